@@ -1,10 +1,10 @@
-import { execFileSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client } from 'ldapts';
 import { endingWithParent } from '../../libs/dev/parent-death.ts';
 import { holdPort } from '../../libs/dev/ports.ts';
 import { cacheEntry, findProgram } from '../../libs/programs/index.ts';
+import { makeCertificates } from '../support/certificates.ts';
 import { startProcess, tempFolder, until, writeFiles } from '../support/index.ts';
 
 export const suffix = 'dc=corp,dc=example';
@@ -15,7 +15,7 @@ function firstExisting(...paths) {
   return paths.flatMap((path) => [join(cacheEntry('slapd'), 'root', path), path]).find(existsSync);
 }
 
-function configuration() {
+function configuration({ certFile, keyFile }) {
   const schemas = firstExisting('/etc/ldap/schema', '/etc/openldap/schema');
   const modules = firstExisting('/usr/lib/ldap', '/usr/lib64/openldap', '/usr/lib/openldap');
   return [
@@ -25,8 +25,8 @@ function configuration() {
     'moduleload memberof',
     // As Active Directory does, it takes a name with an empty password for an anonymous bind.
     'allow bind_anon_dn',
-    'TLSCertificateFile certificate.pem',
-    'TLSCertificateKeyFile key.pem',
+    `TLSCertificateFile ${certFile}`,
+    `TLSCertificateKeyFile ${keyFile}`,
     'database mdb',
     'directory .',
     'dbnosync',
@@ -59,13 +59,8 @@ export async function startDirectory(people, groups) {
   const slapd = findProgram('slapd');
   if (!slapd) throw new Error('slapd is not on PATH and could not be fetched.');
   const cwd = tempFolder();
-  writeFiles(cwd, { 'slapd.conf': configuration() });
-  const certificate =
-    'req -x509 -newkey rsa:2048 -nodes -keyout key.pem -out certificate.pem -subj /CN=tests';
-  execFileSync('openssl', [...certificate.split(' '), '-addext', 'subjectAltName=IP:127.0.0.1'], {
-    cwd,
-    stdio: 'pipe',
-  });
+  const certificates = makeCertificates('IP:127.0.0.1');
+  writeFiles(cwd, { 'slapd.conf': configuration(certificates.server) });
 
   const ports = await Promise.all([holdPort(0), holdPort(0)]);
   await Promise.all(ports.map(({ release }) => release()));
@@ -88,7 +83,7 @@ export async function startDirectory(people, groups) {
   return {
     url,
     secureUrl,
-    caFile: join(cwd, 'certificate.pem'),
+    caFile: certificates.caFile,
     pid: server.pid,
     stop: () => server.stop('SIGKILL'),
   };
