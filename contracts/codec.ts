@@ -6,7 +6,7 @@ const validatorOf = validators();
 export interface Contract<T> {
   /** Parses JSON that came from another process, and throws unless it fits the schema. */
   parse(json: string): T;
-  /** Compiles the validator now, so that the first request does not pay for it. */
+  /** Loads the validator now, so that the first request does not pay for it. */
   prepare(): void;
 }
 

@@ -5,9 +5,14 @@ import { contract, schemas, validators } from './index.ts';
 const names = schemas.flatMap((schema) => Object.keys(schema.definitions ?? {}));
 
 it('holds schemas that are valid, with no unknown keyword and no name used twice', () => {
-  const strict = validators({ validateSchema: true, strictSchema: true });
+  const strict = new Ajv({ schemas, strict: false, strictSchema: true, code: { optimize: false } });
   for (const schema of schemas) expect(new Ajv().validateSchema(schema), schema.$id).toBe(true);
-  for (const name of names) expect(strict(name)).toBeTypeOf('function');
+  for (const { $id, definitions = {} } of schemas) {
+    for (const name of Object.keys(definitions)) {
+      expect(strict.getSchema(`${$id}#/definitions/${name}`), name).toBeTypeOf('function');
+      expect(validators()(name), name).toBeTypeOf('function');
+    }
+  }
   expect(new Set(names).size).toBe(names.length);
 });
 
@@ -22,7 +27,8 @@ it.each([
   'ItemCommit',
   'Catalogue',
 ])('gives %s a version', (name) => {
-  expect(validators()(name).schema).toMatchObject({
+  const shapes = schemas.map((schema) => (schema.title === name ? schema : schema.definitions?.[name]));
+  expect(shapes.find(Boolean)).toMatchObject({
     required: expect.arrayContaining(['v']),
     properties: { v: { const: 1 } },
   });

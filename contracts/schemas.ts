@@ -1,28 +1,27 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { Ajv, type Options, type SchemaObject, type ValidateFunction } from 'ajv';
+import { createRequire } from 'node:module';
+import type { SchemaObject, ValidateFunction } from 'ajv';
 import { packagePath } from '../libs/package/index.ts';
 
 const folder = packagePath('contracts', 'v1');
+const require = createRequire(import.meta.url);
 
 export const schemas: SchemaObject[] = readdirSync(folder)
   .filter((name) => name.endsWith('.schema.json'))
   .map((name) => JSON.parse(readFileSync(`${folder}/${name}`, 'utf8')));
 
-/** Returns a look-up of validators by type name, such as Settings or Reply. Each compiles on first use. */
-export function validators(options: Options = {}): <T>(name: string) => ValidateFunction<T> {
-  // The schemas are checked by a test; checking them again, or tidying their code, would slow every start.
-  const ajv = new Ajv({
-    schemas,
-    validateSchema: false,
-    code: { optimize: false },
-    strict: false,
-    ...options,
-  });
-  return <T>(name: string): ValidateFunction<T> => {
+/** Checking stops at the first error. Filling reports every error, and adds the defaults to the value. */
+type Mode = 'checking' | 'filling';
+
+/** Returns a look-up of validators by type name, such as Settings or Reply. The build compiles them. */
+export function validators(mode: Mode = 'checking'): <T>(name: string) => ValidateFunction<T> {
+  const loaded = new Map<string, ValidateFunction>();
+  const load = (name: string): ValidateFunction => {
     const home = schemas.find((schema) => schema.title === name || schema.definitions?.[name]);
-    const validate =
-      home && ajv.getSchema<T>(home.title === name ? `${home.$id}` : `${home.$id}#/definitions/${name}`);
+    const validate = home && require(packagePath('dist/contracts/validators', mode, `${home.$id}.cjs`))[name];
     if (!validate) throw new Error(`No contract is named ${name}.`);
-    return validate as ValidateFunction<T>;
+    loaded.set(name, validate);
+    return validate;
   };
+  return <T>(name: string) => (loaded.get(name) ?? load(name)) as ValidateFunction<T>;
 }

@@ -4,7 +4,7 @@ import { withItem } from './finder.ts';
 import { describeField, type Field } from './rules.ts';
 import type { World } from './world.ts';
 
-const withDefaults = validators({ useDefaults: true });
+const withDefaults = validators('filling');
 
 /** Where a role file's keys are in its rules. */
 const ruleLists: Record<string, string> = {

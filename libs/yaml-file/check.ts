@@ -2,7 +2,7 @@ import type { ErrorObject } from 'ajv';
 import { validators } from '../../contracts/index.ts';
 import { labelOf, type Path, type Report } from './report.ts';
 
-const validatorOf = validators({ allErrors: true, useDefaults: true });
+const validatorOf = validators('filling');
 
 /** Fills in the defaults of the named contract, and reports each rule of it that the value breaks. */
 export function checkValue(value: unknown, contractName: string, report: Report): void {
