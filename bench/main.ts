@@ -95,7 +95,7 @@ async function measureLayers(guarded: Gateway): Promise<void> {
 }
 
 const { path } = await providePrograms(['pwsh', 'nats-server', 'redis-server', 'bwrap'], console.error);
-await prepareInstallation({ pwsh: findOnPath('pwsh', path) });
+await prepareInstallation({ pwsh: findOnPath('pwsh', path), mayFetch: true, report: console.error });
 let shared: Gateway | undefined;
 
 /** The parts that need no items of their own share one gateway. */

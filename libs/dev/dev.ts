@@ -106,7 +106,8 @@ export class Dev {
     // Here, so that policy and executor do not each compile it.
     await prepareInstallation({
       pwsh: findOnPath('pwsh', path),
-      onBuild: () => this.#say('info', 'Compiling the host for pwsh; this happens once'),
+      mayFetch: true,
+      report: (line) => this.#say('info', line),
       signal: this.#ending.signal,
     });
     const [nats, redis] = await Promise.all([holdPort(0), holdPort(0)]);

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { mkdirSync, rmSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { moveIntoCache, type Unpacked, writeLauncher } from './cache-entry.ts';
 import { type ProgramName, whatToInstall } from './catalogue.ts';
@@ -6,11 +6,10 @@ import { DebianPackages } from './debian-packages.ts';
 import { installPowerShell } from './dotnet-tool.ts';
 import { cacheEntry, cacheFolder, findOnPath, findProgram } from './find.ts';
 import { runTool } from './run-tool.ts';
+import { makeScratch } from './scratch.ts';
 
 type Report = (line: string) => void;
 
-const scratchPrefix = 'fetching-';
-const abandonedAfterMs = 60 * 60 * 1000;
 const progressEveryMs = 10_000;
 
 /**
@@ -92,21 +91,4 @@ async function tryAndKeep(
   await runTool(writeLauncher(name, folder, folder, unpacked), [askVersion], { cwd: folder, signal });
   writeLauncher(name, folder, cacheEntry(name), unpacked);
   moveIntoCache(name, folder);
-}
-
-/** Beside the entries, so that a rename reaches them. Clears away what interrupted fetches left. */
-function makeScratch(): string {
-  const parent = dirname(cacheEntry('pwsh'));
-  try {
-    mkdirSync(parent, { recursive: true });
-    for (const entry of readdirSync(parent).filter((name) => name.startsWith(scratchPrefix))) {
-      const changed = statSync(join(parent, entry), { throwIfNoEntry: false })?.mtimeMs ?? Date.now();
-      if (Date.now() - changed > abandonedAfterMs)
-        rmSync(join(parent, entry), { recursive: true, force: true });
-    }
-    return mkdtempSync(join(parent, scratchPrefix));
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    throw new Error(`Cannot write to ${cacheFolder()} (${code}). Set XDG_CACHE_HOME to a folder of yours.`);
-  }
 }

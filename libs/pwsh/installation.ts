@@ -14,7 +14,13 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { packagePath } from '../package/index.ts';
-import { cacheFolder, findProgram } from '../programs/index.ts';
+import {
+  cacheFolder,
+  findPrecompiled,
+  findProgram,
+  type PortablePowerShell,
+  precompile,
+} from '../programs/index.ts';
 
 const hostSource = packagePath('libs/pwsh/host');
 const oldestVersion = '7.4';
@@ -84,18 +90,20 @@ function readDescription(hostFolder: string): Description | undefined {
   return current ? description : undefined;
 }
 
+async function describe(build: Build): Promise<Description> {
+  const description: Description = JSON.parse(await runHostScript(build, 'describe.ps1'));
+  if (description.version.localeCompare(oldestVersion, 'en', { numeric: true }) < 0) {
+    throw new Error(`${build.pwsh} is PowerShell ${description.version}. Install ${oldestVersion} or newer.`);
+  }
+  description.engineModified = engineModified(description);
+  return description;
+}
+
 /** Builds beside the final place and renames, since several services may start at once. */
-async function buildHost(build: Build, hostFolder: string): Promise<Description> {
+async function buildHost(build: Build, description: Description, hostFolder: string): Promise<void> {
   const staging = `${hostFolder}.${randomUUID()}`;
   mkdirSync(staging, { recursive: true });
   try {
-    const description: Description = JSON.parse(await runHostScript(build, 'describe.ps1'));
-    if (description.version.localeCompare(oldestVersion, 'en', { numeric: true }) < 0) {
-      throw new Error(
-        `${build.pwsh} is PowerShell ${description.version}. Install ${oldestVersion} or newer.`,
-      );
-    }
-    description.engineModified = engineModified(description);
     await runHostScript(build, 'compile.ps1', join(staging, 'host.dll'));
     writeFileSync(join(staging, 'warm-up.ps1'), readFileSync(join(hostSource, 'warm-up.ps1')));
     writeFileSync(join(staging, 'pwsh.json'), JSON.stringify(description));
@@ -106,28 +114,44 @@ async function buildHost(build: Build, hostFolder: string): Promise<Description>
     } catch (error) {
       if (!readDescription(hostFolder)) throw error;
     }
-    return description;
   } finally {
     rmSync(staging, { recursive: true, force: true });
   }
+}
+
+function asPortable({ executable, home, runtime }: Description): PortablePowerShell | undefined {
+  return /^dotnet(\.exe)?$/.test(basename(executable)) ? { dotnet: executable, home, runtime } : undefined;
+}
+
+interface Preparation extends Partial<Build> {
+  /** Whether a compiler may be fetched, to precompile a PowerShell that is IL only. */
+  mayFetch?: boolean;
+  report?: (line: string) => void;
 }
 
 /** Finds pwsh and compiles the host for it, once for each version of either. */
 export async function prepareInstallation({
   pwsh = findProgram('pwsh'),
   signal,
-  onBuild,
-}: Partial<Build> & { onBuild?: () => void } = {}): Promise<Installation> {
+  mayFetch = false,
+  report = (): void => {},
+}: Preparation = {}): Promise<Installation> {
   if (!pwsh) throw new Error(`pwsh is not on PATH. Install PowerShell ${oldestVersion} or newer.`);
   const hostFolder = hostFolderFor(pwsh);
   const built = readDescription(hostFolder);
-  if (!built) onBuild?.();
-  const { executable, home, runtime } = built ?? (await buildHost({ pwsh, signal }, hostFolder));
-  const viaDotnet = /^dotnet(\.exe)?$/.test(basename(executable));
+  if (!built) report('Compiling the host for pwsh; this happens once');
+  const description = built ?? (await describe({ pwsh, signal }));
+  const portable = asPortable(description);
+  await Promise.all([
+    built ?? buildHost({ pwsh, signal }, description, hostFolder),
+    mayFetch && portable && precompile(portable, report, signal),
+  ]);
+  const { executable, runtime } = description;
+  const home = (portable && findPrecompiled(portable)) ?? description.home;
   // A shared runtime lies in <root>/shared/Microsoft.NETCore.App/<version>, and needs its root.
   const runtimeRoot = resolve(runtime) === resolve(home) ? home : resolve(runtime, '../../..');
   return {
-    command: viaDotnet ? [executable, join(home, 'pwsh.dll')] : [executable],
+    command: portable ? [executable, join(home, 'pwsh.dll')] : [executable],
     hostFolder,
     folders: [...new Set([home, runtimeRoot, dirname(executable), hostFolder])],
   };

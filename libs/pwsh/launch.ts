@@ -133,6 +133,8 @@ export class Launcher {
       DOTNET_GCgen0size: (8 << 20).toString(16),
       DOTNET_gcConcurrent: '0',
       DOTNET_TieredPGO: '0',
+      // At the default of 30 calls, a worker spends a second on optimising code that it may never need again.
+      DOTNET_TC_CallCountThreshold: (256).toString(16),
       // Opening a runspace wakes the thread pool, whose threads would then spin for a third of the call's cost.
       DOTNET_ThreadPool_UnfairSemaphoreSpinLimit: '0',
       // Neither a debugger nor Enter-PSHostProcess may attach.

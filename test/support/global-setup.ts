@@ -16,7 +16,7 @@ export default async function setup(): Promise<() => void> {
   // The tests' own pwsh processes end before profiling could pay off.
   process.env.DOTNET_TieredPGO = '0';
   // Compiled once here, not by each of the first gateways. The tests that need it fail if this does.
-  await prepareInstallation().catch(console.error);
+  await prepareInstallation({ mayFetch: true, report: console.error }).catch(console.error);
   process.env.TEST_TEMP_FOLDER = folder;
   // A developer's own settings must not reach the gateways under test.
   for (const name of Object.keys(process.env)) if (name.startsWith('PWSHGATE_')) delete process.env[name];
