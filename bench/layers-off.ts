@@ -1,11 +1,13 @@
 // The gateway without its gate, its parameter rules and its sandbox, to measure what they cost. It is not
 // part of the package. The runspace keeps its few commands, since one that holds them all is slower to open.
+
 import { fileURLToPath } from 'node:url';
 import { Dev } from '../libs/dev/index.ts';
 import { serviceLaunch } from '../libs/dev/service-launch.ts';
 import { packagePath } from '../libs/package/index.ts';
 import { createLog } from '../libs/service/index.ts';
 import { loadSettings } from '../libs/settings/index.ts';
+import { vitals } from '../libs/telemetry/index.ts';
 
 const replaceGuardedServices: typeof serviceLaunch = (name, config, env) => {
   const launch = serviceLaunch(name, config, env);
@@ -33,6 +35,7 @@ async function serve(name: string): Promise<void> {
           ...rights,
           parameterRules: [],
         }));
+  vitals.phase = 'serving';
   for (const event of ['SIGTERM', 'disconnect'])
     process.on(event, () => service.stop().finally(() => process.exit()));
   process.send?.({ ready: true });

@@ -1,6 +1,7 @@
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import type { Log, Service, ServiceContext, ServiceName } from '../libs/service/index.ts';
 import { serviceNames } from '../libs/service/service.ts';
+import { vitals } from '../libs/telemetry/vitals.ts';
 
 interface ServeOptions {
   config?: string;
@@ -39,13 +40,17 @@ async function serve(name: ServiceName, options: ServeOptions): Promise<void> {
   if (process.send && !process.connected) stop();
 
   const context = await loadContext(name, options.config);
+  const { startTelemetry } = await import('../libs/telemetry/start.ts');
+  const { monitoringUrl, flush } = await startTelemetry(name, context);
   const { start } = await services[name]();
   const service = await start(context);
+  vitals.phase = 'serving';
   stop = (): void => {
     stop = (): void => {};
-    void drainAndExit(service, options.drain, context.log);
+    vitals.phase = 'draining';
+    void drainAndExit({ stop: () => service.stop().finally(flush) }, options.drain, context.log);
   };
-  if (process.connected) process.send?.({ ready: true, url: service.url }, () => {});
+  if (process.connected) process.send?.({ ready: true, url: service.url, monitoringUrl }, () => {});
 }
 
 async function loadContext(name: ServiceName, file: string | undefined): Promise<ServiceContext> {

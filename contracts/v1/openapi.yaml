@@ -834,6 +834,25 @@ paths:
         "502": *admin502
         "503": *admin503
 
+  /v1/status:
+    get:
+      tags: [admin]
+      operationId: getStatus
+      summary: Replicas, pools, backlogs and the last hour's calls
+      x-needs: Reader
+      responses:
+        "200":
+          description: The replicas that answered within 2 seconds.
+          headers: *callHeaders
+          content: { application/json: { schema: { $ref: "#/components/schemas/Status" } } }
+        "400": *admin400
+        "401": *admin401
+        "403": *admin403
+        "429": *admin429
+        "500": *admin500
+        "502": *admin502
+        "503": *admin503
+
   /v1/me:
     get:
       tags: [admin]
@@ -1712,6 +1731,102 @@ components:
       additionalProperties: false
       properties:
         overlapSeconds: { type: integer, minimum: 0, maximum: 31536000, default: 3600 }
+
+    Status:
+      type: object
+      additionalProperties: false
+      required: [time, replicas, pools, audit, setAside, sinks, series]
+      properties:
+        time: { type: string, format: date-time }
+        replicas: { type: array, items: { $ref: "#/components/schemas/ReplicaStatus" } }
+        pools:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, named, executors, queued, workers, jobWorkers]
+            properties:
+              name: { type: string }
+              named: { type: boolean, description: Whether a policy sends work here. }
+              executors: { type: integer }
+              queued: { type: integer, description: Calls and jobs that wait for a worker. }
+              workers: { $ref: "#/components/schemas/Workers" }
+              jobWorkers: { $ref: "#/components/schemas/Workers" }
+        audit:
+          type: object
+          additionalProperties: false
+          required: [backlog, fullRatio, oldestSeconds]
+          properties:
+            backlog: { type: integer, description: Messages of events that are not written yet. }
+            fullRatio: { type: number, description: "How full their stream is. At 1, no script starts." }
+            oldestSeconds: { type: integer }
+        setAside: { type: integer, description: Messages that could never be handled. }
+        sinks:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, lag]
+            properties:
+              name: { type: string }
+              lag: { type: integer, description: Records that the sink has not confirmed. }
+        series:
+          type: object
+          description: The last hour's calls on the ingress replicas that run now, without the admin API's.
+          additionalProperties: false
+          required: [stepSeconds, points]
+          properties:
+            stepSeconds: { type: integer }
+            points:
+              type: array
+              description: Every step, oldest first. The last is still filling.
+              items:
+                type: object
+                additionalProperties: false
+                required: [time, requests, refused, failed, p50Ms, p95Ms, p99Ms]
+                properties:
+                  time: { type: string, format: date-time, description: The step's start. }
+                  requests: { type: integer }
+                  refused: { type: integer, description: "Answered 401, 403 or 429." }
+                  failed: { type: integer, description: Answered 500 or above. }
+                  p50Ms: { type: [number, "null"], description: Null in a step without requests. }
+                  p95Ms: { type: [number, "null"] }
+                  p99Ms: { type: [number, "null"] }
+
+    ReplicaStatus:
+      type: object
+      additionalProperties: false
+      required: [service, id, version, host, pid, uptimeSeconds, clockOffsetMs, ready, missing]
+      properties:
+        service: { enum: [ingress, throttle, policy, executor, audit] }
+        id: { type: string, description: New at each start. }
+        version: { type: string }
+        host: { type: string }
+        pid: { type: integer }
+        uptimeSeconds: { type: integer }
+        clockOffsetMs:
+          type: integer
+          description: How far its clock is at least ahead of the answering policy's, or behind when negative.
+        ready: { type: boolean }
+        missing: { type: array, items: { type: string }, description: What keeps it from being ready. }
+        pool: { type: string, description: Of an executor. }
+        workers: { $ref: "#/components/schemas/Workers" }
+        redis: { type: boolean, description: Whether a throttle reaches Redis. }
+        disk:
+          type: object
+          description: The file system of an audit replica's log.
+          required: [freeBytes, totalBytes]
+          properties: { freeBytes: { type: integer }, totalBytes: { type: integer } }
+
+    Workers:
+      type: object
+      additionalProperties: false
+      required: [starting, idle, busy, limit]
+      properties:
+        starting: { type: integer }
+        idle: { type: integer }
+        busy: { type: integer }
+        limit: { type: integer }
 
     HistoryPage:
       type: object

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { AuditContext, AuditEvents, AuditRecord } from '../../contracts/index.ts';
+import { tracer } from '../telemetry/index.ts';
 import type { Connection } from './connection.ts';
 import { Outbox } from './outbox.ts';
 import { subjects } from './subjects.ts';
@@ -29,7 +30,7 @@ function messageOf({ level, ...shared }: AuditContext, events: AuditEvent[]): Au
   const records = events.map(
     ({ action, ...rest }): AuditRecord => ({ v: 1, id: randomUUID(), time, action, ...shared, ...rest }),
   );
-  return { v: 1, level, records };
+  return { v: 1, level, records, trace: tracer?.parentFor(shared.requestId) };
 }
 
 export function auditTrail(connection: Connection): ConfirmingAuditTrail {

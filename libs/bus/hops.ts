@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { createInbox, type Msg } from 'nats';
 import { type Contract, contract, type GateRequest, notRun, type Reply } from '../../contracts/index.ts';
+import { traced } from '../telemetry/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
 import { FinalReplies } from './final-replies.ts';
 import { inboxPrefix, subjects } from './subjects.ts';
@@ -64,7 +65,7 @@ export class Hops {
   private localReplies: ((reply: Reply) => void) | undefined;
 
   serve(hop: Hop, handle: (request: GateRequest) => Promise<void>): Listener {
-    return listen(this.connection, hop, gateRequests, handle);
+    return listen(this.connection, hop, gateRequests, traced(this.connection.service, handle));
   }
 
   forward(hop: Hop, request: GateRequest): void {

@@ -6,6 +6,7 @@ export {
   type ConfirmingAuditTrail,
   notRunEvents,
 } from './audit-trail.ts';
+export { type Backlog, readBacklog } from './backlog.ts';
 export { Claims } from './claims.ts';
 export { Connection } from './connection.ts';
 export { announceGranter, serveGranterNews } from './granter-news.ts';
@@ -27,6 +28,7 @@ export { type NatsUser, natsAuthorization, natsUsers } from './permissions.ts';
 export { askQueuedRun, QueuedRuns } from './queued-runs.ts';
 export { consumeQueue, type Delivery } from './queues.ts';
 export { StoreRefused } from './receipts.ts';
+export { attend, type Replica, Roll } from './roll-call.ts';
 export { hostSessions, SessionHosts } from './session-hosts.ts';
 export { SessionStore, sessionEnded } from './session-store.ts';
 export { SharedMap } from './shared-map.ts';

@@ -176,6 +176,19 @@ const rights: Record<NatsUser, Rights> = {
   siem: { publish: read(streams.audit), subscribe: [] },
 };
 
+// Every service answers roll calls. Policy makes them, and looks at what waits in the streams.
+for (const service of serviceNames) {
+  rights[service].publish.push(subjects.present(service));
+  rights[service].subscribe.push(subjects.rollCall);
+}
+rights.policy.subscribe.push(subjects.present('*'));
+rights.policy.publish.push(
+  subjects.rollCall,
+  '$JS.API.STREAM.LIST',
+  ...[streams.audit, streams.setAside].map((stream) => `$JS.API.STREAM.INFO.${stream}`),
+  `$JS.API.CONSUMER.LIST.${streams.audit}`,
+);
+
 /** The `authorization` block of a nats-server configuration. */
 export function natsAuthorization(passwords: Record<NatsUser, string>): string {
   const users = natsUsers.map((user) => {

@@ -7,6 +7,8 @@ export const subjects = {
   authenticated: `${prefix}.authenticated`,
   counted: `${prefix}.counted`,
   failedLogin: `${prefix}.failed-login`,
+  rollCall: `${prefix}.roll-call`,
+  present: (service: ServiceName | '*'): string => `${prefix}.present.${service}`,
   granter: `${prefix}.granter`,
   history: (storeKey: string): string => `${prefix}.history.${storeKey}`,
   work: (pool: string): string => `${prefix}.work.${pool}`,
@@ -38,6 +40,7 @@ export const streams = {
   audit: 'PWSHGATE_AUDIT',
   history: 'PWSHGATE_HISTORY',
   jobLogs: 'PWSHGATE_JOB_LOGS',
+  setAside: 'PWSHGATE_SET_ASIDE',
 } as const;
 
 export const buckets = {

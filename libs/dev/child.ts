@@ -24,6 +24,8 @@ const steadyAfterMs = 5000;
 
 /** A child process that is started again whenever it dies. */
 export class Child {
+  /** Where the running process serves its metrics. */
+  monitoringUrl: string | undefined;
   readonly #name: string;
   readonly #launch: () => Launch;
   readonly #events: ChildEvents;
@@ -94,7 +96,12 @@ export class Child {
       if (lastLines.push(shown?.text ?? line) > linesKept) lastLines.shift();
     };
     for (const input of [child.stdout, child.stderr]) if (input) createInterface({ input }).on('line', hear);
-    child.on('message', ready);
+    child.on('message', ({ monitoringUrl }: { monitoringUrl?: string }) => {
+      ready();
+      if (!monitoringUrl || this.#process !== child) return;
+      this.monitoringUrl = monitoringUrl;
+      this.#events.pidChanged();
+    });
     child.on('error', (error) => hear(error.message));
     child.on('exit', () => {
       killGroup(child);
@@ -129,6 +136,7 @@ export class Child {
   #setProcess(child: ChildProcess | undefined): void {
     this.#process = child;
     this.#serving = false;
+    this.monitoringUrl = undefined;
     this.#events.pidChanged();
   }
 }

@@ -121,6 +121,7 @@ export class Dev {
       dataDir,
       itemsDir,
       publicUrls: settings.publicUrls,
+      monitoringPort: settings.monitoring.port,
     };
     this.#add(cluster, 'nats', () => natsLaunch({ dataDir, port: nats.port, credentials, path }));
     this.#add(cluster, 'redis', () => redisLaunch({ dataDir, port: redis.port, credentials, path }));
@@ -150,7 +151,10 @@ export class Dev {
     if (this.#ending.signal.aborted) return;
     const { dataDir, natsUrl, redisUrl, itemsDir } = cluster;
     const pids = Object.fromEntries([...this.#children].map(([name, child]) => [name, child.pid]));
-    const state = { pid: process.pid, url: urlOf(cluster), natsUrl, redisUrl, itemsDir, pids };
+    const monitoring = Object.fromEntries(
+      [...this.#children].map(([name, child]) => [name, child.monitoringUrl]),
+    );
+    const state = { pid: process.pid, url: urlOf(cluster), natsUrl, redisUrl, itemsDir, pids, monitoring };
     try {
       writeState(dataDir, { version: 1, ...state });
     } catch (error) {
@@ -178,6 +182,7 @@ export class Dev {
       const loaded = this.#loadSettings();
       cluster.itemsDir = itemsFolder(this.#options.items ?? loaded.settings.itemsDir, cluster.dataDir);
       cluster.publicUrls = loaded.settings.publicUrls;
+      cluster.monitoringPort = loaded.settings.monitoring.port;
       this.#loaded = loaded;
     } catch (error) {
       this.#say('error', `The changed settings are not applied.\n${(error as Error).message}`);

@@ -1,4 +1,4 @@
-import type { ServiceName } from '../service/index.ts';
+import { type ServiceName, serviceNames } from '../service/service.ts';
 import type { Credentials } from './credentials.ts';
 import { loopback } from './ports.ts';
 
@@ -11,6 +11,8 @@ export interface Cluster {
   dataDir: string;
   itemsDir: string;
   publicUrls: string[];
+  /** The first of five ports in a row, or 0 for any free ones. */
+  monitoringPort?: number;
 }
 
 const devsOwn = /^PWSHGATE_(NATS|REDIS|STORE_KEY)(_|$)/;
@@ -21,7 +23,7 @@ export function serviceEnvironment(
   cluster: Cluster,
   inherited: NodeJS.ProcessEnv,
 ): NodeJS.ProcessEnv {
-  const { credentials, port } = cluster;
+  const { credentials, port, monitoringPort } = cluster;
   const ownUrls = [loopback, 'localhost', '[::1]'].map((host) => new URL(`http://${host}:${port}`).origin);
   return {
     ...Object.fromEntries(Object.entries(inherited).filter(([name]) => !devsOwn.test(name))),
@@ -32,6 +34,10 @@ export function serviceEnvironment(
       PWSHGATE_REDIS_PASSWORD: credentials.redis,
     }),
     ...((service === 'ingress' || service === 'policy') && { PWSHGATE_STORE_KEY: credentials.storeKey }),
+    ...(monitoringPort !== undefined && {
+      PWSHGATE_MONITORING_HOST: loopback,
+      PWSHGATE_MONITORING_PORT: String(monitoringPort && monitoringPort + serviceNames.indexOf(service)),
+    }),
     PWSHGATE_DATA_DIR: cluster.dataDir,
     PWSHGATE_ITEMS_DIR: cluster.itemsDir,
     PWSHGATE_LISTEN_HOST: loopback,

@@ -15,12 +15,18 @@ export interface DevState {
   itemsDir: string;
   /** A child that is waiting to be restarted is absent. */
   pids: Partial<Record<ChildName, number>>;
+  /** With monitoring.port: the URL of each running service's /metrics, /healthz and /readyz. */
+  monitoring: Partial<Record<ServiceName, string>>;
 }
 
 const fileIn = (dataDir: string): string => join(dataDir, 'dev.json');
+const targetsIn = (dataDir: string): string => join(dataDir, 'prometheus-targets.json');
 
 export function writeState(dataDir: string, state: DevState): void {
   writePrivateFile(fileIn(dataDir), `${JSON.stringify(state, null, 2)}\n`);
+  // As Prometheus's file_sd_configs reads them.
+  const targets = Object.values(state.monitoring).flatMap((url) => (url ? new URL(url).host : []));
+  if (targets.length > 0) writePrivateFile(targetsIn(dataDir), `${JSON.stringify([{ targets }])}\n`);
 }
 
 export function readState(dataDir: string): DevState {
@@ -28,5 +34,5 @@ export function readState(dataDir: string): DevState {
 }
 
 export function removeState(dataDir: string): void {
-  rmSync(fileIn(dataDir), { force: true });
+  for (const file of [fileIn(dataDir), targetsIn(dataDir)]) rmSync(file, { force: true });
 }

@@ -1,4 +1,5 @@
-export type ProgramName = 'pwsh' | 'nats-server' | 'redis-server' | 'bwrap' | 'slapd';
+export type ProgramName =
+  'pwsh' | 'nats-server' | 'redis-server' | 'bwrap' | 'slapd' | 'prometheus' | 'promtool';
 
 export const powerShellVersion = '7.6.10';
 
@@ -7,6 +8,8 @@ export const debianPackages: Record<Exclude<ProgramName, 'pwsh'>, string> = {
   'redis-server': 'redis-server',
   bwrap: 'bubblewrap',
   slapd: 'slapd',
+  prometheus: 'prometheus',
+  promtool: 'prometheus',
 };
 
 const advice: Record<ProgramName, Partial<Record<NodeJS.Platform, string>> & { linux: string }> = {
@@ -26,6 +29,8 @@ const advice: Record<ProgramName, Partial<Record<NodeJS.Platform, string>> & { l
     win32: 'WSL and run pwshgate inside it, since Redis has no Windows build: wsl --install',
   },
   bwrap: { linux: 'the package bubblewrap (apt, dnf, apk, pacman)' },
+  prometheus: { linux: 'Prometheus, which only the tests need: the package prometheus (apt, brew)' },
+  promtool: { linux: "Prometheus's promtool, which only the tests need: https://prometheus.io/download" },
   slapd: {
     linux: "OpenLDAP's server, which only the tests need: the package slapd (apt) or openldap-servers (dnf)",
   },

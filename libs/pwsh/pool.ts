@@ -1,3 +1,4 @@
+import type { WorkerCensus } from '../../contracts/index.ts';
 import type { Log } from '../service/index.ts';
 import type { Launcher, LaunchSpec } from './launch.ts';
 import { Worker, WorkerGone } from './worker.ts';
@@ -7,6 +8,7 @@ const slowWorkMs = 150;
 /** When there are more callers than processes, each keeps its process this long before it must give way. */
 const turnMs = 2000;
 const retryStartAfterMs = 1000;
+const failureCountsMs = 15_000;
 
 export interface PoolOptions {
   maxWorkers: number;
@@ -84,6 +86,18 @@ export class WorkerPool {
       this.waiting.set(demand.owner, queue);
       this.dispatch();
     });
+  }
+
+  census(): WorkerCensus {
+    const counts = { starting: 0, idle: 0, busy: 0, limit: this.options.maxWorkers };
+    for (const { state } of this.slots) counts[state]++;
+    return counts;
+  }
+
+  /** False while it has no process, and one has lately failed to start. */
+  get canServe(): boolean {
+    const { idle, busy } = this.census();
+    return idle + busy > 0 || Date.now() - this.startFailedAt > failureCountsMs;
   }
 
   /** Turns away all who wait. Leases stay good. */

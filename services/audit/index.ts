@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { type AuditEvents, contract } from '../../contracts/index.ts';
 import {
   announceReady,
+  attend,
   Connection,
   consumeQueue,
   createAuditStreams,
@@ -10,6 +11,7 @@ import {
   subjects,
 } from '../../libs/bus/index.ts';
 import type { Service, ServiceContext } from '../../libs/service/index.ts';
+import { diskRoom, tracer, vitals } from '../../libs/telemetry/index.ts';
 import { keptRecords } from './filter.ts';
 import { Groups } from './groups.ts';
 import { LogFile } from './log-file.ts';
@@ -18,6 +20,8 @@ import { LogFile } from './log-file.ts';
 export async function start({ settings, log }: ServiceContext): Promise<Service> {
   const logFile = await LogFile.open(join(settings.dataDir, 'audit'), settings.audit.rotateBytes);
   const connection = await Connection.open('audit', settings.nats, log);
+  attend(connection);
+  vitals.watch({ details: async () => ({ disk: await diskRoom(join(settings.dataDir, 'audit')) }) });
   await createAuditStreams(connection, settings.audit.streamRecords);
 
   const groups = new Groups<Delivery<AuditEvents>>(async (deliveries) => {
@@ -30,6 +34,7 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
         ),
       );
       for (const delivery of deliveries) delivery.acknowledge();
+      tracer?.audited(deliveries);
     } catch (err) {
       log.error({ err }, 'audit records were not written; their events stay on the queue');
     }

@@ -2,6 +2,7 @@ import { contract, type Work } from '../../contracts/index.ts';
 import {
   AbandonedRuns,
   announceReady,
+  attend,
   auditTrail,
   buckets,
   Claims,
@@ -22,7 +23,7 @@ import { openJobs } from './jobs/index.ts';
 import { Runner } from './runner.ts';
 import { KeptSessions } from './sessions.ts';
 import { TransferDesk } from './transfers/desk.ts';
-import { startPool } from './workers.ts';
+import { startPool, watchWorkers } from './workers.ts';
 
 /** Runs granted work in pwsh. Only the benchmark passes another `specify`. */
 export async function start(
@@ -37,6 +38,7 @@ export async function start(
     Connection.open('executor', settings.nats, log),
     pool.warm(),
   ]);
+  attend(connection);
 
   const [claims, parcels, pools] = await Promise.all([
     Claims.open(connection),
@@ -84,6 +86,7 @@ export async function start(
     load: () => sessions.load(),
     take: (message) => runner.take({ message, acknowledge: () => undefined }),
   });
+  watchWorkers(pool, () => jobs.runner.censuses(), settings);
   const withdraw = announceReady(connection);
 
   return {

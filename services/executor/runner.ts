@@ -31,6 +31,7 @@ import {
 } from '../../libs/pwsh/index.ts';
 import { UntrustedLink } from '../../libs/sandbox/index.ts';
 import type { Log } from '../../libs/service/index.ts';
+import { noteNotRun, noteRun } from '../../libs/telemetry/index.ts';
 import { launchSpecFor, withRealPaths } from './confinement.ts';
 import type { ExecutorJobs } from './jobs/index.ts';
 import { describeOutcome } from './outcome.ts';
@@ -171,6 +172,7 @@ export class Runner {
     lease.release();
 
     const { problem, output, events } = describeOutcome(result, work, durationMs);
+    noteRun(work, durationMs, problem);
     // On its way before the reply, so the record of a run's end is never behind its answer.
     void audit.emit(work.audit, events);
     if (output === undefined) return { kind: 'refused', problem };
@@ -183,7 +185,9 @@ export class Runner {
     };
   }
 
-  private refuse({ audit, options }: Work, cause: string | Problem): Answer {
+  private refuse(work: Work, cause: string | Problem): Answer {
+    noteNotRun(work);
+    const { audit, options } = work;
     const problem = typeof cause === 'string' ? notRun(cause) : cause;
     void this.parts.audit.emit(audit, notRunEvents(options.format, describeError(problem.code).status));
     return { kind: 'refused', problem };

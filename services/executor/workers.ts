@@ -1,7 +1,8 @@
 import { availableParallelism } from 'node:os';
-import type { Settings } from '../../contracts/index.ts';
+import type { Settings, WorkerCensus } from '../../contracts/index.ts';
 import { type Launcher, WorkerPool } from '../../libs/pwsh/index.ts';
 import type { Log } from '../../libs/service/index.ts';
+import { addCensuses, vitals } from '../../libs/telemetry/index.ts';
 
 /** The spares are started for a grant that changes none of the defaults. */
 export function startPool(launcher: Launcher, { executor, sandbox, limits }: Settings, log: Log): WorkerPool {
@@ -13,4 +14,19 @@ export function startPool(launcher: Launcher, { executor, sandbox, limits }: Set
     standing: { count: executor.spareWorkers, spec: { role: 'run' as const, sandbox, hide: [], limits } },
   };
   return new WorkerPool(launcher, options, log);
+}
+
+export function watchWorkers(pool: WorkerPool, jobPools: () => WorkerCensus[], settings: Settings): void {
+  vitals.watch({
+    pool: settings.executor.pool,
+    needs: () => ({ workers: pool.canServe }),
+    details: () => {
+      const jobWorkers = addCensuses(jobPools());
+      // The pool for jobs is made when the first one comes.
+      return {
+        workers: pool.census(),
+        jobWorkers: { ...jobWorkers, limit: jobWorkers.limit || settings.jobs.workers },
+      };
+    },
+  });
 }

@@ -1,7 +1,8 @@
-import { Connection } from '../../libs/bus/index.ts';
+import { attend, Connection } from '../../libs/bus/index.ts';
 import { StoreKey } from '../../libs/item-store/index.ts';
 import { SecurityEnvironment } from '../../libs/security-environment/index.ts';
 import type { Service, ServiceContext } from '../../libs/service/index.ts';
+import { vitals } from '../../libs/telemetry/index.ts';
 import { clusterBackend } from './cluster/backend.ts';
 import { startHttp } from './http/server.ts';
 
@@ -11,7 +12,9 @@ export async function start(context: ServiceContext): Promise<Service & { url: s
   const securityEnvironment = new SecurityEnvironment(context);
   const storeKey = new StoreKey(settings.storeKey);
   const connection = await Connection.open('ingress', settings.nats, log);
+  attend(connection);
   const backend = await clusterBackend(connection, storeKey, settings.limits, securityEnvironment);
+  vitals.watch({ needs: () => ({ items: backend.keys() !== undefined }) });
   const http = await startHttp({ settings, log, backend });
 
   return {

@@ -19,6 +19,7 @@ import {
   StoreRefused,
   subjects,
 } from '../../libs/bus/index.ts';
+import { noteDecision, queueStamp } from '../../libs/telemetry/index.ts';
 import type { Decision } from './decision.ts';
 
 export interface CarryOutParts {
@@ -59,6 +60,7 @@ export async function carryOut(
 ): Promise<void> {
   const { id, replyTo, startBy, caller, operation, verdict } = request;
   const rate = verdict?.rate;
+  noteDecision(request, decision);
   if (decision.kind !== 'run') {
     const reply = replyFor(decision);
     // An open transfer may still fail.
@@ -80,6 +82,7 @@ export async function carryOut(
     audit: context,
     rate,
     ...decision.work,
+    ...queueStamp(id),
   };
   queued.note(work);
   if (decision.executor) return hosts.send(decision.executor, work);

@@ -1,6 +1,7 @@
 import { type AuditContext, notRun } from '../../contracts/index.ts';
 import {
   announceReady,
+  attend,
   auditTrail,
   Connection,
   createJobStreams,
@@ -30,6 +31,7 @@ import { refuse } from './decision.ts';
 import { ItemSync } from './item-sync.ts';
 import { startJobs } from './jobs/index.ts';
 import { Ledger } from './ledger.ts';
+import { watchGateway } from './overview.ts';
 import { Parser } from './parser.ts';
 import { checkScript } from './script-check.ts';
 import { Sealer } from './sealer.ts';
@@ -49,6 +51,7 @@ export async function start(
   const { settings, log } = context;
   const storeKey = new StoreKey(settings.storeKey);
   const connection = await Connection.open('policy', settings.nats, log);
+  attend(connection);
   await createRequestStreams(connection);
   await createJobStreams(connection, settings.jobs);
   const parser = new Parser(await Launcher.forService(context, parserUserIdOffset), log);
@@ -93,6 +96,7 @@ export async function start(
   const tools: AdminTools = {
     ...{ settings, catalogues, parser, sealer, history },
     settingsFile: context.settingsFiles[0],
+    status: watchGateway(connection, store, catalogues),
     grants: decider.grants,
     dataFiles: new DataFiles(parser),
     heldScripts: () => store.lastCommit?.heldScripts ?? [],

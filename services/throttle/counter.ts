@@ -77,6 +77,10 @@ export class Counter {
     });
   }
 
+  get up(): boolean {
+    return this.redis.status === 'ready';
+  }
+
   /** Waits a little for Redis, which may be starting too. Keys without a limit do not need it. */
   async settle(): Promise<void> {
     const signal = AbortSignal.timeout(3000);

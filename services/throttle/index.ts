@@ -1,6 +1,14 @@
 import type { GateRequest, Verdict } from '../../contracts/index.ts';
-import { announceReady, Connection, Hops, serveFailedLoginCounts, subjects } from '../../libs/bus/index.ts';
+import {
+  announceReady,
+  attend,
+  Connection,
+  Hops,
+  serveFailedLoginCounts,
+  subjects,
+} from '../../libs/bus/index.ts';
 import type { Service, ServiceContext } from '../../libs/service/index.ts';
+import { tracer, vitals } from '../../libs/telemetry/index.ts';
 import { Counter } from './counter.ts';
 
 async function verdictOn({ caller, limit }: GateRequest, counter: Counter): Promise<Verdict> {
@@ -18,11 +26,15 @@ async function verdictOn({ caller, limit }: GateRequest, counter: Counter): Prom
 export async function start({ settings, log }: ServiceContext): Promise<Service> {
   const connection = await Connection.open('throttle', settings.nats, log);
   const counter = new Counter(settings.redis, log);
+  attend(connection);
+  vitals.watch({ details: () => ({ redis: counter.up }) });
   await counter.settle();
 
   const hops = new Hops(connection);
   const requests = hops.serve(subjects.authenticated, async (request) => {
-    hops.forward(subjects.counted, { ...request, verdict: await verdictOn(request, counter) });
+    const verdict = await verdictOn(request, counter);
+    tracer?.annotate(request.id, { 'pwshgate.verdict': verdict.state });
+    hops.forward(subjects.counted, { ...request, verdict });
   });
   const failedLogins = serveFailedLoginCounts(connection, async (question) => ({
     v: 1,

@@ -21,7 +21,7 @@ export interface Running {
   /** Standard output and standard error so far. */
   log(): string;
   /** The ready message. Rejects, with the log, if the process ends first. */
-  ready(): Promise<{ url?: string }>;
+  ready(): Promise<{ url?: string; monitoringUrl?: string }>;
   /** The first match of the pattern in the log. Rejects, with the log, if the process ends first. */
   prints(pattern: RegExp): Promise<RegExpExecArray>;
   ended: Promise<Ended>;

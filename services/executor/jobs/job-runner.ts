@@ -7,6 +7,7 @@ import {
   type Reply,
   type RunOutput,
   type Work,
+  type WorkerCensus,
 } from '../../../contracts/index.ts';
 import {
   type AuditTrail,
@@ -57,6 +58,10 @@ export class JobRunner {
   close(): void {
     this.closed = true;
     for (const pool of this.pools.values()) pool.close();
+  }
+
+  censuses(): WorkerCensus[] {
+    return [...this.pools.values()].map((pool) => pool.census());
   }
 
   async endWorkers(): Promise<void> {

@@ -10,6 +10,7 @@ const actionsByPath: Record<string, Record<string, AdminAction>> = {
   '/v1/apply': { POST: 'applyItems' },
   '/v1/keys/:name/rotate': { POST: 'rotateKey' },
   '/v1/history': { GET: 'getHistory' },
+  '/v1/status': { GET: 'getStatus' },
   '/v1/explain': { POST: 'explainAccess' },
   '/v1/explain/policy': { POST: 'suggestPolicy' },
   '/v1/me': { GET: 'getMe' },

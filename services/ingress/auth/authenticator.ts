@@ -1,5 +1,6 @@
 import { notRun, type Problem, problem, type Settings } from '../../../contracts/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
+import { meters } from '../../../libs/telemetry/index.ts';
 import type { Backend } from '../backend.ts';
 import type { Visit } from '../http/visit.ts';
 import { addressFinder } from './client-address.ts';
@@ -47,6 +48,8 @@ export function authenticator(settings: Settings, backend: Backend): Authenticat
     const ip = findAddress(socket.remoteAddress, headers['x-forwarded-for'] as string | undefined);
     const credentials = readCredentials(rawHeaders, visit.query, settings.allowQueryCredentials, inBody);
     const login = await logIn(credentials, ip);
+    if (login.state !== 'accepted')
+      meters?.count('failed_logins_total', { outcome: login.state, reason: login.reason });
 
     const events: AuditEvent[] = [{ action: 'requestReceived', method, route: visit.route }];
     if (settings.allowQueryCredentials && hasQueryCredentials(visit.query)) {

@@ -21,6 +21,7 @@ import {
   subjects,
 } from '../../../libs/bus/index.ts';
 import type { ItemStore, StoreKey } from '../../../libs/item-store/index.ts';
+import { tracer } from '../../../libs/telemetry/index.ts';
 import type { Answer, Call, Wish } from '../backend.ts';
 import { type Outcome, PendingCall } from './pending-call.ts';
 
@@ -80,8 +81,9 @@ export class Dispatcher {
         caller,
         limit,
         operation,
+        trace: tracer?.parentFor(id),
       };
-      return await this.unpack(await this.send(request, callerLeft));
+      return await this.unpack(id, await this.send(request, callerLeft));
     } finally {
       this.hold(caller.id, -1);
       // A job needs its parcels after the answer. They expire.
@@ -148,7 +150,7 @@ export class Dispatcher {
   }
 
   /** The answer to a change waits for this replica's copy, so that the caller's next request finds the change. */
-  private async unseal(sealed: Parcel): Promise<Answer> {
+  private async unseal(requestId: string, sealed: Parcel): Promise<Answer> {
     const { connection, parcels, store, storeKey } = this.parts;
     try {
       const admin = adminAnswers.parse(await storeKey.unseal(await parcels.unwrap(sealed)));
@@ -156,20 +158,23 @@ export class Dispatcher {
       if (admin.revision) await store.reach(admin.revision, Date.now() + ownCopyWaitMs);
       return { admin };
     } catch (err) {
-      connection.log.error({ err }, 'an admin answer cannot be read');
+      connection.log.error({ err, requestId }, 'an admin answer cannot be read');
       return { problem: problem('answer-lost', 'Policy answered, but the answer cannot be read.') };
     } finally {
       parcels.discard(sealed);
     }
   }
 
-  private async unpack({ kind: _kind, output, sealed, ...answer }: Outcome): Promise<Answer> {
-    if (sealed) return { ...answer, ...(await this.unseal(sealed)) };
+  private async unpack(
+    requestId: string,
+    { kind: _kind, output, sealed, ...answer }: Outcome,
+  ): Promise<Answer> {
+    if (sealed) return { ...answer, ...(await this.unseal(requestId, sealed)) };
     if (!output) return answer;
     try {
       return { ...answer, output: runOutputs.parse(await this.parts.parcels.unwrap(output)) };
     } catch (err) {
-      this.parts.connection.log.error({ err }, "a run's output cannot be read");
+      this.parts.connection.log.error({ err, requestId }, "a run's output cannot be read");
       return { rate: answer.rate, problem: problem('run-lost', 'The script ran, but its output was lost.') };
     } finally {
       this.parts.parcels.discard(output);

@@ -5,6 +5,7 @@ import { type Problem, problem, type Settings } from '../../../contracts/index.t
 import type { Log } from '../../../libs/service/index.ts';
 import { answerClientError } from './client-error.ts';
 import { applyCors } from './cors.ts';
+import { observeRequests } from './observe.ts';
 import { problemDocument } from './problem-document.ts';
 import { Query } from './query.ts';
 import { send } from './send.ts';
@@ -38,7 +39,10 @@ export function createApp(routes: Route[], { limits, services }: Settings, log: 
   // Fastify must leave every body alone: a route reads it once the caller is known, whatever its type.
   for (const method of METHODS) app.addHttpMethod(method, { hasBody: false, overrideExisting: true });
 
+  const noteAnswer = observeRequests(app, log);
+
   function answer(reply: FastifyReply, written: HttpAnswer): FastifyReply {
+    noteAnswer(reply, written);
     if (!app.server.listening) reply.header('Connection', 'close');
     return send(reply, written);
   }

@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { notRun, ProblemError, type Settings } from '../../../contracts/index.ts';
+import { meters } from '../../../libs/telemetry/index.ts';
 import { limitPasswordChange } from '../admin/password-limit.ts';
 import { type Admitted, authenticator } from '../auth/authenticator.ts';
 import type { NameAndPassword } from '../auth/credentials.ts';
@@ -71,11 +72,14 @@ export function calls(settings: Settings, backend: Backend): Calls {
     async serve(visit, exchange) {
       const login = await authenticate(visit, exchange.service, exchange.login);
       const turnedAway = 'problem' in login;
-      const answer = turnedAway ? { problem: login.problem } : await submit(visit, exchange, login);
+      const answer: Answer = turnedAway ? { problem: login.problem } : await submit(visit, exchange, login);
       const written = await exchange.write(
         settings.detailedErrors ? answer : withoutDetails(answer, visit.id),
       );
       Object.assign(written.headers, rateHeaders(answer), turnedAway ? login.headers : undefined);
+      const code = (answer.problem ?? answer.admin?.problem)?.code;
+      if (code === 'run-lost' && !answer.replayOf) meters?.count('lost_runs_total', { kind: 'call' });
+      written.call = { api: exchange.service ?? 'remoting', code };
       return written;
     },
     async drain() {

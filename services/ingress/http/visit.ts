@@ -22,6 +22,8 @@ export interface HttpAnswer {
   download?: Readable;
   /** In place of the body: events, sent as they come. */
   stream?: Readable;
+  /** For the metrics and the log, when this answers a call. */
+  call?: { api: string; code?: string };
 }
 
 export interface Route {

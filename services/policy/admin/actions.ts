@@ -23,6 +23,7 @@ export const actions: Record<AdminAction, Action> = {
   applyItems: { needs: 'Administrator', handle: applyItems },
   rotateKey: { needs: 'Administrator', handle: rotateKey },
   getHistory: { needs: 'Reader', handle: getHistory },
+  getStatus: { needs: 'Reader', handle: async ({ status }) => ({ body: await status() }) },
   getMe: { needs: 'anyone', handle: getMe },
   explainAccess: { needs: 'anyone', handle: explainAccess },
   suggestPolicy: { needs: 'Reader', handle: suggestPolicyFor },

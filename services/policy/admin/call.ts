@@ -10,6 +10,7 @@ import {
 import type { History } from '../../../libs/bus/index.ts';
 import type { ItemSnapshot } from '../../../libs/item-store/index.ts';
 import type { DataFiles } from '../../../libs/role-files/index.ts';
+import type { Status } from '../../../libs/telemetry/index.ts';
 import type { Change } from '../changes.ts';
 import type { Grants } from '../grants.ts';
 import type { Parser } from '../parser.ts';
@@ -24,6 +25,7 @@ export interface AdminTools {
   dataFiles: DataFiles;
   sealer: Sealer;
   history: History;
+  status(): Promise<Status>;
   /** The scripts that a file which is now broken may approve. */
   heldScripts(): string[];
   /** Undefined for an item of the API. */

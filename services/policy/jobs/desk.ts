@@ -16,6 +16,7 @@ import {
 import { type AuditTrail, type Connection, type JobShelf, subjects } from '../../../libs/bus/index.ts';
 import { finderOver, type ItemStore, type StoreKey } from '../../../libs/item-store/index.ts';
 import { changeJob, ended } from '../../../libs/jobs/index.ts';
+import { queueStamp } from '../../../libs/telemetry/index.ts';
 import type { Decider } from '../decider.ts';
 import { type Decision, refuse } from '../decision.ts';
 import type { JobKeeper } from './keeper.ts';
@@ -137,6 +138,7 @@ export class JobDesk {
     const work: Work = {
       ...{ v: 1, id, replyTo, startBy, callerId: caller.id, audit: context, jobDepth: depth },
       ...granted.work,
+      ...queueStamp(id),
       ticket: this.ticket({ ...request, startBy }, granted, depth),
     };
     let recorded = false;

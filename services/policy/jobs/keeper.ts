@@ -7,6 +7,7 @@ import {
   jobKey,
 } from '../../../libs/bus/index.ts';
 import { changeJob, ended, isFinished } from '../../../libs/jobs/index.ts';
+import { meters } from '../../../libs/telemetry/index.ts';
 
 const jobShape = contract<Job>('Job');
 const roundMs = 1000;
@@ -130,6 +131,7 @@ export class JobKeeper {
     const written = await changeJob(this.parts.shelf, seen, (job) =>
       job.state === seen.state ? ended(job, state, cause) : undefined,
     );
+    if (written && state === 'lost') meters?.count('lost_runs_total', { kind: 'job' });
     if (written) await this.parts.audit.emit(written.audit, [{ action: 'scriptFailed', reason: state }]);
   }
 }

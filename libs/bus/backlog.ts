@@ -1,0 +1,59 @@
+import { type JetStreamManager, NatsError, type StreamInfo } from 'nats';
+import type { Connection } from './connection.ts';
+import { streams, subjects } from './subjects.ts';
+
+const streamNotFound = 10059;
+const sinkPrefix = 'sink-';
+
+/** What waits in JetStream. It is read from the server, so it needs no executor, audit service or sink. */
+export interface Backlog {
+  /** Unclaimed work, by pool. */
+  queues: Map<string, number>;
+  audit: { backlog: number; fullRatio: number; oldestSeconds: number };
+  setAside: number;
+  sinks: { name: string; lag: number }[];
+}
+
+/** A stream that its service has not created yet holds nothing. */
+function unlessAbsent(error: unknown): undefined {
+  if (error instanceof NatsError && error.api_error?.err_code === streamNotFound) return undefined;
+  throw error;
+}
+
+async function sinksOf(api: JetStreamManager): Promise<Backlog['sinks']> {
+  const sinks: Backlog['sinks'] = [];
+  for await (const { name, num_pending, num_ack_pending } of api.consumers.list(streams.audit)) {
+    if (name.startsWith(sinkPrefix))
+      sinks.push({ name: name.slice(sinkPrefix.length), lag: num_pending + num_ack_pending });
+  }
+  return sinks.sort((a, b) => a.name.localeCompare(b.name));
+}
+
+function auditBacklog(info: StreamInfo | undefined): Backlog['audit'] {
+  if (!info?.state.messages) return { backlog: 0, fullRatio: 0, oldestSeconds: 0 };
+  const { state, config } = info;
+  const share = (used: number, limit: number): number => (limit > 0 ? used / limit : 0);
+  return {
+    backlog: state.messages,
+    fullRatio: Math.max(share(state.messages, config.max_msgs), share(state.bytes, config.max_bytes)),
+    oldestSeconds: Math.max(0, Math.round((Date.now() - Date.parse(state.first_ts)) / 1000)),
+  };
+}
+
+/** `pools` are listed even when nothing waits for them. */
+export async function readBacklog(connection: Connection, pools: string[] = []): Promise<Backlog> {
+  if (!connection.up) throw new Error('NATS is out of reach.');
+  const api = await connection.nats.jetstreamManager({ checkAPI: false, timeout: 2000 });
+  const [work, events, setAside, sinks = []] = await Promise.all([
+    api.streams.info(streams.work, { subjects_filter: '>' }).catch(unlessAbsent),
+    api.streams.info(streams.events).catch(unlessAbsent),
+    api.streams.info(streams.setAside).catch(unlessAbsent),
+    sinksOf(api).catch(unlessAbsent),
+  ]);
+  const queues = new Map(pools.map((pool) => [pool, 0]));
+  for (const [subject, count] of Object.entries(work?.state.subjects ?? {})) {
+    const [pool = ''] = subject.slice(subjects.work('').length).split('.');
+    queues.set(pool, (queues.get(pool) ?? 0) + count);
+  }
+  return { queues, audit: auditBacklog(events), setAside: setAside?.state.last_seq ?? 0, sinks };
+}

@@ -1,0 +1,14 @@
+export { diskRoom } from './disk.ts';
+export {
+  type Answered,
+  noteDecision,
+  noteNotRun,
+  noteRun,
+  queueStamp,
+  traced,
+  watchRequest,
+} from './notes.ts';
+export { addCensuses, composeStatus, type ReplicaStatus, type Status } from './status.ts';
+export { meters, tracer } from './switches.ts';
+export { mergeTraffic, type Series, Traffic } from './traffic.ts';
+export { vitals } from './vitals.ts';
