@@ -10,8 +10,8 @@ export default defineConfig({
     hookTimeout: 120_000,
     // Loading the source anew for each file would add a minute. Tests put back what they change.
     isolate: false,
-    // One more than the usual cores, since tests also wait for time limits and restarts.
-    maxWorkers: 3,
+    // Twice the usual cores, since tests also wait for time limits and restarts.
+    maxWorkers: 4,
     // Real servers on a busy build machine can miss a deadline once. The report still marks a retried test.
     retry: process.env.CI ? 1 : 0,
     sequence: { sequencer: SlowFirst },

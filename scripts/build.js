@@ -1,4 +1,4 @@
-// Generates the contracts' types and validators, and compiles the TypeScript into dist/.
+// Generates the contracts' types and validators, compiles the TypeScript into dist/, and bundles the command.
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -27,12 +27,14 @@ function updateDist(output) {
 async function build() {
   await import('./generate-types.js');
   const { generateValidators } = await import('./generate-validators.js');
+  const { bundleCommand } = await import('./bundle-command.js');
   const output = fs.mkdtempSync(join(tmpdir(), 'pwshgate-build-'));
   try {
     const compiler = ['node_modules/typescript/bin/tsc', '--outDir', output];
     const { status } = spawnSync(process.execPath, compiler, { cwd: root, stdio: 'inherit' });
     if (scriptsIn(output).length === 0) return status || 1;
     generateValidators(join(output, 'contracts', 'validators'));
+    await bundleCommand(output);
     updateDist(output);
     return status ?? 1;
   } finally {

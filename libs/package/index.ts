@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-// Tests run this file in place; everything else runs its compiled copy, one folder deeper in dist/.
+// Tests run this file in place; everything else runs a copy in dist/libs/package or dist/cli/bundle.
 const upToRoot = import.meta.url.endsWith('.ts') ? '../..' : '../../..';
 
 /** The folder that holds package.json. */

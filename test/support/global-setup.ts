@@ -1,22 +1,30 @@
 import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { debianPackages } from '../../libs/programs/catalogue.ts';
 import { providePrograms } from '../../libs/programs/index.ts';
 import { prepareInstallation } from '../../libs/pwsh/installation.ts';
 
+async function preparePowerShell(): Promise<void> {
+  await providePrograms(['pwsh'], console.error);
+  // Compiled once here, not by each of the first gateways. The tests that need it fail if this does.
+  await prepareInstallation({ mayFetch: true, report: console.error }).catch(console.error);
+}
+
 /** Test workers start after this, and inherit its variables. */
 export default async function setup(): Promise<() => void> {
+  // The tests' own pwsh processes end before profiling could pay off.
+  process.env.DOTNET_TieredPGO = '0';
+  // One call reads apt's lists once. A program that only some tests need fails only those.
+  const packages = providePrograms(Object.keys(debianPackages), console.error).catch(console.error);
+  await Promise.all([packages, preparePowerShell()]);
   const { path } = await providePrograms(['pwsh', 'nats-server', 'redis-server', 'bwrap'], console.error);
-  // Only the tests of LDAP fail without it.
-  await providePrograms(['slapd'], console.error).catch(console.error);
   const folder = mkdtempSync(join(tmpdir(), 'pwshgate-'));
   // Workers that run as another user must be able to pass through it.
   chmodSync(folder, 0o711);
   process.env.PATH = path;
-  // The tests' own pwsh processes end before profiling could pay off.
-  process.env.DOTNET_TieredPGO = '0';
-  // Compiled once here, not by each of the first gateways. The tests that need it fail if this does.
-  await prepareInstallation({ mayFetch: true, report: console.error }).catch(console.error);
+  // Node.js would read all its certificates at each start, and tests reach no outside server.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   process.env.TEST_TEMP_FOLDER = folder;
   // A developer's own settings must not reach the gateways under test.
   for (const name of Object.keys(process.env)) if (name.startsWith('PWSHGATE_')) delete process.env[name];
