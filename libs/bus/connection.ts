@@ -12,6 +12,7 @@ import type { Settings } from '../../contracts/index.ts';
 import type { Log, ServiceName } from '../service/index.ts';
 import { type Header, Receipts, StoreRefused } from './receipts.ts';
 import { inboxPrefix } from './subjects.ts';
+import { provenTlsOptions, reportTlsOutages, TlsMistake } from './tls.ts';
 
 const retryMs = 100;
 
@@ -56,12 +57,15 @@ export class Connection {
           pingInterval: 5000,
           ignoreAuthErrorAbort: true,
           noAsyncTraces: true,
+          ...(await provenTlsOptions(service, settings)),
         });
+        void reportTlsOutages(nats, service, settings, log);
         return new Connection(service, nats, log);
       } catch (err) {
         if (err instanceof NatsError && err.code === ErrorCode.AuthorizationViolation) {
           throw new Error(`NATS refused the user ${service}. Check the setting nats.password.`);
         }
+        if (err instanceof TlsMistake) throw err;
         if (attempt % 100 === 20) log.warn({ err }, 'waiting for NATS');
         await sleep(retryMs);
       }

@@ -4,6 +4,7 @@ import type { CredentialOptions } from './credential-options.ts';
 import { gatewayUrl } from './credentials.ts';
 import { ExitError, exitCodeFor, exitCodes, usageError } from './exit-codes.ts';
 import { authorizer } from './login.ts';
+import { fetchFromGateway } from './trust.ts';
 
 type Credentials = AdminOptions & Partial<CredentialOptions>;
 
@@ -36,9 +37,10 @@ export async function askAdminApi<T>(
   let response: Response;
   let text: string;
   try {
-    response = await fetch(url, { method, headers, body: body && JSON.stringify(body), redirect: 'manual' });
+    response = await fetchFromGateway(url, { method, headers, body: body && JSON.stringify(body) });
     text = await response.text();
   } catch (error) {
+    if (error instanceof ExitError) throw error;
     const { message, code, syscall } = ((error as Error).cause ?? error) as NodeJS.ErrnoException;
     if (method === 'GET' || code === 'ECONNREFUSED' || syscall === 'connect' || syscall === 'getaddrinfo')
       throw new ExitError(

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { exitCodes } from './exit-codes.ts';
+import { caFileOption } from './trust.ts';
 
 export interface AdminOptions {
   url: string;
@@ -16,6 +17,7 @@ Credentials, one of:
 export function withAdminOptions(command: Command): Command {
   return command
     .addOption(new Option('--url <url>', 'the gateway').env('PWSHGATE_URL').default('http://127.0.0.1:8080'))
+    .addOption(caFileOption())
     .option('--user <name>', 'log in as this user (env: PWSHGATE_USER)')
     .option('--password-file <file>', 'a file that holds the password (or set PWSHGATE_PASSWORD)')
     .addHelpText('after', help)

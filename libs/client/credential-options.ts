@@ -1,5 +1,6 @@
 import { Option } from 'commander';
 import { type HmacAlgorithm, hmacAlgorithms } from '../token/algorithms.ts';
+import { caFileOption } from './trust.ts';
 
 export interface CredentialOptions {
   url: string;
@@ -45,7 +46,7 @@ export function loginOptions(): Option[] {
     '--password-file <file>',
     "a file that holds the user's password (or set PWSHGATE_PASSWORD)",
   );
-  return [...credentialOptions(), passwordFile.conflicts(['key', 'keyId', 'secretFile'])];
+  return [...credentialOptions(), passwordFile.conflicts(['key', 'keyId', 'secretFile']), caFileOption()];
 }
 
 export const loginHelp = `${credentialHelp}

@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ExitError, exitCodeFor, exitCodes } from './exit-codes.ts';
+import { fetchFromGateway } from './trust.ts';
 
 const outageMs = 60_000;
 const retryMs = 1000;
@@ -79,11 +80,11 @@ export class JobsApi {
     headers: Record<string, string> = {},
   ): Promise<Response> {
     const { origin, pathname } = this.gateway;
-    const response = await fetch(`${origin}${pathname.replace(/\/+$/, '')}/v1/runs${rest}`, {
+    const response = await fetchFromGateway(`${origin}${pathname.replace(/\/+$/, '')}/v1/runs${rest}`, {
       method,
       headers: { Authorization: await this.authorize(), ...headers },
-      redirect: 'manual',
     }).catch((error) => {
+      if (error instanceof ExitError) throw error;
       const { message, code } = error.cause ?? error;
       throw new ExitError(`Cannot reach ${origin} (${message || code}).`, exitCodes.notRun);
     });

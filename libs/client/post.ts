@@ -2,6 +2,7 @@ import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { text } from 'node:stream/consumers';
 import { ExitError, exitCodes } from './exit-codes.ts';
+import { handshakeError, trust } from './trust.ts';
 
 const connectTimeoutMs = 30_000;
 const probeAfterMs = 60_000;
@@ -26,7 +27,12 @@ export function post(
 
   return new Promise((resolve, reject) => {
     let connected = false;
-    const request = (secure ? httpsRequest : httpRequest)(url, { method: 'POST', headers, agent: false });
+    const request = (secure ? httpsRequest : httpRequest)(url, {
+      method: 'POST',
+      headers,
+      agent: false,
+      ...trust(),
+    });
     const giveUp = setTimeout(() => request.destroy(new Error('no connection in time')), connectTimeoutMs);
     const fail = (error: NodeJS.ErrnoException): void => {
       clearTimeout(giveUp);
@@ -34,7 +40,11 @@ export function post(
       reject(
         connected
           ? new ExitError(`The connection broke (${cause}). The script may have run.`, exitCodes.lost)
-          : new ExitError(`Cannot reach ${url.origin} (${cause}). The script was not run.`, exitCodes.notRun),
+          : (handshakeError(error, url) ??
+              new ExitError(
+                `Cannot reach ${url.origin} (${cause}). The script was not run.`,
+                exitCodes.notRun,
+              )),
       );
     };
     request.on('socket', (socket) =>

@@ -4,6 +4,7 @@ import { request as httpsRequest } from 'node:https';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { ExitError, exitCodeFor, exitCodes } from './exit-codes.ts';
+import { handshakeError, trust } from './trust.ts';
 
 const connectTimeoutMs = 30_000;
 const probeAfterMs = 60_000;
@@ -47,11 +48,12 @@ export async function requestTransfer(
     path: url.pathname.replace(/\/+$/, '') + target,
     headers: { Authorization: await authorize(), ...(body && { 'Content-Length': body.size }) },
     agent: false,
+    ...trust(),
   });
   const giveUp = setTimeout(() => request.destroy(new Error('no connection in time')), connectTimeoutMs);
   request.on('error', () => undefined).on('close', () => clearTimeout(giveUp));
   request.on('socket', (socket) =>
-    socket.once('connect', () => {
+    socket.once(url.protocol === 'https:' ? 'secureConnect' : 'connect', () => {
       clearTimeout(giveUp);
       socket.setKeepAlive(true, probeAfterMs);
     }),
@@ -59,7 +61,7 @@ export async function requestTransfer(
   if (body) body.content.on('error', (error) => request.destroy(error)).pipe(request);
   else request.end();
   const [response] = await once(request, 'response').catch((error) => {
-    throw brokenOff(error, body?.content.readableEnded ?? false);
+    throw handshakeError(error, url) ?? brokenOff(error, body?.content.readableEnded ?? false);
   });
   if (response.statusCode === 200) return response;
   body?.content.unpipe(request);

@@ -204,6 +204,9 @@ export class Dev {
   #loadSettings(): LoadedSettings {
     this.#loadedAt = Date.now();
     const loaded = loadSettings({ file: this.#options.config, env: process.env });
+    const secured = (['listen', 'nats', 'redis'] as const).find((group) => loaded.settings[group].tls);
+    if (secured)
+      throw new Error(`dev stays on loopback and has no TLS. Remove ${secured}.tls, or use pwshgate serve.`);
     for (const warning of loaded.warnings) this.#say('info', formatFinding(warning));
     return loaded;
   }

@@ -13,6 +13,7 @@ const restrictions = new Set([
   'groupFilter',
   'requireIssuedAt',
   'maxLifetimeSeconds',
+  'tls',
 ]);
 
 /** Whether leaving the setting out allows more than a value might. A blank in a template must not do that. */

@@ -20,6 +20,7 @@ import { type Locator, locateAll, locator, resolveSandbox } from './paths.ts';
 import { finishProfiles } from './profiles.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 import { withSoapDefaults } from './services.ts';
+import { finishTls } from './tls.ts';
 import { readVariables, warnAboutUnknownVariables } from './variables.ts';
 import { warnAboutSettings } from './warnings.ts';
 
@@ -64,6 +65,7 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
   resolveSecrets(settings, context);
   resolvePaths(settings, context.locate, report);
   finishLogins(settings, context);
+  finishTls(settings, context);
   finishProfiles(settings, context.locate, report);
   settings.publicUrls = publicOrigins(settings.publicUrls, report);
   checkProxies(settings.trustedProxies, report);

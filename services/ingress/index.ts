@@ -3,12 +3,16 @@ import { StoreKey } from '../../libs/item-store/index.ts';
 import { SecurityEnvironment } from '../../libs/security-environment/index.ts';
 import type { Service, ServiceContext } from '../../libs/service/index.ts';
 import { vitals } from '../../libs/telemetry/index.ts';
+import { readKeyPair } from '../../libs/tls/index.ts';
 import { clusterBackend } from './cluster/backend.ts';
 import { startHttp } from './http/server.ts';
 
 /** Turns each protocol into one request type, proves who sent it, and writes the answer in that protocol. */
 export async function start(context: ServiceContext): Promise<Service & { url: string }> {
   const { settings, log } = context;
+  // A mistake in these shows now, and not after the wait for the bus.
+  if (settings.listen.tls)
+    readKeyPair(settings.listen.tls.certFile, settings.listen.tls.keyFile, 'listen.tls');
   const securityEnvironment = new SecurityEnvironment(context);
   const storeKey = new StoreKey(settings.storeKey);
   const connection = await Connection.open('ingress', settings.nats, log);

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { Redis } from 'ioredis';
 import type { FailedLogin, Settings } from '../../contracts/index.ts';
 import type { Log } from '../../libs/service/index.ts';
+import { causeOfOutage, redisTlsOptions } from './link.ts';
 
 // One atomic step, timed by Redis alone, so that replicas need not agree on a clock. A window that was
 // shortened in the meantime applies at once.
@@ -55,9 +56,12 @@ export interface Count {
 export class Counter {
   private readonly redis: CountingRedis;
 
-  constructor({ url, password }: Settings['redis'], log: Log) {
+  constructor(settings: Settings['redis'], log: Log) {
+    const { url, password } = settings;
     this.redis = new Redis(url, {
       ...(password ? { password } : {}),
+      ...redisTlsOptions(settings),
+      connectTimeout: 2000,
       // Fail now rather than count later: the caller has been told 503 by then.
       enableOfflineQueue: false,
       autoResendUnfulfilledCommands: false,
@@ -66,14 +70,12 @@ export class Counter {
       retryStrategy: () => 200,
       scripts: { countInWindow: { numberOfKeys: 1, lua: countInWindow }, countLogin: { lua: countLogin } },
     }) as CountingRedis;
-    let reported = false;
-    this.redis.on('ready', () => {
-      reported = false;
-    });
+    const reported = new Set<string>();
+    this.redis.on('ready', () => reported.clear());
     this.redis.on('error', (error: Error) => {
-      // Only the message: the error of a failed login holds the password.
-      if (!reported) log.warn({ cause: error.message }, 'Redis is out of reach; limited keys get 503');
-      reported = true;
+      const cause = causeOfOutage(error, settings);
+      if (!reported.has(cause)) log.warn({ cause }, 'Redis is out of reach; limited keys get 503');
+      reported.add(cause);
     });
   }
 

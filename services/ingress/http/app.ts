@@ -12,10 +12,17 @@ import { send } from './send.ts';
 import type { HttpAnswer, Route } from './visit.ts';
 
 /** Puts routes on a server, and answers everything that no route takes with a problem document. */
-export function createApp(routes: Route[], { limits, services }: Settings, log: Log): FastifyInstance {
+export function createApp(
+  routes: Route[],
+  { limits, listen, services }: Settings,
+  log: Log,
+): FastifyInstance {
   const { maxHeaderBytes } = limits;
+  const http = { maxHeaderSize: maxHeaderBytes, requireHostHeader: false };
   const app = fastify({
-    http: { maxHeaderSize: maxHeaderBytes, requireHostHeader: false },
+    http,
+    // The certificate is added later. Routes see no difference, so the types stay those of plain HTTP.
+    ...((listen.tls && { https: { ...http, handshakeTimeout: 10_000 } }) as object),
     requestTimeout: 300_000,
     genReqId: () => randomUUID(),
     exposeHeadRoutes: false,

@@ -1,9 +1,11 @@
 import type { AddressInfo } from 'node:net';
+import type { Server as TlsServer } from 'node:tls';
 import type { Settings } from '../../../contracts/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
 import type { Backend } from '../backend.ts';
 import { createApp } from './app.ts';
 import { calls } from './calls.ts';
+import { serveCertificate } from './certificate.ts';
 import { routes } from './routes.ts';
 
 /** How long the last answers get to reach their clients. */
@@ -25,17 +27,19 @@ export async function startHttp({ settings, log, backend }: HttpParts): Promise<
   const { limits, listen } = settings;
   const served = calls(settings, backend);
   const app = createApp(routes(limits, backend, served, settings), settings, log);
-  await app.listen({ ...listen });
+  const stopRenewing = listen.tls && serveCertificate(app.server as unknown as TlsServer, listen.tls, log);
+  await app.listen({ host: listen.host, port: listen.port });
   const { port } = app.server.address() as AddressInfo;
 
   return {
-    url: `http://${listen.host.includes(':') ? `[${listen.host}]` : listen.host}:${port}`,
+    url: `${listen.tls ? 'https' : 'http'}://${listen.host.includes(':') ? `[${listen.host}]` : listen.host}:${port}`,
     async close() {
       const closed = app.close();
       await served.drain();
       const cutOff = setTimeout(() => app.server.closeAllConnections(), lastAnswersMs);
       await closed;
       clearTimeout(cutOff);
+      stopRenewing?.();
       await served.close();
     },
   };
