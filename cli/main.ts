@@ -18,6 +18,7 @@ const commands: Record<string, () => Promise<Command>> = {
   'app-token': async () => (await import('./app-token.ts')).appTokenCommand(),
   run: async () => (await import('./run.ts')).runCommand(),
   cp: async () => (await import('./cp.ts')).cpCommand(),
+  audit: async () => (await import('./audit.ts')).auditCommand(),
   jobs: async () => (await import('./jobs.ts')).jobsCommand(),
 };
 

@@ -37,21 +37,27 @@ export class Connection {
     readonly service: ServiceName,
     readonly nats: NatsConnection,
     readonly log: Log,
+    user: string,
   ) {
     this.jetStream = nats.jetstream();
-    this.receipts = new Receipts(nats, inboxPrefix(service));
+    this.receipts = new Receipts(nats, inboxPrefix(user));
     void this.followStatus();
   }
 
-  /** Waits for the server, so that services can start in any order. Wrong credentials end the wait. */
-  static async open(service: ServiceName, settings: Settings['nats'], log: Log): Promise<Connection> {
+  /** Waits for the server, so that services can start in any order. Wrong credentials end the wait. A command gives its own `user`. */
+  static async open(
+    service: ServiceName,
+    settings: Settings['nats'],
+    log: Log,
+    user: string = service,
+  ): Promise<Connection> {
     for (let attempt = 0; ; attempt++) {
       try {
         const nats = await connect({
           servers: settings.urls,
-          name: `pwshgate-${service}`,
-          ...(settings.password ? { user: service, pass: settings.password } : {}),
-          inboxPrefix: inboxPrefix(service),
+          name: `pwshgate-${user}`,
+          ...(settings.password ? { user, pass: settings.password } : {}),
+          inboxPrefix: inboxPrefix(user),
           maxReconnectAttempts: -1,
           reconnectTimeWait: 200,
           pingInterval: 5000,
@@ -60,10 +66,10 @@ export class Connection {
           ...(await provenTlsOptions(service, settings)),
         });
         void reportTlsOutages(nats, service, settings, log);
-        return new Connection(service, nats, log);
+        return new Connection(service, nats, log, user);
       } catch (err) {
         if (err instanceof NatsError && err.code === ErrorCode.AuthorizationViolation) {
-          throw new Error(`NATS refused the user ${service}. Check the setting nats.password.`);
+          throw new Error(`NATS refused the user ${user}. Check the setting nats.password.`);
         }
         if (err instanceof TlsMistake) throw err;
         if (attempt % 100 === 20) log.warn({ err }, 'waiting for NATS');

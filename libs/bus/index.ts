@@ -7,6 +7,7 @@ export {
   notRunEvents,
 } from './audit-trail.ts';
 export { type Backlog, readBacklog } from './backlog.ts';
+export { CheckpointWitness } from './checkpoint-witness.ts';
 export { Claims } from './claims.ts';
 export { Connection } from './connection.ts';
 export { announceGranter, serveGranterNews } from './granter-news.ts';

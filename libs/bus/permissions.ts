@@ -1,8 +1,8 @@
 import { type ServiceName, serviceNames } from '../service/service.ts';
 import { buckets, inboxPrefix, streams, subjects } from './subjects.ts';
 
-/** Each service has its own user. `siem` may only read the filtered audit stream. */
-export const natsUsers = [...serviceNames, 'siem'] as const;
+/** Each service has its own user. `siem` may only read the filtered audit stream and the checkpoints. */
+export const natsUsers = [...serviceNames, 'siem', 'backup'] as const;
 
 export type NatsUser = (typeof natsUsers)[number];
 
@@ -169,11 +169,15 @@ const rights: Record<NatsUser, Rights> = {
       subjects.answers('*'),
       ...[streams.events, streams.audit].flatMap(create),
       ...read(streams.events),
+      subjects.checkpoint('*'),
+      ...create(streams.checkpoints),
+      ...look(streams.checkpoints),
       ...look(streams.audit),
     ],
     subscribe: [subjects.ready('audit')],
   },
-  siem: { publish: read(streams.audit), subscribe: [] },
+  siem: { publish: [...read(streams.audit), ...look(streams.checkpoints)], subscribe: [] },
+  backup: { publish: look(streams.checkpoints), subscribe: [] },
 };
 
 // Every service answers roll calls. Policy makes them, and looks at what waits in the streams.

@@ -31,6 +31,7 @@ export const subjects = {
   answers: (question: string): string => `${prefix}.answer.${question}`,
   ready: (part: string): string => `${prefix}.ready.${part}`,
   events: (service: ServiceName | '*'): string => `${prefix}.events.${service}`,
+  checkpoint: (logId: string): string => `${prefix}.checkpoint.${logId}`,
   audit: (action: string): string => `${prefix}.audit.${action}`,
 } as const;
 
@@ -38,6 +39,7 @@ export const streams = {
   work: 'PWSHGATE_WORK',
   events: 'PWSHGATE_EVENTS',
   audit: 'PWSHGATE_AUDIT',
+  checkpoints: 'PWSHGATE_CHECKPOINTS',
   history: 'PWSHGATE_HISTORY',
   jobLogs: 'PWSHGATE_JOB_LOGS',
   setAside: 'PWSHGATE_SET_ASIDE',

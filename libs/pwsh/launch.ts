@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import type { RunLimits, Sandbox } from '../../contracts/index.ts';
 import { packageRoot } from '../package/index.ts';
@@ -72,6 +73,8 @@ export class Launcher {
     const installation = await prepareInstallation();
     const { dataDir, itemsDir, modulePaths, isolation: wanted } = settings;
     const hide = [dataDir, ...(itemsDir ? [itemsDir] : []), ...settingsFiles, ...wanted.hide];
+    const { signingKeyFile } = settings.audit;
+    if (signingKeyFile && existsSync(signingKeyFile)) hide.push(signingKeyFile);
     const paths = { needs: [...installation.folders, ...modulePaths], protect: gatewayCode(), hide };
     const isolation = chooseIsolation(
       { ...wanted, firstUserId: wanted.firstUserId + userIdOffset },

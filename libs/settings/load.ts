@@ -117,6 +117,9 @@ function resolvePaths(settings: Settings, locate: Locator, report: Report): void
   const { isolation, fileRoots = {} } = settings;
   settings.dataDir = locate(settings.dataDir, ['dataDir']);
   if (settings.itemsDir) settings.itemsDir = locate(settings.itemsDir, ['itemsDir']);
+  const { audit } = settings;
+  if (audit.signingKeyFile) audit.signingKeyFile = locate(audit.signingKeyFile, ['audit', 'signingKeyFile']);
+  audit.formerKeyFiles = locateAll(audit.formerKeyFiles, ['audit', 'formerKeyFiles'], locate);
   settings.modulePaths = locateAll(settings.modulePaths, ['modulePaths'], locate);
   settings.sandbox = resolveSandbox(settings.sandbox, locate, report);
   isolation.hide = locateAll(isolation.hide, ['isolation', 'hide'], locate);

@@ -1,8 +1,9 @@
-import { join } from 'node:path';
 import { type AuditEvents, contract } from '../../contracts/index.ts';
+import { auditFolder } from '../../libs/audit-log/index.ts';
 import {
   announceReady,
   attend,
+  CheckpointWitness,
   Connection,
   consumeQueue,
   createAuditStreams,
@@ -14,15 +15,16 @@ import type { Service, ServiceContext } from '../../libs/service/index.ts';
 import { diskRoom, tracer, vitals } from '../../libs/telemetry/index.ts';
 import { keptRecords } from './filter.ts';
 import { Groups } from './groups.ts';
-import { LogFile } from './log-file.ts';
+import { openOwnLog } from './own-log.ts';
 
 /** Consumes every event, keeps those that the grant's level asks for, and writes them to the log and the stream. */
 export async function start({ settings, log }: ServiceContext): Promise<Service> {
-  const logFile = await LogFile.open(join(settings.dataDir, 'audit'), settings.audit.rotateBytes);
   const connection = await Connection.open('audit', settings.nats, log);
   attend(connection);
-  vitals.watch({ details: async () => ({ disk: await diskRoom(join(settings.dataDir, 'audit')) }) });
+  vitals.watch({ details: async () => ({ disk: await diskRoom(auditFolder(settings.dataDir)) }) });
   await createAuditStreams(connection, settings.audit.streamRecords);
+  const witness = await CheckpointWitness.create(connection, settings.audit.keepDays);
+  const logFile = await openOwnLog(settings, witness, log);
 
   const groups = new Groups<Delivery<AuditEvents>>(async (deliveries) => {
     try {

@@ -1,116 +1,160 @@
-import { type FileHandle, mkdir, open, readdir, rename } from 'node:fs/promises';
+import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { AuditRecord } from '../../contracts/index.ts';
+import type { AuditRecord, ChainPosition, Settings } from '../../contracts/index.ts';
+import {
+  chainRecords,
+  currentName,
+  genesis,
+  nextRotatedName,
+  RecentIds,
+  rotatedNames,
+  SyncedFile,
+  syncFolder,
+} from '../../libs/audit-log/index.ts';
+import { Checkpointer, type Signing } from './checkpointer.ts';
+import { recover, setAsideUnchained } from './recovery.ts';
 
-const currentName = 'audit.jsonl';
-const rotatedName = /^audit-.+\.jsonl$/;
-const newline = 0x0a;
+const dayMs = 86_400_000;
+/** More than are written between a delivery and its repeat. */
+const rememberedIds = 100_000;
 
-/** More than can be delivered and not yet acknowledged, which is all that can come twice. */
-const rememberedIds = 10_000;
-const rememberedBytes = 8 * 1024 * 1024;
-
-async function readTail(file: FileHandle, bytes: number): Promise<Buffer> {
-  const { size } = await file.stat();
-  const tail = Buffer.alloc(Math.min(size, bytes));
-  await file.read(tail, 0, tail.length, size - tail.length);
-  return tail;
+export interface LogOptions
+  extends Signing,
+    Pick<Settings['audit'], 'rotateBytes' | 'keepDays' | 'checkpointSeconds'> {
+  /** Gives up the folder's lock, which the opener holds. */
+  release(): void;
 }
 
-/** The audit log of record: one JSON object a line, synced before its event leaves the queue. */
+/** The audit log of record: one JSON object a line, chained, and synced before its event leaves the queue. */
 export class LogFile {
-  private file: FileHandle | undefined;
-  private size = 0;
-  private recentIds = new Set<string>();
-  private olderIds = new Set<string>();
+  private readonly file: SyncedFile;
+  private readonly ids = new RecentIds(rememberedIds);
+  /** A rotated file whose checkpoint is still to be written. */
+  private unsealed: string | undefined;
+  private turn: Promise<unknown> = Promise.resolve();
+  private timer: NodeJS.Timeout | undefined;
+  private isClosed = false;
 
   private constructor(
-    private readonly folder: string,
-    private readonly rotateBytes: number,
-  ) {}
-
-  static async open(folder: string, rotateBytes: number): Promise<LogFile> {
-    await mkdir(folder, { recursive: true, mode: 0o700 });
-    const log = new LogFile(folder, rotateBytes);
-    await log.reopen();
-    return log;
+    readonly folder: string,
+    private readonly options: LogOptions,
+    private readonly checkpoints: Checkpointer,
+    private head: ChainPosition,
+  ) {
+    this.file = new SyncedFile(join(folder, currentName));
   }
 
-  /** Writes the records that it does not hold yet. One call at a time. */
-  async append(records: AuditRecord[]): Promise<void> {
-    try {
-      let file = this.file ?? (await this.reopen());
-      const fresh = new Map(records.filter(({ id }) => !this.holds(id)).map((record) => [record.id, record]));
+  static async open(folder: string, options: LogOptions): Promise<LogFile> {
+    const { log } = options;
+    const checkpoints = await Checkpointer.open(folder, options);
+    if (!checkpoints.latest && (await setAsideUnchained(folder)))
+      log.warn({ folder }, 'audit records without a chain were moved to the subfolder unchained');
+    const start = genesis(checkpoints.logId);
+    const signed = checkpoints.latest ?? { head: start, removed: start, reason: 'stop' };
+    const { head, isIntact, ids } = await recover(folder, signed, rememberedIds);
+    if (!isIntact) {
+      log.error(
+        { folder, checkpoint: checkpoints.latest },
+        'the audit log was cut or changed; it goes on from its last checkpoint. Run pwshgate audit verify',
+      );
+    }
+
+    const logFile = new LogFile(folder, options, checkpoints, head);
+    for (const id of ids) logFile.ids.add(id);
+    await logFile.file.ready();
+    const lastRotated = (await rotatedNames(folder)).at(-1);
+    if (isIntact && logFile.file.size === 0 && lastRotated !== checkpoints.lastRotatedFile)
+      logFile.unsealed = lastRotated;
+    await checkpoints.sign('start', head);
+    await logFile.upkeep();
+    logFile.timer = setInterval(() => void logFile.upkeep(), options.checkpointSeconds * 1000).unref();
+    return logFile;
+  }
+
+  /** Writes the records that it does not hold yet. If it throws, it has written none of them. */
+  append(records: AuditRecord[]): Promise<void> {
+    return this.inTurn(async () => {
+      const fresh = new Map<string, AuditRecord>();
+      for (const record of records) {
+        // One that keeps coming is remembered for as long as it does.
+        if (this.ids.has(record.id)) this.ids.add(record.id);
+        else fresh.set(record.id, record);
+      }
       if (fresh.size === 0) return;
-      const bytes = Buffer.from([...fresh.values()].map((record) => `${JSON.stringify(record)}\n`).join(''));
-      if (this.size > 0 && this.size + bytes.length > this.rotateBytes) file = await this.rotate();
-      await file.appendFile(bytes);
-      await file.datasync();
-      this.size += bytes.length;
-      for (const id of fresh.keys()) this.remember(id);
-    } catch (error) {
-      // Part of it may be on disk. Opening the file again finds out how much.
-      await this.close().catch(() => undefined);
-      throw error;
-    }
+      const { bytes, head } = chainRecords(this.head, fresh.values());
+      if (this.file.size > 0 && this.file.size + bytes.length > this.options.rotateBytes) await this.rotate();
+      await this.seal();
+      await this.file.append(bytes);
+      this.head = head;
+      for (const id of fresh.keys()) this.ids.add(id);
+    });
   }
 
-  async close(): Promise<void> {
-    const { file } = this;
-    this.file = undefined;
-    await file?.close();
+  /** Signs what is new, and removes what is old. It runs by itself, and never throws. */
+  upkeep(): Promise<void> {
+    return this.inTurn(async () => {
+      const { checkpoints } = this;
+      await this.seal();
+      await this.retire();
+      // Retention removes whole files, so a quiet log needs rotating too.
+      const isOld = this.options.keepDays > 0 && Date.now() - checkpoints.begunAt >= dayMs;
+      if (isOld && this.file.size > 0) await this.rotate();
+      if (checkpoints.isDue(this.head)) await checkpoints.sign('interval', this.head);
+      else checkpoints.tellWitness();
+    }).catch((err) => this.options.log.error({ err }, "the audit log's upkeep failed; trying again"));
   }
 
-  private holds(id: string): boolean {
-    return this.recentIds.has(id) || this.olderIds.has(id);
+  close(): Promise<void> {
+    clearInterval(this.timer);
+    return this.inTurn(async () => {
+      this.isClosed = true;
+      try {
+        await this.file.ready();
+        await this.checkpoints.sign('stop', this.head);
+      } catch (err) {
+        this.options.log.error({ err }, "the audit log's last checkpoint was not written");
+      }
+      await Promise.all([this.file.close(), this.checkpoints.close()]).finally(this.options.release);
+    });
   }
 
-  private remember(id: string): void {
-    if (this.recentIds.size >= rememberedIds) [this.olderIds, this.recentIds] = [this.recentIds, new Set()];
-    this.recentIds.add(id);
+  private inTurn(step: () => Promise<void>): Promise<void> {
+    const done = this.turn.then(() => {
+      if (this.isClosed) throw new Error('The audit log is closed.');
+      return step();
+    });
+    this.turn = done.catch(() => undefined);
+    return done;
   }
 
-  private async rotate(): Promise<FileHandle> {
-    await this.close();
-    const taken = new Set(await readdir(this.folder));
-    const nameAt = (time: number): string =>
-      `audit-${new Date(time).toISOString().replace(/[-:.]/g, '')}.jsonl`;
-    let time = Date.now();
-    while (taken.has(nameAt(time))) time++;
-    await rename(join(this.folder, currentName), join(this.folder, nameAt(time)));
-    return this.reopen();
+  private async rotate(): Promise<void> {
+    await this.file.ready();
+    await this.file.close();
+    const name = nextRotatedName(await rotatedNames(this.folder));
+    await rename(this.file.path, join(this.folder, name));
+    this.file.size = 0;
+    this.unsealed = name;
+    await this.seal();
   }
 
-  private async reopen(): Promise<FileHandle> {
-    const file = await open(join(this.folder, currentName), 'a+', 0o600);
-    this.file = file;
-    const tail = await readTail(file, rememberedBytes);
-    // A crash can leave half a line. Its event was not acknowledged, so it comes again.
-    const torn = tail.length - (tail.lastIndexOf(newline) + 1);
-    this.size = (await file.stat()).size - torn;
-    if (torn > 0) await file.truncate(this.size);
-    await file.datasync();
-
-    const tails = [
-      tail.subarray(0, tail.length - torn),
-      ...(await this.rotatedTails(rememberedBytes - tail.length)),
-    ];
-    for (const text of tails.reverse()) {
-      for (const [, id] of text.toString().matchAll(/^\{"v":1,"id":"([^"]+)"/gm)) if (id) this.remember(id);
-    }
-    return file;
+  private async seal(): Promise<void> {
+    if (!this.unsealed) return;
+    await this.file.ready();
+    await this.checkpoints.sign('rotation', this.head, { file: this.unsealed });
+    this.unsealed = undefined;
+    await this.checkpoints.thin();
   }
 
-  /** The ends of the rotated files, newest first. */
-  private async rotatedTails(bytes: number): Promise<Buffer[]> {
-    const names = (await readdir(this.folder)).filter((name) => rotatedName.test(name)).sort();
-    const tails: Buffer[] = [];
-    for (let left = bytes, name = names.pop(); name && left > 0; name = names.pop()) {
-      const file = await open(join(this.folder, name));
-      const tail = await readTail(file, left).finally(() => file.close());
-      tails.push(tail);
-      left -= tail.length;
-    }
-    return tails;
+  /** The checkpoint comes first, so that no file is ever gone without a signed reason. */
+  private async retire(): Promise<void> {
+    const { checkpoints, folder } = this;
+    const { keepDays } = this.options;
+    const last = keepDays > 0 ? checkpoints.rotationBefore(Date.now() - keepDays * dayMs) : undefined;
+    if (!last?.file) return;
+    if (last.head.seq > checkpoints.removed.seq)
+      await checkpoints.sign('retention', this.head, { removed: last.head });
+    for (const name of await rotatedNames(folder)) if (name <= last.file) await rm(join(folder, name));
+    await syncFolder(folder);
+    await checkpoints.thin(last.number);
   }
 }

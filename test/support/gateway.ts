@@ -94,10 +94,13 @@ export class Gateway {
     return { status, headers, requestId: headers.get('x-request-id') ?? '', body: await response.json() };
   }
 
-  /** Every whole record in the audit log now. */
+  /** Every whole record in the first replica's audit log now, without the chain's fields. */
   auditLog(): AuditRecord[] {
     const lines = readFileSync(join(this.dataDir, 'audit', 'audit.jsonl'), 'utf8').split('\n');
-    return lines.slice(0, -1).map((line) => JSON.parse(line));
+    return lines.slice(0, -1).map((line) => {
+      const { seq: _seq, hash: _hash, ...record } = JSON.parse(line);
+      return record;
+    });
   }
 
   /** One request's records, once there is one with that action, or any at all. */

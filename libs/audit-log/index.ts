@@ -1,0 +1,41 @@
+export { logBackward } from './backward.ts';
+export {
+  chainRecords,
+  genesis,
+  hashAfter,
+  type LoggedRecord,
+  positionOf,
+  recordIn,
+  samePosition,
+} from './chain.ts';
+export type { Fault } from './chain-walk.ts';
+export { checkpointLines, judgeCheckpoint, newest, signCheckpoint } from './checkpoints.ts';
+export type { RecordFilter } from './filter.ts';
+export {
+  auditFolder,
+  checkpointsName,
+  currentName,
+  identityName,
+  logFolders,
+  nextRotatedName,
+  openIfPresent,
+  openLogFiles,
+  rotatedNames,
+  unchainedName,
+  unlessMissing,
+} from './folder.ts';
+export {
+  keyId,
+  ownKeyFiles,
+  provideOwnKey,
+  readPublicKey,
+  readSigningKey,
+  type TrustedKeys,
+  trust,
+} from './keys.ts';
+export { wholeLinesSize } from './lines.ts';
+export { lockFolder } from './lock.ts';
+export { RecentIds } from './recent-ids.ts';
+export { searchLogs, tailLogs } from './search.ts';
+export { replaceFile, SyncedFile, syncFolder } from './synced-file.ts';
+export { type LogReport, type Outside, type Verdict, verifyLogs } from './verify.ts';

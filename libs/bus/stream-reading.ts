@@ -1,0 +1,46 @@
+import { type MsgRequest, NatsError, type StoredMsg } from 'nats';
+import type { Connection } from './connection.ts';
+
+const noMessage = 10037;
+const mostAtOnce = 64;
+
+export async function findMessage(
+  connection: Connection,
+  stream: string,
+  query: MsgRequest,
+): Promise<StoredMsg | undefined> {
+  try {
+    return await (await connection.manager()).streams.getMessage(stream, query);
+  } catch (error) {
+    if (error instanceof NatsError && error.api_error?.err_code === noMessage) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * A stream's messages in order, up to `last` or until no more are there. It needs no consumer, so it leaves a work
+ * queue as it is.
+ */
+export async function* readStream(
+  connection: Connection,
+  stream: string,
+  last: number = Number.POSITIVE_INFINITY,
+): AsyncGenerator<StoredMsg> {
+  for (let next = 1, atOnce = 1; next <= last; ) {
+    const answers = await Promise.all(
+      Array.from({ length: atOnce }, (_, step) =>
+        findMessage(connection, stream, { seq: next + step, next_by_subj: '>' } as MsgRequest),
+      ),
+    );
+    let found = 0;
+    for (const message of answers) {
+      if (!message || message.seq > last) return;
+      // In a gap, several questions have one answer.
+      if (message.seq < next) continue;
+      yield message;
+      next = message.seq + 1;
+      found++;
+    }
+    atOnce = Math.min(mostAtOnce, found * 2);
+  }
+}
