@@ -5,7 +5,7 @@ import { vitals } from '../libs/telemetry/vitals.ts';
 
 interface ServeOptions {
   config?: string;
-  drain: number;
+  drain?: number;
 }
 
 type Start = (context: ServiceContext) => Promise<Service & { url?: string }>;
@@ -28,7 +28,11 @@ export function serveCommand(): Command {
     .description('Run one service against your own NATS and Redis.')
     .addArgument(new Argument('<service>', 'the service to run').choices(serviceNames))
     .option('--config <file>', 'the settings file')
-    .option('--drain <seconds>', 'how long work in hand may take after SIGTERM or SIGINT', parseSeconds, 25)
+    .option(
+      '--drain <seconds>',
+      'how long work in hand may take after SIGTERM or SIGINT (default: as long as a call may)',
+      parseSeconds,
+    )
     .addHelpText('after', example)
     .action(serve);
 }
@@ -48,7 +52,11 @@ async function serve(name: ServiceName, options: ServeOptions): Promise<void> {
   stop = (): void => {
     stop = (): void => {};
     vitals.phase = 'draining';
-    void drainAndExit({ stop: () => service.stop().finally(flush) }, options.drain, context.log);
+    void drainAndExit(
+      { stop: () => service.stop().finally(flush) },
+      options.drain ?? longestCall(context.settings),
+      context.log,
+    );
   };
   if (process.connected) process.send?.({ ready: true, url: service.url, monitoringUrl }, () => {});
 }
@@ -63,6 +71,11 @@ async function loadContext(name: ServiceName, file: string | undefined): Promise
   const log = createLog(name, settings.logLevel);
   for (const warning of warnings) log.warn({ settingsWarning: formatFinding(warning) }, 'Check the settings');
   return { settings, settingsFiles: files, log };
+}
+
+/** In seconds, with ten more for the bus. */
+function longestCall({ listen, limits }: ServiceContext['settings']): number {
+  return listen.drainDelaySeconds + limits.queueWaitSeconds + limits.timeoutSeconds + 10;
 }
 
 async function drainAndExit(service: Service, seconds: number, log: Log): Promise<void> {

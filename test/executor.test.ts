@@ -186,11 +186,32 @@ describe('a call', () => {
     expect(answers.flat()).toEqual([...Array(136).keys()]);
   });
 
-  it('gets 503 when its pool has no executor', async () => {
+  it("gets 503 past its caller's share, while another caller is served", async () => {
+    const wait = `while (-not (Test-Path '${join(marks, 'ebb')}')) { Start-Sleep -Milliseconds 20 }`;
+    const refused = [];
+    const flood = Array.from({ length: 270 }, () =>
+      gateway.run('writer', wait).then((answer) => {
+        if (answer.status !== 200) refused.push([answer.status, answer.headers.get('retry-after')]);
+      }),
+    );
+    await until('the refusals', () => refused.length >= 14);
+    expect(await output('plain', '1')).toEqual([1]);
+    writeFileSync(join(marks, 'ebb'), '');
+    await Promise.all(flood);
+    expect(refused).toEqual(Array(14).fill([503, '1']));
+  });
+
+  it('gets 503 until an executor of its pool joins, and then runs there alone', async () => {
     expect((await gateway.run('elsewhere', '1')).body).toMatchObject({
       status: 503,
       detail: expect.stringContaining('nobody'),
     });
+    const joined = await gateway.serve('executor', { PWSHGATE_EXECUTOR_POOL: 'nobody' });
+    expect(await output('plain', '1')).toEqual([1]);
+    expect(childrenOf(joined.pid)).toEqual([]);
+    expect(await until('its catalogue', () => output('elsewhere', '1'))).toEqual([1]);
+    expect(childrenOf(joined.pid)).toHaveLength(1);
+    await joined.stop();
   });
 });
 

@@ -13,8 +13,8 @@ export interface AuditTrail {
 }
 
 export interface ConfirmingAuditTrail extends AuditTrail {
-  /** For events that hold only if they are stored now. Tries once, and resolves to whether they were. */
-  confirm(context: AuditContext, events: AuditEvent[]): Promise<boolean>;
+  /** For events that hold only if they are stored now. Resolves to whether they were, by `deadline` or at one try. */
+  confirm(context: AuditContext, events: AuditEvent[], deadline?: number): Promise<boolean>;
 }
 
 /** The end of a run that was granted and never started. */
@@ -42,9 +42,9 @@ export function auditTrail(connection: Connection): ConfirmingAuditTrail {
   );
   return {
     emit: (context, events) => outbox.send(messageOf(context, events)),
-    async confirm(context: AuditContext, events: AuditEvent[]): Promise<boolean> {
+    async confirm(context: AuditContext, events: AuditEvent[], deadline: number = 0): Promise<boolean> {
       try {
-        await connection.store(subject, messageOf(context, events));
+        await connection.storeBy(deadline, subject, messageOf(context, events));
         return true;
       } catch (err) {
         log.error({ err, requestId: context.requestId }, 'audit events were not acknowledged');

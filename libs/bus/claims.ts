@@ -1,11 +1,14 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { KV } from 'nats';
 import { type Claim, contract } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
-import { type Header, StoreRefused, wrongLastSequence } from './receipts.ts';
+import { type Header, isConflict } from './receipts.ts';
 import { buckets } from './subjects.ts';
 import { waitForStream } from './topology.ts';
 
 const claimShape = contract<Claim>('Claim');
+const retryMs = 100;
 /** Makes a write a KV `create`. */
 const firstOnSubject: Header = ['Nats-Expected-Last-Subject-Sequence', '0'];
 
@@ -21,14 +24,23 @@ export class Claims {
     return new Claims(connection, await connection.jetStream.views.kv(buckets.claims, { bindOnly: true }));
   }
 
-  /** False when somebody else has it. Throws when nobody can tell. */
-  async take(runId: string, claim: Claim): Promise<boolean> {
+  /** False when somebody else has it. Throws when nobody can tell by `deadline`. */
+  async take(runId: string, claim: Claim, deadline: number = 0): Promise<boolean> {
+    const attempt = randomUUID();
     try {
-      await this.connection.store(`$KV.${buckets.claims}.${runId}`, claim, firstOnSubject);
+      const subject = `$KV.${buckets.claims}.${runId}`;
+      await this.connection.storeBy(deadline, subject, { ...claim, attempt }, firstOnSubject);
       return true;
     } catch (error) {
-      if (error instanceof StoreRefused && error.code === wrongLastSequence) return false;
-      throw error;
+      if (!isConflict(error)) throw error;
+    }
+    // The one who came first may be an earlier try of this call, whose receipt was lost.
+    for (; ; await sleep(retryMs)) {
+      try {
+        return (await this.read(runId))?.attempt === attempt;
+      } catch (error) {
+        if (Date.now() > deadline) throw error;
+      }
     }
   }
 

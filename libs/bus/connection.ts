@@ -10,7 +10,7 @@ import {
 } from 'nats';
 import type { Settings } from '../../contracts/index.ts';
 import type { Log, ServiceName } from '../service/index.ts';
-import { type Header, Receipts, StoreRefused } from './receipts.ts';
+import { type Header, isConflict, mayPass, Receipts, StoreRefused } from './receipts.ts';
 import { inboxPrefix } from './subjects.ts';
 import { provenTlsOptions, reportTlsOutages, TlsMistake } from './tls.ts';
 
@@ -31,13 +31,15 @@ export class Connection {
   private linked = true;
   private closing = false;
   private readonly linkListeners = new Set<(up: boolean) => void>();
-  private readonly closeListeners = new Set<() => void>();
+  private readonly closeListeners = new Set<() => Promise<void>>();
 
   private constructor(
     readonly service: ServiceName,
     readonly nats: NatsConnection,
     readonly log: Log,
     user: string,
+    /** The copies that each stream should have. */
+    readonly replicas: number,
   ) {
     this.jetStream = nats.jetstream();
     this.receipts = new Receipts(nats, inboxPrefix(user));
@@ -60,13 +62,16 @@ export class Connection {
           inboxPrefix: inboxPrefix(user),
           maxReconnectAttempts: -1,
           reconnectTimeWait: 200,
-          pingInterval: 5000,
+          // A server that hangs is left within eight seconds, and one that only accepts is not waited for.
+          pingInterval: 2000,
+          maxPingOut: 3,
+          timeout: 3000,
           ignoreAuthErrorAbort: true,
           noAsyncTraces: true,
           ...(await provenTlsOptions(service, settings)),
         });
         void reportTlsOutages(nats, service, settings, log);
-        return new Connection(service, nats, log, user);
+        return new Connection(service, nats, log, user, settings.replicas ?? 1);
       } catch (err) {
         if (err instanceof NatsError && err.code === ErrorCode.AuthorizationViolation) {
           throw new Error(`NATS refused the user ${user}. Check the setting nats.password.`);
@@ -86,7 +91,8 @@ export class Connection {
     this.linkListeners.add(listener);
   }
 
-  onClose(listener: () => void): void {
+  /** The link stays until the listener has finished. */
+  onClose(listener: () => Promise<void>): void {
     this.closeListeners.add(listener);
   }
 
@@ -98,6 +104,22 @@ export class Connection {
   store(subject: string, message: unknown, header?: Header): Promise<void> {
     if (!this.linked) return Promise.reject(new StoreRefused('NATS is out of reach.'));
     return this.receipts.publish(subject, encode(message), header);
+  }
+
+  /**
+   * Like store, but tries again until `deadline` while NATS is away or elects a leader. So the message may be
+   * stored twice. But for a conflict, it throws StoreRefused only if none of the tries can have stored it.
+   */
+  async storeBy(deadline: number, subject: string, message: unknown, header?: Header): Promise<void> {
+    let doubt: unknown;
+    for (; ; await sleep(retryMs)) {
+      try {
+        return await this.store(subject, message, header);
+      } catch (error) {
+        if (!(error instanceof StoreRefused)) doubt = error;
+        if (!mayPass(error) || Date.now() > deadline) throw isConflict(error) ? error : (doubt ?? error);
+      }
+    }
   }
 
   /** Repeats a step that needs a stream which another service may not have created yet. */
@@ -114,10 +136,10 @@ export class Connection {
   }
 
   async close(): Promise<void> {
+    await Promise.all([...this.closeListeners].map((listener) => listener()));
     this.closing = true;
     if (this.linked) await this.nats.flush().catch(() => undefined);
     await this.nats.close();
-    for (const listener of this.closeListeners) listener();
   }
 
   private async followStatus(): Promise<void> {

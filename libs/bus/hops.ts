@@ -4,6 +4,7 @@ import { type Contract, contract, type GateRequest, notRun, type Reply } from '.
 import { traced } from '../telemetry/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
 import { FinalReplies } from './final-replies.ts';
+import { setAside } from './set-aside.ts';
 import { inboxPrefix, subjects } from './subjects.ts';
 
 const gateRequests = contract<GateRequest>('GateRequest');
@@ -28,8 +29,14 @@ export function listen<T>(
   shape.prepare();
   const inHand = new Set<Promise<void>>();
   const take = async (raw: Msg): Promise<void> => {
+    let message: T;
     try {
-      await handle(shape.parse(decode(raw.data)), raw);
+      message = shape.parse(decode(raw.data));
+    } catch (error) {
+      return void (await setAside(connection, raw, error));
+    }
+    try {
+      await handle(message, raw);
     } catch (err) {
       connection.log.error({ err, subject }, 'a message could not be handled');
     }

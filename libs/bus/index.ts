@@ -27,7 +27,7 @@ export {
 export { Parcels } from './parcels.ts';
 export { type NatsUser, natsAuthorization, natsUsers } from './permissions.ts';
 export { askQueuedRun, QueuedRuns } from './queued-runs.ts';
-export { consumeQueue, type Delivery } from './queues.ts';
+export { consumeQueue, type Delivery, unqueued } from './queues.ts';
 export { StoreRefused } from './receipts.ts';
 export { attend, type Replica, Roll } from './roll-call.ts';
 export { hostSessions, SessionHosts } from './session-hosts.ts';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { type MsgRequest, NatsError, type StoredMsg } from 'nats';
 import { contract, type Job, type JobLogPart } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
-import { StoreRefused, wrongLastSequence } from './receipts.ts';
+import { isConflict } from './receipts.ts';
 import { SharedMap } from './shared-map.ts';
 import { buckets, streams, subjects } from './subjects.ts';
 import { waitForStream } from './topology.ts';
@@ -28,9 +28,12 @@ export class JobShelf {
     private readonly connection: Connection,
     readonly states: SharedMap,
   ) {
-    connection.onLinkChange((up) => {
-      if (up) for (const wake of this.watchers) wake();
-    });
+    const wakeAll = (): void => {
+      if (connection.up) for (const wake of this.watchers) wake();
+    };
+    connection.onLinkChange(wakeAll);
+    // On a cluster, news can be lost with another node.
+    if (connection.replicas > 1) setInterval(wakeAll, 5000).unref();
   }
 
   static async open(connection: Connection): Promise<JobShelf> {
@@ -55,7 +58,7 @@ export class JobShelf {
       ]);
       return true;
     } catch (error) {
-      if (error instanceof StoreRefused && error.code === wrongLastSequence) return false;
+      if (isConflict(error)) return false;
       throw error;
     }
   }

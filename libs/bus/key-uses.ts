@@ -1,7 +1,8 @@
-import { type KV, NatsError, type ObjectStore } from 'nats';
+import type { KV, ObjectStore } from 'nats';
 import { contract, type KeyUse } from '../../contracts/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
-import { wrongLastSequence } from './receipts.ts';
+import { inTime } from './in-time.ts';
+import { unlessConflict } from './receipts.ts';
 import { buckets } from './subjects.ts';
 import { waitForStream } from './topology.ts';
 
@@ -24,13 +25,7 @@ export class KeyUses {
 
   /** False when the key is in use. Throws when nobody can tell. */
   async take(key: string, use: KeyUse): Promise<boolean> {
-    try {
-      await this.uses.put(key, encode(use), { previousSeq: 0 });
-      return true;
-    } catch (error) {
-      if (error instanceof NatsError && error.api_error?.err_code === wrongLastSequence) return false;
-      throw error;
-    }
+    return (await unlessConflict(this.uses.put(key, encode(use), { previousSeq: 0 }))) !== undefined;
   }
 
   async update(key: string, use: KeyUse): Promise<void> {
@@ -56,7 +51,7 @@ export class KeyUses {
   }
 
   async answer(requestId: string): Promise<string | undefined> {
-    const bytes = await this.answers.getBlob(requestId);
+    const bytes = await inTime(this.answers.getBlob(requestId));
     return bytes ? decode(bytes) : undefined;
   }
 }

@@ -1,8 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { DiscardPolicy, headers, type NatsError, nanos, StorageType } from 'nats';
 import { type Connection, decode, encode } from './connection.ts';
+import { isConflict } from './receipts.ts';
 import { buckets } from './subjects.ts';
-import { ensureStream } from './topology.ts';
+import { ensureBucket, ensureStream } from './topology.ts';
 import { chunkBytes } from './transfers.ts';
 
 /** Chunks that no object names are kept for as long as someone renews a hold on them. */
@@ -17,7 +18,7 @@ const infoSubject = (name: string): string => `$O.${buckets.media}.M.${padded(Bu
 const holdSubject = (nuid: string): string => `$KV.${buckets.mediaHolds}.${nuid.split('_')[0]}`;
 
 const jetStreamCode = (error: unknown): number | undefined => (error as NatsError).api_error?.err_code;
-const codes = { noMessage: 10037, noStream: 10059, wrongSequence: 10071, notStored: 10077 };
+const codes = { noMessage: 10037, noStream: 10059, notStored: 10077 };
 
 export const isLibraryFull = (error: unknown): boolean => jetStreamCode(error) === codes.notStored;
 
@@ -41,7 +42,7 @@ export interface ContentWriter {
 
 /** Policy creates the library on its first use, so that a gateway without media reserves no space. */
 export async function createMediaStreams(connection: Connection, maxBytes: number): Promise<void> {
-  await connection.jetStream.views.kv(buckets.mediaHolds, { ttl: holdLifeMs });
+  await ensureBucket(connection, buckets.mediaHolds, { ttl: holdLifeMs });
   await ensureStream(connection, {
     name: stream,
     subjects: [chunkSubject('>'), `$O.${buckets.media}.M.>`],
@@ -87,7 +88,7 @@ export class MediaObjects {
       await this.connection.jetStream.publish(infoSubject(name), encode(info), { headers: fields });
       return true;
     } catch (error) {
-      if (jetStreamCode(error) === codes.wrongSequence) return false;
+      if (isConflict(error)) return false;
       throw error;
     }
   }

@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ErrorCode, NatsError } from 'nats';
 import type { Connection } from './connection.ts';
 
 const maxWaiting = 20_000;
 const batchSize = 200;
 const retryMs = 250;
+const lastTriesMs = 1000;
 
 /** Holds each message until JetStream has acknowledged it, and sends again in order. One may arrive twice. */
 export class Outbox<Message extends object> {
@@ -22,7 +24,9 @@ export class Outbox<Message extends object> {
       this.behind = this.waiting.size > 0;
       void this.catchUp();
     });
-    connection.onClose(() => {
+    connection.onClose(async () => {
+      for (const until = Date.now() + lastTriesMs; this.waiting.size > 0 && Date.now() < until; )
+        await sleep(10);
       for (const message of this.waiting) giveUp(message, 'The service stopped.');
       this.waiting.clear();
     });

@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import type { ObjectStore } from 'nats';
 import type { Parcel } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
+import { inTime } from './in-time.ts';
 import { buckets } from './subjects.ts';
 import { waitForStream } from './topology.ts';
 
@@ -33,7 +34,7 @@ export class Parcels {
 
   async unwrap(parcel: Parcel): Promise<string> {
     if ('text' in parcel) return parcel.text;
-    const bytes = await this.objects.getBlob(parcel.object);
+    const bytes = await inTime(this.objects.getBlob(parcel.object));
     // Several services may write to the store. The hash ties what runs to what policy judged.
     if (!bytes || sha256(bytes) !== parcel.sha256) throw new Error('A parcel is missing or was changed.');
     return decode(bytes);

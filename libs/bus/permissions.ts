@@ -112,10 +112,16 @@ const rights: Record<NatsUser, Rights> = {
       ...toSessionHosts,
       subjects.history('>'),
       ...look(streams.history),
-      ...[streams.work, streams.history, itemsStream, claimsStream, poolsStream, parcelsStream].flatMap(
-        create,
-      ),
-      ...[streams.work, claimsStream].map((stream) => `$JS.API.STREAM.INFO.${stream}`),
+      ...[
+        streams.work,
+        streams.history,
+        streams.setAside,
+        itemsStream,
+        claimsStream,
+        poolsStream,
+        parcelsStream,
+      ].flatMap(create),
+      ...[streams.work, streams.setAside, claimsStream].map((stream) => `$JS.API.STREAM.INFO.${stream}`),
       ...read(itemsStream),
       ...read(poolsStream),
       ...parcels,
@@ -167,7 +173,8 @@ const rights: Record<NatsUser, Rights> = {
     publish: [
       subjects.audit('*'),
       subjects.answers('*'),
-      ...[streams.events, streams.audit].flatMap(create),
+      ...[streams.events, streams.audit, streams.setAside].flatMap(create),
+      `$JS.API.STREAM.INFO.${streams.setAside}`,
       ...read(streams.events),
       subjects.checkpoint('*'),
       ...create(streams.checkpoints),
@@ -180,9 +187,9 @@ const rights: Record<NatsUser, Rights> = {
   backup: { publish: look(streams.checkpoints), subscribe: [] },
 };
 
-// Every service answers roll calls. Policy makes them, and looks at what waits in the streams.
+// Every service sets messages aside and answers roll calls. Policy makes them, and looks at what waits in the streams.
 for (const service of serviceNames) {
-  rights[service].publish.push(subjects.present(service));
+  rights[service].publish.push(subjects.present(service), subjects.setAside(service));
   rights[service].subscribe.push(subjects.rollCall);
 }
 rights.policy.subscribe.push(subjects.present('*'));

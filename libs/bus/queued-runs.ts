@@ -7,10 +7,11 @@ const queuedRuns = contract<QueuedRun>('QueuedRun');
 /** Ingress asks every two seconds while a call waits. */
 const keptAtLeastMs = 4000;
 
-/** What a policy replica has just queued. Ingress needs it only to call a run off, and so asks for it. */
+/** What a policy replica is deciding or has just queued. Ingress asks about a call that is slow to be claimed. */
 export class QueuedRuns {
   private newer = new Map<string, QueuedRun>();
   private older = new Map<string, QueuedRun>();
+  private readonly deciding = new Set<string>();
 
   constructor(connection: Connection) {
     setInterval(() => {
@@ -21,9 +22,18 @@ export class QueuedRuns {
         if (error) return connection.log.error({ err: error }, 'a subscription failed');
         const id = raw.subject.slice(subjects.queued('').length);
         const run = this.newer.get(id) ?? this.older.get(id);
-        if (run) raw.respond(encode(run));
+        if (run || this.deciding.has(id)) raw.respond(run && encode(run));
       },
     });
+  }
+
+  async whileDeciding(id: string, decide: () => Promise<void>): Promise<void> {
+    this.deciding.add(id);
+    try {
+      await decide();
+    } finally {
+      this.deciding.delete(id);
+    }
   }
 
   note({ id, audit, rate }: Work): void {
@@ -32,8 +42,11 @@ export class QueuedRuns {
 }
 
 /** Every policy replica is asked. Undefined when none knows the run. */
-export function askQueuedRun(connection: Connection, id: string): Promise<QueuedRun | undefined> {
+export function askQueuedRun(
+  connection: Connection,
+  id: string,
+): Promise<QueuedRun | 'deciding' | undefined> {
   return ask(connection, subjects.queued(id))
-    .then(({ data }) => queuedRuns.parse(decode(data)))
+    .then(({ data }) => (data.length > 0 ? queuedRuns.parse(decode(data)) : 'deciding'))
     .catch(() => undefined);
 }

@@ -1,12 +1,28 @@
-import { AckPolicy, type ConsumerConfig, nanos } from 'nats';
+import { AckPolicy, type ConsumerConfig, type Msg, nanos } from 'nats';
 import type { Contract } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
 import type { Listener } from './hops.ts';
+import { deliveryOf, pull } from './pull.ts';
+import { setAside } from './set-aside.ts';
+
+/** Time for a newer replica to take what this one does not understand. Less than the work queue keeps a message. */
+const defaultPatienceMs = 4 * 60_000;
+const retryFailedMs = 5000;
 
 export interface Delivery<T> {
   message: T;
   /** Takes the message off the queue. Until then it comes again, here or on another replica. */
   acknowledge(): void;
+  /** Has it come again sooner than it would, so that another replica may take it. */
+  offerAgain(): void;
+  /** It comes again, and is set aside if it has kept failing. */
+  fail(error: unknown): void;
+}
+
+/** A message that came straight to this replica, and will not come again. */
+export function unqueued<T>(message: T): Delivery<T> {
+  const nothing = (): void => undefined;
+  return { message, acknowledge: nothing, offerAgain: nothing, fail: nothing };
 }
 
 export interface QueueOptions<T> {
@@ -17,6 +33,8 @@ export interface QueueOptions<T> {
   shape: Contract<T>;
   redeliverAfterMs: number;
   maxUnacknowledged: number;
+  /** How old a message that fails must be to be set aside. */
+  patienceMs?: number;
 }
 
 export async function consumeQueue<T>(
@@ -24,7 +42,7 @@ export async function consumeQueue<T>(
   options: QueueOptions<T>,
   handle: (delivery: Delivery<T>) => void,
 ): Promise<Listener> {
-  const { stream, shape } = options;
+  const { stream, shape, patienceMs = defaultPatienceMs } = options;
   shape.prepare();
   const config: Partial<ConsumerConfig> = {
     durable_name: options.consumer,
@@ -33,28 +51,34 @@ export async function consumeQueue<T>(
     ack_wait: nanos(options.redeliverAfterMs),
     max_ack_pending: options.maxUnacknowledged,
   };
-  const consumer = await connection.persist(stream, async () => {
-    await (await connection.manager()).consumers.add(stream, config);
-    return connection.jetStream.consumers.get(stream, options.consumer);
-  });
-  const messages = await consumer.consume({
-    max_messages: 1000,
-    expires: 5000,
-    idle_heartbeat: 1000,
-    callback: (raw) => {
-      let message: T;
+  const addConsumer = async (): Promise<unknown> =>
+    (await connection.manager()).consumers.add(stream, config);
+  await connection.persist(stream, addConsumer);
+
+  // Not the client's ack and nak, which do nothing once either has been called.
+  const answer = (raw: Msg, word: string): void => void (connection.up && raw.respond(word));
+  const fail = async (raw: Msg, error: unknown): Promise<void> => {
+    const { count, sequence, storedAt } = deliveryOf(raw);
+    const hopeless = error instanceof SyntaxError || (count > 1 && Date.now() - storedAt > patienceMs);
+    if (hopeless && (await setAside(connection, raw, error))) return answer(raw, '+ACK');
+    if (count === 1 && !hopeless)
+      connection.log.error({ err: error, stream, sequence }, 'a queued message was not handled');
+    answer(raw, `-NAK {"delay":${nanos(Math.min(retryFailedMs, patienceMs))}}`);
+  };
+
+  return pull(connection, options, {
+    message(raw) {
       try {
-        message = shape.parse(decode(raw.data));
-      } catch (err) {
-        connection.log.error(
-          { err, stream, sequence: raw.seq },
-          'a queued message does not fit its contract',
-        );
-        // Not dropped: a newer replica may understand it.
-        return raw.nak(60_000);
+        handle({
+          message: shape.parse(decode(raw.data)),
+          acknowledge: () => answer(raw, '+ACK'),
+          offerAgain: () => answer(raw, '-NAK'),
+          fail: (error) => void fail(raw, error),
+        });
+      } catch (error) {
+        void fail(raw, error);
       }
-      handle({ message, acknowledge: () => raw.ack() });
     },
+    consumerMissing: () => void addConsumer().catch(() => undefined),
   });
-  return { stop: async (): Promise<void> => void (await messages.close()) };
 }

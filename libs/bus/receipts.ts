@@ -1,10 +1,18 @@
-import { createInbox, headers, type Msg, type MsgHdrs, type NatsConnection } from 'nats';
+import {
+  createInbox,
+  ErrorCode,
+  headers,
+  type Msg,
+  type MsgHdrs,
+  type NatsConnection,
+  NatsError,
+} from 'nats';
 
 const timeoutMs = 5000;
 const noResponders = 503;
 
-/** JetStream's code for a write that another came before. */
-export const wrongLastSequence = 10071;
+const wrongLastSequence = 10071;
+const clusterUnavailable = 10008;
 
 /** The server said no. After any other failure, a message may have been stored all the same. */
 export class StoreRefused extends Error {
@@ -15,6 +23,23 @@ export class StoreRefused extends Error {
   ) {
     super(message);
   }
+}
+
+/** Whether a compare-and-set failed because another write came first. */
+export function isConflict(error: unknown): boolean {
+  if (error instanceof NatsError) return error.api_error?.err_code === wrongLastSequence;
+  return error instanceof StoreRefused && error.code === wrongLastSequence;
+}
+
+/** Resolves to undefined when another write came first. */
+export function unlessConflict<T>(write: Promise<T>): Promise<T | undefined> {
+  return write.catch((error) => (isConflict(error) ? undefined : Promise.reject(error)));
+}
+
+/** Whether the same write may succeed in a moment. A stream that is full is no such case. */
+export function mayPass(error: unknown): boolean {
+  if (error instanceof NatsError) return error.code !== ErrorCode.MaxPayloadExceeded;
+  return !(error instanceof StoreRefused) || error.code === undefined || error.code === clusterUnavailable;
 }
 
 export type Header = [name: string, value: string];

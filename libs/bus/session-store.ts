@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type KV, NatsError } from 'nats';
+import type { KV } from 'nats';
 import {
   contract,
   type Problem,
@@ -10,7 +10,7 @@ import {
 } from '../../contracts/index.ts';
 import type { AuditTrail } from './audit-trail.ts';
 import { type Connection, decode, encode } from './connection.ts';
-import { wrongLastSequence } from './receipts.ts';
+import { unlessConflict } from './receipts.ts';
 import { SharedMap } from './shared-map.ts';
 import { buckets } from './subjects.ts';
 
@@ -151,16 +151,13 @@ export class SessionStore {
   }
 
   /** An empty value stands for none, since only a put can be made to depend on the revision. */
-  private async write(
+  private write(
     id: string,
     record: SessionRecord | undefined,
     previousSeq: number,
   ): Promise<number | undefined> {
-    try {
-      return await this.bucket.put(keyOf(id), record ? encode(record) : new Uint8Array(), { previousSeq });
-    } catch (error) {
-      if (error instanceof NatsError && error.api_error?.err_code === wrongLastSequence) return undefined;
-      throw error;
-    }
+    return unlessConflict(
+      this.bucket.put(keyOf(id), record ? encode(record) : new Uint8Array(), { previousSeq }),
+    );
   }
 }

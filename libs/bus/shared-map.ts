@@ -1,7 +1,9 @@
-import { type KV, NatsError } from 'nats';
+import type { KV } from 'nats';
 import { type Connection, decode, encode } from './connection.ts';
-import { wrongLastSequence } from './receipts.ts';
+import { unlessConflict } from './receipts.ts';
 import { waitForStream } from './topology.ts';
+
+const compareEveryMs = 1500;
 
 export interface MapFollower {
   /** The copy is out of date. Every entry will be sent again, and then `caughtUp`. */
@@ -28,13 +30,8 @@ export class SharedMap {
   }
 
   /** Like put, but undefined unless the entry still has that revision. One that was never written has 0. */
-  async replace(key: string, value: unknown, revision: number): Promise<number | undefined> {
-    try {
-      return await this.bucket.put(key, encode(value), { previousSeq: revision });
-    } catch (error) {
-      if (error instanceof NatsError && error.api_error?.err_code === wrongLastSequence) return undefined;
-      throw error;
-    }
+  replace(key: string, value: unknown, revision: number): Promise<number | undefined> {
+    return unlessConflict(this.bucket.put(key, encode(value), { previousSeq: revision }));
   }
 
   delete(key: string): Promise<void> {
@@ -45,10 +42,12 @@ export class SharedMap {
   follow(follower: MapFollower): Promise<void> {
     return new Promise((caughtUp) => {
       let generation = 0;
+      let seen = 0;
       let stopWatch = (): void => undefined;
       const restart = (linked: boolean): void => {
         const mine = ++generation;
         stopWatch();
+        seen = 0;
         follower.reset();
         if (!linked) return;
         const watch = async (): Promise<void> => {
@@ -63,8 +62,9 @@ export class SharedMap {
           if (mine === generation) stopWatch = () => entries.stop();
           else entries.stop();
           for await (const { key, operation, value, revision } of entries) {
-            if (mine === generation)
-              follower.entry(key, operation === 'PUT' ? decode(value) : undefined, revision);
+            if (mine !== generation) continue;
+            seen = revision;
+            follower.entry(key, operation === 'PUT' ? decode(value) : undefined, revision);
           }
           if (mine === generation && this.connection.up) restart(true);
         };
@@ -73,6 +73,28 @@ export class SharedMap {
       // A watch finds out by itself that its server restarted, but only after seconds of being stale.
       this.connection.onLinkChange(restart);
       restart(true);
+      if (this.connection.replicas > 1)
+        this.whenStuck(
+          () => seen,
+          () => restart(this.connection.up),
+        );
     });
+  }
+
+  /** On a cluster, the node that feeds a watch may die or hang while this replica's own link stays up. */
+  private whenStuck(seen: () => number, act: () => void): void {
+    let stuckAt: number | undefined;
+    const compare = async (): Promise<void> => {
+      const { state } = (await this.bucket.status()).streamInfo;
+      const behind = state.messages > 0 && state.last_seq > seen();
+      const wasStuck = behind && stuckAt === seen();
+      stuckAt = behind && !wasStuck ? seen() : undefined;
+      if (wasStuck) act();
+    };
+    const later = (): void =>
+      void setTimeout(() => {
+        if (!this.connection.nats.isClosed()) compare().then(later, later);
+      }, compareEveryMs).unref();
+    later();
   }
 }

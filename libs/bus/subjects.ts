@@ -32,6 +32,7 @@ export const subjects = {
   ready: (part: string): string => `${prefix}.ready.${part}`,
   events: (service: ServiceName | '*'): string => `${prefix}.events.${service}`,
   checkpoint: (logId: string): string => `${prefix}.checkpoint.${logId}`,
+  setAside: (service: ServiceName | '*'): string => `${prefix}.set-aside.${service}`,
   audit: (action: string): string => `${prefix}.audit.${action}`,
 } as const;
 

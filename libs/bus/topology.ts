@@ -1,4 +1,12 @@
-import { DiscardPolicy, nanos, RetentionPolicy, StorageType, type StreamConfig } from 'nats';
+import {
+  DiscardPolicy,
+  type KvOptions,
+  nanos,
+  type ObjectStoreOptions,
+  RetentionPolicy,
+  StorageType,
+  type StreamConfig,
+} from 'nats';
 import type { Settings } from '../../contracts/index.ts';
 import type { Connection } from './connection.ts';
 import { buckets, streams, subjects } from './subjects.ts';
@@ -12,39 +20,75 @@ export async function ensureStream(
   config: Partial<StreamConfig> & { name: string },
 ): Promise<void> {
   const { streams: api } = await connection.manager();
-  const exists = await api.info(config.name).then(
-    () => true,
-    () => false,
-  );
-  await (exists ? api.update(config.name, config) : api.add({ storage: StorageType.File, ...config }));
+  const present = await api.info(config.name).catch(() => undefined);
+  const wanted = {
+    ...config,
+    num_replicas: Math.max(connection.replicas, present?.config.num_replicas ?? 1),
+  };
+  await (present ? api.update(config.name, wanted) : api.add({ storage: StorageType.File, ...wanted }));
+}
+
+export async function ensureBucket(
+  connection: Connection,
+  name: string,
+  options: Partial<KvOptions> = {},
+): Promise<void> {
+  await connection.jetStream.views.kv(name, { ...options, replicas: connection.replicas });
+  if (connection.replicas > 1) await ensureStream(connection, { name: `KV_${name}` });
+}
+
+async function ensureObjectStore(
+  connection: Connection,
+  name: string,
+  options: Partial<ObjectStoreOptions>,
+): Promise<void> {
+  await connection.jetStream.views.os(name, { ...options, replicas: connection.replicas });
+  if (connection.replicas > 1) await ensureStream(connection, { name: `OBJ_${name}` });
+}
+
+/** It refuses new messages when it is full, and those then stay where they were. */
+function ensureSetAside(connection: Connection): Promise<void> {
+  return ensureStream(connection, {
+    name: streams.setAside,
+    subjects: [subjects.setAside('*')],
+    discard: DiscardPolicy.New,
+    max_bytes: 64 << 20,
+    max_age: nanos(30 * 86_400_000),
+  });
 }
 
 /** Policy creates what carries requests and items. */
-export function createRequestStreams(connection: Connection): Promise<void> {
-  const { views } = connection.jetStream;
+export function createRequestStreams(connection: Connection, maxQueuedRuns: number = 10_000): Promise<void> {
   return connection.persist('the request streams', async () => {
     await ensureStream(connection, {
       name: streams.work,
       subjects: [subjects.work('*')],
       retention: RetentionPolicy.Workqueue,
       discard: DiscardPolicy.New,
-      max_msgs: 100_000,
+      // For each pool, so that one without executors leaves room for the others.
+      max_msgs: -1,
+      max_msgs_per_subject: maxQueuedRuns,
+      discard_new_per_subject: true,
       max_age: nanos(waitingLifeMs),
     });
+    await ensureSetAside(connection);
     await ensureStream(connection, {
       name: streams.history,
       subjects: [subjects.history('>')],
       max_msgs: 100_000,
       max_bytes: 256 << 20,
     });
-    await views.kv(buckets.items);
-    await views.kv(buckets.pools);
-    await views.kv(buckets.claims, { ttl: waitingLifeMs });
+    await ensureBucket(connection, buckets.items);
+    await ensureBucket(connection, buckets.pools);
+    await ensureBucket(connection, buckets.claims, { ttl: waitingLifeMs });
     // Longer than the longest call and idle time together. Records are removed sooner; this takes their markers.
-    await views.kv(buckets.sessions, { ttl: 3 * 86_400_000, max_bytes: 256 << 20 });
-    await views.os(buckets.parcels, { ttl: nanos(waitingLifeMs) });
-    await views.kv(buckets.keyUses, { ttl: idempotencyLifeMs, max_bytes: 128 << 20 });
-    await views.os(buckets.keyedAnswers, { ttl: nanos(idempotencyLifeMs), max_bytes: 512 << 20 });
+    await ensureBucket(connection, buckets.sessions, { ttl: 3 * 86_400_000, max_bytes: 256 << 20 });
+    await ensureObjectStore(connection, buckets.parcels, { ttl: nanos(waitingLifeMs) });
+    await ensureBucket(connection, buckets.keyUses, { ttl: idempotencyLifeMs, max_bytes: 128 << 20 });
+    await ensureObjectStore(connection, buckets.keyedAnswers, {
+      ttl: nanos(idempotencyLifeMs),
+      max_bytes: 512 << 20,
+    });
   });
 }
 
@@ -81,6 +125,7 @@ export function createJobStreams(
 /** Audit creates the stream that it consumes and the one that it fills. */
 export function createAuditStreams(connection: Connection, keptRecords: number): Promise<void> {
   return connection.persist('the audit streams', async () => {
+    await ensureSetAside(connection);
     // When this one is full it refuses new events, and so no script starts. It never drops an old one.
     await ensureStream(connection, {
       name: streams.events,

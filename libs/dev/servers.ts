@@ -20,6 +20,9 @@ export interface ServerPlace {
 export function natsConfiguration(listen: string, credentials: Credentials): string {
   return `listen: "${listen}"
 jetstream { store_dir: ".", max_file_store: 1TB }
+# A service that hangs is dropped, and gets no more requests, after about 20 seconds.
+ping_interval: "5s"
+ping_max: 3
 ${natsAuthorization(credentials.nats)}
 `;
 }

@@ -100,6 +100,17 @@ export class WorkerPool {
     return idle + busy > 0 || Date.now() - this.startFailedAt > failureCountsMs;
   }
 
+  /** Whether the owner must wait for a run to end, rather than for a process to start. */
+  isFullFor(owner: string): boolean {
+    const busy = [...this.slots].filter(({ state }) => state === 'busy');
+    const own = busy.filter((slot) => slot.owner === owner);
+    return busy.length >= this.options.maxWorkers || own.length >= this.options.maxPerOwner;
+  }
+
+  waitingOf(owner: string): number {
+    return this.waiting.get(owner)?.length ?? 0;
+  }
+
   /** Turns away all who wait. Leases stay good. */
   close(): void {
     this.closed = true;

@@ -15,6 +15,7 @@ import {
   SharedMap,
   streams,
   subjects,
+  unqueued,
 } from '../../libs/bus/index.ts';
 import { runspaceSpec } from '../../libs/grant/index.ts';
 import { Launcher, takeCatalogue } from '../../libs/pwsh/index.ts';
@@ -66,6 +67,7 @@ export async function start(
     jobs,
     audit,
     log,
+    maxWaitingPerCaller: settings.limits.maxCallsPerCaller,
   });
   const queue = await consumeQueue(
     connection,
@@ -75,7 +77,7 @@ export async function start(
       consumer: `pool-${poolName}`,
       shape: contract<Work>('Work'),
       redeliverAfterMs: 2000,
-      maxUnacknowledged: 10_000,
+      maxUnacknowledged: -1,
     },
     (delivery) => runner.take(delivery),
   );
@@ -84,7 +86,7 @@ export async function start(
     executor: sessions.executor,
     pool: poolName,
     load: () => sessions.load(),
-    take: (message) => runner.take({ message, acknowledge: () => undefined }),
+    take: (message) => runner.take(unqueued(message)),
   });
   watchWorkers(pool, () => jobs.runner.censuses(), settings);
   const withdraw = announceReady(connection);

@@ -36,6 +36,7 @@ import { launchSpecFor, withRealPaths } from './confinement.ts';
 import type { ExecutorJobs } from './jobs/index.ts';
 import { describeOutcome } from './outcome.ts';
 import type { KeptSessions } from './sessions.ts';
+import { awaitTurn } from './turn.ts';
 
 const heartbeatMs = 1000;
 /** As long as ingress waits for a silent executor. */
@@ -54,6 +55,7 @@ export interface RunnerParts {
   jobs: ExecutorJobs;
   audit: ConfirmingAuditTrail;
   log: Log;
+  maxWaitingPerCaller: number;
 }
 
 type Answer = Omit<Reply, 'v' | 'id' | 'rate'>;
@@ -80,7 +82,10 @@ export class Runner {
       ? this.parts.jobs.runner.handle(delivery, (...how) => this.run(delivery.message, ...how))
       : this.handle(delivery);
     const task = handling
-      .catch((err) => this.parts.log.error({ err, requestId: id }, 'work could not be handled'))
+      .catch((err) => {
+        this.parts.log.error({ err, requestId: id }, 'work could not be handled');
+        delivery.fail(err);
+      })
       .finally(() => this.inHand.delete(id));
     this.inHand.set(id, task);
   }
@@ -93,20 +98,20 @@ export class Runner {
     clearInterval(this.heartbeat);
   }
 
-  private async handle({ message: work, acknowledge }: Delivery<Work>): Promise<void> {
-    const { pool, claims, hops, log } = this.parts;
+  private async handle(delivery: Delivery<Work>): Promise<void> {
+    const { message: work, acknowledge } = delivery;
+    const { pool, claims, hops, log, maxWaitingPerCaller } = this.parts;
+    if (!work.session && Date.now() <= work.startBy && pool.waitingOf(work.callerId) >= maxWaitingPerCaller) {
+      // Calls that their caller has left must not pile up on the queue. The others come again.
+      if (await claims.read(work.id)) acknowledge();
+      return;
+    }
     const spec = launchSpecFor(work.grant);
     let cause: string | Problem = 'No worker was free in time.';
     let lease: Lease | undefined;
     try {
-      const demand = {
-        owner: work.callerId,
-        affinity: `${work.grant.id} ${work.callerId}`,
-        spec,
-        deadline: work.startBy,
-      };
       if (work.session) lease = await this.parts.sessions.turn(work, work.session, spec);
-      else if (Date.now() <= work.startBy) lease = await pool.lease(demand);
+      else if (Date.now() <= work.startBy) lease = await awaitTurn(pool, delivery, spec);
       if (!lease && Date.now() <= work.startBy) return;
     } catch (err) {
       if (err instanceof ProblemError) cause = err.problem;
@@ -120,7 +125,11 @@ export class Runner {
     }
 
     try {
-      const mine = await claims.take(work.id, { v: 1, by: 'executor', audit: work.audit, rate: work.rate });
+      const mine = await claims.take(
+        work.id,
+        { v: 1, by: 'executor', audit: work.audit, rate: work.rate },
+        work.startBy,
+      );
       acknowledge();
       if (!mine) return;
       this.claimed.add(work);
@@ -128,7 +137,7 @@ export class Runner {
         lease && Date.now() <= work.startBy
           ? await this.runForCaller(work, lease, spec)
           : this.refuse(work, cause);
-      hops.reply(work, { ...answer, rate: work.rate });
+      hops.reply(work, { ...answer, rate: work.rate, claimed: true });
     } finally {
       this.claimed.delete(work);
       lease?.release();
@@ -147,7 +156,7 @@ export class Runner {
     );
     if (!texts) return this.refuse(work, 'The script or its arguments were lost on the bus.');
     if (!lease.worker.usable) return this.refuse(work, 'The worker ended before the script could start.');
-    if (!(await audit.confirm(work.audit, [{ action: 'scriptStarting' }])))
+    if (!(await audit.confirm(work.audit, [{ action: 'scriptStarting' }], work.startBy)))
       return this.refuse(work, 'The audit stream is full or out of reach.');
 
     const [script, input] = texts;

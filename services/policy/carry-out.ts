@@ -87,7 +87,7 @@ export async function carryOut(
   queued.note(work);
   if (decision.executor) return hosts.send(decision.executor, work);
   try {
-    await connection.store(subjects.work(decision.pool), work);
+    await connection.storeBy(startBy, subjects.work(decision.pool), work);
   } catch (err) {
     connection.log.error({ err, requestId: id }, 'work may not have reached the queue');
     // When it is not known, only ingress can tell the caller: it calls the run off, or hears of it.

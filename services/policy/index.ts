@@ -52,7 +52,7 @@ export async function start(
   const storeKey = new StoreKey(settings.storeKey);
   const connection = await Connection.open('policy', settings.nats, log);
   attend(connection);
-  await createRequestStreams(connection);
+  await createRequestStreams(connection, settings.limits.maxQueuedRuns);
   await createJobStreams(connection, settings.jobs);
   const parser = new Parser(await Launcher.forService(context, parserUserIdOffset), log);
 
@@ -118,16 +118,19 @@ export async function start(
       clientSession,
     };
     if (request.service === 'admin') return desk.serve(request, known);
-    const decision = await decider.decide(request, request.service, known).catch((err) => {
-      log.error({ err, requestId: request.id }, 'a request could not be decided');
-      return refuse(notRun('The request could not be checked.'));
+    const { service } = request;
+    await queued.whileDeciding(request.id, async () => {
+      const decision = await decider.decide(request, service, known).catch((err) => {
+        log.error({ err, requestId: request.id }, 'a request could not be decided');
+        return refuse(notRun('The request could not be checked.'));
+      });
+      await carryOut(
+        { connection, hops, audit, queued, hosts },
+        request,
+        known,
+        await jobs.desk.take(request, known, decision),
+      );
     });
-    await carryOut(
-      { connection, hops, audit, queued, hosts },
-      request,
-      known,
-      await jobs.desk.take(request, known, decision),
-    );
   });
   const withdraw = announceReady(connection, () => store.snapshot !== undefined && catalogues.size > 0);
 

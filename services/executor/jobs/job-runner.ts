@@ -23,6 +23,7 @@ import { cancelledJob, changeJob, ended } from '../../../libs/jobs/index.ts';
 import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/index.ts';
 import { UntrustedLink } from '../../../libs/sandbox/index.ts';
 import { launchSpecFor } from '../confinement.ts';
+import { awaitTurn } from '../turn.ts';
 import { LogWriter, throughOutage } from './log-writer.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');
@@ -68,7 +69,8 @@ export class JobRunner {
     await Promise.all([...this.pools.values()].map((pool) => pool.endWorkers()));
   }
 
-  async handle({ message: work, acknowledge }: Delivery<Work>, run: Run): Promise<void> {
+  async handle(delivery: Delivery<Work>, run: Run): Promise<void> {
+    const { message: work, acknowledge } = delivery;
     const { shelf, claims, connection } = this.parts;
     const { id, callerId: owner, grant, startBy, jobDepth = 1 } = work;
     const address = { owner, id };
@@ -78,21 +80,19 @@ export class JobRunner {
     const spec = launchSpecFor(grant);
     const pool = this.pools.get(jobDepth) ?? this.parts.newPool();
     this.pools.set(jobDepth, pool);
-    const lease = await pool
-      .lease({ owner, affinity: `${grant.id} ${owner}`, spec, deadline: startBy })
-      .catch((err) => {
-        connection.log.error({ err, requestId: id }, 'no worker could be started');
-        const cause =
-          err instanceof UntrustedLink
-            ? err.message
-            : "No worker could be started; the executor's log says why.";
-        return this.callOff(address, notRun(cause));
-      });
+    const lease = await awaitTurn(pool, delivery, spec).catch((err) => {
+      connection.log.error({ err, requestId: id }, 'no worker could be started');
+      const cause =
+        err instanceof UntrustedLink
+          ? err.message
+          : "No worker could be started; the executor's log says why.";
+      return this.callOff(address, notRun(cause));
+    });
     if (!lease) return;
 
     try {
       // Ingress takes the claim when it has had to tell the caller that nothing was run.
-      const mine = await claims.take(id, { v: 1, by: 'executor', audit: work.audit });
+      const mine = await claims.take(id, { v: 1, by: 'executor', audit: work.audit }, startBy);
       acknowledge();
       if (!mine) {
         if ((await claims.read(id))?.by === 'ingress')

@@ -28,6 +28,14 @@ import { type Outcome, PendingCall } from './pending-call.ts';
 const runOutputs = contract<RunOutput>('RunOutput');
 const adminAnswers = contract<AdminAnswer>('AdminAnswer');
 const ownCopyWaitMs = 5000;
+const standstillMs = 4000;
+
+/** What a call counts against its caller's share: one, and one more for each MiB. */
+function weightOf(wish: Wish): number {
+  if (!('input' in wish)) return 1;
+  const { json = '', cliXml = '' } = wish.input;
+  return 1 + ((json.length + cliXml.length + (wish.kind === 'inline' ? wish.script.length : 0)) >> 20);
+}
 
 export interface DispatcherParts {
   connection: Connection;
@@ -50,8 +58,14 @@ export class Dispatcher {
     runOutputs.prepare();
     this.hops = new Hops(parts.connection);
     this.replyTo = this.hops.receiveReplies((reply) => this.pending.get(reply.id)?.hear(reply));
+    let lastTick = Date.now();
     setInterval(() => {
-      for (const call of this.pending.values()) void call.check(Date.now());
+      const stoodStill = Date.now() - lastTick > standstillMs;
+      lastTick = Date.now();
+      for (const call of this.pending.values()) {
+        if (stoodStill) call.forgiveSilence();
+        else void call.check(lastTick);
+      }
     }, 250).unref();
   }
 
@@ -60,11 +74,15 @@ export class Dispatcher {
     if (!connection.up) return { problem: notRun('The bus is out of reach.') };
 
     const { id, service, ip, caller, limit } = call;
-    const held = this.hold(caller.id, 1);
+    const weight = weightOf(call.wish);
+    const held = this.hold(caller.id, weight);
     // A call too many still goes past throttle, so that it is counted and gets its rate headers.
     const wish: Wish =
-      held > limits.maxCallsPerCaller
-        ? { kind: 'invalid', problem: notRun(`This caller has ${limits.maxCallsPerCaller} calls under way.`) }
+      held > Math.max(weight, limits.maxCallsPerCaller)
+        ? {
+            kind: 'invalid',
+            problem: notRun('This caller has as many calls under way as limits.maxCallsPerCaller allows.'),
+          }
         : call.wish;
     let operation: Operation | undefined;
     try {
@@ -85,7 +103,7 @@ export class Dispatcher {
       };
       return await this.unpack(id, await this.send(request, callerLeft));
     } finally {
-      this.hold(caller.id, -1);
+      this.hold(caller.id, -weight);
       // A job needs its parcels after the answer. They expire.
       if (operation && 'input' in operation && !operation.asJob) parcels.discard(operation.input);
       if (operation && 'script' in operation && !operation.asJob) parcels.discard(operation.script);
@@ -93,7 +111,7 @@ export class Dispatcher {
     }
   }
 
-  private hold(callerId: string, change: 1 | -1): number {
+  private hold(callerId: string, change: number): number {
     const held = (this.heldByCaller.get(callerId) ?? 0) + change;
     if (held > 0) this.heldByCaller.set(callerId, held);
     else this.heldByCaller.delete(callerId);
@@ -109,6 +127,7 @@ export class Dispatcher {
     const pending = new PendingCall({
       request,
       askQueued: () => askQueuedRun(connection, id),
+      resend: () => this.hops.forward(subjects.authenticated, request),
       claims,
       audit,
     });
@@ -167,7 +186,7 @@ export class Dispatcher {
 
   private async unpack(
     requestId: string,
-    { kind: _kind, output, sealed, ...answer }: Outcome,
+    { kind: _kind, claimed: _claimed, output, sealed, ...answer }: Outcome,
   ): Promise<Answer> {
     if (sealed) return { ...answer, ...(await this.unseal(requestId, sealed)) };
     if (!output) return answer;

@@ -15,12 +15,14 @@ const lostAfterSilenceMs = 8000;
 const checkClaimEveryMs = 2000;
 /** Lets an executor give the 503 itself, since it knows the cause. */
 const callOffGraceMs = 500;
+const maxResends = 2;
 
 export type Outcome = Omit<Reply, 'v' | 'id'>;
 
 export interface PendingCallParts {
   request: GateRequest;
-  askQueued(): Promise<QueuedRun | undefined>;
+  askQueued(): Promise<QueuedRun | 'deciding' | undefined>;
+  resend(): void;
   claims: Claims;
   audit: AuditTrail;
 }
@@ -35,6 +37,9 @@ export class PendingCall {
   private claim: Claim | undefined;
   private queued: QueuedRun | undefined;
   private checking = false;
+  private resends = 0;
+  /** Policy's answer to one copy of a request that was sent again. Another copy may have been granted. */
+  private heldBack: Outcome | undefined;
 
   constructor(private readonly parts: PendingCallParts) {
     this.outcome = new Promise((resolve) => {
@@ -47,7 +52,13 @@ export class PendingCall {
 
   hear(reply: Reply): void {
     if (reply.kind === 'running') this.lastSign = Date.now();
-    else this.settle(reply);
+    else if (this.resends === 0 || reply.claimed) this.settle(reply);
+    else this.heldBack ??= reply;
+  }
+
+  /** This process stood still, so the silence was its own. */
+  forgiveSilence(): void {
+    this.lastSign = Date.now();
   }
 
   /** Called a few times a second. */
@@ -60,13 +71,22 @@ export class PendingCall {
         this.settle({ kind: 'refused', problem: problem('answer-lost', 'Policy did not answer in time.') });
     } else if (this.claim) {
       if (now - this.lastSign > lostAfterSilenceMs) await this.lose('Its executor stopped answering.');
-    } else if (now > startBy + callOffGraceMs) {
+    } else if (this.heldBack || now > startBy + callOffGraceMs) {
       await this.callOff(notRun('No worker took the call in time.'));
       const unknownFor = Date.now() - Math.max(startBy, this.lastSign);
       if (!this.claim && unknownFor > lostAfterSilenceMs) await this.lose('The bus is out of reach.');
     } else if ('input' in operation && now - this.lastCheck > checkClaimEveryMs) {
-      await this.exclusively(async () => (await this.readClaim()) ?? this.learnQueued());
+      await this.exclusively(async () => (await this.readClaim()) ?? this.resendIfLost());
     }
+  }
+
+  /** A replica that dies or hangs takes its requests with it. The claim makes a second copy of a script harmless. */
+  private async resendIfLost(): Promise<void> {
+    if ((await this.learnQueued()) || this.settled || this.resends >= maxResends) return;
+    const { operation } = this.parts.request;
+    if (!('input' in operation) || operation.asJob || ('session' in operation && operation.session)) return;
+    this.resends++;
+    this.parts.resend();
   }
 
   /** Answers with `refusal` if it can make sure that the script never starts. */
@@ -79,6 +99,7 @@ export class PendingCall {
       const won = await claims.take(id, { v: 1, by: 'ingress' });
       // An earlier try may have gone through without its answer arriving.
       if (!won && (await this.readClaim())?.by !== 'ingress') return;
+      if (this.heldBack) return this.settle(this.heldBack);
       await this.learnQueued();
       if (this.settled) return;
       this.settle({ kind: 'refused', problem: refusal, rate: this.queued?.rate });
@@ -113,9 +134,11 @@ export class PendingCall {
     await this.parts.audit.emit(this.auditContext(), [{ action: 'scriptFailed', reason: 'lost' }]);
   }
 
-  private async learnQueued(): Promise<void> {
+  /** Resolves to whether the request has reached policy. */
+  private async learnQueued(): Promise<boolean> {
     const queued = this.queued ?? (await this.parts.askQueued());
-    this.queued ??= queued;
+    if (queued !== 'deciding') this.queued ??= queued;
+    return queued !== undefined;
   }
 
   /** When nobody can tell the grant's level, the outcome is kept. */

@@ -16,6 +16,7 @@ export function createApp(
   routes: Route[],
   { limits, listen, services }: Settings,
   log: Log,
+  isLeaving: () => boolean,
 ): FastifyInstance {
   const { maxHeaderBytes } = limits;
   const http = { maxHeaderSize: maxHeaderBytes, requireHostHeader: false };
@@ -50,7 +51,7 @@ export function createApp(
 
   function answer(reply: FastifyReply, written: HttpAnswer): FastifyReply {
     noteAnswer(reply, written);
-    if (!app.server.listening) reply.header('Connection', 'close');
+    if (isLeaving()) reply.header('Connection', 'close');
     return send(reply, written);
   }
 

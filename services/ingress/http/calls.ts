@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { notRun, ProblemError, type Settings } from '../../../contracts/index.ts';
+import { ProblemError, type Settings } from '../../../contracts/index.ts';
 import { meters } from '../../../libs/telemetry/index.ts';
 import { limitPasswordChange } from '../admin/password-limit.ts';
 import { type Admitted, authenticator } from '../auth/authenticator.ts';
@@ -26,7 +26,7 @@ export interface Exchange {
 export interface Calls {
   /** The way of every call: authenticate, read, audit and submit, write. */
   serve(visit: Visit, exchange: Exchange): Promise<HttpAnswer>;
-  /** Submits nothing more, and waits for the answers to what was submitted. */
+  /** Waits for the answers to the calls that have come. */
   drain(): Promise<void>;
   /** Sends the last audit summaries. */
   close(): Promise<void>;
@@ -35,7 +35,6 @@ export interface Calls {
 export function calls(settings: Settings, backend: Backend): Calls {
   const { authenticate, failures, close } = authenticator(settings, backend);
   const inFlight = new Set<Promise<unknown>>();
-  let draining = false;
 
   async function submit(visit: Visit, exchange: Exchange, admitted: Admitted): Promise<Answer> {
     const wish = await exchange.readWish().catch(asInvalidWish);
@@ -54,37 +53,35 @@ export function calls(settings: Settings, backend: Backend): Calls {
       wish,
       idempotencyKey: exchange.idempotencyKey,
     };
-    const both = Promise.all([
+    const [, answer] = await Promise.all([
       backend.audit.emit({ requestId: id, service, ip, user, apiKey, clientSession }, events),
-      draining
-        ? { problem: notRun('The gateway is shutting down.') }
-        : limitPasswordChange(failures, call, () => backend.submit(call, whenCallerLeaves(visit.response))),
+      limitPasswordChange(failures, call, () => backend.submit(call, whenCallerLeaves(visit.response))),
     ]);
-    inFlight.add(both);
-    try {
-      return (await both)[1];
-    } finally {
-      inFlight.delete(both);
-    }
+    return answer;
+  }
+
+  async function admit(visit: Visit, exchange: Exchange): Promise<{ answer: Answer; headers?: object }> {
+    const login = await authenticate(visit, exchange.service, exchange.login);
+    if ('problem' in login) return { answer: { problem: login.problem }, headers: login.headers };
+    return { answer: await submit(visit, exchange, login) };
   }
 
   return {
     async serve(visit, exchange) {
-      const login = await authenticate(visit, exchange.service, exchange.login);
-      const turnedAway = 'problem' in login;
-      const answer: Answer = turnedAway ? { problem: login.problem } : await submit(visit, exchange, login);
+      const admitting = admit(visit, exchange);
+      inFlight.add(admitting);
+      const { answer, headers } = await admitting.finally(() => inFlight.delete(admitting));
       const written = await exchange.write(
         settings.detailedErrors ? answer : withoutDetails(answer, visit.id),
       );
-      Object.assign(written.headers, rateHeaders(answer), turnedAway ? login.headers : undefined);
+      Object.assign(written.headers, rateHeaders(answer), headers);
       const code = (answer.problem ?? answer.admin?.problem)?.code;
       if (code === 'run-lost' && !answer.replayOf) meters?.count('lost_runs_total', { kind: 'call' });
       written.call = { api: exchange.service ?? 'remoting', code };
       return written;
     },
     async drain() {
-      draining = true;
-      await Promise.allSettled(inFlight);
+      while (inFlight.size > 0) await Promise.allSettled(inFlight);
     },
     close,
   };

@@ -1,4 +1,5 @@
 import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Server as TlsServer } from 'node:tls';
 import type { Settings } from '../../../contracts/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
@@ -26,7 +27,14 @@ export interface HttpServer {
 export async function startHttp({ settings, log, backend }: HttpParts): Promise<HttpServer> {
   const { limits, listen } = settings;
   const served = calls(settings, backend);
-  const app = createApp(routes(limits, backend, served, settings), settings, log);
+  let leaving = false;
+  const missingParts = async (): Promise<string[]> => (leaving ? ['ingress'] : backend.missingParts());
+  const app = createApp(
+    routes(limits, { ...backend, missingParts }, served, settings),
+    settings,
+    log,
+    () => leaving,
+  );
   const stopRenewing = listen.tls && serveCertificate(app.server as unknown as TlsServer, listen.tls, log);
   await app.listen({ host: listen.host, port: listen.port });
   const { port } = app.server.address() as AddressInfo;
@@ -34,6 +42,8 @@ export async function startHttp({ settings, log, backend }: HttpParts): Promise<
   return {
     url: `${listen.tls ? 'https' : 'http'}://${listen.host.includes(':') ? `[${listen.host}]` : listen.host}:${port}`,
     async close() {
+      leaving = true;
+      await sleep(listen.drainDelaySeconds * 1000);
       const closed = app.close();
       await served.drain();
       const cutOff = setTimeout(() => app.server.closeAllConnections(), lastAnswersMs);

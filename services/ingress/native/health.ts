@@ -7,7 +7,7 @@ export function healthRoutes(backend: Backend): Route[] {
   async function readiness({ id }: Visit): Promise<HttpAnswer> {
     const missing = await backend.missingParts();
     if (missing.length === 0) return jsonAnswer('{"status":"ready"}');
-    const found = problem('unavailable', `No script can run yet. Missing: ${missing.join(', ')}.`);
+    const found = problem('unavailable', `No script can run now. Missing: ${missing.join(', ')}.`);
     const answer = problemDocument(found, id, `"missing":${JSON.stringify(missing)}`);
     answer.headers['Retry-After'] = '1';
     return answer;

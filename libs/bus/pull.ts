@@ -1,0 +1,56 @@
+import { createInbox, type Msg, nanos } from 'nats';
+import { type Connection, encode } from './connection.ts';
+import type { Listener } from './hops.ts';
+import { inboxPrefix } from './subjects.ts';
+
+const batch = 1000;
+/** Short, so that a replica which hangs is soon given nothing more. */
+const requestLifeMs = 1000;
+const noResponders = 503;
+
+/** What a message's reply subject tells. Newer servers put a domain and an account before the stream's name. */
+export function deliveryOf({ reply = '' }: Msg): { count: number; sequence: number; storedAt: number } {
+  const tokens = reply.split('.');
+  const [count = 0, sequence = 0, , storedAtNanos = 0] = tokens.slice(tokens.length > 9 ? 6 : 4).map(Number);
+  return { count, sequence, storedAt: storedAtNanos / 1e6 };
+}
+
+/**
+ * Asks a consumer for messages each second, whatever became of the last request. So no state can be lost with a
+ * server or its leader. The client's own loop stops watching if it reconnects while it backs off.
+ */
+export function pull(
+  connection: Connection,
+  { stream, consumer }: { stream: string; consumer: string },
+  hear: { message(raw: Msg): void; consumerMissing(): void },
+): Listener {
+  const inbox = createInbox(inboxPrefix(connection.service));
+  const request = encode({ batch, expires: nanos(requestLifeMs) });
+  let received = 0;
+  let stopped = false;
+  const ask = (): void => {
+    received = 0;
+    if (connection.up && !stopped)
+      connection.nats.publish(`$JS.API.CONSUMER.MSG.NEXT.${stream}.${consumer}`, request, { reply: inbox });
+  };
+  const subscription = connection.nats.subscribe(inbox, {
+    callback: (error, raw) => {
+      if (error) return connection.log.error({ err: error, stream }, 'a subscription failed');
+      if (raw.subject === inbox) return void (raw.headers?.code === noResponders && hear.consumerMissing());
+      hear.message(raw);
+      if (++received === batch) ask();
+    },
+  });
+  // A little sooner than the last request ends, so that there is no gap.
+  const timer = setInterval(ask, requestLifeMs - 100).unref();
+  connection.onLinkChange(ask);
+  ask();
+  return {
+    async stop(): Promise<void> {
+      stopped = true;
+      clearInterval(timer);
+      if (connection.up) await subscription.drain().catch(() => undefined);
+      else subscription.unsubscribe();
+    },
+  };
+}
