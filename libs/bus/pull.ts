@@ -6,6 +6,8 @@ import { inboxPrefix } from './subjects.ts';
 const batch = 1000;
 /** Short, so that a replica which hangs is soon given nothing more. */
 const requestLifeMs = 1000;
+/** Each request is answered, if only when it ends. */
+const missingAfterRequests = 4;
 const noResponders = 503;
 
 /** What a message's reply subject tells. Newer servers put a domain and an account before the stream's name. */
@@ -27,16 +29,19 @@ export function pull(
   const inbox = createInbox(inboxPrefix(connection.service));
   const request = encode({ batch, expires: nanos(requestLifeMs) });
   let received = 0;
+  let unanswered = 0;
   let stopped = false;
   const ask = (): void => {
     received = 0;
-    if (connection.up && !stopped)
-      connection.nats.publish(`$JS.API.CONSUMER.MSG.NEXT.${stream}.${consumer}`, request, { reply: inbox });
+    if (!connection.up || stopped) return;
+    connection.nats.publish(`$JS.API.CONSUMER.MSG.NEXT.${stream}.${consumer}`, request, { reply: inbox });
+    if (++unanswered % missingAfterRequests === 0) hear.consumerMissing();
   };
   const subscription = connection.nats.subscribe(inbox, {
     callback: (error, raw) => {
       if (error) return connection.log.error({ err: error, stream }, 'a subscription failed');
-      if (raw.subject === inbox) return void (raw.headers?.code === noResponders && hear.consumerMissing());
+      if (raw.headers?.code !== noResponders) unanswered = 0;
+      if (raw.subject === inbox) return;
       hear.message(raw);
       if (++received === batch) ask();
     },

@@ -1,0 +1,149 @@
+import { randomUUID } from 'node:crypto';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { contract, notRun } from '../../contracts/index.ts';
+import {
+  Claims,
+  Connection,
+  consumeQueue,
+  createRequestStreams,
+  Hops,
+  StoreRefused,
+  streams,
+  subjects,
+} from '../../libs/bus/index.ts';
+import { createLog } from '../../libs/service/index.ts';
+import { PendingCall } from '../../services/ingress/cluster/pending-call.ts';
+import { type Server, startNats, until } from '../support/index.ts';
+
+let nats: Server;
+let connection: Connection;
+let claims: Claims;
+beforeAll(async () => {
+  nats = await startNats();
+  connection = await Connection.open('policy', { urls: [nats.url] }, createLog('policy', 'silent'));
+  await createRequestStreams(connection, 3);
+  claims = await Claims.open(connection);
+});
+afterAll(async () => {
+  await connection?.close();
+  await nats?.stop();
+});
+
+async function setAsideFrom(subject: string) {
+  const { streams: api } = await connection.manager();
+  const { last_seq } = (await api.info(streams.setAside)).state;
+  const all = await Promise.all(
+    Array.from({ length: last_seq }, (_, at) => api.getMessage(streams.setAside, { seq: at + 1 })),
+  );
+  return all.map((message) => message.json()).filter((kept) => kept.subject === subject);
+}
+
+const consume = (pool: string, handle) =>
+  consumeQueue(
+    connection,
+    {
+      stream: streams.work,
+      subject: subjects.work(pool),
+      consumer: `pool-${pool}`,
+      shape: contract('Claim'),
+      redeliverAfterMs: 60_000,
+      maxUnacknowledged: -1,
+      patienceMs: 200,
+    },
+    handle,
+  );
+
+it("refuses work past one pool's bound, and still takes another's", async () => {
+  const put = (pool: string) => connection.storeBy(Date.now() + 60_000, subjects.work(pool), {});
+  for (let count = 0; count < 3; count++) await put('full');
+  await expect(put('full')).rejects.toBeInstanceOf(StoreRefused);
+  await expect(put('other')).resolves.toBeUndefined();
+});
+
+it('sets aside what is not JSON, what fits no contract and what keeps failing, and goes on', async () => {
+  const subject = subjects.work('poisoned');
+  const handled = [];
+  const queue = await consume('poisoned', ({ message, acknowledge, fail }) => {
+    if (message.by === 'ingress') return fail(new Error('It fails.'));
+    handled.push(message);
+    acknowledge();
+  });
+  for (const text of ['secret{', '{"v":2}', '{"v":1,"by":"ingress"}'])
+    await connection.jetStream.publish(subject, text);
+  const kept = await until(
+    'three',
+    async () => (await setAsideFrom(subject)).length === 3 && setAsideFrom(subject),
+  );
+  expect(Object.fromEntries(kept.map(({ text, cause }) => [text, cause]))).toEqual({
+    'secret{': 'It is not JSON.',
+    '{"v":2}': expect.stringContaining('Not a valid Claim'),
+    '{"v":1,"by":"ingress"}': 'It fails.',
+  });
+  // The queue holds three, so this needs them gone.
+  await until('room', () => connection.store(subject, { v: 1, by: 'executor' }).then(() => true));
+  await until('the good one', () => handled.length === 1);
+  await queue.stop();
+});
+
+it('sets aside a request that fits no contract', async () => {
+  const requests = new Hops(connection).serve(subjects.counted, async () => undefined);
+  connection.nats.publish(subjects.counted, '{"v":1}');
+  await until('it', async () => (await setAsideFrom(subjects.counted)).length === 1);
+  await requests.stop();
+});
+
+it('offers work again on request, and makes its consumer anew when that is gone', async () => {
+  const deliveries = [];
+  const queue = await consume('again', (delivery) => deliveries.push(delivery));
+  await (await connection.manager()).consumers.delete(streams.work, 'pool-again');
+  await connection.store(subjects.work('again'), { v: 1, by: 'executor' });
+  (await until('the work', () => deliveries[0])).offerAgain();
+  expect((await until('its second coming', () => deliveries[1])).message).toEqual({ v: 1, by: 'executor' });
+  await queue.stop();
+});
+
+it('gives a claim to one of many who want it', async () => {
+  const id = randomUUID();
+  const takers = Array.from({ length: 20 }, () =>
+    claims.take(id, { v: 1, by: 'executor' }, Date.now() + 9000),
+  );
+  expect((await Promise.all(takers)).filter(Boolean)).toHaveLength(1);
+});
+
+/** A call of which policy knows nothing when ingress first asks. */
+async function lostCall(operation: object = {}, known?: 'deciding') {
+  const id = randomUUID();
+  let resends = 0;
+  const call = new PendingCall({
+    request: {
+      id,
+      startBy: Date.now() + 60_000,
+      caller: {},
+      operation: { input: {}, options: {}, ...operation },
+    },
+    askQueued: async () => known,
+    resend: () => resends++,
+    claims,
+    audit: { emit: async () => undefined },
+  });
+  await call.check(Date.now() + 3000);
+  return { id, call, resends };
+}
+
+it('sends a lost script again, but no job, no call in a session, and none that policy has in hand', async () => {
+  const calls = [lostCall(), lostCall({ asJob: true }), lostCall({ session: {} }), lostCall({}, 'deciding')];
+  expect((await Promise.all(calls)).map(({ resends }) => resends)).toEqual([1, 0, 0, 0]);
+});
+
+it('passes on the refusal of a second copy only when the first can never run', async () => {
+  const refusal = { kind: 'refused', problem: notRun('No.') };
+  const [refused, granted] = await Promise.all([lostCall(), lostCall()]);
+  await claims.take(granted.id, { v: 1, by: 'executor' });
+  for (const { call } of [refused, granted]) {
+    call.hear(refusal);
+    await call.check(Date.now());
+  }
+  granted.call.hear({ kind: 'ran', claimed: true });
+  expect([await refused.call.outcome, (await granted.call.outcome).kind]).toEqual([refusal, 'ran']);
+  expect(await claims.take(refused.id, { v: 1, by: 'executor' })).toBe(false);
+});
