@@ -2,7 +2,8 @@ import { relative } from 'node:path';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 /** Without times from an earlier run vitest goes by size, and these are slow for theirs. */
-const slowest = /^test\/(dev|executor|jobs|cli-run|throttle|containment\/(limits|attempts))\.test/;
+const slowest =
+  /^test\/(faults\/faults|dev|executor|jobs|cli-run|throttle|containment\/(limits|attempts))\.test/;
 
 /** Files that start servers go first, so that none of them is left to run alone at the end. */
 export class SlowFirst extends BaseSequencer {
