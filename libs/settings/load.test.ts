@@ -135,7 +135,7 @@ test.each([
   ['storeKeyFrom: {env: SHORT}', 'error: storeKey must have at least 32 characters'],
   ['logLevel: info\n---\nlogLevel: warn', 'error: A settings file holds one YAML document'],
   ['just text', 'error: The document must be a set of fields'],
-  ['audit: {sinks: &a [{x: *a}]}', 'error: The document is nested more than 32 levels deep'],
+  ['audit: {sinks: &a [{type: *a}]}', 'error: audit.sinks[0].type must be'],
   ['', 'warning: The file holds no settings'],
   ['legacySharedSecret: short', 'warning: legacySharedSecret is shorter than 32'],
   ['sandbox: host', 'warning: sandbox: host'],
@@ -170,7 +170,6 @@ test.each([
   ],
   ['fileRoots: {App: /opt}\nmodulePaths: [/opt/a]', 'warning: fileRoots.App overlaps /opt/a'],
   ['fileRoots: {Custom: /opt}', 'warning: No transfer can name fileRoots.Custom'],
-  ['audit: {sinks: [{type: x}]}', 'warning: audit.sinks is accepted, but'],
   ["services: {remoting: {cors: {origins: ['https://a.example/']}}}", 'warning: This CORS origin matches no'],
   [
     'services: {remoting: {profile: read-onyl}}',

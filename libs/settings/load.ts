@@ -21,6 +21,7 @@ import { finishProfiles } from './profiles.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 import { withSoapDefaults } from './services.ts';
 import { finishTls } from './tls.ts';
+import { finishSinks, sinkSecrets } from './sinks.ts';
 import { readVariables, warnAboutUnknownVariables } from './variables.ts';
 import { warnAboutSettings } from './warnings.ts';
 
@@ -66,6 +67,7 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
   resolvePaths(settings, context.locate, report);
   finishLogins(settings, context);
   finishTls(settings, context);
+  finishSinks(settings.audit.sinks, context);
   finishProfiles(settings, context.locate, report);
   settings.publicUrls = publicOrigins(settings.publicUrls, report);
   checkProxies(settings.trustedProxies, report);
@@ -95,13 +97,14 @@ function readFile(file: string, report: Report): Layer {
   return (shapeDocument(document, schemaNamed('Settings'), report, mayBeAbsent) as Layer | undefined) ?? {};
 }
 
-function secretVariables({ legacySharedSecretFrom, storeKeyFrom, nats, redis, ldap }: Settings): string[] {
+function secretVariables({ legacySharedSecretFrom, storeKeyFrom, nats, redis, ldap, audit }: Settings): string[] {
   const sources = [
     legacySharedSecretFrom,
     storeKeyFrom,
     nats.passwordFrom,
     redis.passwordFrom,
     ldap?.passwordFrom,
+    ...sinkSecrets(audit.sinks),
   ];
   return sources.flatMap((source) => source?.env ?? []);
 }

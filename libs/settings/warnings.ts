@@ -8,7 +8,6 @@ import { warnAboutOrigins } from './services.ts';
 /** Settings that are valid, but may not do what their author expects. */
 export function warnAboutSettings(settings: Settings, files: string[], report: Report): void {
   warnAboutSecret(settings.legacySharedSecret, ['legacySharedSecret'], report);
-  warnIfSet(settings.audit.sinks, ['audit', 'sinks'], report);
   if (settings.tokens.issuers.length === 0) {
     report.warn(['tokens', 'issuers'], 'tokens.issuers is empty, so every token of a key is refused.');
   }
@@ -50,11 +49,6 @@ function warnAboutWrites(
     const overlap = describeOverlap(path, guarded);
     if (overlap) report.warn([...holder, 'sandbox', 'write', index], overlap);
   });
-}
-
-function warnIfSet(value: object | undefined, path: Path, report: Report): void {
-  if (Object.keys(value ?? {}).length === 0) return;
-  report.warn(path, `${path.join('.')} is accepted, but this version does not act on it.`);
 }
 
 function warnAboutService(
