@@ -42,6 +42,7 @@ export const errorTable = {
   'too-many-tokens': { status: 409, title: 'The user has too many app tokens' },
   'too-many-sessions': { status: 409, title: 'The caller has too many sessions' },
   'session-ended': { status: 410, title: 'The session has ended, and its state is gone' },
+  'cursor-expired': { status: 410, title: 'The audit stream no longer has the records at this cursor' },
   'stale-etag': { status: 412, title: 'The item has changed since it was read' },
   'body-too-large': { status: 413, title: 'The body is too large' },
   'script-too-large': { status: 413, title: 'The script is too large' },

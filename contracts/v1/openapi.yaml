@@ -853,6 +853,70 @@ paths:
         "502": *admin502
         "503": *admin503
 
+  /v1/audit:
+    get:
+      tags: [admin]
+      operationId: readAudit
+      summary: Read audit records
+      description: One call looks at 5,000 records at most, so a filtered page may be short or empty while `more` is true. Send the same filters with each cursor.
+      x-needs: Reader
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+        - { name: format, in: query, schema: { enum: [pwshgate, ocsf, ecs], default: pwshgate } }
+        - {
+            name: order,
+            in: query,
+            description: Which come first. A cursor keeps its order.,
+            schema: { enum: [oldest, newest], default: oldest },
+          }
+        - {
+            name: wait,
+            in: query,
+            description: Seconds to wait for a record that is not of a read of the audit. For oldest first.,
+            schema: { type: integer, minimum: 0, maximum: 20, default: 0 },
+          }
+        - {
+            name: reads,
+            in: query,
+            description: Whether to include the records that calls of this route make.,
+            schema: { type: boolean, default: true },
+          }
+        - { name: user, in: query, description: In any letter case., schema: { type: string } }
+        - {
+            name: apiKey,
+            in: query,
+            description: "The key's name, in any letter case.",
+            schema: { type: string },
+          }
+        - { name: action, in: query, schema: { type: string } }
+        - { name: requestId, in: query, schema: { type: string } }
+        - {
+            name: since,
+            in: query,
+            description: "A date in UTC, or a time with its zone. Inclusive.",
+            schema: { type: string },
+          }
+        - { name: until, in: query, description: The same. Exclusive., schema: { type: string } }
+      responses:
+        "200":
+          description: One page.
+          headers: *callHeaders
+          content: { application/json: { schema: { $ref: "#/components/schemas/AuditPage" } } }
+        "400": *admin400
+        "401": *admin401
+        "403": *admin403
+        "410":
+          {
+            description: The stream no longer has the records at this cursor.,
+            headers: *callHeaders,
+            content: *problem,
+          }
+        "429": *admin429
+        "500": *admin500
+        "502": *admin502
+        "503": *admin503
+
   /v1/me:
     get:
       tags: [admin]
@@ -1827,6 +1891,25 @@ components:
         idle: { type: integer }
         busy: { type: integer }
         limit: { type: integer }
+
+    AuditPage:
+      type: object
+      required: [items, more]
+      properties:
+        items:
+          type: array
+          items: { type: object, description: "A record as in audit.schema.json, or its OCSF or ECS form." }
+        more: { type: boolean, description: Whether the stream has records that this call did not look at. }
+        nextCursor:
+          {
+            type: string,
+            description: "Oldest first, it is always there. Newest first, it is there while `more` is true.",
+          }
+        followCursor:
+          {
+            type: string,
+            description: "On the first page of newest first: an oldest-first cursor for what comes after that page.",
+          }
 
     HistoryPage:
       type: object

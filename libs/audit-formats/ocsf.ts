@@ -27,7 +27,9 @@ function sourceOf({ ip }: AuditRecord): object {
 
 function userOf({ user, apiKey, appToken, roles }: AuditRecord): object | undefined {
   if (!user && !apiKey) return undefined;
-  const credential = apiKey ? { uid: apiKey, type: 'API Key' } : appToken && { uid: appToken, type: 'App Token' };
+  const credential = apiKey
+    ? { uid: apiKey, type: 'API Key' }
+    : appToken && { uid: appToken, type: 'App Token' };
   return {
     name: user || apiKey,
     groups: roles?.length ? roles.map((name) => ({ name })) : undefined,
@@ -49,7 +51,11 @@ const entityManagement: EventClass = {
   uid: 3004,
   name: 'Entity Management',
   fields: (record) => ({
-    entity: { name: record.itemName ?? record.file ?? 'unknown', type_id: other, type: record.itemKind ?? 'File' },
+    entity: {
+      name: record.itemName ?? record.file ?? 'unknown',
+      type_id: other,
+      type: record.itemKind ?? 'File',
+    },
     src_endpoint: record.ip ? sourceOf(record) : undefined,
   }),
 };
@@ -119,10 +125,24 @@ const medium = { severity_id: 3, severity: 'Medium' };
 const outcomes: Record<Outcome, object> = {
   noted: informational,
   done: { ...informational, ...success },
-  allowed: { ...informational, ...success, action_id: 1, action: 'Allowed', disposition_id: 1, disposition: 'Allowed' },
+  allowed: {
+    ...informational,
+    ...success,
+    action_id: 1,
+    action: 'Allowed',
+    disposition_id: 1,
+    disposition: 'Allowed',
+  },
   failed: { ...low, ...failure },
   observed: { ...low, action_id: 3, action: 'Observed', disposition_id: 17, disposition: 'Logged' },
-  refused: { ...medium, ...failure, action_id: 2, action: 'Denied', disposition_id: 2, disposition: 'Blocked' },
+  refused: {
+    ...medium,
+    ...failure,
+    action_id: 2,
+    action: 'Denied',
+    disposition_id: 2,
+    disposition: 'Blocked',
+  },
 };
 
 /** `unmapped` has each field that not every class has a place for, so that one query finds it in all. */

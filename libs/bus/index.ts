@@ -1,4 +1,6 @@
 export { AbandonedRuns, abandonRun } from './abandoned-runs.ts';
+export { AuditRecords, type AuditSpan } from './audit-records.ts';
+export { createAuditStreams } from './audit-streams.ts';
 export {
   type AuditEvent,
   type AuditTrail,
@@ -34,8 +36,10 @@ export { hostSessions, SessionHosts } from './session-hosts.ts';
 export { SessionStore, sessionEnded } from './session-store.ts';
 export { SharedMap } from './shared-map.ts';
 export { announceReady, askFailedLoginCount, askReady, serveFailedLoginCounts } from './side-calls.ts';
+export { SinkPositions } from './sink-positions.ts';
+export { hearSinkPulses, type SinkBatch, SinkQueue, sendSinkPulse } from './sink-queue.ts';
 export { buckets, streams, subjects } from './subjects.ts';
-export { createAuditStreams, createJobStreams, createRequestStreams, waitForStream } from './topology.ts';
+export { createJobStreams, createRequestStreams, waitForStream } from './topology.ts';
 export {
   askTransferStep,
   chunkBytes,

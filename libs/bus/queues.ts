@@ -13,6 +13,8 @@ export interface Delivery<T> {
   message: T;
   /** Takes the message off the queue. Until then it comes again, here or on another replica. */
   acknowledge(): void;
+  /** Starts its time until redelivery anew. */
+  keep(): void;
   /** Has it come again sooner than it would, so that another replica may take it. */
   offerAgain(): void;
   /** It comes again, and is set aside if it has kept failing. */
@@ -22,7 +24,7 @@ export interface Delivery<T> {
 /** A message that came straight to this replica, and will not come again. */
 export function unqueued<T>(message: T): Delivery<T> {
   const nothing = (): void => undefined;
-  return { message, acknowledge: nothing, offerAgain: nothing, fail: nothing };
+  return { message, acknowledge: nothing, keep: nothing, offerAgain: nothing, fail: nothing };
 }
 
 export interface QueueOptions<T> {
@@ -72,6 +74,7 @@ export async function consumeQueue<T>(
         handle({
           message: shape.parse(decode(raw.data)),
           acknowledge: () => answer(raw, '+ACK'),
+          keep: () => answer(raw, '+WPI'),
           offerAgain: () => answer(raw, '-NAK'),
           fail: (error) => void fail(raw, error),
         });

@@ -7,6 +7,7 @@ import {
   type NatsConnection,
   NatsError,
 } from 'nats';
+import { padEvent } from './padding.ts';
 
 const timeoutMs = 5000;
 const noResponders = 503;
@@ -77,7 +78,8 @@ export class Receipts {
   publish(subject: string, data: Uint8Array, header?: Header): Promise<void> {
     return new Promise((resolve, reject) => {
       const reply = `${this.inbox}.${this.sent++}`;
-      this.nats.publish(subject, data, { reply, headers: header && headersOf(header) });
+      const fields = header && headersOf(header);
+      this.nats.publish(subject, padEvent(subject, data, fields), { reply, headers: fields });
       this.awaited.set(reply, { until: Date.now() + timeoutMs, resolve, reject });
     });
   }

@@ -24,6 +24,7 @@ export const subjects = {
   sessionAnswers: (question: string): string => `${prefix}.session-answer.${question}`,
   jobStart: `${prefix}.job-start`,
   jobStarted: (question: string): string => `${prefix}.job-started.${question}`,
+  sinkPulse: `${prefix}.sink-pulse`,
   jobPulse: `${prefix}.job-pulse`,
   jobLog: (jobKey: string): string => `${prefix}.job-log.${jobKey}`,
   jobNews: (what: 'state' | 'log' | '*', jobKey: string): string => `${prefix}.job-news.${what}.${jobKey}`,

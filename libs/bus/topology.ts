@@ -47,7 +47,7 @@ async function ensureObjectStore(
 }
 
 /** It refuses new messages when it is full, and those then stay where they were. */
-function ensureSetAside(connection: Connection): Promise<void> {
+export function ensureSetAside(connection: Connection): Promise<void> {
   return ensureStream(connection, {
     name: streams.setAside,
     subjects: [subjects.setAside('*')],
@@ -118,26 +118,6 @@ export function createJobStreams(
       ...bounded,
       ...announced(subjects.jobLog('>'), 'log'),
       max_bytes: maxStoredBytes,
-    });
-  });
-}
-
-/** Audit creates the stream that it consumes and the one that it fills. */
-export function createAuditStreams(connection: Connection, keptRecords: number): Promise<void> {
-  return connection.persist('the audit streams', async () => {
-    await ensureSetAside(connection);
-    // When this one is full it refuses new events, and so no script starts. It never drops an old one.
-    await ensureStream(connection, {
-      name: streams.events,
-      subjects: [subjects.events('*')],
-      retention: RetentionPolicy.Workqueue,
-      discard: DiscardPolicy.New,
-      max_msgs: 2_000_000,
-    });
-    await ensureStream(connection, {
-      name: streams.audit,
-      subjects: [subjects.audit('*')],
-      max_msgs: keptRecords,
     });
   });
 }

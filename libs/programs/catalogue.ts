@@ -1,5 +1,5 @@
 export type ProgramName =
-  'pwsh' | 'nats-server' | 'redis-server' | 'bwrap' | 'slapd' | 'prometheus' | 'promtool';
+  'pwsh' | 'nats-server' | 'redis-server' | 'bwrap' | 'slapd' | 'rsyslogd' | 'prometheus' | 'promtool';
 
 export const powerShellVersion = '7.6.10';
 
@@ -8,6 +8,8 @@ export const debianPackages: Record<Exclude<ProgramName, 'pwsh'>, string> = {
   'redis-server': 'redis-server',
   bwrap: 'bubblewrap',
   slapd: 'slapd',
+  // Its TLS module, which brings rsyslog with it.
+  rsyslogd: 'rsyslog-openssl',
   prometheus: 'prometheus',
   promtool: 'prometheus',
 };
@@ -31,6 +33,9 @@ const advice: Record<ProgramName, Partial<Record<NodeJS.Platform, string>> & { l
   bwrap: { linux: 'the package bubblewrap (apt, dnf, apk, pacman)' },
   prometheus: { linux: 'Prometheus, which only the tests need: the package prometheus (apt, brew)' },
   promtool: { linux: "Prometheus's promtool, which only the tests need: https://prometheus.io/download" },
+  rsyslogd: {
+    linux: 'rsyslog, which only the tests need: the packages rsyslog and rsyslog-openssl (apt, dnf)',
+  },
   slapd: {
     linux: "OpenLDAP's server, which only the tests need: the package slapd (apt) or openldap-servers (dnf)",
   },

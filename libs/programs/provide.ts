@@ -87,7 +87,7 @@ async function tryAndKeep(
   unpacked: Unpacked,
   signal?: AbortSignal,
 ): Promise<void> {
-  const askVersion = name === 'slapd' ? '-VV' : '--version';
+  const askVersion = ({ slapd: '-VV', rsyslogd: '-v' } as Record<string, string>)[name] ?? '--version';
   await runTool(writeLauncher(name, folder, folder, unpacked), [askVersion], { cwd: folder, signal });
   writeLauncher(name, folder, cacheEntry(name), unpacked);
   moveIntoCache(name, folder);

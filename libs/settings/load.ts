@@ -97,7 +97,14 @@ function readFile(file: string, report: Report): Layer {
   return (shapeDocument(document, schemaNamed('Settings'), report, mayBeAbsent) as Layer | undefined) ?? {};
 }
 
-function secretVariables({ legacySharedSecretFrom, storeKeyFrom, nats, redis, ldap, audit }: Settings): string[] {
+function secretVariables({
+  legacySharedSecretFrom,
+  storeKeyFrom,
+  nats,
+  redis,
+  ldap,
+  audit,
+}: Settings): string[] {
   const sources = [
     legacySharedSecretFrom,
     storeKeyFrom,

@@ -78,7 +78,8 @@ class SinkCheck {
 
   fail(field: Field, fault: string): void {
     const path = [...this.at, field];
-    if (!this.context.report.isFaulty(path)) this.context.report.error(path, `${this.label(field)} ${fault}.`);
+    if (!this.context.report.isFaulty(path))
+      this.context.report.error(path, `${this.label(field)} ${fault}.`);
   }
 
   private label(field: Field): string {

@@ -6,6 +6,7 @@ const gatherMs = 10;
 /** Hands items to `flush` in groups, one group at a time and in order. `flush` must not throw. */
 export class Groups<T> {
   private waiting: T[] = [];
+  private current: T[] = [];
   private flushing: Promise<void> | undefined;
 
   constructor(private readonly flush: (group: T[]) => Promise<void>) {}
@@ -15,6 +16,11 @@ export class Groups<T> {
     this.flushing ??= this.run();
   }
 
+  /** Those that wait, and those that are being flushed. */
+  get inHand(): T[] {
+    return [...this.current, ...this.waiting];
+  }
+
   async drained(): Promise<void> {
     await this.flushing;
   }
@@ -22,9 +28,9 @@ export class Groups<T> {
   private async run(): Promise<void> {
     while (this.waiting.length > 0) {
       await sleep(gatherMs);
-      const group = this.waiting;
-      this.waiting = [];
-      await this.flush(group);
+      [this.current, this.waiting] = [this.waiting, []];
+      await this.flush(this.current);
+      this.current = [];
     }
     this.flushing = undefined;
   }

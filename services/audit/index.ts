@@ -16,25 +16,25 @@ import { diskRoom, tracer, vitals } from '../../libs/telemetry/index.ts';
 import { keptRecords } from './filter.ts';
 import { Groups } from './groups.ts';
 import { openOwnLog } from './own-log.ts';
+import { startSinks } from './sinks/index.ts';
+import { StreamFeed } from './stream-feed.ts';
 
 /** Consumes every event, keeps those that the grant's level asks for, and writes them to the log and the stream. */
 export async function start({ settings, log }: ServiceContext): Promise<Service> {
   const connection = await Connection.open('audit', settings.nats, log);
   attend(connection);
   vitals.watch({ details: async () => ({ disk: await diskRoom(auditFolder(settings.dataDir)) }) });
-  await createAuditStreams(connection, settings.audit.streamRecords);
+  await createAuditStreams(connection, settings.audit);
   const witness = await CheckpointWitness.create(connection, settings.audit.keepDays);
   const logFile = await openOwnLog(settings, witness, log);
+  const sinks = await startSinks(connection, settings.audit);
+  const feed = new StreamFeed(connection);
 
   const groups = new Groups<Delivery<AuditEvents>>(async (deliveries) => {
     try {
       const records = deliveries.flatMap(({ message }) => keptRecords(message));
       await logFile.append(records);
-      await Promise.all(
-        records.map((record) =>
-          connection.store(subjects.audit(record.action), record, ['Nats-Msg-Id', record.id]),
-        ),
-      );
+      await feed.store(records);
       for (const delivery of deliveries) delivery.acknowledge();
       tracer?.audited(deliveries);
     } catch (err) {
@@ -53,13 +53,20 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
     },
     (delivery) => groups.add(delivery),
   );
+  // While the stream is full, the events in hand would otherwise come again, and pile up here.
+  const keeping = setInterval(() => {
+    if (feed.isFull) for (const delivery of groups.inHand) delivery.keep();
+  }, 1000);
   const withdraw = announceReady(connection);
 
   return {
     async stop(): Promise<void> {
       withdraw();
       await events.stop();
+      feed.stopWaiting();
       await groups.drained();
+      clearInterval(keeping);
+      await sinks.stop();
       await logFile.close();
       await connection.close();
     },

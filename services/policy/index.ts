@@ -1,5 +1,6 @@
 import { type AuditContext, notRun } from '../../contracts/index.ts';
 import {
+  AuditRecords,
   announceReady,
   attend,
   auditTrail,
@@ -93,7 +94,10 @@ export async function start(
   const decider = new Decider({ sessions, transfers, settings, store, catalogues, parcels, parser, check });
   const jobs = await startJobs({ connection, settings: settings.jobs, store, storeKey, decider, audit });
   const sessionUpkeep = startSessionUpkeep({ ...keeping, store, grants: decider.grants, log });
+  const stopping = new AbortController();
   const tools: AdminTools = {
+    auditRecords: new AuditRecords(connection),
+    stopping: stopping.signal,
     ...{ settings, catalogues, parser, sealer, history },
     settingsFile: context.settingsFiles[0],
     status: watchGateway(connection, store, catalogues),
@@ -137,6 +141,7 @@ export async function start(
   return {
     async stop(): Promise<void> {
       withdraw();
+      stopping.abort();
       await Promise.all([
         requests.stop(),
         jobs.stop(),

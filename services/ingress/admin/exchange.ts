@@ -17,6 +17,7 @@ const maxSmallBodyBytes = 2 << 20;
 const queryNames: Partial<Record<AdminAction, string[]>> = {
   listItems: ['limit', 'cursor'],
   listTokens: ['limit', 'cursor'],
+  readAudit: 'limit cursor format order wait reads user apiKey action requestId since until'.split(' '),
   getHistory: ['limit', 'cursor', 'kind', 'name'],
 };
 
@@ -52,6 +53,7 @@ export function adminExchange(
   const { params, message } = visit;
   return {
     service: 'admin',
+    auditedRoute: action === 'readAudit' ? '/v1/audit' : undefined,
     async readWish() {
       const request = {
         action,

@@ -9,6 +9,7 @@ const actionsByPath: Record<string, Record<string, AdminAction>> = {
   '/v1/items/:kind/*': { GET: 'getItem', PUT: 'putItem', DELETE: 'deleteItem' },
   '/v1/apply': { POST: 'applyItems' },
   '/v1/keys/:name/rotate': { POST: 'rotateKey' },
+  '/v1/audit': { GET: 'readAudit' },
   '/v1/history': { GET: 'getHistory' },
   '/v1/status': { GET: 'getStatus' },
   '/v1/explain': { POST: 'explainAccess' },

@@ -16,6 +16,8 @@ export interface Exchange {
   service?: Call['service'];
   /** readWish sets it. */
   idempotencyKey?: string;
+  /** Marks each record of the login, so that a reader of the audit can tell those that reading makes. */
+  auditedRoute?: string;
   /** From the body. An Authorization header comes before it. */
   login?: NameAndPassword;
   /** Called only for a known caller. Throws a ProblemError for a request that cannot be accepted. */
@@ -39,7 +41,9 @@ export function calls(settings: Settings, backend: Backend): Calls {
   async function submit(visit: Visit, exchange: Exchange, admitted: Admitted): Promise<Answer> {
     const wish = await exchange.readWish().catch(asInvalidWish);
     const { id } = visit;
-    const { ip, caller, principal, limit, events } = admitted;
+    const { ip, caller, principal, limit } = admitted;
+    const route = exchange.auditedRoute;
+    const events = route ? admitted.events.map((event) => ({ ...event, route })) : admitted.events;
     const { user, apiKey, clientSession } = caller;
     const service = exchange.service ?? 'remoting';
     if (service !== 'admin' && 'input' in wish) narrowCors(settings.services, service, visit.response);

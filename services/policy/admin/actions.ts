@@ -1,6 +1,7 @@
 import type { AdminAction } from '../../../contracts/index.ts';
 import type { BuiltInRole } from '../../../libs/roles/index.ts';
 import { applyItems } from './apply.ts';
+import { readAudit } from './audit-pages/index.ts';
 import type { AdminCall, Result } from './call.ts';
 import { explainAccess, suggestPolicyFor } from './explain.ts';
 import { getHistory } from './history.ts';
@@ -24,6 +25,7 @@ export const actions: Record<AdminAction, Action> = {
   rotateKey: { needs: 'Administrator', handle: rotateKey },
   getHistory: { needs: 'Reader', handle: getHistory },
   getStatus: { needs: 'Reader', handle: async ({ status }) => ({ body: await status() }) },
+  readAudit: { needs: 'Reader', handle: readAudit },
   getMe: { needs: 'anyone', handle: getMe },
   explainAccess: { needs: 'anyone', handle: explainAccess },
   suggestPolicy: { needs: 'Reader', handle: suggestPolicyFor },

@@ -7,7 +7,7 @@ import {
   type Settings,
   type StoredItem,
 } from '../../../contracts/index.ts';
-import type { History } from '../../../libs/bus/index.ts';
+import type { AuditRecords, History } from '../../../libs/bus/index.ts';
 import type { ItemSnapshot } from '../../../libs/item-store/index.ts';
 import type { DataFiles } from '../../../libs/role-files/index.ts';
 import type { Status } from '../../../libs/telemetry/index.ts';
@@ -25,6 +25,9 @@ export interface AdminTools {
   dataFiles: DataFiles;
   sealer: Sealer;
   history: History;
+  auditRecords: AuditRecords;
+  /** Ends a long poll. */
+  stopping: AbortSignal;
   status(): Promise<Status>;
   /** The scripts that a file which is now broken may approve. */
   heldScripts(): string[];

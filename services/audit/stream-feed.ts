@@ -1,0 +1,65 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { AuditRecord } from '../../contracts/index.ts';
+import { type Connection, SinkPositions, subjects } from '../../libs/bus/index.ts';
+
+/** The rest is room for what other replicas write between their own looks: a fiftieth each, at most. */
+const heldShare = 0.8;
+const maxAllowance = 1000;
+const allowanceLifeMs = 1000;
+const lookAgainMs = 250;
+
+/**
+ * Fills the audit stream, and waits while that could push out a record which a sink owes. Purging what is delivered
+ * would be simpler, but NATS 2.9 then forgets which records its consumers have in hand.
+ */
+export class StreamFeed {
+  /** While it waits for a sink. */
+  isFull = false;
+  private readonly positions: SinkPositions;
+  private allowance = 0;
+  private allowedUntil = 0;
+  private stopping = false;
+
+  constructor(private readonly connection: Connection) {
+    this.positions = new SinkPositions(connection);
+  }
+
+  /** One call at a time. */
+  async store(records: AuditRecord[]): Promise<void> {
+    for (let at = 0; at < records.length; ) {
+      if (this.allowance === 0 || Date.now() > this.allowedUntil) await this.waitForRoom();
+      const part = records.slice(at, at + this.allowance);
+      this.allowance -= part.length;
+      at += part.length;
+      await Promise.all(
+        part.map((record) =>
+          this.connection.store(subjects.audit(record.action), record, ['Nats-Msg-Id', record.id]),
+        ),
+      );
+    }
+  }
+
+  /** From now on `store` fails where it would wait. */
+  stopWaiting(): void {
+    this.stopping = true;
+  }
+
+  private async waitForRoom(): Promise<void> {
+    const { log } = this.connection;
+    for (;;) {
+      const { records, capacity } = await this.positions.held();
+      const wasFull = this.isFull;
+      this.isFull = records >= capacity * heldShare;
+      if (!this.isFull) {
+        if (wasFull) log.info('the audit stream has room again');
+        this.allowance = Math.min(maxAllowance, Math.ceil(capacity / 50));
+        this.allowedUntil = Date.now() + allowanceLifeMs;
+        return;
+      }
+      if (!wasFull)
+        log.error({ records }, 'the audit stream is full of records that a sink owes; events wait');
+      if (this.stopping) throw new Error('The audit stream is full.');
+      await sleep(lookAgainMs);
+    }
+  }
+}
