@@ -53,20 +53,17 @@ export class SinkQueue {
     private readonly name: string,
   ) {}
 
-  /** Resolves when the batch is full, or with what came in a second. */
-  async take(maxRecords: number, stop: AbortSignal): Promise<SinkBatch> {
+  /** Resolves when the batch is full, or with what came in a second. Cut short, it would lose those on their way. */
+  async take(maxRecords: number): Promise<SinkBatch> {
     this.consumer ??= await this.connection.jetStream.consumers.get(streams.audit, sinkConsumer(this.name));
     const coming = await this.consumer.fetch({ max_messages: maxRecords, expires: gatherMs });
-    const end = (): void => coming.stop();
     // A server that goes away never says that the request has expired.
-    const deadline = setTimeout(end, 5 * gatherMs);
-    stop.addEventListener('abort', end);
+    const deadline = setTimeout(() => coming.stop(), 5 * gatherMs);
     const messages: JsMsg[] = [];
     try {
       for await (const message of coming) messages.push(message);
     } finally {
       clearTimeout(deadline);
-      stop.removeEventListener('abort', end);
     }
     return new SinkBatch(messages.sort((a, b) => a.seq - b.seq));
   }

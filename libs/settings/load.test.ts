@@ -135,7 +135,7 @@ test.each([
   ['storeKeyFrom: {env: SHORT}', 'error: storeKey must have at least 32 characters'],
   ['logLevel: info\n---\nlogLevel: warn', 'error: A settings file holds one YAML document'],
   ['just text', 'error: The document must be a set of fields'],
-  ['audit: {sinks: &a [{type: *a}]}', 'error: audit.sinks[0].type must be'],
+  ['audit: {sinks: &a [{type: *a}]}', 'error: audit.sinks.type must be'],
   ['', 'warning: The file holds no settings'],
   ['legacySharedSecret: short', 'warning: legacySharedSecret is shorter than 32'],
   ['sandbox: host', 'warning: sandbox: host'],

@@ -20,8 +20,8 @@ import { type Locator, locateAll, locator, resolveSandbox } from './paths.ts';
 import { finishProfiles } from './profiles.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 import { withSoapDefaults } from './services.ts';
-import { finishTls } from './tls.ts';
 import { finishSinks, sinkSecrets } from './sinks.ts';
+import { finishTls } from './tls.ts';
 import { readVariables, warnAboutUnknownVariables } from './variables.ts';
 import { warnAboutSettings } from './warnings.ts';
 

@@ -83,7 +83,7 @@ class SinkCheck {
   }
 
   private label(field: Field): string {
-    return `audit.sinks[${this.at.at(-1)}].${field}`;
+    return `audit.sinks.${field}`;
   }
 
   private url(text: string): void {

@@ -15,8 +15,16 @@ let reader: Client;
 beforeAll(async () => {
   hec = await startReceiver((end) => ends.push(end));
   writeFiles(shown, { token, plain: 'visible' });
-  const policy = { kind: 'Policy', name: 'p', auditLevel: 'Full', allowedCommands: ['Get-Content'], sandbox: { read: [shown] } };
-  const sinks = [{ type: 'splunk-hec', url: hec.url, tokenFrom: { file: join(shown, 'token') }, batchRecords: 40 }];
+  const policy = {
+    kind: 'Policy',
+    name: 'p',
+    auditLevel: 'Full',
+    allowedCommands: ['Get-Content'],
+    sandbox: { read: [shown] },
+  };
+  const sinks = [
+    { type: 'splunk-hec', url: hec.url, tokenFrom: { file: join(shown, 'token') }, batchRecords: 40 },
+  ];
   gateway = await startGateway({
     items: JSON.stringify(policy) + keyItem('k', { policy: 'p' }),
     settings: { audit: { streamRecords: 100, queueEvents: 12, sinks } },
@@ -30,7 +38,8 @@ afterAll(async () => {
 });
 
 it("hides a sink's token from scripts", async () => {
-  const read = async (name) => JSON.stringify((await gateway.run('k', `Get-Content '${join(shown, name)}'`)).body);
+  const read = async (name) =>
+    JSON.stringify((await gateway.run('k', `Get-Content '${join(shown, name)}'`)).body);
   expect(await read('plain')).toContain('visible');
   expect((await read('token')) + gateway.log()).not.toContain(token);
 });
@@ -52,14 +61,26 @@ it('answers 503 once a sink has filled the stream and the queue, and recovers wi
   const { nextCursor } = await reader.get('/v1/audit?limit=1');
   hec.answer = () => ({ status: 503 });
   const answers = [];
-  await until('a 503', async () => answers.push(await gateway.run('k', '1')) && answers.at(-1).status !== 200);
+  await until(
+    'a 503',
+    async () => answers.push(await gateway.run('k', '1')) && answers.at(-1).status !== 200,
+  );
   const refused = answers.pop();
-  expect([refused.status, refused.body.code, refused.headers.has('retry-after')]).toEqual([503, 'unavailable', true]);
+  expect([refused.status, refused.body.code, refused.headers.has('retry-after')]).toEqual([
+    503,
+    'unavailable',
+    true,
+  ]);
 
   hec.answer = () => undefined;
-  answers.push(await until('a 200', () => gateway.run('k', '1').then((answer) => answer.status === 200 && answer)));
+  answers.push(
+    await until('a 200', () => gateway.run('k', '1').then((answer) => answer.status === 200 && answer)),
+  );
   const delivered = () => hec.got.map(({ event }) => event);
-  const actionsOf = ({ requestId }) => delivered().filter((record) => record.requestId === requestId).map(({ action }) => action);
+  const actionsOf = ({ requestId }) =>
+    delivered()
+      .filter((record) => record.requestId === requestId)
+      .map(({ action }) => action);
   await until('each run', () => answers.every((answer) => actionsOf(answer).includes('scriptCompleted')));
   await until('the refusal', () => actionsOf(refused).includes('scriptFailed'));
   expect(actionsOf(refused)).not.toContain('scriptStarting');

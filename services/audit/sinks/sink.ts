@@ -60,7 +60,7 @@ export class Sink {
     const { signal } = this.stopping;
     while (!signal.aborted) {
       try {
-        const batch = await this.queue.take(this.settings.batchRecords, signal).catch((error) => {
+        const batch = await this.queue.take(this.settings.batchRecords).catch((error) => {
           throw new SendFailure(`The audit stream cannot be read: ${error.message}`);
         });
         // Not kept through the pause: another replica may be able to reach the receiver.
