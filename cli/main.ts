@@ -5,6 +5,8 @@ const commands: Record<string, () => Promise<Command>> = {
   init: async () => (await import('./init.ts')).initCommand(),
   dev: async () => (await import('./dev.ts')).devCommand(),
   serve: async () => (await import('./serve.ts')).serveCommand(),
+  status: async () => (await import('./status.ts')).statusCommand(),
+  doctor: async () => (await import('./doctor.ts')).doctorCommand(),
   validate: async () => (await import('./validate.ts')).validateCommand(),
   key: async () => (await import('./key.ts')).keyCommand(),
   capability: async () => (await import('./capability.ts')).capabilityCommand(),

@@ -1,5 +1,5 @@
 import { execSync } from 'node:child_process';
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { readState } from '../libs/dev/index.ts';
@@ -42,7 +42,10 @@ async function serves(gateway) {
 describe('a running dev', () => {
   let gateway: Gateway;
   beforeAll(async () => {
-    gateway = await startGateway({ items, settings: { executor: { spareWorkers: 1 } } });
+    gateway = await startGateway({
+      items,
+      settings: { executor: { spareWorkers: 1 }, monitoring: { port: 0 } },
+    });
   });
   afterAll(() => gateway?.stop());
 
@@ -52,6 +55,21 @@ describe('a running dev', () => {
       children.map((name) => gateway.pid(name)).toSorted(),
     );
     expect(gateway.log()).toContain(`Ready at ${gateway.url}`);
+  });
+
+  test("names each service's own monitoring port in dev.json, and in a file for Prometheus", async () => {
+    const urls = serviceNames.map((name) => readState(gateway.dataDir).monitoring[name]);
+    for (const [index, name] of serviceNames.entries())
+      expect(await (await fetch(`${urls[index]}/metrics`)).text()).toContain(
+        `pwshgate_ready{component="${name}"} 1`,
+      );
+    const [{ targets }] = JSON.parse(readFileSync(join(gateway.dataDir, 'prometheus-targets.json'), 'utf8'));
+    expect(targets.map((target) => `http://${target}`)).toEqual(urls);
+  });
+
+  test('is found by doctor through its data folder', async () => {
+    const { code, stdout } = await runPwshgate(['doctor', 'throttle', '--data', gateway.dataDir]);
+    expect([code, stdout]).toEqual([0, expect.stringMatching(/^ok +redis .*^ok +nats /ms)]);
   });
 
   test('keeps its secrets out of command lines, its output and the reach of other users', () => {

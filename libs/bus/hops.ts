@@ -38,7 +38,8 @@ export function listen<T>(
     try {
       await handle(message, raw);
     } catch (err) {
-      connection.log.error({ err, subject }, 'a message could not be handled');
+      const requestId = (message as { id?: string }).id;
+      connection.log.error({ err, subject, requestId }, 'a message could not be handled');
     }
   };
   const subscription = connection.nats.subscribe(subject, {

@@ -1,4 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { Settings } from '../../contracts/index.ts';
 import type { ServiceName } from '../service/index.ts';
 import { type MetricName, metricPrefix, metricTable } from './metric-table.ts';
 import { takeReadings } from './readings.ts';
@@ -18,7 +19,10 @@ export class Meters {
   private scraping: Promise<string> | undefined;
   readonly contentType: string = this.registry.contentType;
 
-  constructor(service: ServiceName) {
+  constructor(
+    private readonly service: ServiceName,
+    private readonly settings: Settings,
+  ) {
     this.registry.setDefaultLabels({ component: service });
     // The default resolution would wake an idle service 100 times a second.
     collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
@@ -55,7 +59,7 @@ export class Meters {
   }
 
   private async render(): Promise<string> {
-    const readings = await takeReadings();
+    const readings = await takeReadings(this.service, this.settings);
     for (const metric of this.read) {
       metric.reset();
       metric.remove({});

@@ -17,6 +17,11 @@ export const metricTable = {
   build_info: gauge('all', ['version'], 'Always 1.'),
   ready: gauge('all', [], '1 while /readyz answers 200.'),
   nats_up: gauge('all', [], '1 while the link to NATS is up.'),
+  certificate_expiry_timestamp_seconds: gauge(
+    'all',
+    ['setting'],
+    'When a certificate that the service shows ends.',
+  ),
   requests_total: counter(['ingress'], ['api', 'status'], 'Answered requests.'),
   request_duration_seconds: histogram(['ingress'], ['api'], "From a request's headers to its answer's."),
   problems_total: counter(['ingress'], ['code'], 'Calls that ended in an error, by its code.'),

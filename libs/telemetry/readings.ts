@@ -1,15 +1,19 @@
+import type { Settings } from '../../contracts/index.ts';
 import { version } from '../package/index.ts';
+import type { ServiceName } from '../service/index.ts';
+import { certificateEnds } from './certificate-ends.ts';
 import type { MetricName } from './metric-table.ts';
 import { vitals } from './vitals.ts';
 
 export type Reading = [name: MetricName, value: number, labels?: Record<string, string>];
 
 /** The metrics that are read from state at a scrape. What cannot be read now is absent, never stale. */
-export async function takeReadings(): Promise<Reading[]> {
+export async function takeReadings(service: ServiceName, settings: Settings): Promise<Reading[]> {
   return [
     ['build_info', 1, { version }],
     ['ready', Number(vitals.missing().length === 0)],
     ['nats_up', Number(vitals.probes.link?.up ?? false)],
+    ...certificateEnds(service, settings),
     ...(await ownReadings()),
     ...(await backlogReadings()),
   ];

@@ -14,7 +14,7 @@ export async function startTelemetry(
 ): Promise<Telemetry> {
   const { host, port } = settings.monitoring;
   const { endpoint, sampleRatio } = settings.tracing;
-  const meters = port === undefined ? undefined : new (await import('./meters.ts')).Meters(service);
+  const meters = port === undefined ? undefined : new (await import('./meters.ts')).Meters(service, settings);
   const tracer = endpoint
     ? new (await import('./tracer.ts')).Tracer(service, { endpoint, sampleRatio }, log)
     : undefined;

@@ -177,7 +177,7 @@ export class Runner {
       answer: (question, runEnded) => this.parts.jobs.questions.answer(work, question, runEnded),
     });
     const durationMs = Math.round((performance.now() - started) * 10) / 10;
-    if (work.session) await this.parts.sessions.noteRun(work.session, result);
+    if (work.session) await this.parts.sessions.noteRun(work.session, result, id);
     lease.release();
 
     const { problem, output, events } = describeOutcome(result, work, durationMs);

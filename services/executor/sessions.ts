@@ -101,7 +101,7 @@ export class KeptSessions {
   }
 
   /** Before the caller hears of a run, so that their next call finds its functions, or its end. */
-  async noteRun(call: SessionCall, result: RunResult): Promise<void> {
+  async noteRun(call: SessionCall, result: RunResult, requestId: string): Promise<void> {
     const { records, log } = this.parts;
     const session = this.kept.get(call.instance);
     if (!session?.lease) return;
@@ -116,7 +116,7 @@ export class KeptSessions {
         });
       }
     } catch (err) {
-      log.error({ err }, "a session's record could not be written");
+      log.error({ err, requestId }, "a session's record could not be written");
     }
   }
 

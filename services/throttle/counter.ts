@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { Redis } from 'ioredis';
 import type { FailedLogin, Settings } from '../../contracts/index.ts';
 import type { Log } from '../../libs/service/index.ts';
-import { causeOfOutage, redisTlsOptions } from './link.ts';
+import { causeOfOutage, redisTlsOptions } from '../../libs/tls/redis.ts';
 
 // One atomic step, timed by Redis alone, so that replicas need not agree on a clock. A window that was
 // shortened in the meantime applies at once.

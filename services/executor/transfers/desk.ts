@@ -125,7 +125,11 @@ export class TransferDesk {
     const open = this.open.get(ticket);
     this.open.delete(ticket);
     await open?.turn;
-    await open?.end.close().catch((err) => this.connection.log.warn({ err }, 'a transfer left something'));
+    await open?.end
+      .close()
+      .catch((err) =>
+        this.connection.log.warn({ err, requestId: open.order.audit.requestId }, 'a transfer left something'),
+      );
   }
 
   /** Audits a refusal too. */

@@ -73,7 +73,7 @@ export class Idempotency {
       const wish = { kind: 'replay', of: first.requestId, ...(name === undefined ? {} : { name }) } as const;
       const admitted = await submit({ ...call, wish }, callerLeft);
       if (admitted.problem) return admitted;
-      const answer = await this.waitAs(call.caller.id, () => this.answerOf(key, first.requestId, callerLeft));
+      const answer = await this.waitAs(call, () => this.answerOf(key, first.requestId, callerLeft));
       if (answer) return { ...answer, rate: admitted.rate };
     }
   }
@@ -115,7 +115,7 @@ export class Idempotency {
   }
 
   private async waitAs(
-    callerId: string,
+    { id: requestId, caller: { id: callerId } }: Call,
     wait: () => Promise<Answer | undefined>,
   ): Promise<Answer | undefined> {
     const waiting = this.waitingByCaller.get(callerId) ?? 0;
@@ -125,7 +125,7 @@ export class Idempotency {
     try {
       return await wait();
     } catch (err) {
-      this.parts.connection.log.error({ err }, 'a kept answer could not be read');
+      this.parts.connection.log.error({ err, requestId }, 'a kept answer could not be read');
       return tryAgain("The first request's answer is out of reach.");
     } finally {
       const left = (this.waitingByCaller.get(callerId) ?? 1) - 1;

@@ -1,6 +1,6 @@
 import type { RedisOptions } from 'ioredis';
 import type { Settings } from '../../contracts/index.ts';
-import { clientTls, explainTlsFailure, tlsRemedies } from '../../libs/tls/index.ts';
+import { clientTls, explainTlsFailure, tlsRemedies } from './index.ts';
 
 export function redisTlsOptions({ url, tls }: Settings['redis']): Pick<RedisOptions, 'tls'> {
   if (!tls) return {};

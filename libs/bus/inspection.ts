@@ -1,0 +1,84 @@
+import type { ConnectionOptions as TlsOptions } from 'node:tls';
+import { connect, ErrorCode, type NatsConnection, NatsError } from 'nats';
+import type { Settings } from '../../contracts/index.ts';
+import type { ServiceName } from '../service/index.ts';
+import type { Connection } from './connection.ts';
+import { inboxPrefix } from './subjects.ts';
+import { provenTlsOptions, TlsMistake } from './tls.ts';
+
+const patienceMs = 3000;
+
+export interface ServerFacts {
+  version: string;
+  cluster?: string;
+  jetStream: 'on' | 'off' | 'silent';
+  /** As DER, under TLS. */
+  certificate?: Buffer;
+}
+
+export interface ServerFailure {
+  failed: 'reach' | 'login' | 'tls';
+  cause: string;
+}
+
+export interface StreamFacts {
+  name: string;
+  copies: number;
+  hasLeader: boolean;
+  /** The servers whose copies are offline. */
+  offline: string[];
+}
+
+/** One try at one server, where a service would wait for any of them. */
+export async function inspectServer(
+  url: string,
+  user: ServiceName,
+  settings: Settings['nats'],
+): Promise<ServerFacts | ServerFailure> {
+  let nats: NatsConnection | undefined;
+  let certificate: Buffer | undefined;
+  try {
+    const { tls } = await provenTlsOptions(user, { ...settings, urls: [url] });
+    const options = tls as TlsOptions | undefined;
+    const check = options?.checkServerIdentity;
+    if (options && check) {
+      options.checkServerIdentity = function (host, peer): Error | undefined {
+        certificate = peer.raw;
+        return check.call(this, host, peer);
+      };
+    }
+    nats = await connect({
+      ...{ servers: url, reconnect: false, timeout: patienceMs, inboxPrefix: inboxPrefix(user) },
+      ...(settings.password ? { user, pass: settings.password } : {}),
+      ...(tls && { tls }),
+    });
+    const { version = '', cluster, jetstream } = nats.info ?? {};
+    const answers = await nats.jetstreamManager({ timeout: patienceMs }).catch(() => undefined);
+    return { version, cluster, certificate, jetStream: answers ? 'on' : jetstream ? 'silent' : 'off' };
+  } catch (error) {
+    const refused = error instanceof NatsError && error.code === ErrorCode.AuthorizationViolation;
+    const failed = error instanceof TlsMistake ? 'tls' : refused ? 'login' : 'reach';
+    return {
+      failed,
+      cause: ((error as NatsError).chainedError ?? (error as Error)).message || String(error),
+    };
+  } finally {
+    await nats?.close();
+  }
+}
+
+/** The gateway's own streams. Only policy may list them. */
+export async function inspectStreams(connection: Connection): Promise<StreamFacts[]> {
+  const api = await connection.nats.jetstreamManager({ checkAPI: false, timeout: 2 * patienceMs });
+  const found: StreamFacts[] = [];
+  for await (const { config, cluster } of api.streams.list()) {
+    if (!/^(KV_|OBJ_)?pwshgate_/i.test(config.name)) continue;
+    found.push({
+      name: config.name,
+      copies: config.num_replicas,
+      hasLeader: !cluster?.name || Boolean(cluster.leader),
+      offline: (cluster?.replicas ?? []).filter(({ offline }) => offline).map(({ name }) => name),
+    });
+  }
+  return found;
+}

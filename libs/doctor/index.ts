@@ -1,0 +1,2 @@
+export type { Diagnosis } from './diagnosis.ts';
+export { examine } from './examine.ts';
