@@ -7,6 +7,7 @@ import { packagePath } from '../libs/package/index.ts';
 import { createRoleFile } from '../libs/role-files/new-role.ts';
 import { sharedParser } from '../test/support/data-files.ts';
 import { runPwshgate, tempFolder, writeFiles } from '../test/support/index.ts';
+import { plainPwsh } from '../test/support/plain-pwsh.ts';
 
 const { dataFiles } = sharedParser();
 
@@ -59,7 +60,7 @@ test('capability new writes a file that validate, PowerShell and its JEA engine 
   };
   const args = [packagePath('test/support/open-role.ps1'), role, session, JSON.stringify(Object.keys(calls))];
   const opened = JSON.parse(
-    execFileSync('pwsh', ['-NoLogo', '-NoProfile', '-NonInteractive', ...args], { encoding: 'utf8' }),
+    execFileSync(...plainPwsh('-NoLogo', '-NonInteractive', ...args), { encoding: 'utf8' }),
   );
   expect(opened).toEqual({ description, answers: Object.values(calls) });
 });

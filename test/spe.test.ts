@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { bearer, call } from './http/call.ts';
 import { type Gateway, keyItem, startGateway, until } from './support/index.ts';
+import { plainPwsh } from './support/plain-pwsh.ts';
 
 const maxBodyBytes = 6_000_000;
 const items = `
@@ -72,9 +73,7 @@ function deserialise(xml) {
     [Management.Automation.PSSerializer]::DeserializeAsList([Console]::In.ReadToEnd()) |
       % { "$($_.PSTypeNames[0].Split('.')[-1]) $($_.ToString())" })`;
   const env = { ...process.env, LANG: 'C.UTF-8' };
-  return JSON.parse(
-    execFileSync('pwsh', ['-NoProfile', '-Command', command], { input: xml, encoding: 'utf8', env }),
-  );
+  return JSON.parse(execFileSync(...plainPwsh('-Command', command), { input: xml, encoding: 'utf8', env }));
 }
 
 describe('an inline script', () => {

@@ -482,7 +482,10 @@ describe('app tokens', () => {
 
   test('an expired token is cleared, and a user has at most 50', async () => {
     const user = await person('collector', ['Reader']);
-    const { granted } = await user.delegate({ expires: new Date(Date.now() + 1500).toISOString() });
+    // On a busy machine the time can pass before the request is handled.
+    const { granted } = await until('a short-lived token', () =>
+      user.delegate({ expires: new Date(Date.now() + 1500).toISOString() }),
+    );
     await until('the clearing', () =>
       gateway.auditLog().some(({ itemName, reason }) => itemName === granted.id && reason === 'expired'),
     );

@@ -6,6 +6,7 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import { parse } from 'yaml';
 import { Denied } from '../../libs/grant/index.ts';
 import { writeFiles } from '../support/index.ts';
+import { plainPwsh } from '../support/plain-pwsh.ts';
 import { allows, generateSessions, modelledKinds, roleTexts, scriptOf } from './jea-model.ts';
 import { copyOfFiles, here, RoleBench } from './role-bench.ts';
 
@@ -21,7 +22,7 @@ async function runInJea(sessions) {
   const { folder } = bench;
   writeFiles(folder, { 'sessions.json': JSON.stringify(sessions) });
   const args = [here('jea-engine.ps1'), join(folder, 'sessions.json'), join(folder, 'modules')];
-  const { stdout } = await promisify(execFile)('pwsh', ['-NoProfile', '-File', ...args], { cwd: folder });
+  const { stdout } = await promisify(execFile)(...plainPwsh('-File', ...args), { cwd: folder });
   return JSON.parse(stdout);
 }
 

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { writeFiles } from '../support/index.ts';
+import { plainPwsh } from '../support/plain-pwsh.ts';
 import { type Caller, copyOfFiles, here, joinRole, RoleBench } from './role-bench.ts';
 import { expectOutput, expectRefused } from './verdicts.ts';
 
@@ -32,7 +33,7 @@ beforeAll(async () => {
     'note.txt': 'a note',
   });
   for (const name of ['listed', 'other', 'reverse']) chmodSync(join(folder, 'tools', name), 0o755);
-  await promisify(execFile)('pwsh', ['-NoProfile', '-File', here('files/binary/compile.ps1'), folder]);
+  await promisify(execFile)(...plainPwsh('-File', here('files/binary/compile.ps1'), folder));
   bench = await RoleBench.start(folder);
 });
 

@@ -9,6 +9,7 @@ import { isSafeType } from '../../libs/grant/safe-types.ts';
 import { judgedNodes, refusedNodes } from '../../libs/grant/syntax-nodes.ts';
 import { closedSandbox } from '../../libs/pwsh/index.ts';
 import { tempFolder, writeFiles } from '../support/index.ts';
+import { plainPwsh } from '../support/plain-pwsh.ts';
 import { Layers } from './layers.ts';
 
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
@@ -38,8 +39,7 @@ describe('ordinary scripts', () => {
     });
     const env = { ...process.env, NO_COLOR: '1', POWERSHELL_TELEMETRY_OPTOUT: '1', LC_ALL: undefined };
     const { stdout } = await promisify(execFile)(
-      'pwsh',
-      ['-NoProfile', '-File', here('plain-pwsh.ps1'), here('ordinary.txt'), folder],
+      ...plainPwsh('-File', here('plain-pwsh.ps1'), here('ordinary.txt'), folder),
       { env },
     );
     plain = JSON.parse(stdout);
