@@ -74,7 +74,7 @@ async function loadContext(name: ServiceName, file: string | undefined): Promise
 }
 
 /** In seconds, with ten more for the bus. */
-function longestCall({ listen, limits }: ServiceContext['settings']): number {
+export function longestCall({ listen, limits }: ServiceContext['settings']): number {
   return listen.drainDelaySeconds + limits.queueWaitSeconds + limits.timeoutSeconds + 10;
 }
 

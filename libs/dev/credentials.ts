@@ -12,10 +12,12 @@ export interface Credentials {
 
 /** Generates the ones that are not in the data folder yet. */
 export function provideCredentials(dataDir: string): Credentials {
-  return collect(dataDir, (file) => {
-    if (!existsSync(file)) writePrivateFile(file, randomBytes(32).toString('hex'));
-    return readSecret(file);
-  });
+  return collect(dataDir, provideSecret);
+}
+
+export function provideSecret(file: string): string {
+  if (!existsSync(file)) writePrivateFile(file, randomBytes(32).toString('hex'));
+  return readSecret(file);
 }
 
 export function readCredentials(dataDir: string): Credentials {

@@ -17,9 +17,13 @@ export interface ServerPlace {
 }
 
 /** Stores under the server's current folder. Without max_file_store, streams must fit today's free disk. */
-export function natsConfiguration(listen: string, credentials: Credentials): string {
+export function natsConfiguration(
+  listen: string,
+  credentials: Credentials,
+  syncsEachMessage = false,
+): string {
   return `listen: "${listen}"
-jetstream { store_dir: ".", max_file_store: 1TB }
+jetstream { store_dir: ".", max_file_store: 1TB${syncsEachMessage ? ', sync_interval: always' : ''} }
 # A service that hangs is dropped, and gets no more requests, after about 20 seconds.
 ping_interval: "5s"
 ping_max: 3

@@ -1,0 +1,4 @@
+// Fills the cache while the image is built, so that a container starts sooner and needs no writable root.
+import { prepareInstallation } from '../dist/libs/pwsh/installation.js';
+
+await prepareInstallation();
