@@ -182,7 +182,7 @@ const rights: Record<NatsUser, Rights> = {
       ...create(streams.checkpoints),
       ...look(streams.checkpoints),
       ...read(streams.audit),
-      `$JS.API.CONSUMER.LIST.${streams.audit}`,
+      `$JS.API.CONSUMER.NAMES.${streams.audit}`,
       subjects.sinkPulse,
     ],
     subscribe: [subjects.sinkPulse, subjects.ready('audit')],

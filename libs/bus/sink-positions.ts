@@ -1,5 +1,5 @@
-import { AckPolicy, type ConsumerInfo, DeliverPolicy, nanos } from 'nats';
-import type { Connection } from './connection.ts';
+import { AckPolicy, type ApiError, type ConsumerInfo, DeliverPolicy, nanos } from 'nats';
+import { type Connection, encode } from './connection.ts';
 import { streams } from './subjects.ts';
 
 const prefix = 'sink-';
@@ -33,12 +33,11 @@ function positionOf(info: ConsumerInfo): SinkPosition {
 export class SinkPositions {
   constructor(private readonly connection: Connection) {}
 
+  /** By name, because a cluster's own list leaves out a consumer that is electing a leader. */
   async list(): Promise<SinkPosition[]> {
     const { consumers } = await this.connection.manager();
-    const found: SinkPosition[] = [];
-    for await (const info of consumers.list(streams.audit))
-      if (info.name.startsWith(prefix)) found.push(positionOf(info));
-    return found;
+    const names = (await this.consumerNames()).filter((name) => name.startsWith(prefix));
+    return Promise.all(names.map(async (name) => positionOf(await consumers.info(streams.audit, name))));
   }
 
   /** How many records lie between the slowest sink and the stream's end, and how many the stream holds at most. */
@@ -65,5 +64,19 @@ export class SinkPositions {
 
   async remove(name: string): Promise<void> {
     await (await this.connection.manager()).consumers.delete(streams.audit, sinkConsumer(name));
+  }
+
+  private async consumerNames(offset: number = 0): Promise<string[]> {
+    const subject = `$JS.API.CONSUMER.NAMES.${streams.audit}`;
+    const answer = await this.connection.nats.request(subject, encode({ offset }), { timeout: 2000 });
+    const { error, total, consumers } = answer.json<{
+      error?: ApiError;
+      total: number;
+      consumers?: string[];
+    }>();
+    if (error) throw new Error(error.description);
+    if (!consumers?.length) return [];
+    const next = offset + consumers.length;
+    return next < total ? [...consumers, ...(await this.consumerNames(next))] : consumers;
   }
 }

@@ -55,7 +55,7 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
   );
   // While the stream is full, the events in hand would otherwise come again, and pile up here.
   const keeping = setInterval(() => {
-    if (feed.isFull) for (const delivery of groups.inHand) delivery.keep();
+    if (feed.isWaiting) for (const delivery of groups.inHand) delivery.keep();
   }, 1000);
   const withdraw = announceReady(connection);
 

@@ -13,9 +13,11 @@ const lookAgainMs = 250;
  * would be simpler, but NATS 2.9 then forgets which records its consumers have in hand.
  */
 export class StreamFeed {
-  /** While it waits for a sink. */
-  isFull = false;
+  /** For a sink, or for NATS to say how far the sinks are. */
+  isWaiting = false;
+  private isFull = false;
   private readonly positions: SinkPositions;
+  private failedLooks = 0;
   private allowance = 0;
   private allowedUntil = 0;
   private stopping = false;
@@ -45,21 +47,33 @@ export class StreamFeed {
   }
 
   private async waitForRoom(): Promise<void> {
-    const { log } = this.connection;
-    for (;;) {
-      const { records, capacity } = await this.positions.held();
-      const wasFull = this.isFull;
-      this.isFull = records >= capacity * heldShare;
-      if (!this.isFull) {
-        if (wasFull) log.info('the audit stream has room again');
-        this.allowance = Math.min(maxAllowance, Math.ceil(capacity / 50));
-        this.allowedUntil = Date.now() + allowanceLifeMs;
-        return;
+    this.isWaiting = true;
+    try {
+      while (!(await this.findRoom())) {
+        if (this.stopping) throw new Error('The audit stream is full or out of reach.');
+        await sleep(lookAgainMs);
       }
-      if (!wasFull)
-        log.error({ records }, 'the audit stream is full of records that a sink owes; events wait');
-      if (this.stopping) throw new Error('The audit stream is full.');
-      await sleep(lookAgainMs);
+    } finally {
+      this.isWaiting = false;
     }
+  }
+
+  private async findRoom(): Promise<boolean> {
+    const { log } = this.connection;
+    const held = await this.positions.held().catch((err) => {
+      if (this.failedLooks++ % 100 === 0)
+        log.warn({ err }, "the sinks' positions are out of reach; events wait");
+    });
+    if (!held) return false;
+    this.failedLooks = 0;
+    const { records, capacity } = held;
+    const isFull = records >= capacity * heldShare;
+    if (isFull && !this.isFull)
+      log.error({ records }, 'the audit stream is full of records that a sink owes; events wait');
+    if (!isFull && this.isFull) log.info('the audit stream has room again');
+    this.isFull = isFull;
+    this.allowance = isFull ? 0 : Math.min(maxAllowance, Math.ceil(capacity / 50));
+    this.allowedUntil = Date.now() + allowanceLifeMs;
+    return !isFull;
   }
 }
