@@ -45,6 +45,11 @@ it("hides a sink's token from scripts", async () => {
 });
 
 it('wakes a long poll for a run, and not for its own records', async () => {
+  // So that no record of an earlier run is still on its way.
+  const earlier = await gateway.run('k', '1');
+  await until('its last record', () =>
+    hec.got.some(({ event }) => event.requestId === earlier.requestId && event.action === 'responseDetail'),
+  );
   const { followCursor } = await reader.get('/v1/audit?order=newest&limit=1');
   const { nextCursor } = await reader.get(`/v1/audit?cursor=${followCursor}&wait=1`);
   const began = Date.now();
