@@ -68,9 +68,9 @@ export class Connection {
           timeout: 3000,
           ignoreAuthErrorAbort: true,
           noAsyncTraces: true,
-          ...(await provenTlsOptions(service, settings)),
+          ...(await provenTlsOptions(user, settings)),
         });
-        void reportTlsOutages(nats, service, settings, log);
+        void reportTlsOutages(nats, user, settings, log);
         return new Connection(service, nats, log, user, settings.replicas ?? 1);
       } catch (err) {
         if (err instanceof NatsError && err.code === ErrorCode.AuthorizationViolation) {

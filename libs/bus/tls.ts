@@ -9,7 +9,7 @@ import {
   type NatsError,
 } from 'nats';
 import type { Settings } from '../../contracts/index.ts';
-import type { Log, ServiceName } from '../service/index.ts';
+import type { Log } from '../service/index.ts';
 import { clientTls, explainTlsFailure, tlsRemedies } from '../tls/index.ts';
 
 type NatsSettings = Settings['nats'];
@@ -42,11 +42,7 @@ function tlsOptions(tls: NonNullable<NatsSettings['tls']>): ConnectionOptions['t
 }
 
 /** A client that may reconnect keeps to itself why it fails, so this one may not. */
-async function tryServer(
-  url: string,
-  user: ServiceName,
-  { password, tls = {} }: NatsSettings,
-): Promise<void> {
+async function tryServer(url: string, user: string, { password, tls = {} }: NatsSettings): Promise<void> {
   try {
     const login = password ? { user, pass: password } : {};
     await (
@@ -66,7 +62,7 @@ async function tryServer(
 
 /** Resolves once one server has taken them. Rejects with a TlsMistake if none does and one has refused them. */
 export async function provenTlsOptions(
-  user: ServiceName,
+  user: string,
   settings: NatsSettings,
 ): Promise<Pick<ConnectionOptions, 'tls'>> {
   if (!settings.tls) return {};
@@ -81,7 +77,7 @@ export async function provenTlsOptions(
 /** During an outage, logs whether TLS is the cause: an expired certificate, say. */
 export async function reportTlsOutages(
   nats: NatsConnection,
-  user: ServiceName,
+  user: string,
   settings: NatsSettings,
   log: Log,
 ): Promise<void> {

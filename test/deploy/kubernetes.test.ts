@@ -220,7 +220,9 @@ test('the three nodes form a cluster over TLS, pass their probes, and show KEDA 
   }
 
   const urls = settings.nats.urls.map((url) => local(new URL(url).host));
-  const password = readCredentials(join(root, 'setup')).nats.policy;
+  const { policy: password, siem } = readCredentials(join(root, 'setup')).nats;
+  // As a command does, under a name that is no service's.
+  await (await Connection.open('audit', { urls, password: siem, tls: { caFile } }, quiet, 'siem')).close();
   const policy = await Connection.open('policy', { urls, password, tls: { caFile } }, quiet);
   onTestFinished(() => policy.close());
   const { streams: api } = await policy.manager();
