@@ -68,3 +68,30 @@ export async function connectAs(user: NatsUser, nats: Settings['nats']): Promise
       .finally(() => clearTimeout(timer));
   });
 }
+
+/** With a data folder whose dev is stopped, its NATS runs for as long as the work takes. */
+export async function withBus<T>(
+  user: NatsUser,
+  { data }: Deployment,
+  settings: Settings,
+  work: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  const running = data && devNatsUrl(settings.dataDir);
+  const lone =
+    data && !running
+      ? await (await import('../libs/dev/lone-nats.ts')).startLoneNats(settings.dataDir)
+      : undefined;
+  try {
+    const devUrl = running || lone?.url;
+    const connection = await connectAs(user, devUrl ? devNats(settings, devUrl, user) : settings.nats);
+    return await work(connection).finally(() => connection.close());
+  } finally {
+    await lone?.stop();
+  }
+}
+
+export function storeKeyOf({ data }: Deployment, settings: Settings): string | undefined {
+  if (!data) return settings.storeKey;
+  const file = join(data, 'credentials', 'store-key');
+  return existsSync(file) ? readFileSync(file, 'utf8').trim() : undefined;
+}

@@ -21,6 +21,8 @@ const commands: Record<string, () => Promise<Command>> = {
   run: async () => (await import('./run.ts')).runCommand(),
   cp: async () => (await import('./cp.ts')).cpCommand(),
   audit: async () => (await import('./audit.ts')).auditCommand(),
+  backup: async () => (await import('./backup.ts')).backupCommand(),
+  restore: async () => (await import('./restore.ts')).restoreCommand(),
   jobs: async () => (await import('./jobs.ts')).jobsCommand(),
 };
 

@@ -38,6 +38,8 @@ export { SharedMap } from './shared-map.ts';
 export { announceReady, askFailedLoginCount, askReady, serveFailedLoginCounts } from './side-calls.ts';
 export { SinkPositions } from './sink-positions.ts';
 export { hearSinkPulses, type SinkBatch, SinkQueue, sendSinkPulse } from './sink-queue.ts';
+export { clearedStreams, passingStreams, storedStreams } from './stored-state.ts';
+export { StreamCopies, type StreamFiller } from './stream-copies.ts';
 export { buckets, streams, subjects } from './subjects.ts';
 export { createJobStreams, createRequestStreams, waitForStream } from './topology.ts';
 export {

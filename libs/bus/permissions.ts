@@ -1,8 +1,9 @@
 import { type ServiceName, serviceNames } from '../service/service.ts';
+import { clearedStreams, storedStreams } from './stored-state.ts';
 import { buckets, inboxPrefix, streams, subjects } from './subjects.ts';
 
-/** Each service has its own user. `siem` may only read the filtered audit stream and the checkpoints. */
-export const natsUsers = [...serviceNames, 'siem', 'backup'] as const;
+/** Each service has its own user. `siem` may only read the filtered audit stream and the checkpoints, and `backup` only reads too. */
+export const natsUsers = [...serviceNames, 'siem', 'backup', 'restore'] as const;
 
 export type NatsUser = (typeof natsUsers)[number];
 
@@ -188,7 +189,27 @@ const rights: Record<NatsUser, Rights> = {
     subscribe: [subjects.sinkPulse, subjects.ready('audit')],
   },
   siem: { publish: [...read(streams.audit), ...look(streams.checkpoints)], subscribe: [] },
-  backup: { publish: look(streams.checkpoints), subscribe: [] },
+  backup: {
+    publish: [...storedStreams.flatMap(({ name }) => look(name)), `$JS.API.CONSUMER.LIST.${streams.audit}`],
+    subscribe: [],
+  },
+  restore: {
+    publish: [
+      ...storedStreams.flatMap(({ name, subjects: filled, isMerged }) => [
+        filled,
+        ...['INFO', 'CREATE', ...(isMerged ? [] : ['DELETE'])].map(
+          (verb) => `$JS.API.STREAM.${verb}.${name}`,
+        ),
+      ]),
+      ...['INFO', 'CREATE', 'DELETE'].map((verb) => `$JS.API.STREAM.${verb}.${streams.restoreTrial}`),
+      ...clearedStreams.flatMap((name) => [`$JS.API.STREAM.INFO.${name}`, `$JS.API.STREAM.PURGE.${name}`]),
+      ...['CREATE', 'DURABLE.CREATE'].map((verb) => `$JS.API.CONSUMER.${verb}.${streams.audit}.>`),
+      ...look(streams.checkpoints),
+      `$JS.API.CONSUMER.LIST.${itemsStream}`,
+      subjects.ready('*'),
+    ],
+    subscribe: [subjects.answers('restore')],
+  },
 };
 
 // Every service sets messages aside and answers roll calls. Policy makes them, and looks at what waits in the streams.

@@ -42,6 +42,8 @@ export const streams = {
   events: 'PWSHGATE_EVENTS',
   audit: 'PWSHGATE_AUDIT',
   checkpoints: 'PWSHGATE_CHECKPOINTS',
+  /** There for a moment, before a restore. */
+  restoreTrial: 'PWSHGATE_RESTORE_TRIAL',
   history: 'PWSHGATE_HISTORY',
   jobLogs: 'PWSHGATE_JOB_LOGS',
   setAside: 'PWSHGATE_SET_ASIDE',

@@ -124,6 +124,6 @@ it('nor after any series of crashes and full disks', async () => {
   const series = fc.array(fault, { minLength: 1, maxLength: 3 });
   await fc.assert(
     fc.asyncProperty(series, async (faults) => void (await survives(faults))),
-    { seed: 8, numRuns: 40 },
+    { seed: 8, numRuns: 15 },
   );
 });

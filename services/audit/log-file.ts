@@ -61,14 +61,25 @@ export class LogFile {
 
     const logFile = new LogFile(folder, options, checkpoints, head);
     for (const id of ids) logFile.ids.add(id);
-    await logFile.file.ready();
-    const lastRotated = (await rotatedNames(folder)).at(-1);
-    if (isIntact && logFile.file.size === 0 && lastRotated !== checkpoints.lastRotatedFile)
-      logFile.unsealed = lastRotated;
-    await checkpoints.sign('start', head);
-    await logFile.upkeep();
-    logFile.timer = setInterval(() => void logFile.upkeep(), options.checkpointSeconds * 1000).unref();
+    try {
+      await logFile.begin(isIntact);
+    } catch (error) {
+      await Promise.all([logFile.file.close(), checkpoints.close()]);
+      throw error;
+    }
     return logFile;
+  }
+
+  private async begin(isIntact: boolean): Promise<void> {
+    const { folder, checkpoints, options } = this;
+    await this.file.ready();
+    const lastRotated = (await rotatedNames(folder)).at(-1);
+    // A crash came between a rotation and its checkpoint.
+    if (isIntact && this.file.size === 0 && lastRotated !== checkpoints.lastRotatedFile)
+      this.unsealed = lastRotated;
+    await checkpoints.sign('start', this.head);
+    await this.upkeep();
+    this.timer = setInterval(() => void this.upkeep(), options.checkpointSeconds * 1000).unref();
   }
 
   /** Writes the records that it does not hold yet. If it throws, it has written none of them. */

@@ -1,0 +1,3 @@
+export { backUp } from './backup.ts';
+export { Contents } from './contents.ts';
+export { restore } from './restore.ts';

@@ -1,0 +1,173 @@
+import {
+  type ConsumerInfo,
+  DeliverPolicy,
+  ErrorCode,
+  headers,
+  NatsError,
+  type StreamConfig,
+  type StreamInfo,
+} from 'nats';
+import type { BackupMessage, BackupStream } from '../../contracts/index.ts';
+import { serviceNames } from '../service/service.ts';
+import { type Connection, decode } from './connection.ts';
+import type { StoredStream } from './stored-state.ts';
+import { findMessage, readStream } from './stream-reading.ts';
+import { buckets, streams, subjects } from './subjects.ts';
+
+const noStream = 10059;
+/** The others were conditions of the first write, or told of its request. */
+const keptHeaders = ['Nats-Msg-Id', 'Nats-Rollup', 'KV-Operation'];
+const maxInFlight = { messages: 256, bytes: 8 << 20 };
+
+/** Takes streams out of JetStream and puts them back, message by message, so that the servers need not be alike. */
+export class StreamCopies {
+  constructor(private readonly connection: Connection) {}
+
+  /** Undefined when there is no such stream. */
+  async count(name: string): Promise<number | undefined> {
+    return (await this.info(name))?.state.messages;
+  }
+
+  async holds(name: string, subject: string): Promise<boolean> {
+    return (await findMessage(this.connection, name, { last_by_subj: subject })) !== undefined;
+  }
+
+  async *read({
+    name,
+    isJournal,
+  }: StoredStream): AsyncGenerator<[BackupStream | BackupMessage, Uint8Array?]> {
+    if (!(await this.info(name))) return;
+    // Positions first: one that is a little old repeats records, and loses none.
+    const consumers = name === streams.audit ? await this.consumers(name) : [];
+    const readers = consumers
+      .filter(({ config }) => config.durable_name)
+      .map(({ config, ack_floor, delivered, num_ack_pending }) => ({
+        config: { ...config },
+        doneThrough: (num_ack_pending > 0 ? ack_floor : delivered).stream_seq,
+      }));
+    const { config, state } = await (await this.connection.manager()).streams.info(name);
+    yield [{ type: 'stream', name, config: { ...config }, readers }];
+    for await (const message of readStream(this.connection, name, isJournal ? state.last_seq : undefined)) {
+      const { seq, subject, header, data } = message;
+      const kept = keptHeaders.filter((key) => header?.has(key)).map((key) => [key, header.get(key)]);
+      yield [
+        { type: 'message', seq, subject, ...(kept.length > 0 && { headers: Object.fromEntries(kept) }) },
+        data,
+      ];
+    }
+  }
+
+  /** The services that are connected. Nobody's answer is needed: NATS itself says when none listens. */
+  async runningServices(): Promise<string[]> {
+    const running: string[] = [];
+    for (const service of serviceNames) {
+      const options = { timeout: 1000, noMux: true, reply: subjects.answers('restore') };
+      const isListening = await this.connection.nats
+        .request(subjects.ready(service), undefined, options)
+        .then(
+          () => true,
+          (error) => error.code !== ErrorCode.NoResponders,
+        );
+      if (isListening) running.push(service);
+    }
+    const items = `KV_${buckets.items}`;
+    const isFollowed =
+      (await this.info(items)) && (await this.consumers(items)).some((one) => one.push_bound);
+    return isFollowed && running.length === 0 ? ['ingress'] : running;
+  }
+
+  async purge(name: string): Promise<void> {
+    if (await this.info(name)) await (await this.connection.manager()).streams.purge(name);
+  }
+
+  async remove(name: string): Promise<void> {
+    if (await this.info(name)) await (await this.connection.manager()).streams.delete(name);
+  }
+
+  /** Creates the stream unless it is there. */
+  async filler(stream: BackupStream): Promise<StreamFiller> {
+    // The audit stream's description is its identity. With a new one, no reader's old cursor skips new records.
+    const { placement: _placement, metadata: _metadata, description: _identity, ...config } = stream.config;
+    const wanted = { ...config, name: stream.name, num_replicas: this.connection.replicas } as StreamConfig;
+    if (!(await this.info(stream.name))) await (await this.connection.manager()).streams.add(wanted);
+    return new StreamFiller(this.connection, stream);
+  }
+
+  private async consumers(name: string): Promise<ConsumerInfo[]> {
+    const found: ConsumerInfo[] = [];
+    for await (const info of (await this.connection.manager()).consumers.list(name)) found.push(info);
+    return found;
+  }
+
+  private async info(name: string): Promise<StreamInfo | undefined> {
+    try {
+      return await (await this.connection.manager()).streams.info(name);
+    } catch (error) {
+      if (error instanceof NatsError && error.api_error?.err_code === noStream) return undefined;
+      throw error;
+    }
+  }
+}
+
+/** Messages get new sequences, and each reader's position moves with them. */
+export class StreamFiller {
+  private inFlight: Promise<void>[] = [];
+  private bytes = 0;
+  private readonly positions: number[];
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly stream: BackupStream,
+  ) {
+    this.positions = stream.readers.map(() => 0);
+  }
+
+  async add(message: BackupMessage, data: Uint8Array): Promise<void> {
+    const stored = this.store(message, data);
+    // It is thrown by the next settle.
+    stored.catch(() => undefined);
+    this.inFlight.push(stored);
+    this.bytes += data.length;
+    if (this.inFlight.length >= maxInFlight.messages || this.bytes >= maxInFlight.bytes) await this.settle();
+  }
+
+  async finish(): Promise<void> {
+    await this.settle();
+    const { consumers } = await this.connection.manager();
+    for (const [at, { config }] of this.stream.readers.entries()) {
+      const { opt_start_time: _time, metadata: _metadata, num_replicas: _replicas, ...kept } = config;
+      const start = {
+        deliver_policy: DeliverPolicy.StartSequence,
+        opt_start_seq: (this.positions[at] ?? 0) + 1,
+      };
+      await consumers.add(this.stream.name, { ...kept, ...start });
+    }
+  }
+
+  private async store({ seq, subject, headers: given = {} }: BackupMessage, data: Uint8Array): Promise<void> {
+    const { connection, stream } = this;
+    const event = stream.name === streams.events ? parsed(data) : undefined;
+    // The same way as any event, which keeps their stream from dropping one when it is full.
+    if (event) return connection.store(subject, event);
+    const fields = headers();
+    for (const [key, value] of Object.entries(given)) fields.set(key, value);
+    const options = { timeout: 30_000, ...(Object.keys(given).length > 0 && { headers: fields }) };
+    const receipt = await connection.jetStream.publish(subject, data, options);
+    for (const [at, { doneThrough }] of stream.readers.entries())
+      if (seq <= doneThrough) this.positions[at] = Math.max(this.positions[at] ?? 0, receipt.seq);
+  }
+
+  private async settle(): Promise<void> {
+    const waiting = this.inFlight;
+    [this.inFlight, this.bytes] = [[], 0];
+    await Promise.all(waiting);
+  }
+}
+
+function parsed(data: Uint8Array): unknown {
+  try {
+    return JSON.parse(decode(data));
+  } catch {
+    return undefined;
+  }
+}
