@@ -66,7 +66,8 @@ export function authenticator(settings: Settings, backend: Backend): Authenticat
     if (login.state === 'limited') return tooMany(login, ip, events);
     const counted = login.counted ? undefined : await failures.count(ip);
     if (counted && 'state' in counted) return tooMany(counted, ip, events);
-    await backend.audit.emit({ requestId: visit.id, service, ip }, events);
+    if (await failures.mayRecord()) await backend.audit.emit({ requestId: visit.id, service, ip }, events);
+    else summary.add(ip, events);
     return {
       problem: problem('unauthenticated', explainFailure(login.reason, settings.detailedErrors)),
       headers: challengeHeaders(login.reason),

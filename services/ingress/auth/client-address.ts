@@ -45,3 +45,11 @@ function canonical(text: string): string | undefined {
   const { address } = new SocketAddress({ address: text.replace(/%.*/, ''), family: 'ipv6' });
   return address.replace(/^::ffff:(?=\d+\.)/, '');
 }
+
+/** What one sender can be taken to hold: an IPv4 address, or all of an IPv6 address's /64. */
+export function networkOf(address: string): string {
+  if (familyOf(address) === 'ipv4') return address;
+  const [before = [], after = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
+  const groups = [...before, ...Array(Math.max(0, 8 - before.length - after.length)).fill('0'), ...after];
+  return `${canonical(`${groups.slice(0, 4).join(':')}::`)}/64`;
+}

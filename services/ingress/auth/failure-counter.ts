@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { FailedLogin, LoginLimit, Settings } from '../../../contracts/index.ts';
 import type { Backend } from '../backend.ts';
+import { networkOf } from './client-address.ts';
 import type { Limited } from './login.ts';
 
 /** Keeps failed logins within their limits. The cluster's count decides, and this process's own when throttle cannot say. */
@@ -9,6 +10,7 @@ export class FailureCounter {
   private readonly windows = new LRUCache<string, { attempts: Set<string>; resetAt: number }>({
     max: 20_000,
   });
+  private recordsAgainAt = 0;
 
   constructor(
     private readonly settings: Settings['failedLogins'],
@@ -24,13 +26,22 @@ export class FailureCounter {
     return limited;
   }
 
+  /** Whether one more failure, from anywhere, may have audit records of its own. */
+  async mayRecord(): Promise<boolean> {
+    if (Date.now() < this.recordsAgainAt) return false;
+    const limits = [{ subject: 'recorded', failures: this.settings.recordedPerHour, windowSeconds: 3600 }];
+    const limited = await this.ask({ v: 1, step: 'count', attempt: randomUUID(), limits });
+    if (limited) this.recordsAgainAt = Date.now() + limited.retryAfterSeconds * 1000;
+    return !limited;
+  }
+
   look(address: string, account: string): Promise<Limited | undefined> {
     return this.ask({ v: 1, step: 'look', attempt: '', limits: this.limitsOn(address, account) });
   }
 
   private limitsOn(address: string, account: string | undefined): LoginLimit[] {
     const { perAddress, perAccount, windowSeconds } = this.settings;
-    const byAddress = { subject: `address:${address}`, failures: perAddress, windowSeconds };
+    const byAddress = { subject: `address:${networkOf(address)}`, failures: perAddress, windowSeconds };
     if (account === undefined) return [byAddress];
     return [byAddress, { subject: `account:${oneSpelling(account)}`, failures: perAccount, windowSeconds }];
   }

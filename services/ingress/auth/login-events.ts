@@ -1,4 +1,5 @@
 import type { AuditEvent } from '../../../libs/bus/index.ts';
+import { bounded } from '../http/caller-text.ts';
 import type { Credentials } from './credentials.ts';
 import type { Login } from './login.ts';
 
@@ -17,7 +18,10 @@ export function loginEvents(kind: Credentials['kind'], login: Login): AuditEvent
     return events;
   }
 
-  const { reason, named } = login;
+  const { reason } = login;
+  const named = Object.fromEntries(
+    Object.entries(login.named ?? {}).map(([field, text]) => [field, text && bounded(text)]),
+  );
   const rejected: AuditEvent = { action: 'authRejected', authKind: kind, reason, ...named };
   if (!isBearer) return [rejected];
   return [
