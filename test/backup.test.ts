@@ -19,6 +19,8 @@ import {
 
 const file = join(tempFolder(), 'gateway.backup');
 const blob = randomBytes(1_500_000);
+/** Each stream's election takes its time, so three nodes are for `npm run test:restore`. */
+const nodeCount = Number(process.env.RESTORE_NODES ?? 1);
 const running = [];
 /** What the first gateway made. */
 const made = {};
@@ -126,7 +128,8 @@ it('backs up a running gateway', async () => {
   expect((await runPwshgate(['restore', file, '--force'], { env })).stderr).toMatch(
     /Stop the services first/,
   );
-  await ann.send('DELETE', `/v1/runs/${made.running}`);
+  await ann.send('POST', `/v1/runs/${made.queued}/cancel`);
+  await ann.send('POST', `/v1/runs/${made.running}/cancel`);
   await first.stop();
 });
 
@@ -191,29 +194,36 @@ it('restores into a new data folder, where all is as it was and nothing runs aga
   await dev.stop();
 });
 
-it("restores onto three nodes, with the sinks' positions, and replaces when it is told to", async () => {
+it(`restores onto ${nodeCount} of NATS's nodes, with the sinks' positions, and replaces when it is told to`, async () => {
   const held = await Promise.all(Array.from({ length: 6 }, () => holdPort(0)));
   await Promise.all(held.map(({ release }) => release()));
   const addresses = held.map(({ port }) => `${loopback}:${port}`);
   const routes = addresses.slice(3).map((address) => `nats://${address}`);
-  const nodes = [0, 1, 2].map((node) => {
+  const nodes = [0, 1, 2].slice(0, nodeCount).map((node) => {
     const cwd = tempFolder();
-    const config = `listen: "${addresses[node]}"\nserver_name: n${node}\njetstream { store_dir: ".", max_file_store: 1TB }
-cluster { name: three, listen: "${addresses[node + 3]}", routes: ${JSON.stringify(routes)} }`;
-    writeFileSync(join(cwd, 'nats.conf'), `${config}\n${natsAuthorization(first.nats.passwords)}`);
+    const config = `listen: "${addresses[node]}"\nserver_name: n${node}\njetstream { store_dir: ".", max_file_store: 1TB }`;
+    const cluster = `cluster { name: three, listen: "${addresses[node + 3]}", routes: ${JSON.stringify(routes)} }`;
+    writeFileSync(
+      join(cwd, 'nats.conf'),
+      `${config}\n${nodeCount > 1 ? cluster : ''}\n${natsAuthorization(first.nats.passwords)}`,
+    );
     const [program, ...args] = [...endingWithParent(), 'nats-server', '--config', 'nats.conf'];
     return startProcess(program, args, { cwd });
   });
   running.push(...nodes);
-  await Promise.any(nodes.map((node) => node.prints(/metadata leader|cluster new metadata leader/i)));
+  await Promise.any(nodes.map((node) => node.prints(nodeCount > 1 ? /metadata leader/i : /Server is ready/)));
   const env = {
-    PWSHGATE_NATS_URLS: addresses.slice(0, 3).join(),
+    PWSHGATE_NATS_URLS: addresses.slice(0, nodeCount).join(),
     PWSHGATE_NATS_PASSWORD: first.nats.passwords.restore,
-    PWSHGATE_NATS_REPLICAS: '3',
+    PWSHGATE_NATS_REPLICAS: `${nodeCount}`,
     PWSHGATE_STORE_KEY: first.credentials.storeKey,
   };
   const restore = (...more) => runPwshgate(['restore', file, ...more], { env });
   expect(await restore()).toMatchObject({ code: 0, stderr: '' });
+  const tooMany = await runPwshgate(['restore', file, '--force'], {
+    env: { ...env, PWSHGATE_NATS_REPLICAS: '5' },
+  });
+  expect(tooMany.stderr).toMatch(/cannot keep 5 copies/);
   const again = await restore('--force');
   expect(again).toMatchObject({ code: 0, stderr: '', stdout: expect.stringContaining('logs were left out') });
 
@@ -221,7 +231,7 @@ cluster { name: three, listen: "${addresses[node + 3]}", routes: ${JSON.stringif
   const manager = await reader.jetstreamManager();
   for (const { name, holds, isMerged } of storedStreams) {
     const { config, state } = await manager.streams.info(name);
-    expect(config.num_replicas, name).toBe(3);
+    expect(config.num_replicas, name).toBe(nodeCount);
     if (!isMerged) expect(again.stdout).toContain(`${holds}: ${state.last_seq} messages`);
   }
   const { state } = await manager.streams.info(streams.audit);
