@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { readState } from '../libs/dev/index.ts';
 import {
   childrenOf,
   type Gateway,
@@ -43,7 +44,7 @@ const mark = (name: string) => `Add-Content '${join(marks, name)}' ran`;
 describe('a call', () => {
   let gateway: Gateway;
   beforeAll(async () => {
-    gateway = await startGateway({ items, env: { LANG: 'C' } });
+    gateway = await startGateway({ items, env: { LANG: 'C' }, settings: { monitoring: { port: 0 } } });
   });
   afterAll(() => gateway?.stop());
   const output = async (key: string, request: string | object) =>
@@ -160,6 +161,8 @@ describe('a call', () => {
       code: 'run-lost',
     });
     expect(await output('b', '1')).toEqual([1]);
+    const metrics = await fetch(`${readState(gateway.dataDir).monitoring.ingress}/metrics`);
+    expect(await metrics.text()).toMatch(/^pwshgate_lost_runs_total\{kind="call".*\} [1-9]/m);
   });
 
   it('has what it was refused audited, though its process is killed', async () => {

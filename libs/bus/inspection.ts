@@ -7,6 +7,7 @@ import { inboxPrefix } from './subjects.ts';
 import { provenTlsOptions, TlsMistake } from './tls.ts';
 
 const patienceMs = 3000;
+const ownStream = /^(KV_|OBJ_)?pwshgate_/i;
 
 export interface ServerFacts {
   version: string;
@@ -23,7 +24,7 @@ export interface ServerFailure {
 
 export interface StreamFacts {
   name: string;
-  copies: number;
+  copies?: number;
   hasLeader: boolean;
   /** The servers whose copies are offline. */
   offline: string[];
@@ -72,13 +73,18 @@ export async function inspectStreams(connection: Connection): Promise<StreamFact
   const api = await connection.nats.jetstreamManager({ checkAPI: false, timeout: 2 * patienceMs });
   const found: StreamFacts[] = [];
   for await (const { config, cluster } of api.streams.list()) {
-    if (!/^(KV_|OBJ_)?pwshgate_/i.test(config.name)) continue;
+    if (!ownStream.test(config.name)) continue;
     found.push({
       name: config.name,
       copies: config.num_replicas,
       hasLeader: !cluster?.name || Boolean(cluster.leader),
       offline: (cluster?.replicas ?? []).filter(({ offline }) => offline).map(({ name }) => name),
     });
+  }
+  // The list leaves out a stream for which no server answers.
+  for await (const name of api.streams.names()) {
+    if (ownStream.test(name) && !found.some((stream) => stream.name === name))
+      found.push({ name, hasLeader: false, offline: [] });
   }
   return found;
 }

@@ -99,5 +99,6 @@ export async function examine({ service, config, data, env }: Examination): Prom
     runs('audit') ? [checkSigningKey(settings, dev !== undefined)] : [],
     attempt('nats', () => checkBus(settings, user, log)),
   ]);
-  return found.flat();
+  // Replicas on one machine say the same of it.
+  return [...new Map(found.flat().map((one) => [one.found, one])).values()];
 }

@@ -1,12 +1,20 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Settings } from '../../contracts/index.ts';
-import { Connection, Roll, readBacklog } from '../bus/index.ts';
+import { type Backlog, Connection, type Replica, Roll, readBacklog } from '../bus/index.ts';
 import { inspectStreams } from '../bus/inspection.ts';
 import { type Log, serviceNames } from '../service/index.ts';
 import { composeStatus, type ReplicaStatus, type Status } from '../telemetry/index.ts';
 import { judgeDisk } from './audit-log.ts';
-import { type Diagnosis, fault, messageOf, ok, orOk, warning } from './diagnosis.ts';
+import { type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
 import { judgeStreams } from './nats.ts';
 
+const electionMs = 12_000;
+const nothingWaits: Backlog = {
+  queues: new Map(),
+  audit: { backlog: 0, fullRatio: 0, oldestSeconds: 0 },
+  setAside: 0,
+  sinks: [],
+};
 const skewMs = { warning: 500, fault: 2000 };
 const lagRecords = { warning: 1000, fault: 10_000 };
 
@@ -96,40 +104,54 @@ function judgeSink({ name, lag }: Status['sinks'][number]): Diagnosis {
   return (lag > lagRecords.fault ? fault : warning)('sinks', found, advice);
 }
 
-export function judgeStatus(status: Status): Diagnosis[] {
+function judgeBacklog(status: Status): Diagnosis[] {
   const setAside = `${status.setAside} messages have been set aside.`;
+  const advice = 'See docs/runbooks.md#pwshgatemessagessetaside.';
+  return [
+    judgeAudit(status),
+    ...status.sinks.map(judgeSink),
+    ...(status.setAside > 0 ? [warning('set aside', setAside, advice)] : []),
+  ];
+}
+
+/** Without a backlog, only what the replicas say of themselves. */
+export function judgeGateway(replicas: Replica[], backlog: Backlog | undefined): Diagnosis[] {
+  const status = composeStatus(replicas, backlog ?? nothingWaits);
   return [
     ...judgeReplicas(status),
     ...judgeVersions(status),
     ...judgeClocks(status),
     ...judgePools(status),
-    judgeAudit(status),
     ...status.replicas.flatMap(({ disk, host }) => (disk ? judgeDisk(`on ${host}`, disk) : [])),
-    ...status.sinks.map(judgeSink),
-    ...(status.setAside > 0
-      ? [warning('set aside', setAside, 'See docs/runbooks.md#pwshgatemessagessetaside.')]
-      : []),
+    ...(backlog ? judgeBacklog(status) : []),
   ];
+}
+
+async function throughAnElection<T>(ask: () => Promise<T>): Promise<T | undefined> {
+  for (const giveUpAt = Date.now() + electionMs; Date.now() < giveUpAt; await sleep(500)) {
+    const answer = await ask().catch(() => undefined);
+    if (answer) return answer;
+  }
+  return undefined;
 }
 
 /** Asks NATS and the replicas themselves, so it needs neither ingress nor policy. */
 export async function checkGateway(settings: Settings['nats'], log: Log): Promise<Diagnosis[]> {
-  let connection: Connection | undefined;
-  try {
-    connection = await Connection.open('policy', settings, log);
-    const [streams, replicas, backlog] = await Promise.all([
-      inspectStreams(connection),
-      new Roll(connection).call(),
-      readBacklog(connection),
-    ]);
-    return [
-      ...judgeStreams(streams, settings.replicas ?? 1),
-      ...judgeStatus(composeStatus(replicas, backlog)),
-    ];
-  } catch (error) {
-    const advice = "Read the NATS servers' logs. After an upgrade, give them this version's permissions.";
-    return [fault('streams', `JetStream did not describe the streams (${messageOf(error)}).`, advice)];
-  } finally {
-    await connection?.close();
-  }
+  const connection = await Connection.open('policy', settings, log);
+  const [replicas, backlog] = await Promise.all([
+    new Roll(connection).call(),
+    throughAnElection(() => readBacklog(connection)),
+  ]);
+  const streams = await inspectStreams(connection).catch(() => undefined);
+  await connection.close();
+  const silent = fault(
+    'streams',
+    'JetStream does not answer for the streams, so the backlog and the sinks were not looked at.',
+    "Start a majority of the NATS servers, and read their logs. After an upgrade, give them this version's permissions.",
+  );
+  return [
+    ...(streams ? judgeStreams(streams, settings.replicas ?? 1) : []),
+    ...(streams && backlog ? [] : [silent]),
+    ...judgeGateway(replicas, backlog),
+  ];
 }

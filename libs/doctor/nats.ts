@@ -78,7 +78,7 @@ export function judgeStreams(streams: StreamFacts[], replicas: number): Diagnosi
       .map(({ name }) => name)
       .join(', ');
   const leaderless = names(({ hasLeader }) => !hasLeader);
-  const thin = names(({ copies }) => copies < replicas);
+  const thin = names(({ copies = replicas }) => copies < replicas);
   const offline = [...new Set(streams.flatMap((stream) => stream.offline))].join(', ');
   const troubles = [
     leaderless && fault(check, `These have no leader: ${leaderless}.`, "Start the cluster's other servers."),

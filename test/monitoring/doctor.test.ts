@@ -4,14 +4,13 @@ import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { holdPort } from '../../libs/dev/ports.ts';
 import { judgeDisk } from '../../libs/doctor/audit-log.ts';
 import { checkTlsFiles } from '../../libs/doctor/certificates.ts';
-import { checkGateway, judgeStatus } from '../../libs/doctor/gateway.ts';
+import { checkGateway, judgeGateway } from '../../libs/doctor/gateway.ts';
 import { examine } from '../../libs/doctor/index.ts';
 import { checkSandbox } from '../../libs/doctor/machine.ts';
 import { checkServers, judgeDurability, judgeServer, judgeStreams } from '../../libs/doctor/nats.ts';
 import { createLog, serviceNames } from '../../libs/service/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { certificateEnds } from '../../libs/telemetry/certificate-ends.ts';
-import { composeStatus } from '../../libs/telemetry/index.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { startProcess, tempFolder, writeFiles } from '../support/index.ts';
 
@@ -123,13 +122,18 @@ const quiet = {
   sinks: [],
 };
 const judged = (extra, backlog = {}) =>
-  judgeStatus(
-    composeStatus([...serviceNames.map((name) => replica(name)), ...extra], { ...quiet, ...backlog }),
-  );
+  judgeGateway([...serviceNames.map((name) => replica(name)), ...extra], { ...quiet, ...backlog });
 const stream = { name: 'S', copies: 3, hasLeader: true, offline: [] };
 
 test.each([
   [judged([])],
+  [
+    judgeGateway(
+      serviceNames.slice(1).map((name) => replica(name)),
+      undefined,
+    ),
+    /^fault: No ingress is ready/,
+  ],
   [judged([replica('audit', { version: '1.1.0' })]), /^warning: Versions are mixed.*1\.1\.0 \(audit on a/],
   [judged([replica('audit', { clockOffsetMs: -900 })]), /^warning: .*0\.9 s ahead of that of audit/],
   [judged([replica('throttle', { redis: false })]), /^fault: throttle .*cannot reach Redis/],

@@ -13,14 +13,14 @@ import { alertRules, dashboardQueries, promtool, startPrometheus } from './prome
 
 // The tests share one deployment, and take it apart as they go.
 const items = `kind: Policy
-name: dates
-allowedCommands: [Get-Date]
+name: naps
+allowedCommands: [Start-Sleep]
 auditLevel: Full
 ---
 kind: Policy
 name: far
 pool: east
-${keyItem('ci', { policy: 'dates', requestLimit: 1000, throttleWindow: 60 })}`;
+${keyItem('ci', { policy: 'naps', requestLimit: 1000, throttleWindow: 60 })}`;
 const marker = 'callers-own-text';
 const legacySharedSecret = secretFor('legacy');
 const secrets = [marker, legacySharedSecret, secretFor('ci')];
@@ -292,9 +292,11 @@ describe('faults', () => {
   });
 
   test('a draining executor is not ready, and the queues are still measured without it and audit', async () => {
+    const running = run('Start-Sleep 1');
+    await until('a busy worker', () => metric('executor', 'workers', 'state="busy"'));
     const stopped = services.executor.stop();
     await expect.poll(() => probe(services.executor, '/readyz')).toEqual([503, ['draining']]);
-    expect((await stopped).code).toBe(0);
+    expect([(await running).status, (await stopped).code]).toEqual([200, 0]);
     await services.audit.stop('SIGKILL');
     expect((await run('1', { prefer: 'respond-async' })).status).toBe(202);
     expect(await metric('policy', 'queue_depth', 'pool="default"')).toBe(1);
