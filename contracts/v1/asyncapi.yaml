@@ -6,7 +6,7 @@ info:
     Every subject and bucket that the five services share. Only the channel `audit` is meant for other programs.
 
     - `x-users` names the NATS users that may perform an operation. Each service logs in under its own name, and
-      `siem` is for a reader of audit records, and `backup` for that command.
+      `siem` is for a reader of audit records, and `backup` and `restore` for those commands.
     - `x-stream` names the JetStream stream that keeps a channel's messages. They are received by reading that
       stream. Other channels keep nothing.
     - Each user also has its own `_INBOX.<user>.>`, and the part of JetStream's API that its streams need.
@@ -328,8 +328,8 @@ operations:
   failedLogin.receive: { action: receive, channel: { $ref: "#/channels/failedLogin" }, x-users: [throttle] }
   granter.send: { action: send, channel: { $ref: "#/channels/granter" }, x-users: [ingress] }
   granter.receive: { action: receive, channel: { $ref: "#/channels/granter" }, x-users: [policy] }
-  history.send: { action: send, channel: { $ref: "#/channels/history" }, x-users: [policy] }
-  history.receive: { action: receive, channel: { $ref: "#/channels/history" }, x-users: [policy] }
+  history.send: { action: send, channel: { $ref: "#/channels/history" }, x-users: [policy, restore] }
+  history.receive: { action: receive, channel: { $ref: "#/channels/history" }, x-users: [policy, backup] }
   work.send: { action: send, channel: { $ref: "#/channels/work" }, x-users: [policy] }
   work.receive: { action: receive, channel: { $ref: "#/channels/work" }, x-users: [executor] }
   queued.send: { action: send, channel: { $ref: "#/channels/queued" }, x-users: [ingress] }
@@ -359,9 +359,9 @@ operations:
   jobStarted.receive: { action: receive, channel: { $ref: "#/channels/jobStarted" }, x-users: [executor] }
   jobPulse.send: { action: send, channel: { $ref: "#/channels/jobPulse" }, x-users: [executor] }
   jobPulse.receive: { action: receive, channel: { $ref: "#/channels/jobPulse" }, x-users: [policy] }
-  jobLog.send: { action: send, channel: { $ref: "#/channels/jobLog" }, x-users: [executor] }
+  jobLog.send: { action: send, channel: { $ref: "#/channels/jobLog" }, x-users: [executor, restore] }
   jobLog.receive:
-    { action: receive, channel: { $ref: "#/channels/jobLog" }, x-users: [ingress, policy, executor] }
+    { action: receive, channel: { $ref: "#/channels/jobLog" }, x-users: [ingress, policy, executor, backup] }
   jobNews.send: { action: send, channel: { $ref: "#/channels/jobNews" }, x-users: [] }
   jobNews.receive: { action: receive, channel: { $ref: "#/channels/jobNews" }, x-users: [ingress, executor] }
   replies.send:
@@ -369,14 +369,16 @@ operations:
   replies.receive: { action: receive, channel: { $ref: "#/channels/replies" }, x-users: [ingress] }
   answers.send:
     { action: send, channel: { $ref: "#/channels/answers" }, x-users: [throttle, policy, executor, audit] }
-  answers.receive: { action: receive, channel: { $ref: "#/channels/answers" }, x-users: [ingress] }
-  ready.send: { action: send, channel: { $ref: "#/channels/ready" }, x-users: [ingress] }
+  answers.receive: { action: receive, channel: { $ref: "#/channels/answers" }, x-users: [ingress, restore] }
+  ready.send: { action: send, channel: { $ref: "#/channels/ready" }, x-users: [ingress, restore] }
   ready.receive:
     { action: receive, channel: { $ref: "#/channels/ready" }, x-users: [throttle, policy, executor, audit] }
-  events.send: { action: send, channel: { $ref: "#/channels/events" }, x-users: [ingress, policy, executor] }
-  events.receive: { action: receive, channel: { $ref: "#/channels/events" }, x-users: [audit] }
-  audit.send: { action: send, channel: { $ref: "#/channels/audit" }, x-users: [audit] }
-  audit.receive: { action: receive, channel: { $ref: "#/channels/audit" }, x-users: [policy, audit, siem] }
+  events.send:
+    { action: send, channel: { $ref: "#/channels/events" }, x-users: [ingress, policy, executor, restore] }
+  events.receive: { action: receive, channel: { $ref: "#/channels/events" }, x-users: [audit, backup] }
+  audit.send: { action: send, channel: { $ref: "#/channels/audit" }, x-users: [audit, restore] }
+  audit.receive:
+    { action: receive, channel: { $ref: "#/channels/audit" }, x-users: [policy, audit, siem, backup] }
   rollCall.send: { action: send, channel: { $ref: "#/channels/rollCall" }, x-users: [policy] }
   rollCall.receive:
     {
@@ -395,17 +397,17 @@ operations:
     {
       action: send,
       channel: { $ref: "#/channels/setAside" },
-      x-users: [ingress, throttle, policy, executor, audit],
+      x-users: [ingress, throttle, policy, executor, audit, restore],
     }
-  setAside.receive: { action: receive, channel: { $ref: "#/channels/setAside" }, x-users: [] }
-  checkpoint.send: { action: send, channel: { $ref: "#/channels/checkpoint" }, x-users: [audit] }
+  setAside.receive: { action: receive, channel: { $ref: "#/channels/setAside" }, x-users: [backup] }
+  checkpoint.send: { action: send, channel: { $ref: "#/channels/checkpoint" }, x-users: [audit, restore] }
   checkpoint.receive:
-    { action: receive, channel: { $ref: "#/channels/checkpoint" }, x-users: [audit, siem, backup] }
+    { action: receive, channel: { $ref: "#/channels/checkpoint" }, x-users: [audit, siem, backup, restore] }
   sinkPulse.send: { action: send, channel: { $ref: "#/channels/sinkPulse" }, x-users: [audit] }
   sinkPulse.receive: { action: receive, channel: { $ref: "#/channels/sinkPulse" }, x-users: [audit] }
-  itemsBucket.send: { action: send, channel: { $ref: "#/channels/itemsBucket" }, x-users: [policy] }
+  itemsBucket.send: { action: send, channel: { $ref: "#/channels/itemsBucket" }, x-users: [policy, restore] }
   itemsBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/itemsBucket" }, x-users: [ingress, policy] }
+    { action: receive, channel: { $ref: "#/channels/itemsBucket" }, x-users: [ingress, policy, backup] }
   claimsBucket.send:
     { action: send, channel: { $ref: "#/channels/claimsBucket" }, x-users: [ingress, executor] }
   claimsBucket.receive:
@@ -418,26 +420,37 @@ operations:
   poolsBucket.receive:
     { action: receive, channel: { $ref: "#/channels/poolsBucket" }, x-users: [policy, executor] }
   jobsBucket.send:
-    { action: send, channel: { $ref: "#/channels/jobsBucket" }, x-users: [ingress, policy, executor] }
+    {
+      action: send,
+      channel: { $ref: "#/channels/jobsBucket" },
+      x-users: [ingress, policy, executor, restore],
+    }
   jobsBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/jobsBucket" }, x-users: [ingress, policy, executor] }
+    {
+      action: receive,
+      channel: { $ref: "#/channels/jobsBucket" },
+      x-users: [ingress, policy, executor, backup],
+    }
   parcelsBucket.send:
     { action: send, channel: { $ref: "#/channels/parcelsBucket" }, x-users: [ingress, policy, executor] }
   parcelsBucket.receive:
     { action: receive, channel: { $ref: "#/channels/parcelsBucket" }, x-users: [ingress, policy, executor] }
-  mediaBucket.send: { action: send, channel: { $ref: "#/channels/mediaBucket" }, x-users: [executor] }
-  mediaBucket.receive: { action: receive, channel: { $ref: "#/channels/mediaBucket" }, x-users: [executor] }
+  mediaBucket.send:
+    { action: send, channel: { $ref: "#/channels/mediaBucket" }, x-users: [executor, restore] }
+  mediaBucket.receive:
+    { action: receive, channel: { $ref: "#/channels/mediaBucket" }, x-users: [executor, backup] }
   mediaHoldsBucket.send:
     { action: send, channel: { $ref: "#/channels/mediaHoldsBucket" }, x-users: [executor] }
   mediaHoldsBucket.receive:
     { action: receive, channel: { $ref: "#/channels/mediaHoldsBucket" }, x-users: [executor] }
-  keyUsesBucket.send: { action: send, channel: { $ref: "#/channels/keyUsesBucket" }, x-users: [ingress] }
+  keyUsesBucket.send:
+    { action: send, channel: { $ref: "#/channels/keyUsesBucket" }, x-users: [ingress, restore] }
   keyUsesBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/keyUsesBucket" }, x-users: [ingress] }
+    { action: receive, channel: { $ref: "#/channels/keyUsesBucket" }, x-users: [ingress, backup] }
   keyedAnswersBucket.send:
-    { action: send, channel: { $ref: "#/channels/keyedAnswersBucket" }, x-users: [ingress] }
+    { action: send, channel: { $ref: "#/channels/keyedAnswersBucket" }, x-users: [ingress, restore] }
   keyedAnswersBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/keyedAnswersBucket" }, x-users: [ingress] }
+    { action: receive, channel: { $ref: "#/channels/keyedAnswersBucket" }, x-users: [ingress, backup] }
 
 components:
   parameters:
