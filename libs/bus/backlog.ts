@@ -1,9 +1,9 @@
 import { type JetStreamManager, NatsError, type StreamInfo } from 'nats';
 import type { Connection } from './connection.ts';
+import { SinkPositions } from './sink-positions.ts';
 import { streams, subjects } from './subjects.ts';
 
 const streamNotFound = 10059;
-const sinkPrefix = 'sink-';
 
 /** What waits in JetStream. It is read from the server, so it needs no executor, audit service or sink. */
 export interface Backlog {
@@ -20,13 +20,12 @@ function unlessAbsent(error: unknown): undefined {
   throw error;
 }
 
-async function sinksOf(api: JetStreamManager): Promise<Backlog['sinks']> {
-  const sinks: Backlog['sinks'] = [];
-  for await (const { name, num_pending, num_ack_pending } of api.consumers.list(streams.audit)) {
-    if (name.startsWith(sinkPrefix))
-      sinks.push({ name: name.slice(sinkPrefix.length), lag: num_pending + num_ack_pending });
-  }
-  return sinks.sort((a, b) => a.name.localeCompare(b.name));
+async function sinksOf(connection: Connection, api: JetStreamManager): Promise<Backlog['sinks']> {
+  if (!(await api.streams.info(streams.audit).catch(unlessAbsent))) return [];
+  const positions = await new SinkPositions(connection).list();
+  return positions
+    .map(({ name, owed }) => ({ name, lag: owed }))
+    .sort((a, b) => a.name.localeCompare(b.name));
 }
 
 function auditBacklog(info: StreamInfo | undefined): Backlog['audit'] {
@@ -44,11 +43,11 @@ function auditBacklog(info: StreamInfo | undefined): Backlog['audit'] {
 export async function readBacklog(connection: Connection, pools: string[] = []): Promise<Backlog> {
   if (!connection.up) throw new Error('NATS is out of reach.');
   const api = await connection.nats.jetstreamManager({ checkAPI: false, timeout: 2000 });
-  const [work, events, setAside, sinks = []] = await Promise.all([
+  const [work, events, setAside, sinks] = await Promise.all([
     api.streams.info(streams.work, { subjects_filter: '>' }).catch(unlessAbsent),
     api.streams.info(streams.events).catch(unlessAbsent),
     api.streams.info(streams.setAside).catch(unlessAbsent),
-    sinksOf(api).catch(unlessAbsent),
+    sinksOf(connection, api),
   ]);
   const queues = new Map(pools.map((pool) => [pool, 0]));
   for (const [subject, count] of Object.entries(work?.state.subjects ?? {})) {

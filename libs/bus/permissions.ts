@@ -222,7 +222,8 @@ rights.policy.publish.push(
   subjects.rollCall,
   '$JS.API.STREAM.LIST',
   ...[streams.audit, streams.setAside].map((stream) => `$JS.API.STREAM.INFO.${stream}`),
-  `$JS.API.CONSUMER.LIST.${streams.audit}`,
+  `$JS.API.CONSUMER.NAMES.${streams.audit}`,
+  `$JS.API.CONSUMER.INFO.${streams.audit}.*`,
 );
 
 /** The `authorization` block of a nats-server configuration. */
