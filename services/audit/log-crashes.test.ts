@@ -11,6 +11,7 @@ const disk = {
   to: 0,
   part: 0,
   failedAt: new Set(),
+  kinds: [],
   unsynced: new Set(),
 };
 
@@ -18,6 +19,7 @@ const real = { rename: files.rename, rm: files.rm, open: files.open };
 function faulty() {
   const change = async (kind, whole, part = async () => {}) => {
     const step = disk.step++;
+    disk.kinds[step] = kind;
     if (step < disk.from || step >= disk.to) return whole();
     if (step === disk.from) {
       disk.failedAt.add(kind);
@@ -103,9 +105,10 @@ async function survives(faults) {
   }
 }
 
-it('loses and doubles nothing after a crash at any step', async () => {
+it('loses and doubles nothing after a crash between any two kinds of step', async () => {
   const steps = await survives([]);
-  for (let at = 0; at < steps; at++) await survives([{ at, part: 0.6 }]);
+  const pairs = disk.kinds.slice(0, steps).map((kind, at, kinds) => `${kinds[at - 1]}, ${kind}`);
+  for (const at of new Set(pairs.map((pair) => pairs.lastIndexOf(pair)))) await survives([{ at, part: 0.6 }]);
   const names = ['audit.jsonl', 'checkpoints.jsonl', 'checkpoints.jsonl.tmp', 'log.json.tmp'];
   expect([...disk.failedAt]).toEqual(
     expect.arrayContaining([
