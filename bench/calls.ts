@@ -12,19 +12,19 @@ function checkAnswer(text: string): void {
 }
 
 /** One call through all five services, with its answer checked. */
-export async function callGateway({ url, token }: Gateway): Promise<void> {
+export async function callGateway({ url, token }: Gateway, text: string = script): Promise<void> {
   const answer = await new Promise<string>((resolve, reject) => {
     const options = { agent, method: 'POST', headers: { authorization: `Bearer ${token}` } };
     const call = request(`${url}/-/script/script/?outputFormat=raw`, options, (response) => {
-      let text = '';
+      let body = '';
       response.on('data', (chunk: Buffer) => {
-        text += chunk;
+        body += chunk;
       });
       response.on('end', () =>
-        response.statusCode === 200 ? resolve(text) : reject(new Error(`${response.statusCode}: ${text}`)),
+        response.statusCode === 200 ? resolve(body) : reject(new Error(`${response.statusCode}: ${body}`)),
       );
     });
-    call.on('error', reject).end(script);
+    call.on('error', reject).end(text);
   });
   checkAnswer(answer);
 }
@@ -52,9 +52,14 @@ export async function timeCalls(call: () => Promise<void>, count: number, client
   return times;
 }
 
-export async function callsPerSecond(gateway: Gateway, count: number, clients: number): Promise<number> {
+export async function callsPerSecond(
+  gateway: Gateway,
+  count: number,
+  clients: number,
+  text?: string,
+): Promise<number> {
   const started = performance.now();
-  await timeCalls(() => callGateway(gateway), count, clients);
+  await timeCalls(() => callGateway(gateway, text), count, clients);
   return (count * 1000) / (performance.now() - started);
 }
 

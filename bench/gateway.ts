@@ -1,12 +1,14 @@
-import { type ChildProcess, spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { readCredentials } from '../libs/dev/credentials.ts';
+import { serviceEnvironment } from '../libs/dev/service-environment.ts';
+import { readState } from '../libs/dev/state-file.ts';
 import { packagePath } from '../libs/package/index.ts';
 import { processTree } from '../libs/pwsh/index.ts';
 import { signToken } from '../libs/token/index.ts';
+import { startNode } from './node-process.ts';
 import { roleFiles } from './roles.ts';
 
 export interface Memory {
@@ -25,16 +27,19 @@ export interface Gateway {
   readyMs: number;
   dataDir: string;
   writeItems(file: string, items: object[]): void;
+  /** One more executor. Resolves, once it takes work, to what stops it. */
+  addExecutor(): Promise<() => Promise<void>>;
   memory(): Memory;
   stop(): Promise<void>;
 }
 
-function itemsWith(sharedSecret: string): object[] {
+function itemsWith(sharedSecret: string, policyFields: object): object[] {
   const policy = {
     kind: 'Policy',
     name: 'bench',
     auditLevel: 'Standard',
     allowedCommands: ['Get-Date', 'Select-Object', 'ConvertTo-Json'],
+    ...policyFields,
   };
   const key = {
     kind: 'ApiKey',
@@ -62,8 +67,8 @@ function itemsWith(sharedSecret: string): object[] {
   return [policy, limited, ...roles, rolePolicy, roleKey];
 }
 
-function memoryOf(dev: ChildProcess): Memory {
-  const tree = processTree(dev.pid ?? Number.NaN);
+function memoryOf(root: number): Memory {
+  const tree = processTree(root);
   const megabytes = (field: string): number => {
     const kilobytesOf = (pid: number): number =>
       Number(
@@ -77,14 +82,14 @@ function memoryOf(dev: ChildProcess): Memory {
 /** `pwshgate dev` as users run it: a signed token, a request limit, a constrained policy and audit level Standard. */
 export async function startGateway(
   layers: 'on' | 'off',
-  more: { items?: object[]; env?: NodeJS.ProcessEnv } = {},
+  more: { items?: object[]; env?: NodeJS.ProcessEnv; policy?: object } = {},
 ): Promise<Gateway> {
   const folder = mkdtempSync(join(tmpdir(), 'pwshgate-bench-'));
   const secret = randomBytes(32).toString('hex');
   mkdirSync(join(folder, 'items'));
   const writeItems = (file: string, items: object[]): void =>
     writeFileSync(join(folder, 'items', file), items.map((item) => JSON.stringify(item)).join('\n---\n'));
-  writeItems('bench.yaml', itemsWith(secret));
+  writeItems('bench.yaml', itemsWith(secret, more.policy ?? {}));
   const { items = [] } = more;
   for (let at = 0; at < items.length; at += 1000) writeItems(`more-${at}.yaml`, items.slice(at, at + 1000));
   for (const [name, text] of Object.entries(await roleFiles()))
@@ -100,20 +105,13 @@ export async function startGateway(
     ...more.env,
     PWSHGATE_ISOLATION_METHOD: layers === 'on' ? 'bubblewrap' : 'none',
   };
-  const dev = spawn(process.execPath, args, {
-    cwd: folder,
-    env,
-    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
-  });
-  const exited = once(dev, 'exit');
-  const [{ url }] = await Promise.race([
-    once(dev, 'message'),
-    exited.then(() => Promise.reject(new Error('dev did not start.'))),
-  ]);
+  const dev = await startNode(args, folder, env);
+  const { url } = dev;
+  const dataDir = join(folder, 'data');
   return {
     url,
     readyMs: performance.now() - started,
-    dataDir: join(folder, 'data'),
+    dataDir,
     token: await signToken({ secret, keyId: 'bench', audience: url, lifetimeSeconds: 3600 }),
     roleToken: await signToken({
       secret: `${secret}r`,
@@ -122,10 +120,20 @@ export async function startGateway(
       lifetimeSeconds: 3600,
     }),
     writeItems,
-    memory: () => memoryOf(dev),
+    async addExecutor(): Promise<() => Promise<void>> {
+      const cluster = {
+        ...readState(dataDir),
+        port: 0,
+        dataDir,
+        credentials: readCredentials(dataDir),
+        publicUrls: [],
+      };
+      const serve = [packagePath('bin/pwshgate.js'), 'serve', 'executor'];
+      return (await startNode(serve, folder, serviceEnvironment('executor', cluster, env))).stop;
+    },
+    memory: () => memoryOf(dev.pid),
     async stop(): Promise<void> {
-      dev.kill();
-      await exited;
+      await dev.stop();
       rmSync(folder, { recursive: true, force: true });
     },
   };

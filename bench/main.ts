@@ -2,6 +2,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findOnPath, providePrograms } from '../libs/programs/index.ts';
 import { prepareInstallation } from '../libs/pwsh/index.ts';
+import { measureAudit } from './audit.ts';
 import { callGateway, callNewPwsh, callsPerSecond, quantile, script, timeCalls } from './calls.ts';
 import { measureFiles } from './files.ts';
 import { type Gateway, type Memory, startGateway } from './gateway.ts';
@@ -10,6 +11,7 @@ import { measureKeys } from './keys.ts';
 import { measureProvider } from './provider.ts';
 import { report } from './report.ts';
 import { roleCommandCount } from './roles.ts';
+import { measureScale } from './scale.ts';
 
 const clients = 16;
 const rounds = 7;
@@ -115,6 +117,8 @@ const parts: Record<string, () => Promise<void>> = {
   jobs: measureJobs,
   keys: measureKeys,
   files: measureFiles,
+  scale: measureScale,
+  audit: measureAudit,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
 if (!chosen.every((name) => name in parts))

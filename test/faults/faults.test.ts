@@ -5,7 +5,7 @@ import { afterAll, beforeAll, expect, it } from 'vitest';
 import type { AuditRecord } from '../../contracts/index.ts';
 import { buckets, streams } from '../../libs/bus/index.ts';
 import { serviceNames } from '../../libs/service/index.ts';
-import { keyItem, tempFolder, until, writeFiles } from '../support/index.ts';
+import { keyItem, runPwshgate, tempFolder, until, writeFiles } from '../support/index.ts';
 import { type Deployment, startDeployment } from './deployment.ts';
 import { type Call, Load } from './load.ts';
 import type { Part } from './part.ts';
@@ -160,6 +160,11 @@ it('kept its promises to every call', { timeout: 300_000 }, async () => {
   await Promise.all(deployment.services.executor.map((part) => part.stop('SIGTERM')));
   await until('the events to be recorded', () => isEmpty(streams.events), 90_000);
 
+  for (const audit of deployment.services.audit) {
+    await audit.stop('SIGTERM');
+    const verified = await runPwshgate(['audit', 'verify', '--data', audit.name], { cwd: deployment.folder });
+    expect(verified).toMatchObject({ code: 0 });
+  }
   const logs = auditLogs();
   for (const log of logs) expect(log.length - new Set(log.map(({ id }) => id)).size).toBe(0);
   const records = new Map<string | undefined, AuditRecord[]>();

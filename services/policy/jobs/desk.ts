@@ -152,7 +152,7 @@ export class JobDesk {
         });
       }
       void audit.emit(context, [...granted.events, { action: 'jobQueued', jobId: id }]);
-      await connection.store(subjects.work(granted.pool), work);
+      await connection.storeBy(request.startBy, subjects.work(granted.pool), work);
     } catch (err) {
       connection.log.error({ err, requestId: id }, 'a job may not have reached the queue');
       const cause = notRun('The job store or the work queue is full or out of reach.');
