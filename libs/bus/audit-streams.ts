@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { DiscardPolicy, NatsError, RetentionPolicy, type StreamInfo } from 'nats';
 import type { Settings } from '../../contracts/index.ts';
 import type { Connection } from './connection.ts';
-import { blockBytes } from './padding.ts';
+import { wholeBlocks } from './padding.ts';
 import { SinkPositions } from './sink-positions.ts';
 import { streams, subjects } from './subjects.ts';
 import { ensureSetAside, ensureStream } from './topology.ts';
@@ -29,7 +29,6 @@ export function createAuditStreams(connection: Connection, settings: Settings['a
   return connection.persist('the audit streams', async () => {
     await ensureSetAside(connection);
     const events = await existing(connection, streams.events);
-    const wholeBlocks = settings.queueBytes - (settings.queueBytes % blockBytes);
     // When this one is full it refuses new events, and so no script starts. It never drops an old one.
     await ensureStream(connection, {
       name: streams.events,
@@ -42,7 +41,12 @@ export function createAuditStreams(connection: Connection, settings: Settings['a
         events?.config.max_msgs,
         events?.state.messages,
       ),
-      max_bytes: limit('audit.queueBytes', wholeBlocks, events?.config.max_bytes, events?.state.bytes),
+      max_bytes: limit(
+        'audit.queueBytes',
+        wholeBlocks(settings.queueBytes),
+        events?.config.max_bytes,
+        events?.state.bytes,
+      ),
     });
     const audit = await existing(connection, streams.audit);
     const held = audit && (await new SinkPositions(connection).held());

@@ -3,14 +3,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { KV } from 'nats';
 import { type Claim, contract } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
-import { type Header, isConflict } from './receipts.ts';
+import { ifRevision, isConflict } from './receipts.ts';
 import { buckets } from './subjects.ts';
 import { waitForStream } from './topology.ts';
 
 const claimShape = contract<Claim>('Claim');
 const retryMs = 100;
-/** Makes a write a KV `create`. */
-const firstOnSubject: Header = ['Nats-Expected-Last-Subject-Sequence', '0'];
 
 /** A run has one claim at most. That is what keeps a script from running twice, or after a 503. */
 export class Claims {
@@ -29,7 +27,7 @@ export class Claims {
     const attempt = randomUUID();
     try {
       const subject = `$KV.${buckets.claims}.${runId}`;
-      await this.connection.storeBy(deadline, subject, { ...claim, attempt }, firstOnSubject);
+      await this.connection.storeBy(deadline, subject, { ...claim, attempt }, ifRevision(0));
       return true;
     } catch (error) {
       if (!isConflict(error)) throw error;

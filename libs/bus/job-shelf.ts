@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { type MsgRequest, NatsError, type StoredMsg } from 'nats';
 import { contract, type Job, type JobLogPart } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
-import { isConflict } from './receipts.ts';
+import { ifRevision, isConflict } from './receipts.ts';
 import { SharedMap } from './shared-map.ts';
 import { buckets, streams, subjects } from './subjects.ts';
 import { waitForStream } from './topology.ts';
@@ -52,10 +52,7 @@ export class JobShelf {
   /** False unless the job still has that revision. A new one has 0. */
   async write(job: Job, revision: number): Promise<boolean> {
     try {
-      await this.connection.store(stateSubject(jobKey(job)), job, [
-        'Nats-Expected-Last-Subject-Sequence',
-        `${revision}`,
-      ]);
+      await this.connection.store(stateSubject(jobKey(job)), job, ifRevision(revision));
       return true;
     } catch (error) {
       if (isConflict(error)) return false;

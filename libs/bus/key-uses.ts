@@ -1,12 +1,13 @@
 import type { KV, ObjectStore } from 'nats';
 import { contract, type KeyUse } from '../../contracts/index.ts';
-import { type Connection, decode, encode } from './connection.ts';
+import { type Connection, decode } from './connection.ts';
 import { inTime } from './in-time.ts';
-import { unlessConflict } from './receipts.ts';
+import { ifRevision, unlessConflict } from './receipts.ts';
 import { buckets } from './subjects.ts';
 import { waitForStream } from './topology.ts';
 
 const keyUses = contract<KeyUse>('KeyUse');
+const subjectOf = (key: string): string => `$KV.${buckets.keyUses}.${key}`;
 
 /** The Idempotency-Keys in use, and the answers that they stand for. */
 export class KeyUses {
@@ -25,11 +26,14 @@ export class KeyUses {
 
   /** False when the key is in use. Throws when nobody can tell. */
   async take(key: string, use: KeyUse): Promise<boolean> {
-    return (await unlessConflict(this.uses.put(key, encode(use), { previousSeq: 0 }))) !== undefined;
+    return (
+      (await unlessConflict(this.connection.store(subjectOf(key), use, ifRevision(0)).then(() => true))) ??
+      false
+    );
   }
 
-  async update(key: string, use: KeyUse): Promise<void> {
-    await this.uses.put(key, encode(use));
+  update(key: string, use: KeyUse): Promise<void> {
+    return this.connection.store(subjectOf(key), use);
   }
 
   async read(key: string): Promise<(KeyUse & { revision: number }) | undefined> {
@@ -40,7 +44,7 @@ export class KeyUses {
   /** A delete would leave a marker, with which refused requests could fill the bucket. */
   async release(key: string): Promise<void> {
     const { streams } = await this.connection.manager();
-    await streams.purge(`KV_${buckets.keyUses}`, { filter: `$KV.${buckets.keyUses}.${key}` });
+    await streams.purge(`KV_${buckets.keyUses}`, { filter: subjectOf(key) });
   }
 
   async keepAnswer(requestId: string, sealed: string): Promise<void> {

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { DiscardPolicy, headers, type NatsError, nanos, StorageType } from 'nats';
 import { type Connection, decode, encode } from './connection.ts';
-import { isConflict } from './receipts.ts';
+import { ifRevision, isConflict } from './receipts.ts';
 import { buckets } from './subjects.ts';
 import { ensureBucket, ensureStream } from './topology.ts';
 import { chunkBytes } from './transfers.ts';
@@ -20,7 +20,13 @@ const holdSubject = (nuid: string): string => `$KV.${buckets.mediaHolds}.${nuid.
 const jetStreamCode = (error: unknown): number | undefined => (error as NatsError).api_error?.err_code;
 const codes = { noMessage: 10037, noStream: 10059, notStored: 10077 };
 
-export const isLibraryFull = (error: unknown): boolean => jetStreamCode(error) === codes.notStored;
+/** Room for what others write between a look at the stream and a write to it. */
+const marginBytes = 32 << 10;
+
+class LibraryFull extends Error {}
+
+export const isLibraryFull = (error: unknown): boolean =>
+  error instanceof LibraryFull || jetStreamCode(error) === codes.notStored;
 
 export interface Content {
   nuid: string;
@@ -82,8 +88,9 @@ export class MediaObjects {
         : { ...content, options: { max_chunk_size: chunkBytes } };
     const fields = headers();
     fields.set('Nats-Rollup', 'sub');
-    if (revision !== undefined) fields.set('Nats-Expected-Last-Subject-Sequence', `${revision}`);
+    if (revision !== undefined) fields.set(...ifRevision(revision));
     const info = { name, bucket, ...body, mtime: new Date().toISOString(), metadata };
+    await this.needRoom(0);
     try {
       await this.connection.jetStream.publish(infoSubject(name), encode(info), { headers: fields });
       return true;
@@ -91,6 +98,12 @@ export class MediaObjects {
       if (isConflict(error)) return false;
       throw error;
     }
+  }
+
+  /** NATS 2.9 drops the oldest chunk for a message that only just fits (see padding.ts), so none may come so close. */
+  private async needRoom(bytes: number): Promise<void> {
+    const { config, state } = await (await this.connection.manager()).streams.info(stream);
+    if (state.bytes + bytes + marginBytes > config.max_bytes) throw new LibraryFull();
   }
 
   hold(nuid: string): Promise<void> {
@@ -106,6 +119,7 @@ export class MediaObjects {
       while (rest.length >= least) {
         const chunk = rest.subarray(0, chunkBytes);
         rest = rest.subarray(chunk.length);
+        await this.needRoom(chunk.length);
         await this.connection.jetStream.publish(chunkSubject(content.nuid), chunk, { timeout: 15_000 });
         hash.update(chunk);
         content.size += chunk.length;

@@ -7,7 +7,7 @@ import {
   type NatsConnection,
   NatsError,
 } from 'nats';
-import { padEvent } from './padding.ts';
+import { padToBlocks } from './padding.ts';
 
 const timeoutMs = 5000;
 const noResponders = 503;
@@ -45,6 +45,12 @@ export function mayPass(error: unknown): boolean {
 
 export type Header = [name: string, value: string];
 
+/** Makes a write a compare-and-set. A subject that holds nothing has the revision 0. */
+export const ifRevision = (revision: number): Header => [
+  'Nats-Expected-Last-Subject-Sequence',
+  `${revision}`,
+];
+
 function headersOf(header: Header): MsgHdrs {
   const fields = headers();
   fields.set(...header);
@@ -79,7 +85,7 @@ export class Receipts {
     return new Promise((resolve, reject) => {
       const reply = `${this.inbox}.${this.sent++}`;
       const fields = header && headersOf(header);
-      this.nats.publish(subject, padEvent(subject, data, fields), { reply, headers: fields });
+      this.nats.publish(subject, padToBlocks(subject, data, fields), { reply, headers: fields });
       this.awaited.set(reply, { until: Date.now() + timeoutMs, resolve, reject });
     });
   }

@@ -9,6 +9,7 @@ import {
 } from 'nats';
 import type { Settings } from '../../contracts/index.ts';
 import type { Connection } from './connection.ts';
+import { wholeBlocks } from './padding.ts';
 import { buckets, streams, subjects } from './subjects.ts';
 
 /** Longer than any call may wait (limits.queueWaitSeconds), so that a claim outlives its work. */
@@ -117,7 +118,7 @@ export function createJobStreams(
       name: streams.jobLogs,
       ...bounded,
       ...announced(subjects.jobLog('>'), 'log'),
-      max_bytes: maxStoredBytes,
+      max_bytes: wholeBlocks(maxStoredBytes),
     });
   });
 }

@@ -2,11 +2,16 @@ import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { contract, notRun } from '../../contracts/index.ts';
 import {
+  buckets,
   Claims,
   Connection,
   consumeQueue,
+  createJobStreams,
+  createMediaStreams,
   createRequestStreams,
   Hops,
+  JobShelf,
+  MediaObjects,
   StoreRefused,
   streams,
   subjects,
@@ -100,6 +105,22 @@ it('offers work again on request, and makes its consumer anew when that is gone'
   (await until('the work', () => deliveries[0])).offerAgain();
   expect((await until('its second coming', () => deliveries[1])).message).toEqual({ v: 1, by: 'executor' });
   await queue.stop();
+});
+
+it("drops no job's record and no blob for a write that only just fits", async () => {
+  await createJobStreams(connection, { keepSeconds: 60, maxStoredBytes: 20_000 });
+  await createMediaStreams(connection, 50_000);
+  const [shelf, media] = [await JobShelf.open(connection), new MediaObjects(connection)];
+  for (let size = 2000; size > 0; size -= 7) {
+    await shelf.append({ owner: 'a', id: 'b' }, size, 'x'.repeat(size)).catch(() => undefined);
+    const writer = media.writer(randomUUID(), 0);
+    await writer.write(Buffer.alloc(size));
+    await writer.end().catch(() => undefined);
+  }
+  for (const name of [streams.jobLogs, `OBJ_${buckets.media}`]) {
+    const { state } = await (await connection.manager()).streams.info(name);
+    expect([name, state.first_seq, state.bytes > 15_000]).toEqual([name, 1, true]);
+  }
 });
 
 it('gives a claim to one of many who want it', async () => {
