@@ -25,6 +25,8 @@ export class DebianPackages {
   readonly #scratch: string;
   readonly #signal: AbortSignal | undefined;
   #listsRead: Promise<void> | undefined;
+  /** By package, since one may hold several programs. */
+  readonly #downloads = new Map<string, Promise<string>>();
 
   constructor(scratch: string, signal?: AbortSignal) {
     this.#scratch = scratch;
@@ -38,12 +40,18 @@ export class DebianPackages {
     }
     this.#listsRead ??= this.#readLists();
     await this.#listsRead;
-    const download = ['install', '--download-only', '--reinstall', '--no-install-recommends', '--yes'];
-    const archives = await this.#apt(name, [...download, debianPackages[name]]);
+    const archives = await this.#download(debianPackages[name]);
     for (const file of readdirSync(archives).filter((entry) => entry.endsWith('.deb'))) {
       await this.#run('dpkg-deb', ['--extract', join(archives, file), join(folder, 'root')]);
     }
     return describeUnpacked(name, folder);
+  }
+
+  #download(name: string): Promise<string> {
+    const install = ['install', '--download-only', '--reinstall', '--no-install-recommends', '--yes'];
+    const archives = this.#downloads.get(name) ?? this.#apt(name, [...install, name]);
+    this.#downloads.set(name, archives);
+    return archives;
   }
 
   async #readLists(): Promise<void> {

@@ -1,10 +1,11 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, mkdirSync, readdirSync, symlinkSync, utimesSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync, symlinkSync, utimesSync } from 'node:fs';
 import { delimiter, dirname, join, relative } from 'node:path';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { tempFolder, writeFiles } from '../../test/support/temp-folder.ts';
 import { moveIntoCache, writeLauncher } from './cache-entry.ts';
 import { whatToInstall } from './catalogue.ts';
+import { DebianPackages } from './debian-packages.ts';
 import { cacheEntry } from './find.ts';
 import { cacheFolder, findOnPath, findProgram, providePrograms } from './index.ts';
 
@@ -104,6 +105,20 @@ test.runIf(process.platform === 'linux')('a failure to get bwrap is only a warni
   const lines = [];
   expect(await providePrograms(['bwrap'], (line) => lines.push(line))).toEqual({ path: bin });
   expect(lines.at(-1)).toMatch(/^Warning: bwrap .*no apt-get.*Install the package bubblewrap/s);
+});
+
+test('a package that holds two programs is downloaded once', async () => {
+  const scratch = tempFolder();
+  const fetches = `for word; do case $word in Dir::Cache::archives=*) to=\${word#*=};; esac; done
+echo "$word" >> asked; : > "$to/$word.deb"`;
+  addProgram('apt-get', fetches);
+  addProgram('dpkg-deb', 'mkdir -p "$3/bin"; : > "$3/bin/prometheus"; : > "$3/bin/promtool"');
+  const packages = new DebianPackages(scratch);
+  const unpacked = await Promise.all(
+    ['prometheus', 'promtool'].map((name) => packages.unpack(name, tempFolder())),
+  );
+  expect(unpacked.map(({ program }) => program)).toEqual(['root/bin/prometheus', 'root/bin/promtool']);
+  expect(readFileSync(join(scratch, 'asked'), 'utf8')).toBe('update\nprometheus\n');
 });
 
 test('a damaged entry is replaced', () => {
