@@ -1,7 +1,7 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import type { SinkSettings } from '../../../contracts/index.ts';
-import { SendFailure, tlsFiles } from './transport.ts';
+import { SendFailure, tlsOptions } from './transport.ts';
 
 const maxAnswerLength = 4096;
 const maxRetryAfterMs = 15 * 60_000;
@@ -63,7 +63,7 @@ export class Poster {
 
   private request(body: string, signal: AbortSignal): Promise<IncomingMessage> {
     const client = this.url.protocol === 'https:' ? https : http;
-    this.agent ??= new client.Agent({ keepAlive: true, timeout: 4000, ...tlsFiles(this.settings) });
+    this.agent ??= new client.Agent({ keepAlive: true, timeout: 4000, ...tlsOptions(this.settings) });
     const options = { method: 'POST', headers: { 'user-agent': 'pwshgate', ...this.headers }, signal };
     return new Promise((resolve, reject) => {
       client

@@ -3,7 +3,7 @@ import tls from 'node:tls';
 import type { SinkSettings } from '../../../contracts/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
 import { syslogFrame } from './syslog-message.ts';
-import { SendFailure, type Transport, tlsFiles } from './transport.ts';
+import { SendFailure, type Transport, tlsOptions } from './transport.ts';
 
 /** Time for a receiver that hangs up by itself to be told from one that answers our close. */
 const minSettleMs = 250;
@@ -13,7 +13,10 @@ function connect(settings: SinkSettings, connected: () => void): Socket {
   const host = url.hostname.replace(/^\[|\]$/g, '');
   if (url.protocol === 'tcp:') return net.connect({ host, port: Number(url.port || 514) }, connected);
   const servername = net.isIP(host) ? undefined : host;
-  return tls.connect({ host, port: Number(url.port || 6514), servername, ...tlsFiles(settings) }, connected);
+  return tls.connect(
+    { host, port: Number(url.port || 6514), servername, ...tlsOptions(settings) },
+    connected,
+  );
 }
 
 /**

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { SecureContextOptions } from 'node:tls';
+import type { ConnectionOptions } from 'node:tls';
 import type { AuditRecord, SinkSettings } from '../../../contracts/index.ts';
 
 /** The way to one receiver. */
@@ -26,7 +26,8 @@ export class SendFailure extends Error {
 }
 
 /** Read for each new connection or pool, so that a renewed certificate needs no restart. */
-export function tlsFiles({ caFile, certFile, keyFile }: SinkSettings): SecureContextOptions {
+export function tlsOptions({ caFile, certFile, keyFile }: SinkSettings): ConnectionOptions {
   const read = (file: string | undefined): Buffer | undefined => (file ? readFileSync(file) : undefined);
-  return { ca: read(caFile), cert: read(certFile), key: read(keyFile) };
+  // The receiver is checked whatever NODE_TLS_REJECT_UNAUTHORIZED says.
+  return { ca: read(caFile), cert: read(certFile), key: read(keyFile), rejectUnauthorized: true };
 }
