@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import type { RunLimits, Sandbox } from '../../contracts/index.ts';
 import { packageRoot } from '../package/index.ts';
@@ -54,6 +54,33 @@ function gatewayCode(): string[] {
   return [code, cacheFolder(), process.execPath, ...programs, ...programs.map(dirname)];
 }
 
+/** What no script may see, whatever its grant. */
+export function privatePathsOf(
+  { dataDir, itemsDir, isolation, audit }: ServiceContext['settings'],
+  settingsFiles: string[],
+): string[] {
+  // A former key may be given as its private half, and what that signs is still believed.
+  const formerKeys = audit.formerKeyFiles.filter(holdsPrivateKey);
+  const signingKey = audit.signingKeyFile && existsSync(audit.signingKeyFile) ? [audit.signingKeyFile] : [];
+  return [
+    dataDir,
+    ...(itemsDir ? [itemsDir] : []),
+    ...settingsFiles,
+    ...isolation.hide,
+    ...signingKey,
+    ...formerKeys,
+  ];
+}
+
+/** A public key stays in view: the isolation method `user` refuses a hidden file that all may read. */
+function holdsPrivateKey(file: string): boolean {
+  try {
+    return readFileSync(file, 'utf8').includes('PRIVATE KEY');
+  } catch {
+    return existsSync(file);
+  }
+}
+
 /** Turns a spec into the command line and the environment of a confined pwsh. */
 export class Launcher {
   readonly protect = gatewayCode();
@@ -71,10 +98,8 @@ export class Launcher {
     userIdOffset = 0,
   ): Promise<Launcher> {
     const installation = await prepareInstallation();
-    const { dataDir, itemsDir, modulePaths, isolation: wanted } = settings;
-    const hide = [dataDir, ...(itemsDir ? [itemsDir] : []), ...settingsFiles, ...wanted.hide];
-    const { signingKeyFile } = settings.audit;
-    if (signingKeyFile && existsSync(signingKeyFile)) hide.push(signingKeyFile);
+    const { modulePaths, isolation: wanted } = settings;
+    const hide = privatePathsOf(settings, settingsFiles);
     const paths = { needs: [...installation.folders, ...modulePaths], protect: gatewayCode(), hide };
     const isolation = chooseIsolation(
       { ...wanted, firstUserId: wanted.firstUserId + userIdOffset },
