@@ -11,7 +11,7 @@ import {
   verifyLogs,
 } from '../libs/audit-log/index.ts';
 import type { NatsUser } from '../libs/bus/index.ts';
-import { usageError } from '../libs/client/exit-codes.ts';
+import { ExitError, exitCodes, usageError } from '../libs/client/exit-codes.ts';
 import { findLogs, type LogPlace, withLogPlace } from './audit-place.ts';
 import { safeJson, verdictText } from './audit-text.ts';
 import { connectAs, devNats, devNatsUrl, parsePath, settingsOf } from './deployment.ts';
@@ -23,12 +23,14 @@ interface VerifyOptions extends LogPlace {
   replica?: string[];
 }
 
+const faultFound = 1;
+
 const help = `
 Exit codes:
   0  every log is intact
   1  a fault was found
-  2  the options, a key or a folder cannot be used
-  5  NATS is out of reach
+  2  the options, the settings, the NATS login, a key or a folder cannot be used
+  5  NATS or its checkpoints are out of reach
 
 Example:
   pwshgate audit verify /var/lib/pwshgate/audit --key audit-signing-key.pub.pem --nats-user siem`;
@@ -58,7 +60,15 @@ export function verifyCommand(): Command {
     )
     .option('--json', 'the verdict as JSON')
     .addHelpText('after', help)
-    .action(verify);
+    .action((folders, options) => verify(folders, options).catch(withoutVerdict));
+}
+
+/** Exit code 1 sets off alarms, so a check that could not be made has another. */
+function withoutVerdict(error: NodeJS.ErrnoException): never {
+  if (error instanceof ExitError) throw error;
+  throw usageError(
+    error.syscall ? `Cannot read ${error.path ?? 'a file of the log'} (${error.code}).` : error.message,
+  );
 }
 
 async function verify(folders: string[], options: VerifyOptions): Promise<void> {
@@ -75,7 +85,7 @@ async function verify(folders: string[], options: VerifyOptions): Promise<void> 
   const logs = await findLogs(folders, options, outside.length > 0)();
   const verdict = await verifyLogs(logs, keysOf(settings, options), outside);
   console.log(options.json ? safeJson(verdict) : verdictText(verdict));
-  if (!verdict.ok) process.exitCode = 1;
+  if (!verdict.ok) process.exitCode = faultFound;
 }
 
 function keysOf({ dataDir, audit }: Settings, { key }: VerifyOptions): TrustedKeys {
@@ -102,15 +112,14 @@ async function fromNats(
   const user = natsUser ?? 'siem';
   const connection = await connectAs(user, devUrl ? devNats(settings, devUrl, user) : settings.nats);
   const { CheckpointWitness } = await import('../libs/bus/index.ts');
-  try {
-    const kept = await new CheckpointWitness(connection).all();
-    if (kept.length === 0) throw new Error('there are none');
-    return kept.map((json, at) => ({ json, file: 'NATS', line: at + 1 }));
-  } catch (error) {
-    throw new Error(`Cannot read the checkpoints in NATS: ${(error as Error).message}.`);
-  } finally {
-    await connection.close();
-  }
+  const kept = await new CheckpointWitness(connection)
+    .all()
+    .catch(({ message }: Error) => {
+      throw new ExitError(`Cannot read the checkpoints in NATS: ${message}.`, exitCodes.notRun);
+    })
+    .finally(() => connection.close());
+  if (kept.length === 0) throw new ExitError('NATS has no checkpoint of any log.', faultFound);
+  return kept.map((json, at) => ({ json, file: 'NATS', line: at + 1 }));
 }
 
 async function fromFile(file: string): Promise<Outside[]> {

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from 'nats';
@@ -113,4 +113,25 @@ it("finds a rollback of the whole folder by NATS and by the service's own log, a
   await restarted.stop();
   expect(restarted.log()).toContain('the audit log was cut or changed');
   expect(await audit('verify')).toMatchObject({ code: 1, stdout: expect.stringContaining(': cut: Records') });
+});
+
+it('does not exit as for a fault when it could not check', async () => {
+  const guarded = await startNats({ config: 'authorization { user: siem, password: right }' });
+  const unreadable = tempFolder();
+  cpSync(folder, unreadable, { recursive: true });
+  mkdirSync(join(unreadable, 'audit-0.jsonl'));
+  const wrongLogin = { ...env, PWSHGATE_NATS_URLS: guarded.url, PWSHGATE_NATS_PASSWORD: 'wrong' };
+  const results = await Promise.all([
+    runPwshgate(['audit', 'verify', '--nats-user', 'siem'], { env: wrongLogin }),
+    audit('verify', unreadable),
+    audit('verify', '--config', join(dataDir, 'absent.yaml')),
+  ]).finally(() => guarded.stop());
+  expect(results).toMatchObject(
+    ['NATS refused the user siem', 'Cannot read a file of the log', 'settings are not valid'].map(
+      (words) => ({
+        code: 2,
+        stderr: expect.stringContaining(words),
+      }),
+    ),
+  );
 });
