@@ -35,6 +35,11 @@ export function checkSigningKey({ audit }: Settings, isDev: boolean): Diagnosis 
   const check = 'signing key';
   const file = audit.signingKeyFile;
   const make = 'openssl genpkey -algorithm ed25519';
+  try {
+    for (const former of audit.formerKeyFiles) readPublicKey(former);
+  } catch (error) {
+    return fault(check, messageOf(error), 'Restore the file, or correct audit.formerKeyFiles.');
+  }
   if (!file) {
     if (isDev) return ok(check, 'dev signs the audit log with a key of its own.');
     const found =
@@ -43,7 +48,6 @@ export function checkSigningKey({ audit }: Settings, isDev: boolean): Diagnosis 
   }
   try {
     const id = keyId(readSigningKey(file));
-    for (const former of audit.formerKeyFiles ?? []) readPublicKey(former);
     return process.platform !== 'win32' && statSync(file).mode & constants.S_IROTH
       ? warning(
           check,

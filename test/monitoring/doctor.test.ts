@@ -2,7 +2,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { holdPort } from '../../libs/dev/ports.ts';
-import { judgeDisk } from '../../libs/doctor/audit-log.ts';
+import { checkSigningKey, judgeDisk } from '../../libs/doctor/audit-log.ts';
 import { checkTlsFiles } from '../../libs/doctor/certificates.ts';
 import { checkGateway, judgeGateway } from '../../libs/doctor/gateway.ts';
 import { examine } from '../../libs/doctor/index.ts';
@@ -172,4 +172,9 @@ test.each([
 ])('judges state %#', (findings, ...expected) => {
   expect(troubles(findings)).toEqual(like(...expected));
   for (const { level, advice } of findings) expect(Boolean(advice)).toBe(level !== 'ok');
+});
+
+test('finds a missing former key, with which audit does not start, also without a signing key', () => {
+  const { settings } = loadSettings({ env: { PWSHGATE_AUDIT_FORMER_KEY_FILES: join(folder, 'gone.pem') } });
+  expect(troubles([checkSigningKey(settings, true)])).toEqual(like(/^fault: .*gone\.pem: ENOENT/));
 });
