@@ -108,6 +108,8 @@ it('backs up a running gateway', async () => {
     opt_start_seq: 6,
   };
   await (await audit.jetstreamManager()).consumers.add(streams.audit, config);
+  // It holds its next record, and has never acknowledged one.
+  expect((await (await audit.jetstream().consumers.get(streams.audit, 'sink-slow')).next()).seq).toBe(6);
   await audit.close();
   process.kill(first.pid('audit'), 'SIGSTOP');
   made.waiting = (await ann.send('GET', '/v1/me')).id;

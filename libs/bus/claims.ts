@@ -1,14 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { KV } from 'nats';
 import { type Claim, contract } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
 import { ifRevision, isConflict } from './receipts.ts';
 import { buckets } from './subjects.ts';
+import { throughOutage } from './through-outage.ts';
 import { waitForStream } from './topology.ts';
 
 const claimShape = contract<Claim>('Claim');
-const retryMs = 100;
 
 /** A run has one claim at most. That is what keeps a script from running twice, or after a 503. */
 export class Claims {
@@ -33,13 +32,7 @@ export class Claims {
       if (!isConflict(error)) throw error;
     }
     // The one who came first may be an earlier try of this call, whose receipt was lost.
-    for (; ; await sleep(retryMs)) {
-      try {
-        return (await this.read(runId))?.attempt === attempt;
-      } catch (error) {
-        if (Date.now() > deadline) throw error;
-      }
-    }
+    return (await throughOutage(() => this.read(runId), deadline))?.attempt === attempt;
   }
 
   async read(runId: string): Promise<Claim | undefined> {

@@ -41,6 +41,7 @@ export { hearSinkPulses, type SinkBatch, SinkQueue, sendSinkPulse } from './sink
 export { clearedStreams, passingStreams, storedStreams } from './stored-state.ts';
 export { StreamCopies, type StreamFiller } from './stream-copies.ts';
 export { buckets, streams, subjects } from './subjects.ts';
+export { throughOutage } from './through-outage.ts';
 export { createJobStreams, createRequestStreams, waitForStream } from './topology.ts';
 export {
   askTransferStep,

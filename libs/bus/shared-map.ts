@@ -52,9 +52,12 @@ export class SharedMap {
         if (!linked) return;
         const watch = async (): Promise<void> => {
           if (mine !== generation) return;
+          // The last message may have been purged, and the watch would then never reach it.
+          const { last_seq } = (await this.bucket.status()).streamInfo.state;
           const entries = await this.bucket.watch({
             initializedFn: () => {
               if (mine !== generation) return;
+              seen = Math.max(seen, last_seq);
               follower.caughtUp();
               caughtUp();
             },
@@ -63,7 +66,7 @@ export class SharedMap {
           else entries.stop();
           for await (const { key, operation, value, revision } of entries) {
             if (mine !== generation) continue;
-            seen = revision;
+            seen = Math.max(seen, revision);
             follower.entry(key, operation === 'PUT' ? decode(value) : undefined, revision);
           }
           if (mine === generation && this.connection.up) restart(true);

@@ -43,7 +43,11 @@ export class StreamCopies {
       .filter(({ config }) => config.durable_name)
       .map(({ config, ack_floor, delivered, num_ack_pending }) => ({
         config: { ...config },
-        doneThrough: (num_ack_pending > 0 ? ack_floor : delivered).stream_seq,
+        // The floor is 0 until a first acknowledgement, wherever the reader began.
+        doneThrough: Math.max(
+          (config.opt_start_seq ?? 1) - 1,
+          (num_ack_pending > 0 ? ack_floor : delivered).stream_seq,
+        ),
       }));
     const { config, state } = await (await this.connection.manager()).streams.info(name);
     yield [{ type: 'stream', name, config: { ...config }, readers }];

@@ -84,7 +84,7 @@ export function createRequestStreams(connection: Connection, maxQueuedRuns: numb
     await ensureBucket(connection, buckets.claims, { ttl: waitingLifeMs });
     // Longer than the longest call and idle time together. Records are removed sooner; this takes their markers.
     await ensureBucket(connection, buckets.sessions, { ttl: 3 * 86_400_000, max_bytes: 256 << 20 });
-    await ensureObjectStore(connection, buckets.parcels, { ttl: nanos(waitingLifeMs) });
+    await ensureObjectStore(connection, buckets.parcels, { ttl: nanos(waitingLifeMs), max_bytes: 2 ** 31 });
     await ensureBucket(connection, buckets.keyUses, { ttl: idempotencyLifeMs, max_bytes: 128 << 20 });
     await ensureObjectStore(connection, buckets.keyedAnswers, {
       ttl: nanos(idempotencyLifeMs),

@@ -39,10 +39,14 @@ export function judgeServer(at: string, { version, jetStream, certificate }: Ser
 export function judgeDurability({ cluster, version }: ServerFacts, replicas: number): Diagnosis[] {
   const check = 'durability';
   if (cluster) {
-    const found = 'NATS is a cluster, but nats.replicas keeps one copy of each stream.';
-    return replicas > 1
-      ? []
-      : [warning(check, found, 'Set nats.replicas to 3, and restart policy and audit.')];
+    const oneCopy = 'NATS is a cluster, but nats.replicas keeps one copy of each stream.';
+    const old = `The cluster is version ${version}, whose queues can keep finished messages after elections, and so fill up.`;
+    return [
+      ...(replicas > 1
+        ? []
+        : [warning(check, oneCopy, 'Set nats.replicas to 3, and restart policy and audit.')]),
+      ...(isBefore(version, 10) ? [warning(check, old, 'Install 2.10 or later.')] : []),
+    ];
   }
   if (replicas > 1)
     return [

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import {
   type Catalogue,
@@ -19,6 +18,7 @@ import {
   type Hops,
   notRunEvents,
   type Parcels,
+  throughOutage,
 } from '../../libs/bus/index.ts';
 import type { runspaceSpec } from '../../libs/grant/index.ts';
 import {
@@ -40,7 +40,7 @@ import { awaitTurn } from './turn.ts';
 
 const heartbeatMs = 1000;
 /** As long as ingress waits for a silent executor. */
-const outageMs = 8000;
+const outageMs = 12_000;
 
 export interface RunnerParts {
   pool: WorkerPool;
@@ -203,14 +203,8 @@ export class Runner {
   }
 
   /** A large output needs the bus, which may be away for a moment. */
-  private async wrapOutput(output: string): Promise<Reply['output']> {
-    for (const giveUpAt = Date.now() + outageMs; ; await sleep(250)) {
-      try {
-        return await this.parts.parcels.wrap(output);
-      } catch (error) {
-        if (Date.now() > giveUpAt) throw error;
-      }
-    }
+  private wrapOutput(output: string): Promise<Reply['output']> {
+    return throughOutage(() => this.parts.parcels.wrap(output), Date.now() + outageMs);
   }
 
   private runspaceFor({ runspace, writable }: RunGrant): string {

@@ -81,6 +81,8 @@ export class KeptSessions {
       lastTurn: Promise.resolve(),
       usedAt: Date.now(),
     };
+    if (session.calls >= this.parts.settings.limits.maxCallsPerCaller)
+      throw new ProblemError(notRun('Too many calls wait for this session.'));
     this.kept.set(instance, session);
     const earlier = session.lastTurn;
     let release = (): void => undefined;

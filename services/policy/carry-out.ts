@@ -13,7 +13,6 @@ import {
   type AuditTrail,
   type Connection,
   type Hops,
-  notRunEvents,
   type QueuedRuns,
   type SessionHosts,
   StoreRefused,
@@ -92,9 +91,10 @@ export async function carryOut(
     connection.log.error({ err, requestId: id }, 'work may not have reached the queue');
     // When it is not known, only ingress can tell the caller: it calls the run off, or hears of it.
     if (!(err instanceof StoreRefused)) return;
-    void audit.emit(context, notRunEvents(work.options.format));
+    // On a cluster, a follower may have stored what the leader refused.
     hops.reply(request, {
       kind: 'refused',
+      unsure: true,
       problem: notRun('The work queue is full or out of reach.'),
       rate,
     });

@@ -156,6 +156,21 @@ it('sends a lost script again, but no job, no call in a session, and none that p
   expect((await Promise.all(calls)).map(({ resends }) => resends)).toEqual([1, 0, 0, 0]);
 });
 
+it("takes the claim before it passes on a full queue's refusal, and takes no stale answer for a run's", async () => {
+  const { id, call } = await lostCall({}, 'deciding');
+  call.hear({ kind: 'done' });
+  call.hear({ kind: 'refused', unsure: true, problem: notRun('Full.') });
+  await call.check(Date.now());
+  expect([(await call.outcome).problem, (await claims.read(id)).by]).toEqual([notRun('Full.'), 'ingress']);
+});
+
+it('answers with a job that has started, when the answer of policy was lost', async () => {
+  const { id, call } = await lostCall({ asJob: true });
+  await claims.take(id, { v: 1, by: 'executor' });
+  await call.check(Date.now() + 3000);
+  expect(await call.outcome).toEqual({ kind: 'done', jobId: id });
+});
+
 it('passes on the refusal of a second copy only when the first can never run', async () => {
   const refusal = { kind: 'refused', problem: notRun('No.') };
   const [refused, granted] = await Promise.all([lostCall(), lostCall()]);

@@ -91,7 +91,9 @@ cluster {
 
   /** Every stream as one node sees it. */
   const streamsOn = async (node: number) => {
-    const report = await fetch(`http://${loopback}:${monitors[node]}/jsz?streams=true&config=true`);
+    const report = await fetch(
+      `http://${loopback}:${monitors[node]}/jsz?streams=true&consumers=true&config=true`,
+    );
     return (await report.json()).account_details?.[0]?.stream_detail ?? [];
   };
   const stop = async () => void (await Promise.all(parts.map((part) => part.stop('SIGKILL'))));
@@ -111,6 +113,22 @@ cluster {
     redis,
     streamsOn,
     stop,
+    /** By the word of each consumer's leader. After elections, NATS may keep messages that were acknowledged. */
+    async isServed(stream: string): Promise<boolean> {
+      const views = await Promise.all(
+        nats.map(async (part, node) => {
+          const { consumer_detail = [] } = (await streamsOn(node)).find(({ name }) => name === stream) ?? {};
+          return consumer_detail.map((view) => ({ ...view, leads: view.cluster?.leader === part.name }));
+        }),
+      );
+      const hasNothingLeft = (consumer: string) =>
+        views
+          .flat()
+          .some(
+            (view) => view.name === consumer && view.leads && view.num_pending + view.num_ack_pending === 0,
+          );
+      return views.flat().length > 0 && views.flat().every(({ name }) => hasNothingLeft(name));
+    },
     /** The node that leads a stream, once its followers have caught up. */
     leaderOf: (stream: string): Promise<Part> =>
       until(

@@ -39,8 +39,7 @@ const policy = {
   allowedCommands: ['Add-Content', 'Start-Sleep'],
   sandbox: { write: [marks] },
 };
-const kills: { url: string; from: number; to: number }[] = [];
-let faults = 0;
+const faults: { name: string; from: number; to: number }[] = [];
 let deployment: Deployment;
 let load: Load;
 
@@ -92,16 +91,15 @@ it('fails no request through a rolling restart of every service', { timeout: 300
   await load.settle();
   expect(calls.length).toBeGreaterThan(10);
   expect(calls.filter(({ status }) => status !== 200 && status !== 202)).toEqual([]);
+  const jobs = calls.filter(({ status }) => status === 202);
+  expect(await Promise.all(jobs.map(endOfJob))).toEqual(jobs.map(() => 'completed'));
   console.log(`${calls.length} calls through the rolling restart`);
 });
 
 async function kill(part: Part): Promise<void> {
-  const from = Date.now();
   await part.stop('SIGKILL');
   await sleep(random() * longestPauseMs * 0.3);
   await part.start();
-  const url = deployment.urls[deployment.services.ingress.indexOf(part)];
-  if (url) kills.push({ url, from, to: Date.now() });
 }
 
 const pause = (part: Part) => part.pause(500 + random() * longestPauseMs);
@@ -110,25 +108,37 @@ it('recovers unaided when each part in turn is killed and paused', {
   timeout: rounds * 900_000,
 }, async () => {
   const led = [streams.work, streams.events, `KV_${buckets.claims}`, `KV_${buckets.items}`];
-  const victims = [
-    ...serviceNames.map((service) => () => pick(deployment.services[service])),
-    () => deployment.redis,
-    () => deployment.leaderOf(pick(led)),
-  ];
+  const everyone = {
+    ...Object.fromEntries(serviceNames.map((name) => [name, () => pick(deployment.services[name])])),
+    redis: () => deployment.redis,
+    nats: () => deployment.leaderOf(pick(led)),
+  };
+  const victims = (process.env.FAULT_PARTS?.split(',') ?? Object.keys(everyone)).map(
+    (name) => everyone[name],
+  );
   const plan = victims.flatMap((victim) => [kill, pause].map((fault) => ({ victim, fault })));
   for (let round = 0; round < rounds; round++) {
     const order = plan.map((step) => ({ ...step, place: random() })).sort((a, b) => a.place - b.place);
     for (const { victim, fault } of order) {
       const part = await victim();
-      load.during = `${fault.name} of ${part.name}, fault ${++faults}`;
+      const [name, from] = [`${fault.name} of ${part.name}`, Date.now()];
+      load.during = `${name}, fault ${faults.length + 1}`;
       await fault(part);
       await load.succeeds(rounds > 1 ? 20 : 3);
+      faults.push({ name, from, to: Date.now() });
       // In the other rounds, a fault finds the calls that the one before has left waiting.
       if (round % 2 === 1) await load.settle();
     }
   }
-  expect(faults).toBe(rounds * 14);
+  expect(load.calls.at(-1).during).toContain(`fault ${rounds * plan.length}`);
 });
+
+/** A job goes on after its answer. A cluster may take a while longer to mend than the calls show. */
+function faultsMet({ began, ended, status }: Call): string[] {
+  const met = ({ name, from, to }) =>
+    (status === 202 || from <= ended) && began <= to + (/nats/.test(name) ? 20_000 : 0);
+  return faults.filter(met).map(({ name }) => name);
+}
 
 function auditLogs(): AuditRecord[][] {
   return deployment.services.audit.map(({ name }) =>
@@ -151,14 +161,10 @@ it('kept its promises to every call', { timeout: 300_000 }, async () => {
   await load.stop();
   const jobStates = new Map<Call, string>();
   for (const call of load.calls) if (call.status === 202) jobStates.set(call, await endOfJob(call));
-  // With both queues empty, nothing can run or be recorded any more.
-  const isEmpty = async (stream: string) => {
-    const node = deployment.parts.indexOf(await deployment.leaderOf(stream));
-    return (await deployment.streamsOn(node)).find(({ name }) => name === stream).state.messages === 0;
-  };
-  await until('the work queue to empty', () => isEmpty(streams.work), 90_000);
+  // With both queues served, nothing can run or be recorded any more.
+  await until('the work queue to be served', () => deployment.isServed(streams.work), 90_000);
   await Promise.all(deployment.services.executor.map((part) => part.stop('SIGTERM')));
-  await until('the events to be recorded', () => isEmpty(streams.events), 90_000);
+  await until('the events to be recorded', () => deployment.isServed(streams.events), 90_000);
 
   for (const audit of deployment.services.audit) {
     await audit.stop('SIGTERM');
@@ -177,9 +183,7 @@ it('kept its promises to every call', { timeout: 300_000 }, async () => {
       runs: existsSync(mark) ? readFileSync(mark, 'utf8').split('\n').length - 1 : 0,
       records: records.get(call.scriptHash) ?? [],
       jobState: jobStates.get(call),
-      ingressKilled: kills.some(
-        ({ url, from, to }) => url === call.url && call.began <= to && call.ended >= from,
-      ),
+      faultsMet: faultsMet(call),
     };
   });
 
@@ -189,7 +193,7 @@ it('kept its promises to every call', { timeout: 300_000 }, async () => {
     counts[outcome] = (counts[outcome] ?? 0) + 1;
   }
   const longestMs = Math.max(...load.calls.map(({ began, ended }) => ended - began));
-  console.log({ seed, faults, calls: evidence.length, longestMs, ...counts });
+  console.log({ seed, faults: faults.length, calls: evidence.length, longestMs, ...counts });
   expect(
     evidence.flatMap((each) =>
       brokenPromises(each).map((promise) => ({ promise, ...each.call, jobState: each.jobState })),

@@ -9,17 +9,18 @@ export interface Evidence {
   records: AuditRecord[];
   /** For an accepted job, the state in which it ended. */
   jobState?: string;
-  /** Its ingress was killed while it was under way. */
-  ingressKilled: boolean;
+  /** What was done while it was under way, such as "kill of ingress-0". */
+  faultsMet: string[];
 }
 
 /** The promises that the evidence about one call breaks. */
-export function brokenPromises({ call, runs, records, jobState, ingressKilled }: Evidence): string[] {
+export function brokenPromises({ call, runs, records, jobState, faultsMet }: Evidence): string[] {
   const { status, body, retryAfter, number } = call;
   const count = (wanted: string) => records.filter(({ action }) => action === wanted).length;
   const ran = status === 200 || jobState === 'completed';
   const notRun = status === 503 || jobState === 'notRun';
   const lost = (status === 502 && body.code === 'run-lost') || jobState === 'lost';
+  const met = (fault: RegExp) => faultsMet.some((name) => fault.test(name));
   const broken = {
     'ran twice': runs > 1 || count('scriptStarting') > 1,
     'was reported as run, but did not run': ran && runs === 0,
@@ -28,7 +29,13 @@ export function brokenPromises({ call, runs, records, jobState, ingressKilled }:
     'got 503 without Retry-After': status === 503 && !retryAfter,
     'ran without a record of its start': runs > 0 && count('scriptStarting') === 0,
     'has no record of its end': ran && count('scriptCompleted') !== 1,
-    'got no answer that tells its fate': !(ran || notRun || lost || (status === 'cut off' && ingressKilled)),
+    'got no answer that tells its fate': !(
+      ran ||
+      notRun ||
+      lost ||
+      (status === 'cut off' && met(/kill of ingress/))
+    ),
+    'was lost with neither its executor nor NATS at fault': lost && !met(/executor|nats/),
   };
   return Object.entries(broken).flatMap(([promise, isBroken]) => (isBroken ? promise : []));
 }

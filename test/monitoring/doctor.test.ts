@@ -162,6 +162,8 @@ test.each([
   [judgeServer('NATS', { version: '2.8.4', jetStream: 'on' }), /^fault: NATS is version 2\.8\.4/],
   [judgeDurability({ version: '2.9.10', jetStream: 'on' }, 1), /^warning: .*cannot sync/],
   [judgeDurability({ version: '2.11.0', jetStream: 'on', cluster: 'c' }, 1), /^warning: .*one copy/],
+  [judgeDurability({ version: '2.9.10', jetStream: 'on', cluster: 'c' }, 3), /^warning: .*finished messages/],
+  [judgeDurability({ version: '2.10.27', jetStream: 'on', cluster: 'c' }, 3)],
   [judgeStreams([stream], 3)],
   [
     judgeStreams([{ ...stream, copies: 1, hasLeader: false, offline: ['n2'] }], 3),

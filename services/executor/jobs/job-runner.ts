@@ -18,13 +18,14 @@ import {
   type JobShelf,
   type Parcels,
   sendJobPulse,
+  throughOutage,
 } from '../../../libs/bus/index.ts';
 import { cancelledJob, changeJob, ended } from '../../../libs/jobs/index.ts';
 import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/index.ts';
 import { UntrustedLink } from '../../../libs/sandbox/index.ts';
 import { launchSpecFor } from '../confinement.ts';
 import { awaitTurn } from '../turn.ts';
-import { LogWriter, throughOutage } from './log-writer.ts';
+import { LogWriter } from './log-writer.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');
 const pulseMs = 1000;
@@ -100,10 +101,11 @@ export class JobRunner {
         return;
       }
       this.running.add(id);
-      const started = await changeJob(shelf, address, (job) =>
-        job.state === 'queued' && Date.now() <= startBy
-          ? { ...job, state: 'running', startedAt: Date.now() }
-          : undefined,
+      // Only the claim's holder starts a job, so one that is running already is this call's earlier try.
+      const started = await throughOutage(() =>
+        changeJob(shelf, address, (job) =>
+          Date.now() <= startBy ? { ...job, state: 'running', startedAt: Date.now() } : undefined,
+        ),
       );
       if (started) await this.see(address, (listening) => run(lease, spec, listening));
     } finally {

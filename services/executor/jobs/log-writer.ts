@@ -1,22 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { JobEvent, ScriptError } from '../../../contracts/index.ts';
-import { type JobAddress, type JobShelf, StoreRefused } from '../../../libs/bus/index.ts';
+import { type JobAddress, type JobShelf, throughOutage } from '../../../libs/bus/index.ts';
 
 /** A message holds 1 MiB, and JSON may write a character in six bytes. */
 const partLength = 150_000;
-const outageMs = 60_000;
 const keptErrors = 10;
-
-/** Repeats a write while the bus is away. What JetStream itself refuses is not tried again. */
-export async function throughOutage<T>(write: () => Promise<T>): Promise<T> {
-  for (const giveUpAt = Date.now() + outageMs; ; await sleep(250)) {
-    try {
-      return await write();
-    } catch (error) {
-      if (Date.now() > giveUpAt || (error instanceof StoreRefused && error.code !== undefined)) throw error;
-    }
-  }
-}
 
 /** Numbers a job's records and stores them in order. Those that come during one write go together in the next. */
 export class LogWriter {

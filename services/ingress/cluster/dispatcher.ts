@@ -58,6 +58,9 @@ export class Dispatcher {
     runOutputs.prepare();
     this.hops = new Hops(parts.connection);
     this.replyTo = this.hops.receiveReplies((reply) => this.pending.get(reply.id)?.hear(reply));
+    parts.connection.onLinkChange((up) => {
+      if (up) for (const call of this.pending.values()) call.forgiveSilence();
+    });
     let lastTick = Date.now();
     setInterval(() => {
       const stoodStill = Date.now() - lastTick > standstillMs;
@@ -85,6 +88,7 @@ export class Dispatcher {
           }
         : call.wish;
     let operation: Operation | undefined;
+    let jobMayRun = false;
     try {
       const startBy = Date.now() + limits.queueWaitSeconds * 1000;
       operation = await this.pack({ ...call, wish }, startBy).catch(() => undefined);
@@ -101,12 +105,17 @@ export class Dispatcher {
         operation,
         trace: tracer?.parentFor(id),
       };
-      return await this.unpack(id, await this.send(request, callerLeft));
+      const outcome = await this.send(request, callerLeft);
+      jobMayRun =
+        'asJob' in operation &&
+        operation.asJob === true &&
+        (outcome.kind === 'done' || outcome.problem?.code === 'run-lost');
+      return await this.unpack(id, outcome);
     } finally {
       this.hold(caller.id, -weight);
       // A job needs its parcels after the answer. They expire.
-      if (operation && 'input' in operation && !operation.asJob) parcels.discard(operation.input);
-      if (operation && 'script' in operation && !operation.asJob) parcels.discard(operation.script);
+      if (operation && 'input' in operation && !jobMayRun) parcels.discard(operation.input);
+      if (operation && 'script' in operation && !jobMayRun) parcels.discard(operation.script);
       if (operation?.kind === 'admin') parcels.discard(operation.sealed);
     }
   }
@@ -186,7 +195,7 @@ export class Dispatcher {
 
   private async unpack(
     requestId: string,
-    { kind: _kind, claimed: _claimed, output, sealed, ...answer }: Outcome,
+    { kind: _kind, claimed: _claimed, unsure: _unsure, output, sealed, ...answer }: Outcome,
   ): Promise<Answer> {
     if (sealed) return { ...answer, ...(await this.unseal(requestId, sealed)) };
     if (!output) return answer;

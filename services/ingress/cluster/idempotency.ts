@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError, type KeyUse, notRun, problem } from '../../../contracts/index.ts';
-import type { Connection, KeyUses } from '../../../libs/bus/index.ts';
+import { type Connection, type KeyUses, throughOutage } from '../../../libs/bus/index.ts';
 import type { StoreKey } from '../../../libs/item-store/index.ts';
 import type { Answer, Backend, Call } from '../backend.ts';
 
@@ -55,10 +55,7 @@ export class Idempotency {
       } catch (err) {
         connection.log.error({ err, requestId: call.id }, 'an Idempotency-Key could not be stored');
         // It may have been stored all the same, and would then pass for a lost run.
-        void uses
-          .read(key)
-          .then((stored) => (stored?.requestId === call.id ? uses.release(key) : undefined))
-          .catch(() => undefined);
+        this.endLater(key, call.id, () => uses.release(key));
         return refuse(notRun('The store of Idempotency-Keys is full or out of reach.'));
       }
       if (first === use) return this.runFirst(key, use, call);
@@ -80,7 +77,7 @@ export class Idempotency {
 
   /** It runs on when its caller leaves, since a retry will want the result. */
   private async runFirst(key: string, use: KeyUse, call: Call): Promise<Answer> {
-    const { connection, uses, submit } = this.parts;
+    const { uses, submit } = this.parts;
     let beat: Promise<unknown> = Promise.resolve();
     const heartbeat = setInterval(() => {
       beat = beat.then(() => uses.update(key, use)).catch(() => undefined);
@@ -94,13 +91,19 @@ export class Idempotency {
       clearInterval(heartbeat);
     }
     await beat;
-    await (ranNothing(answer)
-      ? uses.release(key)
-      : uses.update(key, { ...use, state: kept ? 'answered' : 'unkept' })
-    ).catch((err) =>
-      connection.log.error({ err, requestId: call.id }, 'an Idempotency-Key was left as running'),
-    );
+    const state = kept ? 'answered' : 'unkept';
+    const end = (): Promise<void> =>
+      ranNothing(answer) ? uses.release(key) : uses.update(key, { ...use, state });
+    await end().catch(() => this.endLater(key, call.id, end));
     return answer;
+  }
+
+  /** A key that is left as running would answer every retry with 502 for a day. */
+  private endLater(key: string, requestId: string, end: () => Promise<void>): void {
+    const { connection, uses } = this.parts;
+    throughOutage(async () => (await uses.read(key))?.requestId === requestId && (await end())).catch((err) =>
+      connection.log.error({ err, requestId }, 'an Idempotency-Key was left as running'),
+    );
   }
 
   private async keep(requestId: string, answer: Answer): Promise<boolean> {

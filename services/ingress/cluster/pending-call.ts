@@ -10,8 +10,8 @@ import {
 } from '../../../contracts/index.ts';
 import { type AuditTrail, type Claims, notRunEvents } from '../../../libs/bus/index.ts';
 
-/** An executor sends a heartbeat each second. */
-const lostAfterSilenceMs = 8000;
+/** An executor sends a heartbeat each second, and takes up to eight to leave a NATS node that hangs. */
+const lostAfterSilenceMs = 12_000;
 const checkClaimEveryMs = 2000;
 /** Lets an executor give the 503 itself, since it knows the cause. */
 const callOffGraceMs = 500;
@@ -38,7 +38,7 @@ export class PendingCall {
   private queued: QueuedRun | undefined;
   private checking = false;
   private resends = 0;
-  /** Policy's answer to one copy of a request that was sent again. Another copy may have been granted. */
+  /** A refusal by policy that holds only once the claim is taken: the work, or another copy of it, may be queued. */
   private heldBack: Outcome | undefined;
 
   constructor(private readonly parts: PendingCallParts) {
@@ -51,12 +51,14 @@ export class PendingCall {
   }
 
   hear(reply: Reply): void {
+    // A repeat of the answer to a retry's first step, which had the same id.
+    if (reply.kind === 'done' && !reply.jobId && 'input' in this.parts.request.operation) return;
     if (reply.kind === 'running') this.lastSign = Date.now();
-    else if (this.resends === 0 || reply.claimed) this.settle(reply);
+    else if (reply.claimed || (this.resends === 0 && !reply.unsure)) this.settle(reply);
     else this.heldBack ??= reply;
   }
 
-  /** This process stood still, so the silence was its own. */
+  /** This process stood still or was cut off, so the silence was its own. */
   forgiveSilence(): void {
     this.lastSign = Date.now();
   }
@@ -99,10 +101,10 @@ export class PendingCall {
       const won = await claims.take(id, { v: 1, by: 'ingress' });
       // An earlier try may have gone through without its answer arriving.
       if (!won && (await this.readClaim())?.by !== 'ingress') return;
-      if (this.heldBack) return this.settle(this.heldBack);
+      if (this.heldBack && !this.heldBack.unsure) return this.settle(this.heldBack);
       await this.learnQueued();
       if (this.settled) return;
-      this.settle({ kind: 'refused', problem: refusal, rate: this.queued?.rate });
+      this.settle(this.heldBack ?? { kind: 'refused', problem: refusal, rate: this.queued?.rate });
       await audit.emit(this.auditContext(), notRunEvents(operation.options.format));
     });
   }
@@ -115,11 +117,13 @@ export class PendingCall {
   }
 
   private async readClaim(): Promise<Claim | undefined> {
-    const claim = await this.parts.claims.read(this.parts.request.id);
-    if (claim?.by === 'executor') {
-      this.claim = claim;
-      this.lastSign = Date.now();
-    }
+    const { id, operation } = this.parts.request;
+    const claim = await this.parts.claims.read(id);
+    if (claim?.by !== 'executor') return claim;
+    this.claim = claim;
+    this.lastSign = Date.now();
+    // Policy's answer was lost, but the job is there.
+    if ('asJob' in operation && operation.asJob) this.settle({ kind: 'done', jobId: id });
     return claim;
   }
 

@@ -1,0 +1,18 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { mayPass } from './receipts.ts';
+
+const outageMs = 60_000;
+
+/** Repeats a step while the bus is away. What JetStream itself refuses is not tried again. */
+export async function throughOutage<T>(
+  step: () => Promise<T>,
+  giveUpAt: number = Date.now() + outageMs,
+): Promise<T> {
+  for (; ; await sleep(250)) {
+    try {
+      return await step();
+    } catch (error) {
+      if (Date.now() > giveUpAt || !mayPass(error)) throw error;
+    }
+  }
+}
