@@ -2,7 +2,7 @@ import { type ServiceName, serviceNames } from '../service/service.ts';
 import { clearedStreams, storedStreams } from './stored-state.ts';
 import { buckets, inboxPrefix, streams, subjects } from './subjects.ts';
 
-/** Each service has its own user. `siem` may only read the filtered audit stream and the checkpoints, and `backup` only reads too. */
+/** Each service has its own user. `siem` consumes the filtered audit stream and reads the checkpoints; `backup` reads what is stored. */
 export const natsUsers = [...serviceNames, 'siem', 'backup', 'restore'] as const;
 
 export type NatsUser = (typeof natsUsers)[number];
