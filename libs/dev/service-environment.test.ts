@@ -24,7 +24,7 @@ test('credentials are private, all different, and kept', () => {
   const folder = join(dataDir, 'credentials');
   expect(statSync(folder).mode & 0o777).toBe(0o700);
   for (const file of readdirSync(folder)) expect(statSync(join(folder, file)).mode & 0o777).toBe(0o600);
-  expect(new Set([...Object.values(nats), redis, storeKey]).size).toBe(8);
+  expect(new Set([...Object.values(nats), redis, storeKey]).size).toBe(10);
   expect(provideCredentials(dataDir)).toEqual(credentials);
 });
 

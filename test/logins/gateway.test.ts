@@ -89,7 +89,7 @@ beforeAll(async () => {
 afterAll(() => Promise.all([gateway, issuer, other, silent, directory].map((server) => server?.stop())));
 
 let addresses = 0;
-const newAddress = () => `2001:db8::${(++addresses).toString(16)}`;
+const newAddress = () => `2001:db8:${(++addresses).toString(16)}::1`;
 const basic = (name, word, encoding = 'utf8') =>
   `Basic ${Buffer.from(`${name}:${word}`, encoding).toString('base64')}`;
 
