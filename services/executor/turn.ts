@@ -14,8 +14,10 @@ export async function awaitTurn(
   pool: WorkerPool,
   { message: work, offerAgain }: Delivery<Work>,
   spec: LaunchSpec,
+  sharesWorkers = false,
 ): Promise<Lease | undefined> {
   const { callerId: owner, grant, startBy } = work;
+  const affinity = sharesWorkers && work.onlyComputes ? grant.id : `${grant.id} ${owner}`;
   const offerAfter = (delayMs: number): NodeJS.Timeout =>
     setTimeout(() => {
       if (pool.isFullFor(owner)) offerAgain();
@@ -23,7 +25,7 @@ export async function awaitTurn(
     }, delayMs);
   let timer = offerAfter(firstOfferMs);
   try {
-    const lease = await pool.lease({ owner, affinity: `${grant.id} ${owner}`, spec, deadline: startBy });
+    const lease = await pool.lease({ owner, affinity, spec, deadline: startBy });
     if (!lease && Date.now() <= startBy) offerAgain();
     return lease;
   } finally {

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { DataFile, ScriptFacts } from '../../contracts/index.ts';
 import {
@@ -16,6 +17,8 @@ const spec = lightLaunch('parse');
 const affinity = 'parse';
 const dataWaitMs = 30_000;
 
+type Questions = Omit<ParseRequest, 'script'>;
+
 export type ParseOutcome = ScriptFacts | 'too-complex' | 'busy';
 
 /** Facts about scripts from PowerShell's own parser, remembered by hash. */
@@ -26,6 +29,7 @@ export class Parser {
     maxSize: 16 << 20,
     sizeCalculation: (facts) => JSON.stringify(facts).length,
   });
+  private readonly digests = new WeakMap<Questions, string>();
 
   constructor(launcher: Launcher, log: Log) {
     const standing = { count: 1, spec, affinity };
@@ -42,11 +46,12 @@ export class Parser {
 
   async read(
     scriptHash: string,
-    request: ParseRequest,
+    script: string,
+    questions: Questions,
     callerId: string,
     deadline: number,
   ): Promise<ParseOutcome> {
-    const key = `${scriptHash} ${request.maxNesting} ${JSON.stringify(request.detailed)}`;
+    const key = `${scriptHash} ${this.digestOf(questions)}`;
     const remembered = this.known.get(key);
     if (remembered) return remembered;
 
@@ -54,12 +59,18 @@ export class Parser {
     if (!lease) return 'busy';
     try {
       // The same script may have been parsed while this one waited.
-      const facts = this.known.get(key) ?? (await readScript(lease.worker, request));
+      const facts = this.known.get(key) ?? (await readScript(lease.worker, { script, ...questions }));
       if (facts && !facts.hurried) this.known.set(key, facts);
       return facts ?? 'too-complex';
     } finally {
       lease.release();
     }
+  }
+
+  private digestOf(questions: Questions): string {
+    const digest = this.digests.get(questions) ?? hash('sha256', JSON.stringify(questions), 'base64url');
+    this.digests.set(questions, digest);
+    return digest;
   }
 
   /** Undefined when no worker gave an answer. */

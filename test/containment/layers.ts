@@ -67,6 +67,10 @@ export class Layers {
   }
 
   rulebook({ allow = [], modules = [], providers, stored }: Rights = {}) {
+    return this.rulebookOf({ allowedCommands: [...usualCommands, ...allow], modules, providers }, stored);
+  }
+
+  rulebookOf(fields: Partial<PolicyItem>, stored = false) {
     const policy: PolicyItem = {
       ...{
         kind: 'Policy',
@@ -77,9 +81,8 @@ export class Layers {
         capabilities: [],
         pool: 'default',
       },
-      allowedCommands: [...usualCommands, ...allow],
-      modules,
-      providers,
+      modules: [],
+      ...fields,
     };
     const sources = findSources({ policy: 'p', scopes: [] }, finderOf([policy]), settings);
     return new Rulebook(

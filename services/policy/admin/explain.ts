@@ -38,9 +38,9 @@ function questionOf<Question>({ request }: AdminCall, contractName: string): Que
 function worldOf({ items, settings, catalogues, parser, request: { caller, startBy } }: AdminCall): World {
   return {
     ...{ items: finderOver(items), settings, catalogues },
-    async readScript(request) {
-      const hash = createHash('sha256').update(request.script).digest('hex');
-      const parsed = await parser.read(hash, request, caller.id, startBy);
+    async readScript({ script, ...questions }) {
+      const hash = createHash('sha256').update(script).digest('hex');
+      const parsed = await parser.read(hash, script, questions, caller.id, startBy);
       if (parsed === 'busy') throw new ProblemError(notRun('No parser was free in time.'));
       return parsed === 'too-complex' ? undefined : parsed;
     },

@@ -8,6 +8,9 @@ namespace PwshGate;
 /// <summary>Turns each node of a syntax tree into facts.</summary>
 sealed class FactFinder(ScriptBlockAst root, Questions questions, Action<Fact, IScriptExtent> report)
 {
+    static readonly string[] VariableParameters =
+        ["OutVariable", "ErrorVariable", "WarningVariable", "InformationVariable", "PipelineVariable", "ov", "ev", "wv", "iv", "pv"];
+
     readonly OwnFunctions ownFunctions = new(root);
     readonly HashSet<Type> nodeTypes = new();
 
@@ -15,7 +18,21 @@ sealed class FactFinder(ScriptBlockAst root, Questions questions, Action<Fact, I
     {
         if (nodeTypes.Add(node.GetType())) report(new Fact("node", node.GetType().Name), node.Extent);
         foreach (var fact in FactsOf(node)) report(fact, node.Extent);
+        if (ReachOf(node) is { } reach) report(reach, node.Extent);
     }
+
+    /// <summary>The ways in which a script can change an object that it has not made.</summary>
+    static Fact ReachOf(Ast node) => node switch
+    {
+        MemberExpressionAst or IndexExpressionAst when IsWritten(node) => new Fact("reach", "assignment"),
+        VariableExpressionAst { Splatted: true } => new Fact("reach", "splat"),
+        VariableExpressionAst variable when variable.VariablePath.UserPath.EndsWith("PSDefaultParameterValues", StringComparison.OrdinalIgnoreCase) => new Fact("reach", "defaults"),
+        CommandParameterAst parameter when MayNameVariable(parameter.ParameterName) => new Fact("reach", "variableParameter"),
+        _ => null,
+    };
+
+    /// <summary>-OutVariable +name and its like append to whatever list the variable holds.</summary>
+    static bool MayNameVariable(string parameter) => VariableParameters.Any(name => name.StartsWith(parameter, StringComparison.OrdinalIgnoreCase));
 
     IEnumerable<Fact> FactsOf(Ast node) => node switch
     {
