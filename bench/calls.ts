@@ -1,23 +1,27 @@
 import { execFile } from 'node:child_process';
 import { Agent, request } from 'node:http';
 import { promisify } from 'node:util';
-import type { Gateway } from './gateway.ts';
 
 export const script = 'Get-Date | Select-Object Year | ConvertTo-Json';
 
 const agent = new Agent({ keepAlive: true });
 
-function checkAnswer(text: string): void {
+export interface Target {
+  url: string;
+  token: string;
+}
+
+export function checkAnswer(text: string): void {
   if (JSON.parse(text).Year !== new Date().getFullYear()) throw new Error(`Wrong answer: ${text}`);
 }
 
-/** One call through all five services, with its answer checked. */
-export async function callGateway({ url, token }: Gateway, text: string = script): Promise<void> {
-  const answer = await new Promise<string>((resolve, reject) => {
-    const options = { agent, method: 'POST', headers: { authorization: `Bearer ${token}` } };
-    const call = request(`${url}/-/script/script/?outputFormat=raw`, options, (response) => {
+/** Rejects unless the status is 200. */
+export function post(url: string, text: string, token?: string): Promise<string> {
+  return new Promise<string>((resolve, reject) => {
+    const options = { agent, method: 'POST', headers: token ? { authorization: `Bearer ${token}` } : {} };
+    const call = request(url, options, (response) => {
       let body = '';
-      response.on('data', (chunk: Buffer) => {
+      response.setEncoding('utf8').on('data', (chunk: string) => {
         body += chunk;
       });
       response.on('end', () =>
@@ -26,7 +30,11 @@ export async function callGateway({ url, token }: Gateway, text: string = script
     });
     call.on('error', reject).end(text);
   });
-  checkAnswer(answer);
+}
+
+/** One call through all five services, with its answer checked. */
+export async function callGateway({ url, token }: Target, text: string = script): Promise<void> {
+  checkAnswer(await post(`${url}/-/script/script/?outputFormat=raw`, text, token));
 }
 
 export async function callNewPwsh(path: string): Promise<void> {
@@ -52,8 +60,26 @@ export async function timeCalls(call: () => Promise<void>, count: number, client
   return times;
 }
 
+/** As timeCalls, but until the time is up, and with the calls a second. */
+export async function callFor(
+  call: () => Promise<void>,
+  seconds: number,
+  clients: number,
+): Promise<{ times: number[]; rate: number }> {
+  const times: number[] = [];
+  const begun = performance.now();
+  const client = async (): Promise<void> => {
+    for (let started = performance.now(); started < begun + seconds * 1000; started = performance.now()) {
+      await call();
+      times.push(performance.now() - started);
+    }
+  };
+  await Promise.all(Array.from({ length: clients }, client));
+  return { times, rate: (times.length * 1000) / (performance.now() - begun) };
+}
+
 export async function callsPerSecond(
-  gateway: Gateway,
+  gateway: Target,
   count: number,
   clients: number,
   text?: string,

@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
@@ -8,15 +8,11 @@ import { type Link, requestTransfer } from '../libs/client/transfer-request.ts';
 import { readState } from '../libs/dev/state-file.ts';
 import { signToken } from '../libs/token/index.ts';
 import { startGateway } from './gateway.ts';
+import { megabytesOf } from './processes.ts';
 import { report, scaled } from './report.ts';
 
 const blockBytes = 1 << 20;
 const maxGrowthMb = 100;
-
-function megabytesOf(pid: number, field: 'VmRSS' | 'VmHWM'): number {
-  const status = readFileSync(`/proc/${pid}/status`, 'utf8');
-  return Number(new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(status)?.[1]) / 1024;
-}
 
 /** Checks that the same bytes come back, and gives the seconds of each way. */
 async function roundTrip(link: Link, blocks: number): Promise<[number, number]> {

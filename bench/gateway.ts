@@ -1,35 +1,27 @@
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { readCredentials } from '../libs/dev/credentials.ts';
 import { serviceEnvironment } from '../libs/dev/service-environment.ts';
 import { readState } from '../libs/dev/state-file.ts';
 import { packagePath } from '../libs/package/index.ts';
-import { processTree } from '../libs/pwsh/index.ts';
 import { signToken } from '../libs/token/index.ts';
+import type { Target } from './calls.ts';
 import { startNode } from './node-process.ts';
 import { roleFiles } from './roles.ts';
 
-export interface Memory {
-  /** Counts a page that processes share once for each of them. */
-  residentMb: number;
-  /** Counts it once. */
-  proportionalMb: number;
-  processes: number;
-}
-
-export interface Gateway {
-  url: string;
-  token: string;
+export interface Gateway extends Target {
+  pid: number;
   /** For a key whose policy merges two role capabilities. */
   roleToken: string;
   readyMs: number;
   dataDir: string;
   writeItems(file: string, items: object[]): void;
+  /** Writes the policy anew, with these fields. */
+  changePolicy(fields: object): void;
   /** One more executor. Resolves, once it takes work, to what stops it. */
   addExecutor(): Promise<() => Promise<void>>;
-  memory(): Memory;
   stop(): Promise<void>;
 }
 
@@ -67,18 +59,6 @@ function itemsWith(sharedSecret: string, policyFields: object): object[] {
   return [policy, limited, ...roles, rolePolicy, roleKey];
 }
 
-function memoryOf(root: number): Memory {
-  const tree = processTree(root);
-  const megabytes = (field: string): number => {
-    const kilobytesOf = (pid: number): number =>
-      Number(
-        new RegExp(`^${field}: +(\\d+)`, 'm').exec(readFileSync(`/proc/${pid}/smaps_rollup`, 'utf8'))?.[1],
-      );
-    return Math.round(tree.reduce((sum, { pid }) => sum + kilobytesOf(pid), 0) / 1024);
-  };
-  return { residentMb: megabytes('Rss'), proportionalMb: megabytes('Pss'), processes: tree.length };
-}
-
 /** `pwshgate dev` as users run it: a signed token, a request limit, a constrained policy and audit level Standard. */
 export async function startGateway(
   layers: 'on' | 'off',
@@ -110,6 +90,7 @@ export async function startGateway(
   const dataDir = join(folder, 'data');
   return {
     url,
+    pid: dev.pid,
     readyMs: performance.now() - started,
     dataDir,
     token: await signToken({ secret, keyId: 'bench', audience: url, lifetimeSeconds: 3600 }),
@@ -120,6 +101,7 @@ export async function startGateway(
       lifetimeSeconds: 3600,
     }),
     writeItems,
+    changePolicy: (fields) => writeItems('bench.yaml', itemsWith(secret, { ...more.policy, ...fields })),
     async addExecutor(): Promise<() => Promise<void>> {
       const cluster = {
         ...readState(dataDir),
@@ -131,7 +113,6 @@ export async function startGateway(
       const serve = [packagePath('bin/pwshgate.js'), 'serve', 'executor'];
       return (await startNode(serve, folder, serviceEnvironment('executor', cluster, env))).stop;
     },
-    memory: () => memoryOf(dev.pid),
     async stop(): Promise<void> {
       await dev.stop();
       rmSync(folder, { recursive: true, force: true });

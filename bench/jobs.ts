@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { signToken } from '../libs/token/index.ts';
 import { callGateway, quantile, timeCalls } from './calls.ts';
 import { type Gateway, startGateway } from './gateway.ts';
+import { memoryOf } from './processes.ts';
 import { report, scaled } from './report.ts';
 
 const callers = ['a', 'b'];
@@ -91,14 +92,14 @@ async function measureWaiters(gateway: Gateway, clients: Client[]): Promise<void
       return { client, id, cursor: (await client.wait(id, '')).cursor };
     }),
   );
-  const before = gateway.memory().processes;
+  const before = memoryOf(gateway.pid).processes;
   let answered = 0;
   const waits = jobs.flatMap(({ client, id, cursor }) =>
     Array.from({ length: 500 / jobs.length }, () => client.wait(id, cursor).finally(() => answered++)),
   );
   await sleep(5000);
   const plainMs = await medianCall(gateway, 300);
-  const more = gateway.memory().processes - before;
+  const more = memoryOf(gateway.pid).processes - before;
   const held = waits.length - answered;
   for (const { client, id } of jobs) await client.run(`Stop-ScriptSession ${id}`);
   const told = (await Promise.all(waits)).filter(({ state }) => state === 'cancelled').length;

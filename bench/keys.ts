@@ -1,8 +1,7 @@
-import { createHash, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { signToken } from '../libs/token/index.ts';
 import { callGateway, quantile, timeCalls } from './calls.ts';
 import { type Gateway, startGateway } from './gateway.ts';
+import { keyNamed, tokenOf } from './more-keys.ts';
 import { report, scaled } from './report.ts';
 
 const manyKeys = 10_000;
@@ -10,28 +9,11 @@ const manyKeys = 10_000;
 const ownKeys = 2;
 const rounds = 7;
 const forgers = 16;
-const salt = randomUUID();
 
-const secretOf = (name: string): string => createHash('sha256').update(`${salt}${name}`).digest('hex');
 const median = (times: number[]): string => `median ${quantile(times, 0.5).toFixed(2)} ms`;
-
-function keyNamed(name: string): object {
-  return {
-    kind: 'ApiKey',
-    name,
-    accessKeyId: name,
-    sharedSecret: secretOf(name),
-    policy: 'bench',
-    impersonateUser: name,
-  };
-}
 
 function startWith(keys: number): Promise<Gateway> {
   return startGateway('on', { items: Array.from({ length: keys - ownKeys }, (_, n) => keyNamed(`key${n}`)) });
-}
-
-function tokenOf({ url }: Gateway, name: string, keyId?: string): Promise<string> {
-  return signToken({ secret: secretOf(name), keyId, audience: url, lifetimeSeconds: 3600 });
 }
 
 /** A connection test, which starts no pwsh for a new caller. */

@@ -12,6 +12,17 @@ export const programFolders = ['/usr/local/bin', '/usr/bin', '/bin', '/usr/local
 /** All that a worker inherits. They say how text and time are shown, and hold no secret. */
 const inheritedVariables = ['TZ', 'LANG', 'DOTNET_SYSTEM_GLOBALIZATION_INVARIANT'];
 
+export const runtimeTuning = {
+  // By default the youngest generation is as large as the processor's cache, and stays resident.
+  DOTNET_GCgen0size: (8 << 20).toString(16),
+  DOTNET_gcConcurrent: '0',
+  DOTNET_TieredPGO: '0',
+  // At the default of 30 calls, a worker spends a second on optimising code that it may never need again.
+  DOTNET_TC_CallCountThreshold: (256).toString(16),
+  // Opening a runspace wakes the thread pool, whose threads would then spin for a third of the call's cost.
+  DOTNET_ThreadPool_UnfairSemaphoreSpinLimit: '0',
+};
+
 /** What a process is started with, and cannot change later. */
 export interface LaunchSpec {
   role: 'run' | 'parse' | 'catalogue';
@@ -157,14 +168,7 @@ export class Launcher {
       DOTNET_STARTUP_HOOKS: join(hostFolder, 'host.dll'),
       DOTNET_ROOT: folders[1],
       DOTNET_GCHeapHardLimit: limits.maxMemoryBytes.toString(16),
-      // By default the youngest generation is as large as the processor's cache, and stays resident.
-      DOTNET_GCgen0size: (8 << 20).toString(16),
-      DOTNET_gcConcurrent: '0',
-      DOTNET_TieredPGO: '0',
-      // At the default of 30 calls, a worker spends a second on optimising code that it may never need again.
-      DOTNET_TC_CallCountThreshold: (256).toString(16),
-      // Opening a runspace wakes the thread pool, whose threads would then spin for a third of the call's cost.
-      DOTNET_ThreadPool_UnfairSemaphoreSpinLimit: '0',
+      ...runtimeTuning,
       // Neither a debugger nor Enter-PSHostProcess may attach.
       DOTNET_EnableDiagnostics: '0',
       POWERSHELL_DIAGNOSTICS_OPTOUT: '1',
