@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { AuditContext, AuditEvents, AuditRecord } from '../../contracts/index.ts';
 import { tracer } from '../telemetry/index.ts';
+import { Bundles } from './bundles.ts';
 import type { Connection } from './connection.ts';
 import { Outbox } from './outbox.ts';
 import { subjects } from './subjects.ts';
@@ -8,7 +9,7 @@ import { subjects } from './subjects.ts';
 export type AuditEvent = Omit<AuditRecord, 'v' | 'id' | 'time' | 'requestId'>;
 
 export interface AuditTrail {
-  /** Sends one request's events as one message, and again later if JetStream does not acknowledge it. */
+  /** Sends one request's events together, and again later if JetStream does not acknowledge it. */
   emit(context: AuditContext, events: AuditEvent[]): Promise<void>;
 }
 
@@ -37,14 +38,21 @@ export function auditTrail(connection: Connection): ConfirmingAuditTrail {
   const { log } = connection;
   const subject = subjects.events(connection.service);
   // The service's own log is the last place where these can be kept.
-  const outbox = new Outbox<AuditEvents>(connection, subject, ({ records }, cause) =>
-    log.error({ cause, requestId: records[0]?.requestId, records }, 'audit events were not stored'),
-  );
+  const outbox = new Outbox(connection, subject, (json, cause) => {
+    const { records }: AuditEvents = JSON.parse(json.toString());
+    for (const requestId of new Set(records.map((record) => record.requestId))) {
+      const own = records.filter((record) => record.requestId === requestId);
+      log.error({ cause, requestId, records: own }, 'audit events were not stored');
+    }
+  });
+  const emitted = new Bundles(connection.outgoing, (json) => outbox.send(json));
+  const confirmed = new Bundles(connection.outgoing, (json) => connection.store(subject, json));
   return {
-    emit: (context, events) => outbox.send(messageOf(context, events)),
+    emit: (context, events) => emitted.add(messageOf(context, events)),
     async confirm(context: AuditContext, events: AuditEvent[], deadline: number = 0): Promise<boolean> {
+      const message = messageOf(context, events);
       try {
-        await connection.storeBy(deadline, subject, messageOf(context, events));
+        await connection.retryStore(deadline, () => confirmed.add(message));
         return true;
       } catch (err) {
         log.error({ err, requestId: context.requestId }, 'audit events were not acknowledged');

@@ -10,14 +10,16 @@ import {
 } from 'nats';
 import type { Settings } from '../../contracts/index.ts';
 import type { Log, ServiceName } from '../service/index.ts';
+import { Outgoing } from './outgoing.ts';
 import { type Header, isConflict, mayPass, Receipts, StoreRefused } from './receipts.ts';
 import { inboxPrefix } from './subjects.ts';
 import { provenTlsOptions, reportTlsOutages, TlsMistake } from './tls.ts';
 
 const retryMs = 100;
 
+/** A Buffer is JSON already. */
 export function encode(message: unknown): Buffer {
-  return Buffer.from(JSON.stringify(message));
+  return Buffer.isBuffer(message) ? message : Buffer.from(JSON.stringify(message));
 }
 
 export function decode(data: Uint8Array): string {
@@ -27,6 +29,7 @@ export function decode(data: Uint8Array): string {
 /** One service's link to NATS. It reconnects for as long as the service lives. */
 export class Connection {
   readonly jetStream: JetStreamClient;
+  readonly outgoing = new Outgoing();
   private readonly receipts: Receipts;
   private linked = true;
   private closing = false;
@@ -100,21 +103,43 @@ export class Connection {
     return this.nats.jetstreamManager({ checkAPI: false });
   }
 
+  /** In order with `store`. Throws for a message that NATS cannot take. */
+  publish(subject: string, data: Uint8Array | string, reply?: string): void {
+    if (data.length > (this.nats.info?.max_payload ?? Number.POSITIVE_INFINITY))
+      throw NatsError.errorForCode(ErrorCode.MaxPayloadExceeded);
+    this.outgoing.add(() => {
+      try {
+        this.nats.publish(subject, data, { reply });
+      } catch (err) {
+        this.log.error({ err, subject }, 'a message was not sent');
+      }
+    });
+  }
+
   /** Publishes to a stream and waits for its acknowledgement. */
   store(subject: string, message: unknown, header?: Header): Promise<void> {
-    if (!this.linked) return Promise.reject(new StoreRefused('NATS is out of reach.'));
-    return this.receipts.publish(subject, encode(message), header);
+    const data = encode(message);
+    return new Promise((resolve, reject) =>
+      this.outgoing.add(() => {
+        if (this.linked) this.receipts.publish(subject, data, header, resolve, reject);
+        else reject(new StoreRefused('NATS is out of reach.'));
+      }),
+    );
   }
 
   /**
    * Like store, but tries again until `deadline` while NATS is away or elects a leader. So the message may be
    * stored twice. But for a conflict, it throws StoreRefused only if none of the tries can have stored it.
    */
-  async storeBy(deadline: number, subject: string, message: unknown, header?: Header): Promise<void> {
+  storeBy(deadline: number, subject: string, message: unknown, header?: Header): Promise<void> {
+    return this.retryStore(deadline, () => this.store(subject, message, header));
+  }
+
+  async retryStore(deadline: number, store: () => Promise<void>): Promise<void> {
     let doubt: unknown;
     for (; ; await sleep(retryMs)) {
       try {
-        return await this.store(subject, message, header);
+        return await store();
       } catch (error) {
         if (!(error instanceof StoreRefused)) doubt = error;
         if (!mayPass(error) || Date.now() > deadline) throw isConflict(error) ? error : (doubt ?? error);
@@ -136,7 +161,9 @@ export class Connection {
   }
 
   async close(): Promise<void> {
+    this.outgoing.flush();
     await Promise.all([...this.closeListeners].map((listener) => listener()));
+    this.outgoing.flush();
     this.closing = true;
     if (this.linked) await this.nats.flush().catch(() => undefined);
     await this.nats.close();

@@ -44,6 +44,6 @@ export class FinalReplies {
   }
 
   private publish(id: string, subject: string, data: Buffer): void {
-    this.connection.nats.publish(subject, data, { reply: `${this.bounceInbox}.${id}` });
+    this.connection.publish(subject, data, `${this.bounceInbox}.${id}`);
   }
 }

@@ -78,7 +78,7 @@ export class Hops {
 
   forward(hop: Hop, request: GateRequest): void {
     const reply = `${this.bounceInbox}.${request.replyTo}.${request.id}`;
-    this.connection.nats.publish(hop, encode(request), { reply });
+    this.connection.publish(hop, encode(request), reply);
   }
 
   reply(to: ReplyAddress, reply: Omit<Reply, 'v' | 'id'>): void {

@@ -8,8 +8,8 @@ const retryMs = 250;
 const lastTriesMs = 1000;
 
 /** Holds each message until JetStream has acknowledged it, and sends again in order. One may arrive twice. */
-export class Outbox<Message extends object> {
-  private readonly waiting = new Set<Message>();
+export class Outbox {
+  private readonly waiting = new Set<Buffer>();
   /** While it is behind, a new message waits for the older ones. */
   private behind = false;
   private catchingUp = false;
@@ -17,7 +17,7 @@ export class Outbox<Message extends object> {
   constructor(
     private readonly connection: Connection,
     private readonly subject: string,
-    private readonly giveUp: (message: Message, cause: string) => void,
+    private readonly giveUp: (message: Buffer, cause: string) => void,
   ) {
     setInterval(() => void this.catchUp(), retryMs).unref();
     connection.onLinkChange(() => {
@@ -33,14 +33,14 @@ export class Outbox<Message extends object> {
   }
 
   /** Resolves after the first try, or at once when the message has to wait. */
-  async send(message: Message): Promise<void> {
+  async send(message: Buffer): Promise<void> {
     if (this.waiting.size >= maxWaiting) return this.giveUp(message, 'The outbox is full.');
     this.waiting.add(message);
     if (!this.behind && !(await this.attempt(message))) this.behind = true;
   }
 
   /** True when the message needs no further try. */
-  private async attempt(message: Message): Promise<boolean> {
+  private async attempt(message: Buffer): Promise<boolean> {
     try {
       await this.connection.store(this.subject, message);
     } catch (error) {

@@ -23,19 +23,34 @@ export function deliveryOf({ reply = '' }: Msg): { count: number; sequence: numb
  */
 export function pull(
   connection: Connection,
-  { stream, consumer }: { stream: string; consumer: string },
+  { stream, consumer, pauseMs }: { stream: string; consumer: string; pauseMs?: number },
   hear: { message(raw: Msg): void; consumerMissing(): void },
 ): Listener {
   const inbox = createInbox(inboxPrefix(connection.service));
-  const request = encode({ batch, expires: nanos(requestLifeMs) });
+  const waitingRequest = encode({ batch: pauseMs ? 1 : batch, expires: nanos(requestLifeMs) });
+  const fetchingRequest = encode({ batch, no_wait: true });
   let received = 0;
   let unanswered = 0;
   let stopped = false;
-  const ask = (): void => {
+  let pausing = false;
+  const send = (request: Buffer): void => {
     received = 0;
-    if (!connection.up || stopped) return;
-    connection.nats.publish(`$JS.API.CONSUMER.MSG.NEXT.${stream}.${consumer}`, request, { reply: inbox });
+    if (connection.up && !stopped)
+      connection.publish(`$JS.API.CONSUMER.MSG.NEXT.${stream}.${consumer}`, request, inbox);
+  };
+  const ask = (): void => {
+    if (!connection.up || stopped || pausing) return;
+    send(waitingRequest);
     if (++unanswered % missingAfterRequests === 0) hear.consumerMissing();
+  };
+  const pause = (): void => {
+    pausing = true;
+    setTimeout(() => {
+      pausing = received > 0;
+      if (!pausing) return ask();
+      send(fetchingRequest);
+      pause();
+    }, pauseMs).unref();
   };
   const subscription = connection.nats.subscribe(inbox, {
     callback: (error, raw) => {
@@ -43,7 +58,9 @@ export function pull(
       if (raw.headers?.code !== noResponders) unanswered = 0;
       if (raw.subject === inbox) return;
       hear.message(raw);
-      if (++received === batch) ask();
+      received++;
+      if (pauseMs && !pausing) pause();
+      if (!pauseMs && received === batch) ask();
     },
   });
   // A little sooner than the last request ends, so that there is no gap.
@@ -54,6 +71,7 @@ export function pull(
     async stop(): Promise<void> {
       stopped = true;
       clearInterval(timer);
+      connection.outgoing.flush();
       if (connection.up) await subscription.drain().catch(() => undefined);
       else subscription.unsubscribe();
     },

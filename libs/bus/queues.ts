@@ -37,6 +37,8 @@ export interface QueueOptions<T> {
   maxUnacknowledged: number;
   /** How old a message that fails must be to be set aside. */
   patienceMs?: number;
+  /** While messages keep coming, they are fetched together after this long. */
+  pauseMs?: number;
 }
 
 export async function consumeQueue<T>(
@@ -58,7 +60,9 @@ export async function consumeQueue<T>(
   await connection.persist(stream, addConsumer);
 
   // Not the client's ack and nak, which do nothing once either has been called.
-  const answer = (raw: Msg, word: string): void => void (connection.up && raw.respond(word));
+  const answer = (raw: Msg, word: string): void => {
+    if (connection.up && raw.reply) connection.publish(raw.reply, word);
+  };
   const fail = async (raw: Msg, error: unknown): Promise<void> => {
     const { count, sequence, storedAt } = deliveryOf(raw);
     const hopeless = error instanceof SyntaxError || (count > 1 && Date.now() - storedAt > patienceMs);

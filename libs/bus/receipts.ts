@@ -81,13 +81,21 @@ export class Receipts {
     setInterval(() => this.expire(), 250).unref();
   }
 
-  publish(subject: string, data: Uint8Array, header?: Header): Promise<void> {
-    return new Promise((resolve, reject) => {
+  publish(
+    subject: string,
+    data: Uint8Array,
+    header: Header | undefined,
+    resolve: Awaited['resolve'],
+    reject: Awaited['reject'],
+  ): void {
+    try {
       const reply = `${this.inbox}.${this.sent++}`;
       const fields = header && headersOf(header);
       this.nats.publish(subject, padToBlocks(subject, data, fields), { reply, headers: fields });
       this.awaited.set(reply, { until: Date.now() + timeoutMs, resolve, reject });
-    });
+    } catch (error) {
+      reject(error as Error);
+    }
   }
 
   private receive(receipt: Msg): void {

@@ -50,6 +50,7 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
       shape: contract<AuditEvents>('AuditEvents'),
       redeliverAfterMs: 5000,
       maxUnacknowledged: 1000,
+      pauseMs: 50,
     },
     (delivery) => groups.add(delivery),
   );
