@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { readState } from '../libs/dev/state-file.ts';
 import { processTree } from '../libs/pwsh/index.ts';
 
@@ -50,8 +50,8 @@ export function partsOf(dataDir: string): Record<string, number[]> {
   };
 }
 
-/** What the living threads of these processes have spent on a processor so far. */
+/** What these processes have spent on a processor so far. The kernel counts it in hundredths of a second. */
 export function processorMs(pids: number[]): number {
-  const threads = pids.flatMap((pid) => readdirSync(`/proc/${pid}/task`).map((id) => `${pid}/task/${id}`));
-  return sum(threads.map((thread) => Number(readProc(`${thread}/schedstat`).split(' ')[0]))) / 1e6;
+  const ticks = pids.flatMap((pid) => readProc(`${pid}/stat`).replace(/.*\) /s, '').split(' ').slice(11, 13));
+  return sum(ticks.map(Number)) * 10;
 }
