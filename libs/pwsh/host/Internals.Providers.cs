@@ -23,6 +23,25 @@ static partial class Internals
     static readonly MethodInfo CallErrors = Need(CallOf.PropertyType.GetMethod("GetAccumulatedErrorObjects", Any), "GetAccumulatedErrorObjects");
     static readonly MethodInfo CallWrite = Need(CallOf.PropertyType.GetMethod("WriteObject", Any), "WriteObject");
 
+    static readonly Type StateType = Engine("SessionStateInternal");
+    static readonly MethodInfo AddProvider = Need(StateType.GetMethod("AddSessionStateEntry", Any, [typeof(SessionStateProviderEntry)]), "AddSessionStateEntry");
+    static readonly PropertyInfo CurrentDrive = Property(StateType, "CurrentDrive");
+
+    /// <summary>
+    /// Gives a runspace that was opened without providers its own, and the current folder as its location. Opening it
+    /// with them reads the mount table and each folder above that one, which is a third of a call.
+    /// </summary>
+    public static void AddProviders(Runspace runspace, IEnumerable<SessionStateProviderEntry> providers)
+    {
+        var state = TopState.GetValue(Context.GetValue(runspace));
+        foreach (var provider in providers) AddProvider.Invoke(state, [provider]);
+        var session = BuiltIns.EngineOf(runspace).SessionState;
+        var root = session.Drive.Get("/");
+        root.CurrentLocation = Environment.CurrentDirectory[1..];
+        CurrentDrive.SetValue(state, root);
+        session.PSVariable.Set("PWD", session.Path.CurrentLocation);
+    }
+
     /// <summary>The same provider under the same full name, started by another class.</summary>
     public static SessionStateProviderEntry StartedBy(SessionStateProviderEntry entry, Type starter)
     {

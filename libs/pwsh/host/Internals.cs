@@ -5,6 +5,7 @@ using System.Linq;
 using System.Management.Automation;
 using System.Management.Automation.Runspaces;
 using System.Reflection;
+using System.Threading.Tasks;
 using System.Xml;
 
 namespace PwshGate;
@@ -45,6 +46,8 @@ static partial class Internals
         .Select(name => Need(typeof(PSObject).GetField(name, Any), name).GetValue(null))
         .Select(table => table.GetType().GetMethod("Clear").CreateDelegate<Action>(table)).ToArray();
 
+    static readonly ParallelOptions ParallelDefaults = typeof(Parallel).GetField("s_defaultParallelOptions", Any)?.GetValue(null) as ParallelOptions ?? new();
+
     static Type Engine(string name) => Need(typeof(PSObject).Assembly.GetType("System.Management.Automation." + name), name);
 
     static PropertyInfo Property(Type owner, string name) => Need(owner.GetProperty(name, Any), name);
@@ -53,6 +56,20 @@ static partial class Internals
 
     static T Need<T>(T member, string name) =>
         member ?? throw new NotSupportedException($"This PowerShell has no {name}, which pwshgate needs.");
+
+    /// <summary>Opening a runspace shares six small steps among threads, and waking those costs more than the steps.</summary>
+    public static void OnThisThread(Action open)
+    {
+        ParallelDefaults.MaxDegreeOfParallelism = 1;
+        try
+        {
+            open();
+        }
+        finally
+        {
+            ParallelDefaults.MaxDegreeOfParallelism = -1;
+        }
+    }
 
     public static TypeTable TypeTableOf(Runspace runspace) => (TypeTable)Types.GetValue(Context.GetValue(runspace));
 

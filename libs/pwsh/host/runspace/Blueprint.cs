@@ -19,6 +19,7 @@ sealed class Blueprint
 
     readonly InitialSessionState state;
     readonly Runspace typeSource;
+    readonly SessionStateProviderEntry[] lateProviders;
 
     public bool FullLanguage { get; }
     public string[] Modules { get; }
@@ -64,6 +65,9 @@ sealed class Blueprint
             Kept++;
         }
         state = ConstrainedState();
+        if (Providers?.Contains("FileSystem") == false || PathRules.Length > 0) return;
+        lateProviders = state.Providers.ToArray();
+        state.Providers.Clear();
     }
 
     public bool Grants(string command) => Commands?.Contains(command) ?? true;
@@ -81,7 +85,7 @@ sealed class Blueprint
         }
         var runspace = BuiltIns.Open(state, host);
         Internals.ShareFormats(typeSource, runspace);
-        return runspace;
+        return lateProviders == null ? runspace : BuiltIns.Filled(runspace, () => Internals.AddProviders(runspace, lateProviders));
     }
 
     /// <summary>Loads all that the grant brings, to learn what each granted command takes.</summary>

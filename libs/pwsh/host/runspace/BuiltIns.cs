@@ -33,7 +33,7 @@ static class BuiltIns
     {
         var runspace = RunspaceFactory.CreateRunspace(host, state);
         runspace.ThreadOptions = PSThreadOptions.UseCurrentThread;
-        runspace.Open();
+        Internals.OnThisThread(runspace.Open);
         ProcessState.RestoreModulePath();
         return runspace;
     }
