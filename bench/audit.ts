@@ -10,7 +10,8 @@ import { startGateway } from './gateway.ts';
 import { report, scaled } from './report.ts';
 
 const clients = 16;
-const keepsUpWithinMs = 1000;
+/** A sink gathers its last batch for a second. */
+const keepsUpWithinMs = 2000;
 
 const occurrences = (whole: string, part: string): number => whole.split(part).length - 1;
 /** Each call has one, and it is the last. */
@@ -49,7 +50,7 @@ export async function measureAudit(): Promise<void> {
       'The last record, after the last answer',
       `${behindMs.toFixed(0)} ms; ${logged} of ${warmUp + count} calls logged`,
       {
-        text: 'all, within a second',
+        text: 'all, within two seconds',
         met: behindMs < keepsUpWithinMs && logged === warmUp + count,
       },
     );

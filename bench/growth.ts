@@ -9,11 +9,12 @@ const mostGrowth = 12;
 interface Kind {
   name: string;
   small: number;
-  /** A request of this size, and the length of the output that is right for it. */
+  /** A request of this size, and whether an output is right for it. */
   make(size: number, turn: number): { run: object; check(output: unknown[]): boolean };
 }
 
-const statement = "$n += 'a line of a long script, as generated scripts have them'.Length\n";
+const text = 'a line of a long script, as generated scripts have them';
+const statement = `$n += '${text}'.Length\n`;
 
 const kinds: Kind[] = [
   {
@@ -31,7 +32,7 @@ const kinds: Kind[] = [
       const lines = Math.floor(size / statement.length);
       return {
         run: { script: `$n = ${turn}\n${statement.repeat(lines)}$n` },
-        check: ([n]) => n === turn + lines * 55,
+        check: ([n]) => n === turn + lines * text.length,
       };
     },
   },

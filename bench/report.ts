@@ -1,6 +1,6 @@
 export function report(name: string, figure: string, target?: { text: string; met: boolean }): void {
   console.log(
-    `${name.padEnd(44)}${figure.padEnd(52)}${target ? `${target.met ? 'meets' : 'MISSES'} ${target.text}` : ''}`.trimEnd(),
+    `${name.padEnd(47)} ${figure.padEnd(51)} ${target ? `${target.met ? 'meets' : 'MISSES'} ${target.text}` : ''}`.trimEnd(),
   );
   if (target && !target.met) process.exitCode = 1;
 }

@@ -32,7 +32,7 @@ export class SessionHosts {
 
   /** Work that does not arrive stays unclaimed, and ingress calls it off. */
   send(executor: string, work: Work): void {
-    this.connection.nats.publish(subjects.sessionWork(executor), encode(work));
+    this.connection.publish(subjects.sessionWork(executor), encode(work));
   }
 
   private ask(subject: string): Promise<string | undefined> {

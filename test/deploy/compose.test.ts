@@ -7,6 +7,7 @@ import { serviceNames } from '../../libs/service/index.ts';
 import { serveMonitor } from '../../libs/telemetry/monitor.ts';
 import { vitals } from '../../libs/telemetry/vitals.ts';
 import { startProcess, tempFolder } from '../support/index.ts';
+import { resetVitals } from '../support/vitals.ts';
 import { checkService, readShipped, runSetup, runsPowerShell, through } from './deployment.ts';
 
 // No container runs here: the volumes are folders, filled by the real setup script.
@@ -84,6 +85,7 @@ test('nats-server accepts its configuration, which has the port of its health ch
 });
 
 test("a service's health check follows its readiness", async () => {
+  resetVitals();
   const { port } = new URL(await serveMonitor({ host: '127.0.0.1', port: 0 }, undefined, { info: () => {} }));
   const [, , ...args] = services.executor.healthcheck.test.map(inImage);
   const check = () => startProcess(process.execPath, args, { env: { PWSHGATE_MONITORING_PORT: port } }).ended;

@@ -12,6 +12,7 @@ import { loadSettings, settingVariables } from '../../libs/settings/index.ts';
 import { serveMonitor } from '../../libs/telemetry/monitor.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { startProcess, tempFolder, until, writeFiles } from '../support/index.ts';
+import { resetVitals } from '../support/vitals.ts';
 import { checkService, readShipped, runSetup, runsPowerShell } from './deployment.ts';
 
 // No cluster runs here: a pod's volumes are folders, filled from what the real setup script writes.
@@ -49,6 +50,7 @@ beforeAll(async () => {
       Object.entries(data).map(([file, text]) => [file, atob(text)]),
     );
   }
+  resetVitals();
   monitor = await serveMonitor({ host: '127.0.0.1', port: 0 }, undefined, quiet);
 });
 
