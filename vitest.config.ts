@@ -3,7 +3,7 @@ import { SlowFirst } from './test/support/slow-first.ts';
 
 export default defineConfig({
   test: {
-    include: ['{bench,cli,contracts,libs,scripts,services,test}/**/*.test.ts'],
+    include: ['{bench,cli,console,contracts,libs,scripts,services,test}/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
     // Generous, because tests start real servers and pwsh, often on two busy cores.
     testTimeout: 120_000,

@@ -12,6 +12,8 @@ export const actionLevels: Record<AuditAction, AuditLevel> = {
   bearerAuthError: 'None',
   apiKeyValidated: 'None',
   authRejected: 'None',
+  signedIn: 'None',
+  signedOut: 'None',
   userUnauthorized: 'None',
   apiKeyDenied: 'None',
   pathTraversalBlocked: 'None',

@@ -27,6 +27,7 @@ export const errorTable = {
   'path-blocked': { status: 403, title: 'The path is blocked' },
   'script-changed': { status: 403, title: 'The stored script is not the one that was pinned' },
   'role-required': { status: 403, title: 'The caller may not do this in the admin API' },
+  'cross-site': { status: 403, title: "The request is not from the gateway's own page" },
   'not-found': { status: 404, title: 'There is no such route' },
   'script-not-found': { status: 404, title: 'There is no such stored script' },
   'file-not-found': { status: 404, title: 'There is no such file or blob' },

@@ -10,7 +10,7 @@ export function buildStamp(root) {
   const filesIn = (folder) =>
     existsSync(join(root, folder))
       ? readdirSync(join(root, folder), { recursive: true })
-          .filter((file) => /(?<!\.test)\.(ts|c?js|json)$/.test(file))
+          .filter((file) => /(?<!\.test)\.(tsx?|c?js|json|css|html|svg)$/.test(file))
           .map((file) => join(folder, file))
       : [];
   const digest = (files) => {
@@ -20,7 +20,9 @@ export function buildStamp(root) {
   };
 
   const { include } = JSON.parse(readFileSync(join(root, 'tsconfig.json'), 'utf8'));
-  const sources = [...include, 'scripts'].flatMap(filesIn).filter((file) => !file.startsWith(generated));
+  const sources = [...include, 'console', 'scripts']
+    .flatMap(filesIn)
+    .filter((file) => !file.startsWith(generated));
   // Taken now, so that an edit during the build leaves the stamp stale.
   const input = digest([...sources, 'tsconfig.json', 'package.json', 'package-lock.json']);
   const text = () => `${input} ${digest(['dist', generated].flatMap(filesIn))}\n`;

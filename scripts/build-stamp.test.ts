@@ -6,6 +6,8 @@ test.each([
   ['libs/a.ts', false],
   ['libs/new.schema.json', false],
   ['scripts/build.js', false],
+  ['console/page.tsx', false],
+  ['console/styles/theme.css', false],
   ['package-lock.json', false],
   ['dist/a.js', false],
   ['libs/a.test.ts', true],

@@ -32,6 +32,7 @@ async function main() {
   await showDemo({ url, dataDir, itemsDir, keyName, settings }).catch((error) => {
     console.error(`\nThe demonstration failed: ${error.message}`);
   });
+  if (settings.console.enabled) console.log(`\nThe console is at ${url}/console/`);
   console.log(`\nServing at ${url}. Changes in ${itemsDir} apply at once. Ctrl-C stops it.`);
 }
 

@@ -2,6 +2,7 @@ import { request } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { version } from '../libs/package/index.ts';
+import { loadSettings } from '../libs/settings/index.ts';
 import { routes } from '../services/ingress/http/routes.ts';
 import { bearer, call, sendBytes } from './http/call.ts';
 import { openApi, schemaErrors } from './http/openapi.ts';
@@ -226,7 +227,7 @@ describe('the OpenAPI document', () => {
   });
 
   test('lists exactly the routes', () => {
-    const served = routes().flatMap(({ methods, path }) =>
+    const served = routes(loadSettings({ env: {} }).settings, {}, {}, {}).flatMap(({ methods, path }) =>
       methods.filter((method) => method !== 'HEAD').map((method) => `${method} ${path}`),
     );
     const listed = Object.entries(openApi.paths).flatMap(([path, { parameters: _, ...operations }]) =>

@@ -44,6 +44,14 @@ channels:
     description: A user's present claims, sealed, for the app tokens that they granted.
     messages:
       GranterNews: { $ref: "#/components/messages/GranterNews" }
+  login:
+    address: pwshgate.v1.login.{userDigest}
+    description: A browser's login, sealed. Signing out deletes the message.
+    x-stream: PWSHGATE_LOGINS
+    parameters:
+      userDigest: { description: A keyed hash of the user's name and issuer. }
+    messages:
+      KeptLogin: { $ref: "#/components/messages/KeptLogin" }
   history:
     address: pwshgate.v1.history.{storeKey}
     description: Who changed an item, and how.
@@ -328,6 +336,8 @@ operations:
   failedLogin.receive: { action: receive, channel: { $ref: "#/channels/failedLogin" }, x-users: [throttle] }
   granter.send: { action: send, channel: { $ref: "#/channels/granter" }, x-users: [ingress] }
   granter.receive: { action: receive, channel: { $ref: "#/channels/granter" }, x-users: [policy] }
+  login.send: { action: send, channel: { $ref: "#/channels/login" }, x-users: [ingress] }
+  login.receive: { action: receive, channel: { $ref: "#/channels/login" }, x-users: [ingress] }
   history.send: { action: send, channel: { $ref: "#/channels/history" }, x-users: [policy, restore] }
   history.receive: { action: receive, channel: { $ref: "#/channels/history" }, x-users: [policy, backup] }
   work.send: { action: send, channel: { $ref: "#/channels/work" }, x-users: [policy] }
@@ -522,6 +532,8 @@ components:
       payload: { $ref: "./jobs.schema.json#/definitions/JobStart" }
     JobStarted:
       payload: { $ref: "./jobs.schema.json#/definitions/JobStarted" }
+    KeptLogin:
+      payload: { $ref: "./login.schema.json" }
     KeyUse:
       payload: { $ref: "./idempotency.schema.json" }
     MediaHold:

@@ -11,9 +11,10 @@ servers: [{ url: / }]
 tags:
   - { name: native, description: JSON in and out. }
   - { name: admin, description: "Items, their history, app tokens and the caller's own rights." }
+  - { name: login, description: How a browser gets and ends its cookie. }
   - { name: spe, description: The routes that the SPE PowerShell module calls. }
   - { name: service, description: Health and this document. }
-security: [{ bearer: [] }]
+security: [{ bearer: [] }, { cookie: [], ownPage: [] }]
 
 paths:
   /v1/runs:
@@ -917,6 +918,105 @@ paths:
         "502": *admin502
         "503": *admin503
 
+  /v1/login:
+    get:
+      tags: [login]
+      operationId: getLogin
+      summary: Whether this browser is signed in, and the providers to sign in with
+      security: &ownPage [{ ownPage: [] }]
+      responses:
+        "200":
+          description: The answer, whichever it is.
+          headers: *callHeaders
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [signedIn, providers]
+                properties:
+                  signedIn: { type: boolean }
+                  providers:
+                    type: array
+                    items: { type: object, properties: { issuer: { type: string }, label: { type: string } } }
+        "403": &crossSite
+          description: The request is not from the gateway's own page.
+          headers: *callHeaders
+          content: *problem
+        "503": *admin503
+    post:
+      tags: [login]
+      operationId: signIn
+      summary: Sign in with a password
+      security: *ownPage
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [user, password]
+              properties: { user: { type: string }, password: { type: string } }
+      responses:
+        "204": { description: Set-Cookie has the login., headers: *callHeaders }
+        "400": *admin400
+        "401": *admin401
+        "403": *crossSite
+        "413": *admin413
+        "415": *admin415
+        "429": *admin429
+        "503": *admin503
+    delete:
+      tags: [login]
+      operationId: signOut
+      summary: End this browser's login, on every replica
+      security: *ownPage
+      responses:
+        "204": { description: "It has ended, or there was none.", headers: *callHeaders }
+        "403": *crossSite
+        "503": *admin503
+
+  /v1/login/provider:
+    post:
+      tags: [login]
+      operationId: startProviderSignIn
+      summary: Begin the code flow with an identity provider
+      security: *ownPage
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [issuer, returnTo]
+              properties:
+                issuer: { type: string }
+                returnTo: { type: string, pattern: ^/console/ }
+      responses:
+        "200":
+          description: Where to send the browser.
+          headers: *callHeaders
+          content:
+            application/json:
+              schema: { type: object, required: [url], properties: { url: { type: string } } }
+        "400": *admin400
+        "403": *crossSite
+        "413": *admin413
+        "415": *admin415
+        "503": *admin503
+
+  /v1/login/callback:
+    get:
+      tags: [login]
+      operationId: finishProviderSignIn
+      summary: The redirect URI to register with a provider
+      security: []
+      responses:
+        "303":
+          description: To `returnTo` with the login's cookie, or to the console with `failed` in the query.
+          headers: *callHeaders
+
   /v1/me:
     get:
       tags: [admin]
@@ -1445,6 +1545,16 @@ components:
       scheme: bearer
       bearerFormat: JWT
       description: Signed with a key's secret by HS256, HS384 or HS512. `pwshgate token` makes one.
+    cookie:
+      type: apiKey
+      in: cookie
+      name: __Host-pwshgate-login
+      description: From POST /v1/login. Its name has no prefix when none of the publicUrls is https.
+    ownPage:
+      type: apiKey
+      in: header
+      name: X-Pwshgate-Console
+      description: With any value. No other site can make a browser send it.
 
   parameters:
     Kind: { name: kind, in: path, required: true, schema: { $ref: "#/components/schemas/Kind" } }
@@ -1952,6 +2062,9 @@ components:
           items: { type: object, properties: { type: { type: string }, value: { type: string } } }
         groupsLeftOut: { type: boolean }
         roles: &names { type: array, items: { type: string } }
+        password:
+          description: Present when PUT /v1/me/password can change it.
+          enum: [temporary, own]
         defaultRoute: { type: string }
         grant:
           type: object

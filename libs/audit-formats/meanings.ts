@@ -29,6 +29,8 @@ const meanings: Record<AuditAction, [Deed, Outcome, message: string]> = {
   // One login has several records. Only its last is a logon, so that a count of logons is right.
   authenticated: ['logon', 'done', 'The caller logged in'],
   authRejected: ['logon', 'refused', 'A login was refused'],
+  signedIn: ['create', 'done', 'A browser was signed in'],
+  signedOut: ['delete', 'done', 'A browser was signed out'],
   bearerAuthSuccess: ['call', 'done', 'A token was accepted'],
   bearerAuthFailed: ['call', 'refused', 'A token was refused'],
   bearerAuthError: ['call', 'failed', 'A token could not be read'],

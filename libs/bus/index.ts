@@ -18,6 +18,7 @@ export { Hops, type Listener, type ReplyAddress } from './hops.ts';
 export { askJobStart, hearJobPulses, sendJobPulse, serveJobStarts } from './job-calls.ts';
 export { type JobAddress, JobShelf, jobKey } from './job-shelf.ts';
 export { KeyUses } from './key-uses.ts';
+export { LoginShelf } from './login-shelf.ts';
 export {
   type Content,
   type ContentWriter,

@@ -43,8 +43,8 @@ export const storedStreams: StoredStream[] = [
   { name: streams.checkpoints, holds: 'checkpoints', subjects: subjects.checkpoint('*'), isMerged: true },
 ];
 
-/** Never carried, and emptied by a restore: queued work must not run, and a session's worker is gone. */
-export const clearedStreams: string[] = [streams.work, `KV_${buckets.sessions}`];
+/** Never carried, and emptied by a restore: queued work must not run, a session's worker is gone, and so may a login's user be. */
+export const clearedStreams: string[] = [streams.work, `KV_${buckets.sessions}`, streams.logins];
 
 /** Never carried, and left alone: they expire, or the services fill them anew. */
 export const passingStreams: string[] = [

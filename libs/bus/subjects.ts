@@ -10,6 +10,7 @@ export const subjects = {
   rollCall: `${prefix}.roll-call`,
   present: (service: ServiceName | '*'): string => `${prefix}.present.${service}`,
   granter: `${prefix}.granter`,
+  login: (userDigest: string): string => `${prefix}.login.${userDigest}`,
   history: (storeKey: string): string => `${prefix}.history.${storeKey}`,
   work: (pool: string): string => `${prefix}.work.${pool}`,
   queued: (runId: string): string => `${prefix}.queued.${runId}`,
@@ -45,6 +46,7 @@ export const streams = {
   /** There for a moment, before a restore. */
   restoreTrial: 'PWSHGATE_RESTORE_TRIAL',
   history: 'PWSHGATE_HISTORY',
+  logins: 'PWSHGATE_LOGINS',
   jobLogs: 'PWSHGATE_JOB_LOGS',
   setAside: 'PWSHGATE_SET_ASIDE',
 } as const;

@@ -15,6 +15,9 @@ import { buckets, streams, subjects } from './subjects.ts';
 /** Longer than any call may wait (limits.queueWaitSeconds), so that a claim outlives its work. */
 const waitingLifeMs = 6 * 60_000;
 const idempotencyLifeMs = 24 * 3_600_000;
+/** The most that console.loginHours allows. */
+const longestLoginMs = 168 * 3_600_000;
+const loginsPerUser = 20;
 
 export async function ensureStream(
   connection: Connection,
@@ -78,6 +81,13 @@ export function createRequestStreams(connection: Connection, maxQueuedRuns: numb
       subjects: [subjects.history('>')],
       max_msgs: 100_000,
       max_bytes: 256 << 20,
+    });
+    await ensureStream(connection, {
+      name: streams.logins,
+      subjects: [subjects.login('*')],
+      max_msgs_per_subject: loginsPerUser,
+      max_bytes: 256 << 20,
+      max_age: nanos(longestLoginMs),
     });
     await ensureBucket(connection, buckets.items);
     await ensureBucket(connection, buckets.pools);

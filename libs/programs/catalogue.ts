@@ -1,5 +1,13 @@
 export type ProgramName =
-  'pwsh' | 'nats-server' | 'redis-server' | 'bwrap' | 'slapd' | 'rsyslogd' | 'prometheus' | 'promtool';
+  | 'pwsh'
+  | 'nats-server'
+  | 'redis-server'
+  | 'bwrap'
+  | 'slapd'
+  | 'rsyslogd'
+  | 'prometheus'
+  | 'promtool'
+  | 'chromium';
 
 export const powerShellVersion = '7.6.10';
 
@@ -12,6 +20,7 @@ export const debianPackages: Record<Exclude<ProgramName, 'pwsh'>, string> = {
   rsyslogd: 'rsyslog-openssl',
   prometheus: 'prometheus',
   promtool: 'prometheus',
+  chromium: 'chromium',
 };
 
 const advice: Record<ProgramName, Partial<Record<NodeJS.Platform, string>> & { linux: string }> = {
@@ -31,6 +40,9 @@ const advice: Record<ProgramName, Partial<Record<NodeJS.Platform, string>> & { l
     win32: 'WSL and run pwshgate inside it, since Redis has no Windows build: wsl --install',
   },
   bwrap: { linux: 'the package bubblewrap (apt, dnf, apk, pacman)' },
+  chromium: {
+    linux: 'Chromium, which only the tests need: the package chromium (apt, dnf), or Google Chrome',
+  },
   prometheus: { linux: 'Prometheus, which only the tests need: the package prometheus (apt, brew)' },
   promtool: { linux: "Prometheus's promtool, which only the tests need: https://prometheus.io/download" },
   rsyslogd: {

@@ -82,12 +82,13 @@ export class DebianPackages {
 }
 
 function describeUnpacked(name: string, folder: string): Unpacked {
-  const program = ['usr/bin', 'usr/sbin', 'bin', 'sbin']
+  // Chromium's file in bin is a script that looks for the program where it would be installed.
+  const program = [...(name === 'chromium' ? ['usr/lib/chromium'] : []), 'usr/bin', 'usr/sbin', 'bin', 'sbin']
     .map((place) => join('root', place, name))
     .find((file) => existsSync(join(folder, file)));
   if (!program) throw new Error(`The package holds no ${name}.`);
   const libraries = readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .filter((file) => /^root\/(usr\/)?lib\/([^/]+\/)?lib[^/]+\.so[.\d]*$/.test(file))
+    .filter((file) => /^root\/(usr\/)?lib\/([^/]+\/){0,2}lib[^/]+\.so[.\d]*$/.test(file))
     .map((file) => dirname(file));
   return {
     program,

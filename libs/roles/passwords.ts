@@ -28,14 +28,3 @@ export async function verifyPassword(password: string, hash: string | undefined)
   const derived = await derive(password, Buffer.from(salt, 'base64url'), used);
   return key !== undefined && password !== '' && timingSafeEqual(derived, Buffer.from(key, 'base64url'));
 }
-
-const wellKnown = /passw[o0]rd|admin|qwert|letmein|welcome|changeme|12345|abcde/i;
-
-/** Says why, as in "is shorter than 12 characters". */
-export function weaknessOf(password: string, user: string): string | undefined {
-  if ([...password].length < 12) return 'is shorter than 12 characters';
-  if (new Set(password).size < 5) return 'repeats a few characters';
-  const account = (user.split('\\').at(-1) ?? '').toLowerCase();
-  const rest = password.toLowerCase().replaceAll(account, '').replace(new RegExp(wellKnown, 'gi'), '');
-  return rest.length < 8 ? "is little more than the user's name or a well-known word" : undefined;
-}

@@ -17,19 +17,23 @@ export function finishLogins(settings: Settings, context: SecretContext): void {
     locate,
   );
   environment.sandbox = resolveSandbox(environment.sandbox, locate, report, ['securityEnvironment']);
-  checkProviders(settings, report);
+  checkProviders(settings, context);
   checkIssuers(settings, report);
   if (ldap) finishLdap(ldap, context);
   if (authenticationScript) finishScript(authenticationScript, context);
 }
 
-function checkProviders({ identityProviders }: Settings, report: Report): void {
+function checkProviders({ identityProviders }: Settings, context: SecretContext): void {
   identityProviders.forEach((provider, index) => {
-    const field = provider?.jwksUri === undefined ? 'issuer' : 'jwksUri';
-    const address = provider?.[field];
-    if (typeof address !== 'string' || isSafeToFetch(address)) return;
-    const fault = 'must be an https URL without a user, or an http one on loopback';
-    report.error(['identityProviders', index, field], `A provider's ${field} ${fault}.`);
+    const at = ['identityProviders', index];
+    if (provider?.signIn) resolveSecret(provider.signIn, [...at, 'signIn', 'clientSecret'], context);
+    const needsDiscovery = provider?.jwksUri === undefined || provider.signIn;
+    for (const field of needsDiscovery ? (['issuer', 'jwksUri'] as const) : (['jwksUri'] as const)) {
+      const address = provider?.[field];
+      if (typeof address !== 'string' || isSafeToFetch(address)) continue;
+      const fault = 'must be an https URL without a user, or an http one on loopback';
+      context.report.error([...at, field], `A provider's ${field} ${fault}.`);
+    }
   });
 }
 

@@ -3,6 +3,7 @@ import type {
   AdminRequest,
   ApiKeyItem,
   AppTokenItem,
+  BrowserLogin,
   Caller,
   FailedLogin,
   GateRequest,
@@ -95,6 +96,15 @@ export interface People {
   passwordHash(name: string): Promise<string | undefined>;
 }
 
+/** The logins that cookies stand for. A ticket is a cookie's value. Each method throws when the store is out of reach. */
+export interface BrowserLogins {
+  /** Resolves to the ticket. */
+  begin(login: Omit<BrowserLogin, 'v' | 'secretDigest'>): Promise<string>;
+  find(ticket: string): Promise<BrowserLogin | undefined>;
+  /** Resolves to the login, if there was one. */
+  end(ticket: string): Promise<BrowserLogin | undefined>;
+}
+
 /** All that the HTTP side of ingress needs from the rest of the cluster. */
 export interface Backend {
   /** Always answers. When `callerLeft` fires, work that has not started is called off. */
@@ -111,6 +121,7 @@ export interface Backend {
   missingParts(): Promise<string[]>;
   /** A signature that every ingress replica makes alike, and no caller can. */
   sign(value: unknown): string;
+  browserLogins: BrowserLogins;
   audit: AuditTrail;
   securityEnvironment: SecurityEnvironment;
   log: Log;

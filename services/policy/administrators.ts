@@ -44,7 +44,14 @@ export async function provideFirstAdministrator(parts: {
     let name = 'admin';
     for (let count = 2; findItem(turn.items, 'Identity', name); count++) name = `admin${count}`;
     const password = randomBytes(16).toString('hex');
-    const item: IdentityItem = { kind: 'Identity', name, roles: ['Administrator'], enabled: true, password };
+    const item: IdentityItem = {
+      kind: 'Identity',
+      name,
+      roles: ['Administrator'],
+      enabled: true,
+      password,
+      temporaryPassword: true,
+    };
     const change: Change = {
       after: sealer.stored(await sealer.seal(item, undefined)),
       reason: 'firstAdministrator',

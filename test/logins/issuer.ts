@@ -2,6 +2,7 @@ import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import { SignJWT } from 'jose';
+import { signInConfiguration, withSignInPage } from './sign-in-issuer.ts';
 
 // Each new provider would warn that it keeps its state in memory.
 const { warn } = console;
@@ -40,6 +41,12 @@ export async function startIssuer(firstKey = newKey()) {
     key: firstKey,
     instead: undefined,
     keyFetches: () => server.asked.filter((path) => path === '/jwks').length,
+
+    /** Makes the gateway at this address a client, for which these people can sign in with any password. */
+    welcome(gatewayUrl, people) {
+      const provider = new Provider(server.url, signInConfiguration(issuer.key, gatewayUrl, people));
+      serve = withSignInPage(provider);
+    },
 
     /** Signs with the first of the keys, and publishes them all. */
     useKeys(...keys) {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { debianPackages } from '../../libs/programs/catalogue.ts';
 import { providePrograms } from '../../libs/programs/index.ts';
 import { prepareInstallation } from '../../libs/pwsh/installation.ts';
+import { findBrowser } from './find-browser.ts';
 
 async function preparePowerShell(): Promise<void> {
   await providePrograms(['pwsh'], console.error);
@@ -16,7 +17,8 @@ export default async function setup(): Promise<() => void> {
   // The tests' own pwsh processes end before profiling could pay off.
   process.env.DOTNET_TieredPGO = '0';
   // One call reads apt's lists once. A program that only some tests need fails only those.
-  const packages = providePrograms(Object.keys(debianPackages), console.error).catch(console.error);
+  const wanted = Object.keys(debianPackages).filter((name) => name !== 'chromium' || !findBrowser());
+  const packages = providePrograms(wanted, console.error).catch(console.error);
   await Promise.all([packages, preparePowerShell()]);
   const { path } = await providePrograms(['pwsh', 'nats-server', 'redis-server', 'bwrap'], console.error);
   const folder = mkdtempSync(join(tmpdir(), 'pwshgate-'));

@@ -3,7 +3,7 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 /** Without times from an earlier run vitest goes by size, and these are slow for theirs. */
 const slowest =
-  /^test\/(faults\/faults|dev|executor|jobs|cli-run|throttle|containment\/(limits|attempts))\.test/;
+  /^test\/(faults\/faults|console\/\w+|dev|executor|jobs|cli-run|throttle|containment\/(limits|attempts))\.test/;
 
 /** Files that start servers go first, so that none of them is left to run alone at the end. */
 export class SlowFirst extends BaseSequencer {

@@ -4,7 +4,13 @@ import { meters } from '../../../libs/telemetry/index.ts';
 import type { Backend } from '../backend.ts';
 import type { Visit } from '../http/visit.ts';
 import { addressFinder } from './client-address.ts';
-import { hasQueryCredentials, type NameAndPassword, readCredentials } from './credentials.ts';
+import { cookieCredentials } from './cookies.ts';
+import {
+  type Credentials,
+  hasQueryCredentials,
+  type NameAndPassword,
+  readCredentials,
+} from './credentials.ts';
 import { challengeHeaders, explainFailure, outages } from './failure.ts';
 import { FailureCounter } from './failure-counter.ts';
 import type { Accepted, Limited } from './login.ts';
@@ -27,7 +33,11 @@ export interface Authenticator {
     service: string | undefined,
     inBody?: NameAndPassword,
   ): Promise<Admitted | TurnedAway>;
+  /** Like authenticate, for credentials that a route has read itself. */
+  judge(visit: Visit, service: string | undefined, credentials: Credentials): Promise<Admitted | TurnedAway>;
+  addressOf(visit: Visit): string;
   failures: FailureCounter;
+  /** Sends the last audit summaries. */
   close(): Promise<void>;
 }
 
@@ -39,14 +49,23 @@ export function authenticator(settings: Settings, backend: Backend): Authenticat
   const logIn = logins(settings, backend, failures);
   const summary = summaries(backend.audit);
 
-  async function authenticate(
+  const addressOf = ({ message: { socket, headers } }: Visit): string =>
+    findAddress(socket.remoteAddress, headers['x-forwarded-for'] as string | undefined);
+
+  const authenticate: Authenticator['authenticate'] = (visit, service, inBody) => {
+    const { headers, rawHeaders } = visit.message;
+    const given = readCredentials(rawHeaders, visit.query, settings.allowQueryCredentials, inBody);
+    const hasNone = 'unusable' in given && given.unusable === 'noCredentials';
+    return judge(visit, service, (hasNone && cookieCredentials(headers, settings)) || given);
+  };
+
+  async function judge(
     visit: Visit,
     service: string | undefined,
-    inBody?: NameAndPassword,
+    credentials: Credentials,
   ): Promise<Admitted | TurnedAway> {
-    const { socket, headers, rawHeaders, method } = visit.message;
-    const ip = findAddress(socket.remoteAddress, headers['x-forwarded-for'] as string | undefined);
-    const credentials = readCredentials(rawHeaders, visit.query, settings.allowQueryCredentials, inBody);
+    const { method } = visit.message;
+    const ip = addressOf(visit);
     const login = await logIn(credentials, ip);
     if (login.state !== 'accepted')
       meters?.count('failed_logins_total', { outcome: login.state, reason: login.reason });
@@ -80,5 +99,5 @@ export function authenticator(settings: Settings, backend: Backend): Authenticat
     return { problem: problem('too-many-failed-logins', detail, { retryAfterSeconds }) };
   }
 
-  return { authenticate, failures, close: summary.close };
+  return { authenticate, judge, addressOf, failures, close: summary.close };
 }

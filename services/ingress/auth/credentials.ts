@@ -2,6 +2,8 @@ import { isUtf8 } from 'node:buffer';
 import { isUserName } from '../../../libs/roles/index.ts';
 import type { Query } from '../http/query.ts';
 import type { FailureReason } from './failure.ts';
+import type { NotAccepted } from './login.ts';
+import type { User } from './user.ts';
 
 const maxPasswordLength = 1024;
 
@@ -15,7 +17,9 @@ export interface NameAndPassword {
 export type Credentials =
   | { kind: 'bearer'; token: string }
   | ({ kind: 'basic' | 'query' } & NameAndPassword)
-  | { kind: 'basic' | 'query' | 'none'; unusable: FailureReason };
+  | { kind: 'cookie'; ticket: string }
+  | { kind: 'code'; redeem(): Promise<User | NotAccepted> }
+  | { kind: 'basic' | 'query' | 'cookie' | 'none'; unusable: FailureReason };
 
 /** `user` alone is an ordinary argument of a stored script. With `password`, both are credentials. */
 export function hasQueryCredentials(query: Query): boolean {
@@ -41,7 +45,7 @@ export function readCredentials(
   );
   if (second !== undefined) return { kind: 'none', unusable: 'repeatedAuthorization' };
   if (!header) {
-    if (inBody) return checked('basic', inBody);
+    if (inBody) return checkedPassword('basic', inBody);
     return inQuery ? fromQuery(query) : { kind: 'none', unusable: 'noCredentials' };
   }
   if (/^bearer( |$)/i.test(header)) return { kind: 'bearer', token: header.slice('bearer'.length).trim() };
@@ -52,7 +56,9 @@ export function readCredentials(
 function fromQuery(query: Query): Credentials {
   const [[name, ...names], [password = '', ...passwords]] = [query.values('user'), query.values('password')];
   const isClear = name !== undefined && names.length + passwords.length === 0;
-  return isClear ? checked('query', { name, password }) : { kind: 'query', unusable: 'malformedCredentials' };
+  return isClear
+    ? checkedPassword('query', { name, password })
+    : { kind: 'query', unusable: 'malformedCredentials' };
 }
 
 /** SPE's client sends ISO-8859-1. curl and browsers send UTF-8. */
@@ -63,10 +69,10 @@ function fromBasic(encoded: string): Credentials {
   const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
   const [password, latin] = [bytes.toString(encoding, colon + 1), bytes.toString('latin1', colon + 1)];
   const otherReading = latin === password ? undefined : latin;
-  return checked('basic', { name: bytes.toString(encoding, 0, colon), password, otherReading });
+  return checkedPassword('basic', { name: bytes.toString(encoding, 0, colon), password, otherReading });
 }
 
-function checked(kind: 'basic' | 'query', given: NameAndPassword): Credentials {
+export function checkedPassword(kind: 'basic' | 'query', given: NameAndPassword): Credentials {
   // A directory may read a password only up to its first NUL, which would make an empty one of it.
   const isText =
     isUserName(given.name) && given.password.length <= maxPasswordLength && !given.password.includes('\0');

@@ -18,6 +18,10 @@ export const failureReasons = {
   authScriptRefused: wrongPassword,
   authScriptFailed: wrongPassword,
   queryCredentials: { detail: 'A user name and password are not accepted in the query.' },
+  crossSite: { detail: "A cookie counts only in a request from the gateway's own page." },
+  loginEnded: { detail: 'The login has ended. Sign in again.' },
+  signInExpired: { detail: 'This browser began no such sign-in in the last ten minutes.' },
+  providerRefused: { detail: 'The provider did not confirm the sign-in.' },
   malformedToken: { detail: 'The token is not a well-formed JWT.' },
   unsupportedAlgorithm: {
     detail: 'The token must be signed with HS256, HS384 or HS512, or by a provider with RS, PS or ES.',
@@ -59,6 +63,7 @@ export type FailureReason = keyof typeof failureReasons;
 /** Every reason for which a login cannot be judged, with what the caller is told. */
 export const outages = {
   keysUnavailable: 'The keys cannot be read now.',
+  loginsUnavailable: 'The logins of browsers cannot be reached now.',
   providerUnavailable: "The keys of the token's provider cannot be fetched now.",
   directoryUnavailable: 'The directory cannot check passwords now.',
   securityEnvironmentUnavailable: 'The scripts that judge logins cannot run now.',

@@ -2,6 +2,7 @@ import type { Settings } from '../../../contracts/index.ts';
 import { appTokenId } from '../../../libs/roles/index.ts';
 import type { Backend, People } from '../backend.ts';
 import { appTokenLogin } from './app-token-login.ts';
+import { cookieLogin } from './cookie-login.ts';
 import type { Credentials } from './credentials.ts';
 import type { FailureCounter } from './failure-counter.ts';
 import { outdates } from './granter-news.ts';
@@ -22,16 +23,19 @@ export function logins(
   const withProvider = providerLogin(settings.identityProviders, backend.log);
   const withAppToken = appTokenLogin();
   const withPassword = passwordLogin(passwordCheck(settings, backend), failures);
+  const withCookie = cookieLogin(settings, backend);
   const seen = new WeakSet<User>();
 
   async function identify(credentials: Credentials, address: string): Promise<User | Login> {
     if ('unusable' in credentials) return refused(credentials.unusable);
+    if (credentials.kind === 'code') return credentials.redeem();
     if (credentials.kind === 'bearer' && !appTokenId(credentials.token)) {
       const { token } = credentials;
       return isProviderToken(token) ? withProvider(token) : withSecret(token, Date.now(), address);
     }
     const people = backend.people();
     if (!people) return unavailable('keysUnavailable');
+    if (credentials.kind === 'cookie') return withCookie(credentials.ticket, people);
     return credentials.kind === 'bearer'
       ? withAppToken(credentials.token, people)
       : withPassword(credentials, people, address);
@@ -49,7 +53,8 @@ export function logins(
     if (!(user instanceof User)) return user;
     const people = backend.people();
     if (!people) return unavailable('keysUnavailable');
-    if (!seen.has(user)) passOnClaims(user, people);
+    // A cookie's claims are those of its sign-in, which has passed them on.
+    if (credentials.kind !== 'cookie' && !seen.has(user)) passOnClaims(user, people);
     return user.logIn(people.directory, backend.securityEnvironment);
   };
 }

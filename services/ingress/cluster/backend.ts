@@ -8,6 +8,7 @@ import {
   type Connection,
   JobShelf,
   KeyUses,
+  LoginShelf,
   Parcels,
   streams,
   waitForStream,
@@ -16,6 +17,7 @@ import { ItemStore, type StoreKey } from '../../../libs/item-store/index.ts';
 import { OwnedJobs } from '../../../libs/jobs/index.ts';
 import type { SecurityEnvironment } from '../../../libs/security-environment/index.ts';
 import type { Backend } from '../backend.ts';
+import { browserLogins } from './browser-logins.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { Idempotency } from './idempotency.ts';
 import { Keyring } from './keyring.ts';
@@ -59,6 +61,7 @@ export async function clusterBackend(
   let asking: Promise<string[]> | undefined;
 
   return {
+    browserLogins: browserLogins(new LoginShelf(connection), storeKey),
     audit,
     securityEnvironment,
     log: connection.log,

@@ -18,14 +18,18 @@ export function isZipped(message: IncomingMessage): boolean {
 }
 
 /** The whole body, unzipped. `limit` counts the unzipped bytes. */
-export async function readBody(message: IncomingMessage, limit: number): Promise<Buffer> {
+export async function readBody(
+  message: IncomingMessage,
+  limit: number,
+  limitName: string = 'limits.maxBodyBytes',
+): Promise<Buffer> {
   const zipped = isZipped(message);
   // Zipping makes random bytes a little longer.
   const sent = await receive(message, zipped ? limit + Math.ceil(limit / 8) + 1024 : limit);
   const body = sent?.length && zipped ? await unzip(sent, limit) : sent;
   if (body) return body;
   const measured = zipped ? ' after unzipping' : '';
-  return reject('body-too-large', `The body is larger than ${limit} bytes${measured} (limits.maxBodyBytes).`);
+  return reject('body-too-large', `The body is larger than ${limit} bytes${measured} (${limitName}).`);
 }
 
 /** Undefined as soon as the limit is passed. The stream is not destroyed, so the answer can still be sent. */

@@ -2,7 +2,7 @@ import type { ServerResponse } from 'node:http';
 import { ProblemError, type Settings } from '../../../contracts/index.ts';
 import { meters } from '../../../libs/telemetry/index.ts';
 import { limitPasswordChange } from '../admin/password-limit.ts';
-import { type Admitted, authenticator } from '../auth/authenticator.ts';
+import type { Admitted, Authenticator } from '../auth/authenticator.ts';
 import type { NameAndPassword } from '../auth/credentials.ts';
 import type { Answer, Backend, Call, Wish } from '../backend.ts';
 import { narrowCors } from './cors.ts';
@@ -30,12 +30,13 @@ export interface Calls {
   serve(visit: Visit, exchange: Exchange): Promise<HttpAnswer>;
   /** Waits for the answers to the calls that have come. */
   drain(): Promise<void>;
-  /** Sends the last audit summaries. */
-  close(): Promise<void>;
 }
 
-export function calls(settings: Settings, backend: Backend): Calls {
-  const { authenticate, failures, close } = authenticator(settings, backend);
+export function calls(
+  settings: Settings,
+  backend: Backend,
+  { authenticate, failures }: Authenticator,
+): Calls {
   const inFlight = new Set<Promise<unknown>>();
 
   async function submit(visit: Visit, exchange: Exchange, admitted: Admitted): Promise<Answer> {
@@ -87,7 +88,6 @@ export function calls(settings: Settings, backend: Backend): Calls {
     async drain() {
       while (inFlight.size > 0) await Promise.allSettled(inFlight);
     },
-    close,
   };
 }
 

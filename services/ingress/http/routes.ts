@@ -1,11 +1,13 @@
 import type { Settings } from '../../../contracts/index.ts';
 import { adminRoutes } from '../admin/routes.ts';
+import type { Authenticator } from '../auth/authenticator.ts';
 import type { Backend } from '../backend.ts';
 import { healthRoutes } from '../native/health.ts';
 import { openApiRoutes } from '../native/openapi.ts';
 import { runsRoutes } from '../native/runs.ts';
 import { scriptRoutes } from '../native/scripts.ts';
 import { sessionRoutes } from '../native/sessions.ts';
+import { signInRoutes } from '../sign-in/routes.ts';
 import { soapRoutes } from '../soap/routes.ts';
 import { inlineScriptRoute } from '../spe/inline-script.ts';
 import { storedScriptRoute } from '../spe/stored-script.ts';
@@ -16,11 +18,12 @@ import type { Route } from './visit.ts';
 
 /** Every route of every protocol. A test holds the OpenAPI document to this list. */
 export function routes(
-  limits: Settings['limits'],
+  settings: Settings,
   backend: Backend,
   calls: Calls,
-  settings: Settings,
+  authenticator: Authenticator,
 ): Route[] {
+  const { limits } = settings;
   return [
     inlineScriptRoute(limits, calls),
     storedScriptRoute(limits, calls),
@@ -31,6 +34,7 @@ export function routes(
     ...sessionRoutes(calls),
     ...soapRoutes(settings, calls),
     ...adminRoutes(limits, calls),
+    ...(settings.console.enabled ? signInRoutes(settings, backend, authenticator) : []),
     ...healthRoutes(backend),
     ...openApiRoutes(),
   ];

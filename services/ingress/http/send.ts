@@ -10,11 +10,10 @@ const stalledMs = 60_000;
 
 export function send(
   reply: FastifyReply,
-  { status, headers, body, download, stream }: HttpAnswer,
+  { status, headers, body, bytes = Buffer.from(body), download, stream }: HttpAnswer,
 ): FastifyReply {
-  reply.code(status).headers(headers);
+  reply.code(status).header('Cache-Control', 'no-store').headers(headers);
   reply.header('X-Request-Id', reply.request.id);
-  reply.header('Cache-Control', 'no-store');
   reply.header('X-Content-Type-Options', 'nosniff');
   if (stream) return reply.send(stream);
 
@@ -26,7 +25,6 @@ export function send(
   }
 
   const message = reply.request.raw;
-  const bytes = Buffer.from(body);
   if (!isStillSending(message)) return reply.send(bytes);
   reply.header('Content-Length', bytes.length);
   return reply.send(Readable.from(answerThenLinger(bytes, message)));

@@ -3,7 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Server as TlsServer } from 'node:tls';
 import type { Settings } from '../../../contracts/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
+import { authenticator } from '../auth/authenticator.ts';
 import type { Backend } from '../backend.ts';
+import { pageRoutes } from '../pages/routes.ts';
 import { createApp } from './app.ts';
 import { calls } from './calls.ts';
 import { serveCertificate } from './certificate.ts';
@@ -25,12 +27,16 @@ export interface HttpServer {
 }
 
 export async function startHttp({ settings, log, backend }: HttpParts): Promise<HttpServer> {
-  const { limits, listen } = settings;
-  const served = calls(settings, backend);
+  const { listen } = settings;
+  const logins = authenticator(settings, backend);
+  const served = calls(settings, backend, logins);
   let leaving = false;
   const missingParts = async (): Promise<string[]> => (leaving ? ['ingress'] : backend.missingParts());
   const app = createApp(
-    routes(limits, { ...backend, missingParts }, served, settings),
+    [
+      ...routes(settings, { ...backend, missingParts }, served, logins),
+      ...(settings.console.enabled ? pageRoutes() : []),
+    ],
     settings,
     log,
     () => leaving,
@@ -50,7 +56,7 @@ export async function startHttp({ settings, log, backend }: HttpParts): Promise<
       await closed;
       clearTimeout(cutOff);
       stopRenewing?.();
-      await served.close();
+      await logins.close();
     },
   };
 }

@@ -18,6 +18,8 @@ export interface HttpAnswer {
   status: number;
   headers: Record<string, string>;
   body: string;
+  /** In place of the body, where that is no text. */
+  bytes?: Buffer;
   /** In place of the body: as many bytes as Content-Length says. */
   download?: Readable;
   /** In place of the body: events, sent as they come. */

@@ -1,5 +1,6 @@
-import { type Catalogue, languageMode } from '../../../contracts/index.ts';
+import { type Catalogue, type IdentityItem, languageMode } from '../../../contracts/index.ts';
 import { Denied, type Grant, Rulebook, withholderOf } from '../../../libs/grant/index.ts';
+import { storeKeyOf } from '../../../libs/item-store/index.ts';
 import { Directory, defaultRouteOf } from '../../../libs/roles/index.ts';
 import { shutOut } from '../admission.ts';
 import type { AdminCall, Result } from './call.ts';
@@ -24,13 +25,16 @@ function describe(grant: Grant, catalogue: Catalogue | undefined): object {
   };
 }
 
-export function getMe({
-  request: { caller, principal },
-  items,
-  grants,
-  catalogues,
-  settings,
-}: AdminCall): Result {
+/** Absent unless the caller can change it here. */
+function passwordState({ request: { caller }, items, sourceOf }: AdminCall): 'temporary' | 'own' | undefined {
+  const stored = caller.kind === 'password' && items.get(storeKeyOf('Identity', caller.user ?? ''));
+  if (!stored || sourceOf(stored)) return undefined;
+  return (stored.item as IdentityItem).temporaryPassword ? 'temporary' : 'own';
+}
+
+export function getMe(call: AdminCall): Result {
+  const { request, items, grants, catalogues, settings } = call;
+  const { caller, principal } = request;
   const resolver = grants.under(items);
   const mayRun = (name: string): boolean => {
     const grant = resolver.resolve(caller, 'restfulv2', { kind: 'stored', name });
@@ -51,6 +55,7 @@ export function getMe({
   return {
     body: {
       ...{ kind, user, issuer, apiKey, appToken, claims: principal?.claims ?? [], groupsLeftOut, roles },
+      password: passwordState(call),
       defaultRoute: defaultRouteOf(new Directory(resolver.items).expand(roles)),
       grant: {
         ...(grant instanceof Denied

@@ -1,4 +1,4 @@
-import type { ApiKeyItem } from '../../../contracts/index.ts';
+import type { ApiKeyItem, IdentityItem } from '../../../contracts/index.ts';
 import { newSecret, readRequestValue } from '../../../libs/items/index.ts';
 import { weaknessOf } from '../../../libs/roles/index.ts';
 import { type AdminCall, Forbidden, type Result } from './call.ts';
@@ -74,8 +74,9 @@ export async function changePassword(call: AdminCall): Promise<Result> {
     const before = existing(items, 'Identity', user);
     refuseIfFromFile(call, before);
     if (before.sealedSecret !== checked.sealedSecret) throw wrong;
+    const { temporaryPassword, ...item } = before.item as IdentityItem;
     return {
-      changes: [{ before, after: sealer.stored({ ...before, sealedSecret }) }],
+      changes: [{ before, after: sealer.stored({ ...before, item, sealedSecret }) }],
       body: { warnings: weakness ? [{ field: 'newPassword', message: `The password ${weakness}.` }] : [] },
     };
   });

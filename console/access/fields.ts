@@ -1,0 +1,95 @@
+// Between an item and the texts and ticks of its form.
+import type { Item } from '../api/types.ts';
+import { linesOf, valueText } from '../ui/format.ts';
+
+export interface FieldSpec {
+  /** Such as sandbox.read. */
+  path: string;
+  label: string;
+  type: 'text' | 'secret' | 'number' | 'choice' | 'check' | 'host' | 'lines' | 'scripts' | 'code';
+  help?: string;
+  required?: boolean;
+  placeholder?: string;
+  /** What the gateway takes when it is absent. */
+  initial?: string | number | boolean;
+  choices?: string[];
+  /** The kind of item that it names. */
+  suggests?: string;
+  /** For a list whose absence differs from an empty one: what the absence means. */
+  unset?: string;
+  /** The tick that makes it meaningless. */
+  hiddenBy?: string;
+}
+
+/** Null is a list that is absent. */
+export type Entry = string | boolean | null;
+export type Changes = Record<string, Entry>;
+
+type Holder = Record<string, unknown>;
+
+const isHolder = (value: unknown): value is Holder => typeof value === 'object' && value !== null;
+
+export function valueAt(item: Holder | undefined, path: string): unknown {
+  return path.split('.').reduce<unknown>((value, name) => (isHolder(value) ? value[name] : undefined), item);
+}
+
+const scriptLine = (entry: unknown): string =>
+  isHolder(entry) ? `${entry.name} ${entry.sha256}` : String(entry);
+
+function scriptEntry(line: string): unknown {
+  const [, name, sha256] = /^(.*\S)\s+([\da-f]{64})$/i.exec(line) ?? [];
+  return sha256 ? { name, sha256 } : line;
+}
+
+export function entryOf(item: Item | undefined, { path, type, initial, unset }: FieldSpec): Entry {
+  const value = valueAt(item, path) ?? initial;
+  if (type === 'host') return value === 'host';
+  if (type === 'check') return value === true;
+  if (type === 'lines' || type === 'scripts')
+    return value === undefined && unset ? null : [value ?? []].flat().map(scriptLine).join('\n');
+  // A textarea knows only one kind of line end.
+  return type === 'code' ? valueText(value).replace(/\r\n?/g, '\n') : valueText(value);
+}
+
+/** Undefined leaves the field out. What is no number stays text, for the gateway to name the mistake. */
+function storedValue(entry: Entry, { type }: FieldSpec, before: unknown): unknown {
+  if (type === 'host') return entry ? 'host' : undefined;
+  if (typeof entry !== 'string') return entry ?? undefined;
+  if (type === 'lines') return linesOf(entry);
+  if (type === 'scripts') return linesOf(entry).map(scriptEntry);
+  if (type === 'code')
+    return (String(before).includes('\r\n') ? entry.replaceAll('\n', '\r\n') : entry) || undefined;
+  const text = type === 'secret' ? entry : entry.trim();
+  return type === 'number' && /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text || undefined;
+}
+
+function put(holder: Holder, [name = '', ...rest]: string[], value: unknown): Holder {
+  const inner = rest.length > 0 && put(isHolder(holder[name]) ? holder[name] : {}, rest, value);
+  const next = inner ? (Object.keys(inner).length > 0 ? inner : undefined) : value;
+  const { [name]: _old, ...others } = holder;
+  return next === undefined ? others : { ...holder, [name]: next };
+}
+
+export function shownEntry(item: Item | undefined, changes: Changes, field: FieldSpec): Entry {
+  const changed = changes[field.path];
+  return changed === undefined ? entryOf(item, field) : changed;
+}
+
+export function isHidden(
+  { hiddenBy }: FieldSpec,
+  fields: FieldSpec[],
+  item: Item | undefined,
+  changes: Changes,
+): boolean {
+  return fields.some((field) => field.path === hiddenBy && shownEntry(item, changes, field) === true);
+}
+
+/** Only what was changed is written, so the rest of the item stays exactly as it is. */
+export function withChanges(item: Item, changes: Changes, fields: FieldSpec[]): Item {
+  return fields.reduce<Holder>((result, field) => {
+    const entry = changes[field.path];
+    if (entry === undefined || entry === entryOf(item, field) || isHidden(field, fields, item, changes))
+      return result;
+    return put(result, field.path.split('.'), storedValue(entry, field, valueAt(item, field.path)));
+  }, item) as Item;
+}

@@ -1,0 +1,98 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { api } from '../api/client.ts';
+import type { HistoryEntry, Page } from '../api/types.ts';
+import { href } from '../shell/router.ts';
+import { timeText, valueText, wordsOf } from '../ui/format.ts';
+import { Card, Empty, Loaded, Scroller } from '../ui/parts.tsx';
+import { useLoad } from '../ui/requests.ts';
+import { fieldsOf, type Kind } from './kinds.ts';
+
+const pageSize = 10;
+
+function Difference({ value }: { value: unknown }): VNode {
+  if (typeof value !== 'object' || value === null) return <>changed</>;
+  const { before, after } = value as { before?: unknown; after?: unknown };
+  const text = (
+    <>
+      {valueText(before) && <del>{valueText(before)}</del>}{' '}
+      {valueText(after) ? <ins>{valueText(after)}</ins> : 'emptied'}
+    </>
+  );
+  return valueText(before).length + valueText(after).length < 300 ? (
+    text
+  ) : (
+    <Scroller label="Before and after" tall>
+      {text}
+    </Scroller>
+  );
+}
+
+function Change({ entry, kind }: { entry: HistoryEntry; kind: Kind }): VNode {
+  const { change, time, by, previousName, reason, requestId } = entry;
+  const labelOf = (name: string): string =>
+    fieldsOf(kind).find(({ path }) => path === name && name !== 'sandbox')?.label ?? wordsOf(name);
+  const fields = Object.entries(entry.fields).filter(
+    ([name, value]) =>
+      name !== 'kind' && (typeof value === 'string' || Object.values(value ?? {}).some(valueText)),
+  );
+  return (
+    <li>
+      <p>
+        <strong>{wordsOf(change)}</strong> {previousName && `from ${previousName} `}by{' '}
+        {by.user ?? (by.file ? `the file ${by.file}` : 'the gateway')}
+        {by.appToken && ` with the app token ${by.appToken}`}
+        {reason && ` (${wordsOf(reason).toLowerCase()})`}
+      </p>
+      <a class="hint" href={href(['audit'], { request: requestId, at: time })}>
+        {timeText(time)}
+      </a>
+      {change !== 'removed' && (
+        <dl class="differences">
+          {fields.map(([name, value]) => (
+            <div key={name}>
+              <dt>{labelOf(name)}</dt>
+              <dd>
+                <Difference value={value} />
+              </dd>
+            </div>
+          ))}
+        </dl>
+      )}
+    </li>
+  );
+}
+
+function Changes({ kind, name, cursor }: { kind: Kind; name: string; cursor?: string }): VNode {
+  const query = { kind: kind.name, name, limit: pageSize, cursor };
+  const page = useLoad((signal) => api<Page<HistoryEntry>>('history', { query, signal }));
+  const [older, setOlder] = useState(false);
+  return (
+    <Loaded from={page}>
+      {({ items, nextCursor }) => (
+        <>
+          {items.length === 0 && !cursor && <Empty>No change is on record.</Empty>}
+          <ol class="timeline">
+            {items.map((entry) => (
+              <Change key={entry.requestId + entry.change} entry={entry} kind={kind} />
+            ))}
+          </ol>
+          {older && <Changes kind={kind} name={name} cursor={nextCursor} />}
+          {nextCursor && !older && (
+            <button type="button" onClick={() => setOlder(true)}>
+              Older changes
+            </button>
+          )}
+        </>
+      )}
+    </Loaded>
+  );
+}
+
+export function History(props: { kind: Kind; name: string }): VNode {
+  return (
+    <Card title="History">
+      <Changes {...props} />
+    </Card>
+  );
+}

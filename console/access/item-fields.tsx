@@ -1,0 +1,105 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { allPages } from '../api/client.ts';
+import type { Fault, Item, ItemView } from '../api/types.ts';
+import { CodeField } from '../ui/code.tsx';
+import {
+  CheckField,
+  ChoiceField,
+  type FieldProps,
+  type Holds,
+  isAbout,
+  LinesField,
+  TextField,
+} from '../ui/form.tsx';
+import { useLoad } from '../ui/requests.ts';
+import { type Changes, type Entry, entryOf, type FieldSpec, isHidden, shownEntry } from './fields.ts';
+import { fieldsOf, type Kind } from './kinds.ts';
+
+/** The field that a mistake is shown at: sandbox.read rather than sandbox. */
+export const fieldAbout = (fault: Fault, fields: FieldSpec[]): FieldSpec | undefined =>
+  fields.findLast(({ path }) => isAbout(fault, path));
+
+/** It asks for the names only once someone is about to type one. */
+function NameField(props: FieldProps & Holds<string> & { kind: string }): VNode {
+  const [wanted, setWanted] = useState(false);
+  const names = useLoad(
+    async (signal) =>
+      wanted ? (await allPages<ItemView>(`items/${props.kind}`, signal)).map(({ item }) => item.name) : [],
+    `${wanted}`,
+  );
+  return <TextField {...props} suggestions={names.value ?? []} onFocus={() => setWanted(!props.readOnly)} />;
+}
+
+function ItemField({
+  field,
+  entry,
+  ...given
+}: Omit<FieldProps, 'label'> & { field: FieldSpec; entry: Entry; set(entry: Entry): void }): VNode {
+  const { label, help, required, placeholder, type, unset, choices = [], suggests } = field;
+  const props = { ...given, label, help, required, placeholder, value: String(entry ?? '') };
+  if (type === 'check' || type === 'host') return <CheckField {...props} value={entry === true} />;
+  if (type === 'choice') return <ChoiceField {...props} choices={choices} blank={placeholder} />;
+  if (type === 'code') return <CodeField {...props} />;
+  if (type === 'secret') return <TextField {...props} type="password" autocomplete="new-password" />;
+  if (suggests) return <NameField {...props} kind={suggests} />;
+  if (type === 'text' || type === 'number') return <TextField {...props} numeric={type === 'number'} />;
+  const offer = unset && entry === '' && !given.readOnly && (
+    <button type="button" class="link" onClick={() => given.set(null)}>
+      Use the default: {unset}
+    </button>
+  );
+  return (
+    <LinesField {...props} placeholder={entry === null ? `Default: ${unset}` : 'None'} help={offer || help} />
+  );
+}
+
+interface Props {
+  kind: Kind;
+  item?: Item;
+  changes: Changes;
+  change(path: string, entry: Entry): void;
+  errors: Fault[];
+  warnings: Fault[];
+  readOnly: boolean;
+}
+
+export function ItemFields({ kind, item, changes, change, errors, warnings, readOnly }: Props): VNode {
+  const all = fieldsOf(kind);
+  const about = (field: FieldSpec, faults: Fault[]): string[] =>
+    faults.filter((fault) => fieldAbout(fault, all) === field).map(({ message }) => message);
+  const holdsSomething = (field: FieldSpec): boolean =>
+    shownEntry(item, changes, field) !== entryOf(undefined, field);
+  // Fixed at first, or a section would close while its last field is emptied.
+  const [filled] = useState(() => kind.sections.map(([, fields]) => fields.some(holdsSomething)));
+  return (
+    <>
+      {kind.sections.map(([title, fields], index) => {
+        const drawn = fields
+          .filter((field) => !isHidden(field, all, item, changes) && !(readOnly && field.type === 'secret'))
+          .map((field) => (
+            <ItemField
+              key={field.path}
+              {...{ field, readOnly }}
+              entry={shownEntry(item, changes, field)}
+              set={(entry) => change(field.path, entry)}
+              errors={about(field, errors)}
+              warnings={about(field, warnings)}
+            />
+          ));
+        if (index === 0) return drawn;
+        const hasNotes = fields.some((field) => about(field, [...errors, ...warnings]).length > 0);
+        return (
+          <details
+            key={title}
+            ref={(element) => void (hasNotes && element?.setAttribute('open', ''))}
+            open={filled[index]}
+          >
+            <summary>{title}</summary>
+            <div class="stack">{drawn}</div>
+          </details>
+        );
+      })}
+    </>
+  );
+}

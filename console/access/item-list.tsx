@@ -1,0 +1,62 @@
+import type { VNode } from 'preact';
+import { allPages } from '../api/client.ts';
+import type { ItemView } from '../api/types.ts';
+import type { Visit } from '../shell/pages.tsx';
+import { href } from '../shell/router.ts';
+import { Heading, Loaded } from '../ui/parts.tsx';
+import { useLoad } from '../ui/requests.ts';
+import { type Column, SearchedTable } from '../ui/table.tsx';
+import { entryOf } from './fields.ts';
+import { fieldsOf, type Kind } from './kinds.ts';
+import { itemHref, Marks, mayWrite } from './links.tsx';
+
+export function ItemList({ kind, me }: Visit & { kind: Kind }): VNode {
+  const views = useLoad((signal) => allPages<ItemView>(`items/${kind.name}`, signal));
+  const details = fieldsOf(kind)
+    .filter(({ path }) => path === 'description' || kind.listed.includes(path))
+    .map((field) => ({
+      title: field.label,
+      text: ({ item }: ItemView): string => String(entryOf(item, field) ?? '').replaceAll('\n', ', '),
+    }));
+  const columns: Column<ItemView>[] = [
+    {
+      title: 'Name',
+      sortBy: ({ item }) => item.name,
+      cell: (view) => (
+        <>
+          <a href={itemHref(kind, view.item.name)}>{view.item.name}</a> <Marks view={view} />
+        </>
+      ),
+    },
+    ...details.map(
+      ({ title, text }): Column<ItemView> => ({
+        title,
+        class: 'minor',
+        sortBy: text,
+        cell: (view) => <span class="clamp">{text(view)}</span>,
+      }),
+    ),
+  ];
+  return (
+    <>
+      <Heading title={kind.plural} about={kind.about}>
+        {mayWrite(me, kind) && (
+          <a class="button primary" href={href(['access', kind.slug], { new: '1' })}>
+            New {kind.one}
+          </a>
+        )}
+      </Heading>
+      <Loaded from={views}>
+        {(rows) => (
+          <SearchedTable
+            {...{ rows, columns }}
+            label={kind.plural}
+            keyOf={({ item }) => item.name}
+            textOf={(view) => [view.item.name, ...details.map(({ text }) => text(view))].join(' ')}
+            empty={`There are no ${kind.plural.toLowerCase()} yet.`}
+          />
+        )}
+      </Loaded>
+    </>
+  );
+}

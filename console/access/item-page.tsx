@@ -1,0 +1,179 @@
+import type { VNode } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { ApiError, api, path } from '../api/client.ts';
+import type { Fault, ItemView, SavedItem } from '../api/types.ts';
+import { refreshMe } from '../shell/login.ts';
+import type { Visit } from '../shell/pages.tsx';
+import { go, href } from '../shell/router.ts';
+import { ConfirmButton } from '../ui/dialog.tsx';
+import { useDraft } from '../ui/drafts.ts';
+import { Form } from '../ui/form.tsx';
+import { Empty, Failure, Heading, Loaded, Notice } from '../ui/parts.tsx';
+import { useAction, useLoad } from '../ui/requests.ts';
+import { Collision } from './collision.tsx';
+import { readItem, useEditing } from './editing.ts';
+import { entryOf } from './fields.ts';
+import { History } from './history.tsx';
+import { fieldAbout, ItemFields } from './item-fields.tsx';
+import { KeySecret, RotateButton } from './key-secret.tsx';
+import { fieldsOf, type Kind } from './kinds.ts';
+import { itemHref, listHref, Marks, mayWrite } from './links.tsx';
+
+type Props = Visit & { kind: Kind };
+
+const callerKinds: Record<string, string> = { ApiKey: 'key', Identity: 'identity', Role: 'role' };
+
+function RemoveButton({ kind, view, done }: { kind: Kind; view: ItemView; done(): void }): VNode {
+  const { item, etag } = view;
+  const remove = (): Promise<void> =>
+    api(path('items', kind.name, item.name), { method: 'DELETE', headers: { 'If-Match': etag } }).then(
+      done,
+      (error: ApiError) => {
+        if (error.code === 'item-not-found') return done();
+        const changed = 'Someone has changed it since you opened it. Open it again before you delete it.';
+        throw error.code === 'stale-etag' ? new ApiError(changed, error.status) : error;
+      },
+    );
+  return (
+    <ConfirmButton verb="Delete" question={`Delete the ${kind.one} ${item.name}?`} act={remove}>
+      <p>Whoever relies on it loses that access at once.</p>
+    </ConfirmButton>
+  );
+}
+
+function Editor({ kind, me, name, loaded }: Props & { loaded?: ItemView }): VNode {
+  // A new name is a new page, which must still show what the save said.
+  const [handedOver, handOver] = useDraft<SavedItem>('just saved');
+  const [saved, setSaved] = useState(handedOver);
+  useEffect(() => handOver(undefined), []);
+  const [latest, setLatest] = useState(loaded);
+  const editing = useEditing(kind, name, latest);
+  const { base, changes, overtaken, isDirty } = editing;
+  const saving = useAction();
+  const collision = useRef<HTMLDivElement>(null);
+  useEffect(() => collision.current?.focus(), [overtaken]);
+
+  function show(result: SavedItem): void {
+    refreshMe().catch(() => undefined);
+    if (result.item.name.toLowerCase() === name.toLowerCase()) {
+      setLatest(result);
+      setSaved(result);
+    } else {
+      handOver(result);
+      go(itemHref(kind, result.item.name), 'replaceState');
+    }
+  }
+
+  function discard(): void {
+    if (overtaken) setLatest(base);
+    editing.discard();
+    saving.clear();
+  }
+
+  const fields = fieldsOf(kind);
+  const file = base?.source.type === 'file' ? base.source : undefined;
+  const readOnly = !mayWrite(me, kind) || file !== undefined;
+  const errors = saving.error?.faults ?? [];
+  const warnings = saved?.warnings ?? [];
+  const homeless = (faults: Fault[]): VNode[] =>
+    faults.filter((fault) => !fieldAbout(fault, fields)).map(({ message }) => <p key={message}>{message}</p>);
+  const submit = (): Promise<void> | false =>
+    !readOnly &&
+    saving.run(() => editing.save().then((result) => (result ? show(result) : setSaved(undefined))));
+  const up = { href: listHref(kind), label: kind.plural };
+  if (name && !base && !overtaken)
+    return (
+      <>
+        <Heading title={name} up={up} />
+        <Empty>There is no such {kind.one}.</Empty>
+        <History kind={kind} name={name} />
+      </>
+    );
+  return (
+    <>
+      <Heading title={base?.item.name ?? `New ${kind.one}`} about={base && <Marks view={base} />} up={up}>
+        {base && callerKinds[kind.name] && (
+          <a class="button" href={href(['try'], { as: `${callerKinds[kind.name]}:${base.item.name}` })}>
+            Try it
+          </a>
+        )}
+        {base && kind.name === 'Script' && me.grant.scripts.includes(base.item.name) && (
+          <a class="button" href={href(['scripts', base.item.name])}>
+            Open its form
+          </a>
+        )}
+        {base && !readOnly && kind.name === 'ApiKey' && <RotateButton view={base} done={show} />}
+        {base && !readOnly && (
+          <RemoveButton
+            {...{ kind, view: base }}
+            done={() => {
+              editing.discard();
+              go(listHref(kind));
+            }}
+          />
+        )}
+      </Heading>
+      {file && (
+        <Notice tone="info">
+          This {kind.one} comes from <code>{`${file.file}:${file.line}`}</code>, and can be changed only
+          there.
+        </Notice>
+      )}
+      {overtaken && (
+        <div ref={collision} tabIndex={-1}>
+          <Collision
+            {...{ changes, fields, before: overtaken, theirs: base?.item }}
+            takeTheirs={(field) => editing.change(field.path, entryOf(base?.item, field))}
+          />
+        </div>
+      )}
+      <div class="columns main-first">
+        <div class="card">
+          <Form submit={submit} failure={saving.error}>
+            <ItemFields
+              {...{ kind, changes, errors, warnings, readOnly }}
+              item={base?.item}
+              change={editing.change}
+            />
+            {!readOnly && (
+              <div class="stack actions">
+                {errors.length === 0 && <Failure error={saving.error} />}
+                {homeless(errors).length > 0 && <Notice tone="bad">{homeless(errors)}</Notice>}
+                {homeless(warnings).length > 0 && <Notice tone="warn">{homeless(warnings)}</Notice>}
+                <div class="buttons">
+                  <button type="submit" class="primary" aria-busy={saving.busy}>
+                    Save
+                  </button>
+                  {(isDirty || overtaken) && (
+                    <button type="button" onClick={discard}>
+                      Discard changes
+                    </button>
+                  )}
+                  <span class="hint" role="status">
+                    {errors.length > 0 && 'Not saved: there are mistakes.'}
+                    {saved &&
+                      !isDirty &&
+                      !saving.error &&
+                      (warnings.length > 0 ? 'Saved, with warnings.' : 'Saved.')}
+                  </span>
+                </div>
+              </div>
+            )}
+          </Form>
+        </div>
+        {base && <History key={base.etag} kind={kind} name={base.item.name} />}
+      </div>
+      {saved?.sharedSecret && (
+        <KeySecret saved={saved} close={() => setSaved({ ...saved, sharedSecret: undefined })} />
+      )}
+    </>
+  );
+}
+
+export function ItemPage(props: Props): VNode {
+  const { kind, name } = props;
+  const loading = useLoad(async (signal) => ({
+    view: name ? await readItem(kind, name, signal) : undefined,
+  }));
+  return <Loaded from={loading}>{({ view }) => <Editor {...props} loaded={view} />}</Loaded>;
+}

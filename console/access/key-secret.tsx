@@ -1,0 +1,75 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { api, path } from '../api/client.ts';
+import type { ItemView, SavedItem } from '../api/types.ts';
+import { SecretDialog } from '../ui/copy.tsx';
+import { Dialog } from '../ui/dialog.tsx';
+import { ChoiceField, Form } from '../ui/form.tsx';
+import { Failure } from '../ui/parts.tsx';
+import { useAction } from '../ui/requests.ts';
+
+const overlaps: Record<string, number> = {
+  'An hour': 3600,
+  'A day': 86_400,
+  'A week': 604_800,
+  'No longer': 0,
+};
+
+const shellWord = (text: string): string =>
+  /^[\w.:/-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
+export function KeySecret({
+  saved: { item, sharedSecret = '' },
+  close,
+}: {
+  saved: SavedItem;
+  close(): void;
+}): VNode {
+  const keyId = typeof item.accessKeyId === 'string' ? ` --key-id ${shellWord(item.accessKeyId)}` : '';
+  return (
+    <SecretDialog title={`The secret of ${item.name}`} secret={sharedSecret} close={close}>
+      <p>With the secret in a file, call like this:</p>
+      <pre class="sample">{`pwshgate run --url ${location.origin}${keyId} --secret-file key.secret -c Get-Date`}</pre>
+    </SecretDialog>
+  );
+}
+
+export function RotateButton({ view, done }: { view: ItemView; done(saved: SavedItem): void }): VNode {
+  const [asking, setAsking] = useState(false);
+  const [overlap, setOverlap] = useState('An hour');
+  const { run, busy, error } = useAction();
+  async function rotate(): Promise<void> {
+    const body = { overlapSeconds: overlaps[overlap] };
+    const saved = await api<SavedItem>(path('keys', view.item.name, 'rotate'), { method: 'POST', body });
+    setAsking(false);
+    done(saved);
+  }
+  return (
+    <>
+      <button type="button" onClick={() => setAsking(true)}>
+        Rotate secret
+      </button>
+      {asking && (
+        <Dialog title={`Give ${view.item.name} a new secret?`} close={() => setAsking(false)}>
+          <Form submit={() => run(rotate)}>
+            <ChoiceField
+              label="The present secret works for"
+              choices={Object.keys(overlaps)}
+              value={overlap}
+              set={setOverlap}
+            />
+            <Failure error={error} />
+            <div class="buttons end">
+              <button type="button" onClick={() => setAsking(false)}>
+                Cancel
+              </button>
+              <button type="submit" class="primary" aria-busy={busy}>
+                Rotate
+              </button>
+            </div>
+          </Form>
+        </Dialog>
+      )}
+    </>
+  );
+}

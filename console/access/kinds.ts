@@ -1,0 +1,360 @@
+import type { FieldSpec } from './fields.ts';
+
+export interface Kind {
+  /** As the API spells it. */
+  name: string;
+  /** In the console's addresses. */
+  slug: string;
+  one: string;
+  plural: string;
+  about: string;
+  /** The fields that the list shows beside the name. */
+  listed: string[];
+  /** The first is always open. The others are open once they hold something. */
+  sections: [title: string, fields: FieldSpec[]][];
+}
+
+const naming: FieldSpec[] = [
+  { path: 'name', label: 'Name', type: 'text', required: true },
+  { path: 'description', label: 'Description', type: 'text' },
+];
+
+const enabled: FieldSpec = { path: 'enabled', label: 'Enabled', type: 'check', initial: true };
+const auditLevels = ['None', 'Violations', 'Standard', 'Full'];
+const lines = (path: string, label: string, help: string, unset?: string): FieldSpec => ({
+  ...{ path, label, type: 'lines', unset },
+  help: `${help} One on each line.`.trim(),
+});
+const limit = (path: string, label: string): FieldSpec => ({
+  path,
+  label,
+  type: 'number',
+  placeholder: "The gateway's default",
+});
+const scripts = (path: string, label: string): FieldSpec => ({
+  ...{ path, label, type: 'scripts' },
+  help: 'One stored script on each line. Add a space and its SHA-256 to pin its text.',
+});
+const capabilities = lines('capabilities', 'Capabilities', 'Role capabilities, by name.');
+
+const sandbox: FieldSpec[] = [
+  {
+    path: 'sandbox',
+    label: 'See the whole machine',
+    type: 'host',
+    help: "Scripts reach all that the executor's user may.",
+  },
+  ...[
+    lines('sandbox.read', 'Paths to read', 'Absolute paths.'),
+    lines('sandbox.write', 'Paths to write', 'Absolute paths.'),
+    { path: 'sandbox.network', label: 'Network', type: 'check' } as const,
+  ].map((field) => ({ ...field, hiddenBy: 'sandbox' })),
+];
+
+const requestLimit: FieldSpec[] = [
+  { path: 'requestLimit', label: 'Requests in one window', type: 'number', placeholder: 'No limit' },
+  { path: 'throttleWindow', label: 'Window, in seconds', type: 'number', initial: 60 },
+  {
+    path: 'throttleAction',
+    label: 'Past the limit',
+    type: 'choice',
+    choices: ['Block', 'Bypass'],
+    initial: 'Block',
+  },
+];
+
+const transfersUnset = 'None. Under FullLanguage all, unless the other is set';
+
+export const kinds: Kind[] = [
+  {
+    ...{
+      name: 'Policy',
+      slug: 'policies',
+      one: 'policy',
+      plural: 'Policies',
+      listed: ['allowedCommands', 'auditLevel'],
+    },
+    about: 'What a key or a role may run.',
+    sections: [
+      [
+        'Policy',
+        [
+          ...naming,
+          lines(
+            'allowedCommands',
+            'Allowed commands',
+            'What inline scripts may call.',
+            'None. Under FullLanguage all',
+          ),
+          scripts('approvedScripts', 'Approved scripts'),
+          {
+            path: 'fullLanguage',
+            label: 'FullLanguage',
+            type: 'check',
+            help: 'Scripts may call .NET, and only the sandbox holds them.',
+          },
+          {
+            path: 'auditLevel',
+            label: 'Audit level',
+            type: 'choice',
+            choices: auditLevels,
+            initial: 'Violations',
+          },
+        ],
+      ],
+      [
+        'Capabilities, modules and pool',
+        [
+          capabilities,
+          lines('modules', 'Modules', 'Imported for the caller.'),
+          lines(
+            'providers',
+            'Providers',
+            '',
+            'FileSystem, or those of the capabilities. Under FullLanguage all',
+          ),
+          {
+            path: 'pool',
+            label: 'Pool',
+            type: 'text',
+            initial: 'default',
+            help: 'The executors that run its scripts.',
+          },
+        ],
+      ],
+      ['Sandbox', sandbox],
+      [
+        'Files and media',
+        [
+          lines('transfers.upload', 'Upload to', 'File roots, or Media.', transfersUnset),
+          lines('transfers.download', 'Download from', 'File roots, or Media.', transfersUnset),
+        ],
+      ],
+      [
+        'Run limits',
+        [
+          limit('timeoutSeconds', 'Time, in seconds'),
+          limit('maxOutputBytes', 'Output, in bytes'),
+          limit('maxMemoryBytes', 'Memory, in bytes'),
+          limit('maxProcesses', 'Programs at once'),
+          limit('maxScratchBytes', 'Scratch folder, in bytes'),
+          limit('maxScriptBytes', 'Script, in bytes'),
+          limit('maxScriptNesting', 'Script nesting'),
+        ],
+      ],
+    ],
+  },
+  {
+    ...{
+      name: 'ApiKey',
+      slug: 'keys',
+      one: 'key',
+      plural: 'Keys',
+      listed: ['accessKeyId', 'policy', 'impersonateUser'],
+    },
+    about: 'Shared secrets with which pipelines and SPE clients sign their calls.',
+    sections: [
+      [
+        'Key',
+        [
+          ...naming,
+          {
+            path: 'accessKeyId',
+            label: 'Access key id',
+            type: 'text',
+            help: 'What the client sends with its token. No other key may have it.',
+          },
+          { path: 'policy', label: 'Policy', type: 'text', suggests: 'Policy' },
+          {
+            path: 'impersonateUser',
+            label: 'Runs as',
+            type: 'text',
+            help: 'The user name in scripts and in the audit log.',
+          },
+          { path: 'profile', label: 'Restriction profile', type: 'text' },
+          {
+            path: 'expires',
+            label: 'Expires',
+            type: 'text',
+            placeholder: 'Never',
+            help: 'A date such as 2030-06-30, or an ISO 8601 time.',
+          },
+          enabled,
+        ],
+      ],
+      ['Request limit', requestLimit],
+      [
+        'Secret',
+        [
+          {
+            path: 'sharedSecret',
+            label: 'Secret of your own',
+            type: 'secret',
+            help: 'Left empty, a new key gets one made for it, and any other keeps its own.',
+          },
+          {
+            path: 'previousSecretExpires',
+            label: 'Previous secret works until',
+            type: 'text',
+            help: 'Set by a rotation. Empty it to end the previous secret now.',
+          },
+        ],
+      ],
+    ],
+  },
+  {
+    ...{
+      name: 'Role',
+      slug: 'roles',
+      one: 'role',
+      plural: 'Roles',
+      listed: ['policy', 'claimValue', 'roles'],
+    },
+    about: 'Rights for people. Administrator, Operator, Execute and Reader are built in.',
+    sections: [
+      [
+        'Role',
+        [
+          ...naming,
+          { path: 'policy', label: 'Policy', type: 'text', suggests: 'Policy' },
+          capabilities,
+          lines('roles', 'Further roles', 'Granted along with this one.'),
+          {
+            path: 'defaultRoute',
+            label: 'Default route',
+            type: 'text',
+            help: 'The page that its holders land on, such as /scripts.',
+          },
+          { path: 'disabled', label: 'Disabled', type: 'check' },
+        ],
+      ],
+      [
+        'Who gets it',
+        [
+          { path: 'claimType', label: 'Claim type', type: 'text', help: 'Such as groups.' },
+          { path: 'claimValue', label: 'Claim value', type: 'text' },
+          { path: 'claimIssuer', label: 'Only from the issuer', type: 'text', placeholder: 'Any' },
+          {
+            path: 'policyScript',
+            label: 'Policy script',
+            type: 'code',
+            help: 'Takes param($User), and returns $true to give the role.',
+          },
+        ],
+      ],
+      ['Sandbox', sandbox],
+      ['Request limit', requestLimit],
+    ],
+  },
+  {
+    ...{
+      name: 'Identity',
+      slug: 'identities',
+      one: 'identity',
+      plural: 'Identities',
+      listed: ['roles', 'issuer'],
+    },
+    about: 'Local users, and roles or bans for users of a provider or directory.',
+    sections: [
+      [
+        'Identity',
+        [
+          ...naming,
+          lines('roles', 'Roles', ''),
+          { path: 'issuer', label: 'Issuer', type: 'text', placeholder: 'None: a local user' },
+          {
+            path: 'password',
+            label: 'Password',
+            type: 'secret',
+            help: 'For a local user. Left empty, it stays as it is.',
+          },
+          { path: 'temporaryPassword', label: 'Ask for a new password at the next sign-in', type: 'check' },
+          enabled,
+        ],
+      ],
+    ],
+  },
+  {
+    ...{
+      name: 'RoleCapability',
+      slug: 'capabilities',
+      one: 'capability',
+      plural: 'Capabilities',
+      listed: [],
+    },
+    about: 'JEA role capabilities: commands, with rules for their parameters.',
+    sections: [['Capability', [...naming, { path: 'content', label: 'Text of the .psrc', type: 'code' }]]],
+  },
+  {
+    ...{
+      name: 'ProfileOverride',
+      slug: 'overrides',
+      one: 'override',
+      plural: 'Overrides',
+      listed: ['baseProfile'],
+    },
+    about: 'Additions to a restriction profile.',
+    sections: [
+      [
+        'Override',
+        [
+          ...naming,
+          { path: 'baseProfile', label: 'Profile', type: 'text', required: true },
+          lines('additionalBlockedCommands', 'Also blocked commands', ''),
+          lines('additionalAllowedCommands', 'Also allowed commands', ''),
+          lines('additionalBlockedPaths', 'Also blocked paths', ''),
+          lines('additionalAllowedPaths', 'Also allowed paths', ''),
+          {
+            path: 'auditLevel',
+            label: 'Audit level',
+            type: 'choice',
+            choices: auditLevels,
+            placeholder: "The profile's",
+          },
+          enabled,
+        ],
+      ],
+    ],
+  },
+  {
+    ...{
+      name: 'TrustedScript',
+      slug: 'trusted-scripts',
+      one: 'trusted script',
+      plural: 'Trusted scripts',
+      listed: ['scripts'],
+    },
+    about: 'Stored scripts that may run under a restriction profile.',
+    sections: [
+      [
+        'Trusted script',
+        [
+          ...naming,
+          scripts('scripts', 'Scripts'),
+          lines('allowedProfiles', 'Profiles', 'Empty means every profile.'),
+          enabled,
+        ],
+      ],
+    ],
+  },
+  {
+    ...{ name: 'Script', slug: 'scripts', one: 'stored script', plural: 'Stored scripts', listed: [] },
+    about: 'Scripts that callers run by name, from a form or the API.',
+    sections: [
+      [
+        'Stored script',
+        [
+          ...naming,
+          {
+            path: 'body',
+            label: 'Script',
+            type: 'code',
+            help: 'Its param() block and help become the form.',
+          },
+        ],
+      ],
+    ],
+  },
+];
+
+export const fieldsOf = (kind: Kind): FieldSpec[] => kind.sections.flatMap(([, fields]) => fields);

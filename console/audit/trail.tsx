@@ -1,0 +1,111 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { meaningOf } from '../../libs/audit-formats/meanings.ts';
+import { api } from '../api/client.ts';
+import type { AuditPage, AuditRecord } from '../api/types.ts';
+import { Dialog } from '../ui/dialog.tsx';
+import { timeText, valueText } from '../ui/format.ts';
+import { Badge, Empty, Facts, Loaded } from '../ui/parts.tsx';
+import { useLoad } from '../ui/requests.ts';
+import { isWhole, tones } from './requests.ts';
+
+const pagesInOneSearch = 20;
+const shownAbove = ['v', 'id', 'time', 'action', 'requestId'];
+
+interface Found {
+  records: AuditRecord[];
+  /** There are parts of the stream that may hold more of it. */
+  mayHaveMore: boolean;
+}
+
+/** The gateway reads each record to find a request's, so this works outward from a time at which it is known. */
+async function findTrail(
+  requestId: string,
+  at: string | undefined,
+  pages: number,
+  signal: AbortSignal,
+): Promise<Found> {
+  let searches: Record<string, string | undefined>[] = [
+    { order: 'newest', until: at },
+    ...(at ? [{ order: 'oldest', since: at }] : []),
+  ];
+  const records = new Map<string, AuditRecord>();
+  const sorted = (): AuditRecord[] => [...records.values()].sort((a, b) => a.time.localeCompare(b.time));
+  for (let page = 0; searches.length > 0 && page < pages && !isWhole(sorted()); page++) {
+    const answers = await Promise.all(
+      searches.map((search) =>
+        api<AuditPage>('audit', { query: { ...search, requestId, limit: 1000 }, signal }),
+      ),
+    );
+    searches = searches.flatMap((search, index) => {
+      const { items = [], more, nextCursor: cursor } = answers[index] ?? {};
+      for (const record of search.order === 'newest' ? items.toReversed() : items)
+        records.set(record.id, record);
+      return more ? { ...search, cursor } : [];
+    });
+  }
+  return { records: sorted(), mayHaveMore: searches.length > 0 && !isWhole(sorted()) };
+}
+
+function Records({ records }: { records: AuditRecord[] }): VNode {
+  const start = Date.parse(records[0]?.time ?? '');
+  const told = new Map<string, string>();
+  return (
+    <ol class="timeline">
+      {records.map((record) => {
+        const { outcome, message } = meaningOf(record);
+        const news = Object.entries(record)
+          .map(([name, value]): [string, string] => [name, valueText(value)])
+          .filter(
+            ([name, text]) => !shownAbove.includes(name) && told.get(name) !== text && told.set(name, text),
+          );
+        return (
+          <li key={record.id}>
+            <p>
+              <strong>{message}</strong> <Badge tone={tones[outcome]}>{record.action}</Badge>{' '}
+              <span class="hint">+{Date.parse(record.time) - start} ms</span>
+            </p>
+            <Facts of={news} />
+          </li>
+        );
+      })}
+    </ol>
+  );
+}
+
+export function Trail({ requestId, at, close }: { requestId: string; at?: string; close(): void }): VNode {
+  const [pages, setPages] = useState(pagesInOneSearch);
+  const trail = useLoad((signal) => findTrail(requestId, at, pages, signal), `${pages}`);
+  const [first] = trail.value?.records ?? [];
+  return (
+    <Dialog title="A request's trail" close={close} wide>
+      <div class="stack">
+        <div class="buttons apart">
+          <p class="hint">
+            <code>{requestId}</code>{' '}
+            {first && `· ${timeText(first.time)} · A field is shown where it first appears or changes.`}
+          </p>
+          <button type="button" onClick={close}>
+            Close
+          </button>
+        </div>
+        <Loaded from={trail}>
+          {({ records, mayHaveMore }) => (
+            <>
+              {records.length > 0 ? (
+                <Records records={records} />
+              ) : (
+                <Empty>No record of this request was found.</Empty>
+              )}
+              {mayHaveMore && (
+                <button type="button" onClick={() => setPages(pages * 4)}>
+                  Search further
+                </button>
+              )}
+            </>
+          )}
+        </Loaded>
+      </div>
+    </Dialog>
+  );
+}

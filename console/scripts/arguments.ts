@@ -1,0 +1,102 @@
+// Between a script's schema, the texts and ticks of its form, and the JSON of a call.
+import type { ArgumentsSchema, Fault, ParameterSchema } from '../api/types.ts';
+import { linesOf, valueText } from '../ui/format.ts';
+
+export type Entry = string | boolean | string[];
+
+export interface Parameter {
+  name: string;
+  required: boolean;
+  schema: ParameterSchema;
+  control: 'check' | 'choice' | 'choices' | 'lines' | 'json' | 'time' | 'number' | 'secret' | 'text';
+  choices: string[];
+  initial: Entry;
+}
+
+const typeOf = ({ type }: ParameterSchema = {}): string | undefined => [type].flat()[0];
+const isNumeric = (schema?: ParameterSchema): boolean => ['integer', 'number'].includes(typeOf(schema) ?? '');
+
+function controlOf(name: string, schema: ParameterSchema, required: boolean): Parameter['control'] {
+  const type = typeOf(schema);
+  if (type === 'array') return schema.items?.enum ? 'choices' : 'lines';
+  // A tick cannot say "leave it to the script", which a default that is computed needs.
+  if (type === 'boolean') return required || schema.default !== undefined ? 'check' : 'choice';
+  if (schema.enum) return 'choice';
+  if (type === 'object') return 'json';
+  if (schema.format === 'date-time') return 'time';
+  if (isNumeric(schema)) return 'number';
+  return /(password|passphrase|secret|token)$/i.test(name) ? 'secret' : 'text';
+}
+
+function initialOf(control: Parameter['control'], given: unknown): Entry {
+  if (control === 'check') return given === true;
+  const texts = [given ?? []].flat().map(valueText);
+  return control === 'choices' ? texts : control === 'time' ? '' : texts.join('\n');
+}
+
+/** Those of one parameter set, in the script's order. */
+export function parametersOf(
+  { properties, required = [], anyOf }: ArgumentsSchema,
+  setName?: string,
+): Parameter[] {
+  const set = anyOf?.find(({ title }) => title === setName) ?? anyOf?.[0];
+  return Object.entries(properties)
+    .filter(([name]) => !Object.hasOwn(set?.properties ?? {}, name))
+    .map(([name, schema]) => {
+      const isRequired = (set?.required ?? required).includes(name);
+      const control = controlOf(name, schema, isRequired);
+      const listed = typeOf(schema) === 'boolean' ? [true, false] : ((schema.items ?? schema).enum ?? []);
+      const choices = listed.map(valueText).filter(Boolean);
+      // A mandatory switch is what chooses its set.
+      const initial = initialOf(control, (isRequired && set && control === 'check') || schema.default);
+      return { name, required: isRequired, schema, control, choices, initial };
+    });
+}
+
+class Unreadable extends Error {}
+
+/** A number keeps its digits, which a double might not. Any other misfit goes as text, for the gateway to name. */
+function scalarJson(text: string, schema: ParameterSchema | undefined): string {
+  const bare = text.trim().replace(/^\+?(-?)0*(?=\d)/, '$1');
+  if (isNumeric(schema) && /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(bare)) return bare;
+  if (typeOf(schema) === 'boolean' && /^(true|false)$/i.test(bare)) return bare.toLowerCase();
+  if (typeOf(schema) !== 'object') return JSON.stringify(text);
+  try {
+    JSON.parse(text);
+    return text;
+  } catch {
+    throw new Unreadable('This is not JSON. Write an object such as {"name": "value"}.');
+  }
+}
+
+function jsonOf({ control, schema }: Parameter, entry: Entry): string {
+  if (typeof entry === 'boolean') return String(entry);
+  if (Array.isArray(entry) || control === 'lines')
+    return `[${(Array.isArray(entry) ? entry : linesOf(entry)).map((text) => scalarJson(text, schema.items)).join()}]`;
+  return scalarJson(control === 'time' ? (new Date(entry).toJSON() ?? entry) : entry, schema);
+}
+
+/** What is left as it was is not sent, so the script's own default applies. */
+export function argumentsJson(
+  parameters: Parameter[],
+  entries: ReadonlyMap<string, Entry>,
+): { json: string; faults: Fault[] } {
+  const faults: Fault[] = [];
+  const members = parameters.flatMap((parameter) => {
+    const { name, required, initial, control } = parameter;
+    const entry = entries.get(name) ?? initial;
+    const isUntouched = String(entry) === String(initial);
+    // Emptied text or an emptied list overrides the default. An emptied number has no value to do so.
+    const isBlank =
+      String(entry) === '' && (isUntouched || !['text', 'secret', 'lines', 'choices'].includes(control));
+    if (isBlank || (isUntouched && !required)) return [];
+    try {
+      return `${JSON.stringify(name)}:${jsonOf(parameter, entry)}`;
+    } catch (error) {
+      if (!(error instanceof Unreadable)) throw error;
+      faults.push({ field: name, message: error.message });
+      return [];
+    }
+  });
+  return { json: `{${members.join()}}`, faults };
+}

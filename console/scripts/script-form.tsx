@@ -1,0 +1,139 @@
+import type { VNode } from 'preact';
+import { useRef } from 'preact/hooks';
+import { ApiError, api, path } from '../api/client.ts';
+import type { ScriptDescription } from '../api/types.ts';
+import { useDraft } from '../ui/drafts.ts';
+import {
+  CheckField,
+  ChoiceField,
+  ChoicesField,
+  Form,
+  type Holds,
+  isAbout,
+  LinesField,
+  messagesAbout,
+  TextField,
+} from '../ui/form.tsx';
+import { wordsOf } from '../ui/format.ts';
+import { Failure, Notice } from '../ui/parts.tsx';
+import { useAction } from '../ui/requests.ts';
+import { argumentsJson, type Entry, type Parameter, parametersOf } from './arguments.ts';
+
+interface Filled {
+  entries: ReadonlyMap<string, Entry>;
+  setName?: string;
+  verbose?: boolean;
+}
+
+/** The bounds of a type say nothing to whoever fills in a form. */
+function rangeOf({ schema: { minimum, maximum } }: Parameter): string {
+  const [least, most] = [minimum, maximum].map((bound) =>
+    Math.abs(bound ?? Infinity) < 2 ** 31 - 1 ? bound : undefined,
+  );
+  if (least !== undefined && most !== undefined) return `From ${least} to ${most}.`;
+  return least !== undefined ? `At least ${least}.` : most !== undefined ? `At most ${most}.` : '';
+}
+
+function ParameterField({
+  parameter,
+  value,
+  set,
+  errors,
+}: Holds<Entry> & { parameter: Parameter; errors: string[] }): VNode {
+  const { name, control, required, choices, schema, initial } = parameter;
+  const howTo = { lines: 'One on each line.', json: 'A JSON object.', number: rangeOf(parameter) }[
+    control as string
+  ];
+  const help = [schema.description, howTo].filter(Boolean).join(' ');
+  const props = { label: wordsOf(name), help, required, errors, set, value: String(value) };
+  if (control === 'check') return <CheckField {...props} value={value === true} />;
+  if (control === 'choices') return <ChoicesField {...props} choices={choices} value={value as string[]} />;
+  if (control === 'choice')
+    return (
+      <ChoiceField
+        {...props}
+        choices={choices}
+        blank={initial ? undefined : required ? 'Choose…' : 'Not set'}
+      />
+    );
+  if (control === 'lines' || control === 'json') return <LinesField {...props} />;
+  if (control === 'secret') return <TextField {...props} type="password" autocomplete="new-password" />;
+  return (
+    <TextField
+      {...props}
+      type={control === 'time' ? 'datetime-local' : 'text'}
+      numeric={control === 'number' && (schema.minimum ?? -1) >= 0}
+    />
+  );
+}
+
+export function ScriptForm({
+  script,
+  started,
+}: {
+  script: ScriptDescription;
+  started(runId: string): void;
+}): VNode {
+  const [draft, keep] = useDraft<Filled>(`script ${script.name}`);
+  const filled: Filled = draft ?? { entries: new Map() };
+  const { entries, verbose = false } = filled;
+  const sets = script.parameters.anyOf?.map(({ title }) => title);
+  const setName = filled.setName ?? sets?.[0];
+  const parameters = parametersOf(script.parameters, setName);
+  const { run, busy, error } = useAction();
+  // While it is unknown whether a start arrived, trying again must not make a second run.
+  const unanswered = useRef<{ request: string; key: string }>(undefined);
+
+  async function start(): Promise<void> {
+    const { json, faults } = argumentsJson(parameters, entries);
+    if (faults.length > 0) throw new ApiError('', 400, '', faults);
+    const request = `${verbose} ${json}`;
+    if (unanswered.current?.request !== request) unanswered.current = { request, key: crypto.randomUUID() };
+    const { id } = await api<{ id: string }>(path('scripts', script.name), {
+      ...{ method: 'POST', body: json, query: { captureStreams: verbose ? 'true' : undefined } },
+      headers: { Prefer: 'respond-async', 'Idempotency-Key': unanswered.current.key },
+    }).catch((failure: ApiError) => {
+      if (failure.status !== 0) unanswered.current = undefined;
+      throw failure;
+    });
+    unanswered.current = undefined;
+    started(id);
+  }
+
+  const faults = error?.faults ?? [];
+  const homeless = faults.filter((fault) => !parameters.some(({ name }) => isAbout(fault, name)));
+  return (
+    <Form submit={() => run(start)} failure={error}>
+      {sets && (
+        <ChoiceField
+          label="Parameter set"
+          choices={sets}
+          value={setName ?? ''}
+          set={(name) => keep({ ...filled, setName: name })}
+        />
+      )}
+      {parameters.map((parameter) => (
+        <ParameterField
+          key={parameter.name}
+          parameter={parameter}
+          value={entries.get(parameter.name) ?? parameter.initial}
+          set={(entry) => keep({ ...filled, entries: new Map(entries).set(parameter.name, entry) })}
+          errors={messagesAbout(parameter.name, faults)}
+        />
+      ))}
+      {parameters.length === 0 && <p class="hint">This script takes no parameters.</p>}
+      {faults.length === 0 && <Failure error={error} />}
+      {homeless.length > 0 && <Notice tone="bad">{homeless.map(({ message }) => message).join(' ')}</Notice>}
+      <div class="buttons apart actions">
+        <button type="submit" class="primary" aria-busy={busy}>
+          Run
+        </button>
+        <CheckField
+          label="Verbose and debug messages"
+          value={verbose}
+          set={(value) => keep({ ...filled, verbose: value })}
+        />
+      </div>
+    </Form>
+  );
+}

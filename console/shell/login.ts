@@ -1,0 +1,90 @@
+import { type ApiError, api, asApiError, onLoginEnded } from '../api/client.ts';
+import type { Me, Provider } from '../api/types.ts';
+import { forgetDrafts } from '../ui/drafts.ts';
+import { Store } from '../ui/store.ts';
+import { go, href } from './router.ts';
+
+export interface Login {
+  /** Absent until the gateway has answered. */
+  providers?: Provider[];
+  me?: Me;
+  /** `me` is who it was. Their page stays, behind a dialog. */
+  ended?: boolean;
+  error?: ApiError;
+}
+
+export const login = new Store<Login>({});
+
+/** All tabs share the cookie, so each must hear when it changes. */
+const tabs = new BroadcastChannel('login');
+tabs.onmessage = ({ data }) => (data === 'out' ? forget() : refreshLogin());
+
+export const idOf = (me?: Me): string => JSON.stringify([me?.issuer, me?.user]);
+
+export const holds = (me: Me, role: string): boolean => me.roles.includes(role);
+
+function forget(): void {
+  forgetDrafts();
+  login.set({ providers: login.value.providers });
+}
+
+function welcome(me: Me, providers: Login['providers'] = login.value.providers): void {
+  if (idOf(me) !== idOf(login.value.me)) forgetDrafts();
+  login.set({ providers, me });
+}
+
+export async function refreshLogin(): Promise<void> {
+  try {
+    const { signedIn, providers } = await api<{ signedIn: boolean; providers: Provider[] }>('login');
+    const { me } = login.value;
+    if (signedIn) welcome(await api<Me>('me', { once: true }), providers);
+    else login.set({ providers, me, ended: me && true });
+  } catch (error) {
+    login.set({ ...login.value, error: asApiError(error) });
+  }
+}
+
+/** Rights change while a user is signed in. */
+export async function refreshMe(signal?: AbortSignal): Promise<Me> {
+  const me = await api<Me>('me', { signal });
+  welcome(me);
+  return me;
+}
+
+export function tellOtherTabs(): void {
+  tabs.postMessage('in');
+}
+
+export async function signIn(user: string, password: string): Promise<void> {
+  await api('login', { method: 'POST', body: { user, password }, once: true });
+  welcome(await api<Me>('me', { once: true }));
+}
+
+export async function leaveForProvider(issuer: string, returnTo: string): Promise<void> {
+  const { url } = await api<{ url: string }>('login/provider', {
+    method: 'POST',
+    body: { issuer, returnTo },
+  });
+  location.assign(url);
+}
+
+export async function signOut(): Promise<void> {
+  await api('login', { method: 'DELETE' });
+  tabs.postMessage('out');
+  forget();
+  go(href([]));
+}
+
+// What waited is sent again only for the user who asked for it.
+onLoginEnded(() => {
+  const before = login.value.me;
+  if (!before) return Promise.resolve(false);
+  login.set({ ...login.value, ended: true });
+  return new Promise((resolve) => {
+    const unsubscribe = login.subscribe(({ me, ended }) => {
+      if (ended) return;
+      unsubscribe();
+      resolve(idOf(me) === idOf(before));
+    });
+  });
+});

@@ -1,0 +1,119 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { Me, Provider } from '../api/types.ts';
+import { leaveForProvider, login, signIn, signOut } from '../shell/login.ts';
+import { address, href } from '../shell/router.ts';
+import { Dialog } from '../ui/dialog.tsx';
+import { Form, TextField } from '../ui/form.tsx';
+import { Failure, Heading, Notice, type Parent } from '../ui/parts.tsx';
+import { useAction } from '../ui/requests.ts';
+import { justTyped } from './password-form.tsx';
+
+/** The page on which a second tab visits a provider, while the first keeps what was typed. */
+export const otherTab = 'signed-in';
+
+const failures = new Map([
+  ['expired', 'The sign-in took too long, or was begun in another browser. Try again.'],
+  ['unavailable', 'The provider or the gateway could not be reached. Try again in a moment.'],
+  ['too-many-failed-logins', 'Too many sign-ins from this address have failed. Wait a minute.'],
+]);
+const refused = 'The provider did not confirm the sign-in, or this user is disabled here.';
+
+/** A screen without the menu. */
+export function Porch({ title, children }: Parent & { title: string }): VNode {
+  return (
+    <main class="porch">
+      <p class="brand">pwshgate</p>
+      <div class="card stack">
+        <Heading title={title} />
+        {children}
+      </div>
+    </main>
+  );
+}
+
+function PasswordSignIn({ as = '' }: { as?: string }): VNode {
+  const [user, setUser] = useState(as);
+  const [password, setPassword] = useState('');
+  const { run, busy, error } = useAction();
+  async function submit(): Promise<void> {
+    justTyped.password = password;
+    await signIn(user.trim(), password).finally(() => {
+      if (login.value.me?.password !== 'temporary') justTyped.password = undefined;
+    });
+  }
+  return (
+    <Form submit={() => run(submit)}>
+      <TextField label="User name" autocomplete="username" value={user} set={setUser} />
+      <TextField
+        label="Password"
+        type="password"
+        autocomplete="current-password"
+        value={password}
+        set={setPassword}
+      />
+      {error?.status === 401 ? (
+        <Notice tone="bad">The user name and password were not accepted.</Notice>
+      ) : (
+        <Failure error={error} />
+      )}
+      <button type="submit" class="primary" aria-busy={busy}>
+        Sign in
+      </button>
+    </Form>
+  );
+}
+
+export function SignInPage({ providers }: { providers: Provider[] }): VNode {
+  const { segments, query } = address.value;
+  const failed = query.get('failed');
+  const leaving = useAction();
+  const returnTo = segments.length > 0 ? href(segments, Object.fromEntries(query)) : href([]);
+  const leave = (issuer: string): Promise<void> =>
+    leaving.run(() => leaveForProvider(issuer, returnTo.length > 1500 ? href([]) : returnTo));
+  useEffect(() => {
+    const chosen = segments[0] === otherTab && query.get('provider');
+    if (chosen) void leave(chosen);
+  }, []);
+  return (
+    <Porch title="Sign in">
+      {failed && <Notice tone="bad">{failures.get(failed) ?? refused}</Notice>}
+      <Failure error={leaving.error} />
+      {providers.map(({ issuer, label }) => (
+        <button key={issuer} type="button" aria-busy={leaving.busy} onClick={() => leave(issuer)}>
+          Sign in with {label}
+        </button>
+      ))}
+      {providers.length > 0 && <p class="or">or with a password</p>}
+      <PasswordSignIn />
+    </Porch>
+  );
+}
+
+export function SignInAgain({ me, providers }: { me: Me; providers: Provider[] }): VNode {
+  const provider = providers.find(({ issuer }) => issuer === me.issuer);
+  const leaving = useAction();
+  return (
+    <Dialog title="Your login has ended">
+      <div class="stack">
+        <p>Sign in again to carry on. What you typed is kept.</p>
+        {provider ? (
+          <a
+            class="button primary"
+            href={href([otherTab], { provider: provider.issuer })}
+            target="_blank"
+            rel="noopener"
+          >
+            Sign in with {provider.label}, in a new tab
+          </a>
+        ) : (
+          <PasswordSignIn as={me.user} />
+        )}
+        <Failure error={leaving.error} />
+        <button type="button" onClick={() => leaving.run(signOut)}>
+          Discard it and sign out
+        </button>
+      </div>
+    </Dialog>
+  );
+}

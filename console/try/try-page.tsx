@@ -1,0 +1,151 @@
+import type { VNode } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { ApiError, allPages, api } from '../api/client.ts';
+import type { AccessQuestion, Explanation, ItemView } from '../api/types.ts';
+import { holds } from '../shell/login.ts';
+import type { Visit } from '../shell/pages.tsx';
+import { CodeField } from '../ui/code.tsx';
+import { useDraft } from '../ui/drafts.ts';
+import { ChoiceField, Form, LinesField, messagesAbout, TextField } from '../ui/form.tsx';
+import { linesOf } from '../ui/format.ts';
+import { Card, Empty, Failure, Heading } from '../ui/parts.tsx';
+import { useAction, useLoad } from '../ui/requests.ts';
+import { Decision } from './decision.tsx';
+
+const [myself, byClaims] = ['Myself', 'A user with claims'];
+const callers: Record<string, { prefix: string; kind: string; more?: string[] }> = {
+  'A key': { prefix: 'key:', kind: 'ApiKey' },
+  'An identity': { prefix: 'identity:', kind: 'Identity' },
+  'A role': { prefix: 'role:', kind: 'Role', more: ['Administrator', 'Operator', 'Execute', 'Reader'] },
+};
+const [typed, stored] = ['A script that I type', 'A stored script'];
+
+const blank = { caller: myself, as: '', user: '', issuer: '', claims: '', what: typed, script: '', name: '' };
+type Filled = typeof blank;
+
+const mistake = (field: string, message: string): ApiError =>
+  new ApiError(message, 400, '', [{ field, message }]);
+
+function claimsOf(text: string): Record<string, string[]> {
+  const claims = new Map<string, string[]>();
+  for (const line of linesOf(text)) {
+    const [, type, value = ''] = /^([^=]+?)\s*=\s*(.*)$/.exec(line) ?? [];
+    if (!type) throw mistake('claims', `Write a type, = and a value, not: ${line}`);
+    claims.set(type, [...(claims.get(type) ?? []), value]);
+  }
+  return Object.fromEntries(claims);
+}
+
+function questionOf({ caller, as, user, issuer, claims, what, script, name }: Filled): AccessQuestion {
+  const named = callers[caller];
+  if (named && !as.trim()) throw mistake('as', 'Choose one.');
+  if (what === stored && !name.trim()) throw mistake('name', 'Choose one.');
+  return {
+    ...(named && { as: named.prefix + as.trim() }),
+    ...(caller === byClaims && {
+      user: user.trim() || undefined,
+      issuer: issuer.trim() || undefined,
+      claims: claimsOf(claims),
+    }),
+    ...(what === stored ? { name: name.trim() } : { script }),
+  };
+}
+
+export function TryPage({ me, query }: Visit): VNode {
+  const [draft, keep] = useDraft<Filled>('try');
+  const filled = draft ?? blank;
+  useEffect(() => {
+    const as = query.get('as');
+    const [caller, named] = Object.entries(callers).find(([, { prefix }]) => as?.startsWith(prefix)) ?? [];
+    if (caller && as) keep({ ...filled, caller, as: as.slice(named?.prefix.length) });
+  }, []);
+  const [answer, setAnswer] = useState<{ about: Filled; explanation: Explanation }>();
+  const { run, busy, error } = useAction();
+  const named = callers[filled.caller];
+  const names = useLoad(
+    async (signal) =>
+      named ? (await allPages<ItemView>(`items/${named.kind}`, signal)).map(({ item }) => item.name) : [],
+    filled.caller,
+  );
+
+  async function ask(): Promise<void> {
+    setAnswer({
+      about: filled,
+      explanation: await api('explain', { method: 'POST', body: questionOf(filled) }),
+    });
+  }
+  const field = (name: keyof Filled) => ({
+    value: filled[name],
+    set: (value: string) => keep({ ...filled, [name]: value }),
+    errors: messagesAbout(name, error?.faults),
+  });
+  const isCurrent = answer?.about === filled;
+  return (
+    <>
+      <Heading title="Try it" about="See whether a caller may run a script, and why. Nothing is run." />
+      <div class="columns">
+        <Card title="Question">
+          <Form submit={() => run(ask)} failure={error}>
+            <div class="row">
+              {holds(me, 'Reader') && (
+                <ChoiceField
+                  label="Caller"
+                  choices={[myself, ...Object.keys(callers), byClaims]}
+                  {...field('caller')}
+                />
+              )}
+              {named && (
+                <TextField
+                  label="Name"
+                  suggestions={[...new Set([...(named.more ?? []), ...(names.value ?? [])])]}
+                  {...field('as')}
+                />
+              )}
+            </div>
+            {filled.caller === byClaims && (
+              <>
+                <div class="row">
+                  <TextField label="User name" {...field('user')} />
+                  <TextField label="Issuer" {...field('issuer')} />
+                </div>
+                <LinesField
+                  label="Claims"
+                  help="One on each line, such as groups=helpdesk."
+                  {...field('claims')}
+                />
+              </>
+            )}
+            <ChoiceField label="Runs" choices={[typed, stored]} {...field('what')} />
+            {filled.what === stored ? (
+              <TextField label="Stored script" suggestions={me.grant.scripts} {...field('name')} />
+            ) : (
+              <CodeField
+                label="Script"
+                placeholder="Get-Date | Select-Object Year"
+                marks={isCurrent ? answer.explanation.refusals : undefined}
+                {...field('script')}
+              />
+            )}
+            <Failure error={error?.faults.some((fault) => fault.field in blank) ? undefined : error} />
+            <div class="buttons">
+              <button type="submit" class="primary" aria-busy={busy}>
+                Check
+              </button>
+              <span class="hint">or Ctrl+Enter</span>
+            </div>
+          </Form>
+        </Card>
+        <Card title="Decision">
+          {answer && !isCurrent && <p class="hint">This is for the question as it was. Check again.</p>}
+          <div class="stack" aria-live="polite">
+            {answer ? (
+              <Decision explanation={answer.explanation} me={me} />
+            ) : (
+              <Empty>Type a script and check it.</Empty>
+            )}
+          </div>
+        </Card>
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,226 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useEffect, useId, useRef } from 'preact/hooks';
+import type { Fault } from '../api/types.ts';
+import type { Parent } from './parts.tsx';
+
+/** The gateway judges what is typed. When `failure` changes, the first field with a mistake gets the focus. */
+export function Form({ submit, failure, children }: Parent & { submit(): void; failure?: unknown }): VNode {
+  const element = useRef<HTMLFormElement>(null);
+  useEffect(() => {
+    if (failure) element.current?.querySelector<HTMLElement>('[aria-invalid="true"]')?.focus();
+  }, [failure]);
+  return (
+    <form
+      ref={element}
+      class="stack"
+      noValidate
+      onSubmit={(event) => {
+        event.preventDefault();
+        event.stopPropagation();
+        submit();
+      }}
+      onKeyDown={(event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && submit()}
+    >
+      {children}
+    </form>
+  );
+}
+
+export const isAbout = ({ field }: Fault, name: string): boolean =>
+  field === name || field.startsWith(`${name}[`) || field.startsWith(`${name}.`);
+
+export const messagesAbout = (name: string, faults: Fault[] = []): string[] =>
+  faults.filter((fault) => isAbout(fault, name)).map(({ message }) => message);
+
+export interface FieldProps {
+  label: string;
+  help?: ComponentChildren;
+  errors?: string[];
+  warnings?: string[];
+  required?: boolean;
+  readOnly?: boolean;
+}
+
+export interface ControlProps {
+  id: string;
+  'aria-describedby': string;
+  'aria-invalid': boolean;
+  'aria-required'?: boolean;
+}
+
+function Notes({ id, help, errors = [], warnings = [] }: FieldProps & { id: string }): VNode {
+  return (
+    <div id={id} class="notes">
+      {errors.map((message) => (
+        <p key={message} class="error">
+          {message}
+        </p>
+      ))}
+      {warnings.map((message) => (
+        <p key={message} class="warning">
+          {message}
+        </p>
+      ))}
+      {help && <p class="hint">{help}</p>}
+    </div>
+  );
+}
+
+/** A label, a control, and under it its mistakes and its help. */
+export function Field(
+  props: FieldProps & { inline?: boolean; children(control: ControlProps): VNode },
+): VNode {
+  const { label, errors = [], required, inline, children } = props;
+  const id = useId();
+  const described = { id, 'aria-describedby': `${id}-notes`, 'aria-invalid': errors.length > 0 };
+  return (
+    <div class={inline ? 'field inline' : 'field'}>
+      <label for={id} class={required ? 'required' : undefined}>
+        {label}
+      </label>
+      {children({ ...described, 'aria-required': required })}
+      <Notes {...props} id={`${id}-notes`} />
+    </div>
+  );
+}
+
+export interface Holds<Value> {
+  value: Value;
+  set(value: Value): void;
+}
+
+interface TextProps extends FieldProps, Holds<string> {
+  type?: 'text' | 'password' | 'date' | 'datetime-local';
+  numeric?: boolean;
+  placeholder?: string;
+  autocomplete?: string;
+  suggestions?: string[];
+  onFocus?(): void;
+}
+
+/** A browser is slow with a long list, so it gets only what fits the text so far. */
+const maxSuggestions = 50;
+
+export function TextField(props: TextProps): VNode {
+  const {
+    value,
+    set,
+    type = 'text',
+    numeric,
+    placeholder,
+    autocomplete = 'off',
+    suggestions,
+    readOnly,
+  } = props;
+  const fitting = suggestions?.filter((text) => text.toLowerCase().includes(value.toLowerCase()));
+  return (
+    <Field {...props}>
+      {(control) => (
+        <>
+          <input
+            {...control}
+            {...{ value, placeholder, autocomplete, readOnly }}
+            type={type as 'text'}
+            list={suggestions && `${control.id}-list`}
+            inputMode={numeric ? 'decimal' : undefined}
+            autocapitalize="off"
+            spellcheck={false}
+            onFocus={props.onFocus}
+            onInput={({ currentTarget }) => set(currentTarget.value)}
+          />
+          {fitting && (
+            <datalist id={`${control.id}-list`}>
+              {fitting.slice(0, maxSuggestions).map((text) => (
+                <option key={text} value={text} />
+              ))}
+            </datalist>
+          )}
+        </>
+      )}
+    </Field>
+  );
+}
+
+export function LinesField(props: FieldProps & Holds<string> & { placeholder?: string }): VNode {
+  const { value, set, placeholder, readOnly } = props;
+  return (
+    <Field {...props}>
+      {(control) => (
+        <textarea
+          {...control}
+          {...{ value, placeholder, readOnly }}
+          rows={Math.min(12, Math.max(2, value.split('\n').length + (readOnly ? 0 : 1)))}
+          autocapitalize="off"
+          spellcheck={false}
+          onInput={({ currentTarget }) => set(currentTarget.value)}
+        />
+      )}
+    </Field>
+  );
+}
+
+export function CheckField(props: FieldProps & Holds<boolean>): VNode {
+  return (
+    <Field {...props} required={false} inline>
+      {(control) => (
+        <input
+          {...control}
+          type="checkbox"
+          checked={props.value}
+          disabled={props.readOnly}
+          onChange={({ currentTarget }) => props.set(currentTarget.checked)}
+        />
+      )}
+    </Field>
+  );
+}
+
+/** `blank` is the text of the choice that leaves it empty. */
+export function ChoiceField(
+  props: FieldProps & Holds<string> & { choices: string[]; blank?: string },
+): VNode {
+  const { value, set, choices, blank, readOnly } = props;
+  return (
+    <Field {...props}>
+      {(control) => (
+        <select
+          {...control}
+          value={value}
+          disabled={readOnly}
+          onChange={({ currentTarget }) => set(currentTarget.value)}
+        >
+          {blank !== undefined && <option value="">{blank}</option>}
+          {[...new Set([...choices, value])].filter(Boolean).map((choice) => (
+            <option key={choice} value={choice}>
+              {choice}
+            </option>
+          ))}
+        </select>
+      )}
+    </Field>
+  );
+}
+
+export function ChoicesField(props: FieldProps & Holds<string[]> & { choices: string[] }): VNode {
+  const { label, value, set, choices, required, errors = [] } = props;
+  const id = useId();
+  return (
+    <fieldset class="field" aria-describedby={id}>
+      <legend class={required ? 'required' : undefined}>{label}</legend>
+      <div class="choices">
+        {choices.map((choice) => (
+          <label key={choice}>
+            <input
+              type="checkbox"
+              checked={value.includes(choice)}
+              aria-invalid={errors.length > 0}
+              onChange={() => set(choices.filter((each) => value.includes(each) !== (each === choice)))}
+            />
+            {choice}
+          </label>
+        ))}
+      </div>
+      <Notes {...props} id={id} />
+    </fieldset>
+  );
+}

@@ -1,0 +1,27 @@
+import { useLayoutEffect, useState } from 'preact/hooks';
+
+/** A value outside any component. Those who `use` it are drawn again when it changes. */
+export class Store<Value> {
+  private readonly listeners = new Set<(value: Value) => void>();
+
+  constructor(public value: Value) {}
+
+  set(value: Value): void {
+    this.value = value;
+    for (const listener of this.listeners) listener(value);
+  }
+
+  subscribe(listener: (value: Value) => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+}
+
+export function useStore<Value>(store: Store<Value>): Value {
+  const [, redraw] = useState(store.value);
+  useLayoutEffect(() => {
+    redraw(store.value);
+    return store.subscribe(redraw);
+  }, [store]);
+  return store.value;
+}

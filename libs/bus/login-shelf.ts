@@ -1,0 +1,47 @@
+import { NatsError, type StreamAPI } from 'nats';
+import { contract, type KeptLogin } from '../../contracts/index.ts';
+import { type Connection, decode, encode } from './connection.ts';
+import { streams, subjects } from './subjects.ts';
+
+const keptLogins = contract<KeptLogin>('KeptLogin');
+const noMessage = 10037;
+const answerMs = 3000;
+
+/** The logins of browsers, each known by its sequence. Every method throws when NATS cannot say. */
+export class LoginShelf {
+  constructor(private readonly connection: Connection) {}
+
+  /** One user's oldest login goes when they have too many. */
+  async add(userDigest: string, login: KeptLogin): Promise<number> {
+    this.requireLink();
+    const subject = subjects.login(userDigest);
+    return (await this.connection.jetStream.publish(subject, encode(login), { timeout: answerMs })).seq;
+  }
+
+  /** From the stream's leader, so a login that was just removed is never found. */
+  async read(seq: number): Promise<KeptLogin | undefined> {
+    try {
+      return keptLogins.parse(decode((await (await this.api()).getMessage(streams.logins, { seq })).data));
+    } catch (error) {
+      if (error instanceof NatsError && error.api_error?.err_code === noMessage) return undefined;
+      throw error;
+    }
+  }
+
+  async remove(seq: number): Promise<void> {
+    try {
+      await (await this.api()).deleteMessage(streams.logins, seq, false);
+    } catch (error) {
+      if (await this.read(seq)) throw error;
+    }
+  }
+
+  private async api(): Promise<StreamAPI> {
+    this.requireLink();
+    return (await this.connection.nats.jetstreamManager({ checkAPI: false, timeout: answerMs })).streams;
+  }
+
+  private requireLink(): void {
+    if (!this.connection.up) throw new Error('NATS is out of reach.');
+  }
+}

@@ -1,0 +1,49 @@
+import { LRUCache } from 'lru-cache';
+import type { BrowserLogin, Settings } from '../../../contracts/index.ts';
+import type { Backend, People } from '../backend.ts';
+import { type NotAccepted, refused, unavailable } from './login.ts';
+import { User } from './user.ts';
+
+/** A login lasts hours, so the policy scripts are asked about its user again after this long. */
+const rememberMs = 300_000;
+
+export async function passwordMark(backend: Backend, people: People, name: string): Promise<string> {
+  return backend.sign(['password', await people.passwordHash(name)]);
+}
+
+/** Logs in with a browser's cookie. The store is asked each time, so that signing out holds on every replica at once. */
+export function cookieLogin(
+  settings: Settings,
+  backend: Backend,
+): (ticket: string, people: People) => Promise<User | NotAccepted> {
+  const remembered = new LRUCache<string, User>({ max: 2000, ttl: rememberMs });
+  const issuers: Record<Exclude<BrowserLogin['kind'], 'password'>, (string | undefined)[]> = {
+    provider: settings.identityProviders.filter(({ signIn }) => signIn).map(({ issuer }) => issuer),
+    ldap: [settings.ldap?.issuer],
+    authScript: [settings.authenticationScript?.issuer],
+  };
+
+  /** Whether the way by which the user came in is still there. */
+  async function stillHolds(login: BrowserLogin, people: People): Promise<boolean> {
+    const { name, issuer = '' } = login.principal;
+    return login.kind === 'password'
+      ? login.passwordMark === (await passwordMark(backend, people, name))
+      : issuers[login.kind].includes(issuer);
+  }
+
+  return async (ticket, people) => {
+    let login: BrowserLogin | undefined;
+    try {
+      login = await backend.browserLogins.find(ticket);
+    } catch {
+      return unavailable('loginsUnavailable');
+    }
+    if (!login) return refused('loginEnded');
+    const { principal, kind, scope, groupsLeftOut, secretDigest } = login;
+    if (!(await stillHolds(login, people)))
+      return refused('loginEnded', { user: principal.name, issuer: principal.issuer });
+    if (!remembered.has(secretDigest))
+      remembered.set(secretDigest, new User(principal, { kind, scope, groupsLeftOut }));
+    return remembered.get(secretDigest) ?? refused('loginEnded');
+  };
+}

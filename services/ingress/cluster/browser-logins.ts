@@ -1,0 +1,38 @@
+import { randomBytes } from 'node:crypto';
+import { type BrowserLogin, contract } from '../../../contracts/index.ts';
+import type { LoginShelf } from '../../../libs/bus/index.ts';
+import type { StoreKey } from '../../../libs/item-store/index.ts';
+import { principalId } from '../../../libs/roles/index.ts';
+import type { BrowserLogins } from '../backend.ts';
+
+const logins = contract<BrowserLogin>('BrowserLogin');
+const ticketForm = /^([1-9]\d{0,14})\.([\w-]{43})$/;
+
+/** What is stored lets nobody make a cookie, and shows no name or claim without the store key. */
+export function browserLogins(shelf: LoginShelf, storeKey: StoreKey): BrowserLogins {
+  const digestOf = (secret: string): string => storeKey.digest(['login secret', secret]);
+
+  async function find(ticket: string): Promise<BrowserLogin | undefined> {
+    const [, sequence, secret] = ticketForm.exec(ticket) ?? [];
+    const kept = secret && (await shelf.read(Number(sequence)));
+    // One that was sealed under an earlier store key has ended.
+    const json = kept && (await storeKey.unseal(kept.sealed).catch(() => undefined));
+    const login = json ? logins.parse(json) : undefined;
+    return login?.secretDigest === digestOf(secret ?? '') && Date.now() < login.expires ? login : undefined;
+  }
+
+  return {
+    find,
+    async begin(login) {
+      const secret = randomBytes(32).toString('base64url');
+      const sealed = await storeKey.seal(JSON.stringify({ v: 1, ...login, secretDigest: digestOf(secret) }));
+      const user = storeKey.digest(['login user', principalId(login.principal)]);
+      return `${await shelf.add(user, { v: 1, sealed })}.${secret}`;
+    },
+    async end(ticket) {
+      const login = await find(ticket);
+      if (login) await shelf.remove(Number.parseInt(ticket, 10));
+      return login;
+    },
+  };
+}

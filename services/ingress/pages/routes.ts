@@ -1,0 +1,72 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { extname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import { problem } from '../../../contracts/index.ts';
+import { packagePath } from '../../../libs/package/index.ts';
+import { problemDocument } from '../http/problem-document.ts';
+import type { HttpAnswer, Route, Visit } from '../http/visit.ts';
+
+const types: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.txt': 'text/plain; charset=utf-8',
+  '.svg': 'image/svg+xml',
+};
+
+/** Nothing inline and nothing from elsewhere. Without a Trusted Types policy, no text can become markup at all. */
+const guards = {
+  'Content-Security-Policy': [
+    "default-src 'none'",
+    ...['script', 'style', 'img', 'connect'].map((kind) => `${kind}-src 'self'`),
+    ...['base-uri', 'form-action', 'frame-ancestors', 'trusted-types'].map((name) => `${name} 'none'`),
+    "require-trusted-types-for 'script'",
+  ].join('; '),
+  // With no-referrer, a browser may send our own requests with the Origin null.
+  'Referrer-Policy': 'same-origin',
+  'Cross-Origin-Resource-Policy': 'same-origin',
+};
+
+type Files = Map<string, { plain: Buffer; zipped: Buffer }>;
+
+async function loadFiles(): Promise<Files> {
+  const folder = packagePath('dist', 'console');
+  const files: Files = new Map();
+  for (const name of await readdir(folder)) {
+    const plain = await readFile(join(folder, name));
+    files.set(name, { plain, zipped: await promisify(gzip)(plain, { level: 9 }) });
+  }
+  return files;
+}
+
+/** Serves the console's files. They hold no secret, so they need no login. */
+export function pageRoutes(): Route[] {
+  let files: Files | undefined;
+
+  async function page({ id, params, message }: Visit): Promise<HttpAnswer> {
+    files ??= await loadFiles();
+    const asset = /^assets\/(.*)/s.exec(params['*'] ?? '')?.[1];
+    const name = asset ?? 'index.html';
+    const file = asset === 'index.html' ? undefined : files.get(name);
+    if (!file) return problemDocument(problem('not-found', 'The console has no such file.'), id);
+    const takesGzip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(
+      String(message.headers['accept-encoding']),
+    );
+    const headers = {
+      ...guards,
+      'Content-Type': types[extname(name)] ?? 'application/octet-stream',
+      Vary: 'Accept-Encoding',
+      ...(takesGzip && { 'Content-Encoding': 'gzip' }),
+      // An asset's name holds its hash.
+      ...(/-[\da-f]{10}\./.test(name) && { 'Cache-Control': 'public, max-age=31536000, immutable' }),
+    };
+    return { status: 200, headers, body: '', bytes: takesGzip ? file.zipped : file.plain };
+  }
+
+  const methods = ['GET', 'HEAD'];
+  return [
+    { methods, path: '/', handle: () => ({ status: 302, headers: { Location: '/console/' }, body: '' }) },
+    ...['/console', '/console/*'].map((path) => ({ methods, path, handle: page })),
+  ];
+}

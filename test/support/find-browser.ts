@@ -1,0 +1,4 @@
+import { findOnPath, findProgram } from '../../libs/programs/find.ts';
+
+export const findBrowser = () =>
+  findProgram('chromium') ?? findOnPath('chromium-browser') ?? findOnPath('google-chrome');
