@@ -27,6 +27,9 @@ export function megabytesOf(pid: number, field: 'VmRSS' | 'VmHWM'): number {
   return fieldInMb(readProc(`${pid}/status`), field);
 }
 
+export const residentMbOf = (pids: number[]): number =>
+  Math.round(sum(pids.map((pid) => megabytesOf(pid, 'VmRSS'))));
+
 export function memoryOf(root: number): Memory {
   const sums = processTree(root).map(({ pid }) => readProc(`${pid}/smaps_rollup`));
   const total = (field: string): number => Math.round(sum(sums.map((text) => fieldInMb(text, field))));

@@ -1,6 +1,6 @@
 import { callFor, callGateway, quantile } from './calls.ts';
 import { startGateway } from './gateway.ts';
-import { memoryOf, partsOf } from './processes.ts';
+import { memoryOf, partsOf, residentMbOf } from './processes.ts';
 import { report, scaled } from './report.ts';
 
 const clients = 16;
@@ -14,6 +14,7 @@ export async function measureSoak(): Promise<void> {
   const failures: string[] = [];
   const call = (): Promise<void> => callGateway(gateway).catch((error) => void failures.push(error.message));
   const memories: number[] = [];
+  const byPart = new Map<string, number[]>();
   const rates: number[] = [];
   const workerGroups = new Set<number>();
   let calls = 0;
@@ -24,7 +25,10 @@ export async function measureSoak(): Promise<void> {
       rates.push(rate);
       if (stretch % recycleEvery !== 0) continue;
       memories.push(memoryOf(gateway.pid).residentMb);
-      for (const pid of partsOf(gateway.dataDir)['run workers'] ?? []) workerGroups.add(pid);
+      const parts = partsOf(gateway.dataDir);
+      for (const [name, pids] of Object.entries(parts))
+        byPart.set(name, [...(byPart.get(name) ?? []), residentMbOf(pids)]);
+      for (const pid of parts['run workers'] ?? []) workerGroups.add(pid);
       gateway.changePolicy({ timeoutSeconds: 100 + stretch });
     }
   } finally {
@@ -45,4 +49,5 @@ export async function measureSoak(): Promise<void> {
     text: 'at most 5% more than after seven',
     met: last <= settled * 1.05,
   });
+  for (const [name, sizes] of byPart) report(`  ${name}`, sizes.join(' '));
 }

@@ -1,3 +1,4 @@
+import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { basic, Client, itemPath } from '../admin/client.ts';
 import { until } from '../support/index.ts';
@@ -6,7 +7,7 @@ import { helpDeskItems, password } from './items.ts';
 import { type Stage, startStage } from './stage.ts';
 
 let stage: Stage;
-let browser;
+let browser: Browser;
 let admin: Visitor;
 let api: Client;
 
@@ -227,10 +228,7 @@ test('a new item never replaces one of the same name, and a file decides its own
   await admin.button('Discard changes').click();
 
   await admin.open('access/policies');
-  expect(await admin.column('Policies', 1)).toEqual([
-    'help-desk From a file'.replace(' F', ' \nF'),
-    'reports/daily ',
-  ]);
+  expect(await admin.column('Policies', 1)).toEqual(['help-desk \nFrom a file', 'reports/daily ']);
   await admin.link('help-desk').click();
   await admin.see(/items\.yaml:\d+/);
   expect([await admin.field('Name').isEditable(), await admin.button('Save').count()]).toEqual([false, 0]);

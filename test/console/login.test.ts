@@ -169,7 +169,9 @@ test("a provider's answer signs in only the browser that set out, and only once"
 
   const late = await visitProvider();
   stage.issuer.instead = (_request, response) => response.writeHead(503).end();
-  onTestFinished(() => void (stage.issuer.instead = undefined));
+  onTestFinished(() => {
+    stage.issuer.instead = undefined;
+  });
   expect(await comeBack(late)).toEqual(failed('unavailable'));
   expect(stage.gateway.log()).not.toContain(client.clientSecret);
 });

@@ -1,3 +1,4 @@
+import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { kinds } from '../../console/access/kinds.ts';
 import { basic, Client } from '../admin/client.ts';
@@ -33,14 +34,14 @@ const markupFields = {
   },
   Identity: { issuer: markup, roles: [markup] },
   RoleCapability: { content: `@{ Description = ${quoted} }` },
-  ProfileOverride: { baseProfile: 'read-only', additionalBlockedCommands: [markup] },
+  ProfileOverride: { baseProfile: 'read-only', additionalBlockedPaths: [`/${markup}`] },
   TrustedScript: { scripts: [markup] },
   Script: { body: markupScript },
 };
 const people = { sam: { groups: ['helpdesk'] }, [markup]: { note: markup }, nobody: {} };
 
 let stage: Stage;
-let browser;
+let browser: Browser;
 let api: Client;
 
 beforeAll(async () => {
