@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { build } from 'rolldown';
 
 /** The libraries inside the bundle, whose licences must travel with it. */
-const bundled = ['preact', 'eventsource-parser', 'prism-code-editor'];
+const bundled = ['preact', 'diff', 'eventsource-parser', 'prism-code-editor'];
 
 /** Writes the console's page and assets. An asset's name holds its hash, so browsers may keep it for good. */
 export async function bundleConsole(root, output) {

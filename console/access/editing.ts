@@ -1,7 +1,7 @@
 import { ApiError, api, path } from '../api/client.ts';
 import type { Item, ItemView, SavedItem } from '../api/types.ts';
-import { useDraft } from '../ui/drafts.ts';
-import { type Changes, type Entry, entryOf, shownEntry, withChanges } from './fields.ts';
+import { keepDraft, readDraft, useDraft } from '../ui/drafts.ts';
+import { type Changes, type Entry, entryOf, withChanges } from './fields.ts';
 import { fieldsOf, type Kind } from './kinds.ts';
 
 interface Draft {
@@ -13,6 +13,8 @@ interface Draft {
 }
 
 export interface Editing extends Draft {
+  /** What the changes are laid over, even once it has been removed. */
+  item?: Item;
   isDirty: boolean;
   change(path: string, entry: Entry): void;
   discard(): void;
@@ -32,33 +34,42 @@ export function readItem(kind: Kind, name: string, signal?: AbortSignal): Promis
 
 /** The unsaved changes to one item. `name` is empty for a new one. */
 export function useEditing(kind: Kind, name: string, stored: ItemView | undefined): Editing {
-  const [kept, keep] = useDraft<Draft>(`item ${kind.name} ${name.toLowerCase()}`);
+  const keyOf = (itemName: string): string => `item ${kind.name} ${itemName.toLowerCase()}`;
+  const [kept, keep] = useDraft<Draft>(keyOf(name));
   const draft = kept ?? { base: stored, changes: {} };
   const { base, changes } = draft;
+  const changed = base?.item ?? draft.overtaken;
   const fields = fieldsOf(kind);
+  /** The user may type on while a save is under way. */
+  const latestChanges = (): Changes => readDraft<Draft>(keyOf(name))?.changes ?? {};
 
   async function meetCollision({ item: overtaken }: ItemView): Promise<undefined> {
     const theirs = await readItem(kind, overtaken.name);
-    // With the item gone, all that the form shows is now a change to nothing.
-    const whole = Object.fromEntries(
-      fields.map((field) => [field.path, shownEntry(overtaken, changes, field)]),
-    );
-    keep({ base: theirs, changes: theirs ? changes : whole, overtaken }, true);
+    keep({ base: theirs, changes: latestChanges(), overtaken }, true);
+  }
+
+  function carryOn(saved: SavedItem): void {
+    const later = Object.entries(latestChanges()).filter(([field, entry]) => entry !== changes[field]);
+    const { sharedSecret: _shownOnce, ...view } = saved;
+    keep(undefined);
+    if (later.length > 0)
+      keepDraft(keyOf(saved.item.name), { base: view, changes: Object.fromEntries(later) }, true);
   }
 
   return {
     ...draft,
+    item: changed,
     isDirty: Object.keys(changes).length > 0,
     discard: () => keep(undefined),
-    change(changed, entry) {
-      const { [changed]: _earlier, ...others } = changes;
-      const isBack = fields.some((field) => field.path === changed && entryOf(base?.item, field) === entry);
-      const next = isBack ? others : { ...others, [changed]: entry };
+    change(at, entry) {
+      const { [at]: _earlier, ...others } = changes;
+      const isBack = fields.some((field) => field.path === at && entryOf(changed, field) === entry);
+      const next = isBack ? others : { ...others, [at]: entry };
       const isDirty = Object.keys(next).length > 0;
       keep(isDirty || draft.overtaken ? { ...draft, changes: next } : undefined, isDirty);
     },
     async save() {
-      const item = withChanges(base?.item ?? { kind: kind.name, name: '' }, changes, fields);
+      const item = withChanges(changed ?? { kind: kind.name, name: '' }, changes, fields);
       if (!item.name) throw mistakeInName('Give it a name.');
       if (/^\.\.?$/.test(item.name)) throw mistakeInName('A name must be more than one or two dots.');
       const headers: Record<string, string> = base ? { 'If-Match': base.etag } : { 'If-None-Match': '*' };
@@ -68,7 +79,7 @@ export function useEditing(kind: Kind, name: string, stored: ItemView | undefine
           body: item,
           headers,
         });
-        keep(undefined);
+        carryOn(saved);
         return saved;
       } catch (error) {
         const { code } = error as ApiError;

@@ -6,7 +6,7 @@ export interface FieldSpec {
   /** Such as sandbox.read. */
   path: string;
   label: string;
-  type: 'text' | 'secret' | 'number' | 'choice' | 'check' | 'host' | 'lines' | 'scripts' | 'code';
+  type: 'text' | 'secret' | 'number' | 'choice' | 'check' | 'sandbox' | 'lines' | 'scripts' | 'code';
   help?: string;
   required?: boolean;
   placeholder?: string;
@@ -17,9 +17,9 @@ export interface FieldSpec {
   suggests?: string;
   /** For a list whose absence differs from an empty one: what the absence means. */
   unset?: string;
-  /** The tick that makes it meaningless. */
-  hiddenBy?: string;
 }
+
+export const sandboxes = { own: 'Only what is listed here', host: 'The whole machine' };
 
 /** Null is a list that is absent. */
 export type Entry = string | boolean | null;
@@ -43,7 +43,7 @@ function scriptEntry(line: string): unknown {
 
 export function entryOf(item: Item | undefined, { path, type, initial, unset }: FieldSpec): Entry {
   const value = valueAt(item, path) ?? initial;
-  if (type === 'host') return value === 'host';
+  if (type === 'sandbox') return value === 'host' ? sandboxes.host : value ? sandboxes.own : '';
   if (type === 'check') return value === true;
   if (type === 'lines' || type === 'scripts')
     return value === undefined && unset ? null : [value ?? []].flat().map(scriptLine).join('\n');
@@ -53,7 +53,8 @@ export function entryOf(item: Item | undefined, { path, type, initial, unset }: 
 
 /** Undefined leaves the field out. What is no number stays text, for the gateway to name the mistake. */
 function storedValue(entry: Entry, { type }: FieldSpec, before: unknown): unknown {
-  if (type === 'host') return entry ? 'host' : undefined;
+  if (type === 'sandbox' && entry)
+    return entry === sandboxes.host ? 'host' : { read: [], write: [], network: false };
   if (typeof entry !== 'string') return entry ?? undefined;
   if (type === 'lines') return linesOf(entry);
   if (type === 'scripts') return linesOf(entry).map(scriptEntry);
@@ -75,13 +76,17 @@ export function shownEntry(item: Item | undefined, changes: Changes, field: Fiel
   return changed === undefined ? entryOf(item, field) : changed;
 }
 
+/** The parts of a sandbox mean something only in one of the item's own. */
 export function isHidden(
-  { hiddenBy }: FieldSpec,
+  { path }: FieldSpec,
   fields: FieldSpec[],
   item: Item | undefined,
   changes: Changes,
 ): boolean {
-  return fields.some((field) => field.path === hiddenBy && shownEntry(item, changes, field) === true);
+  return (
+    path.startsWith('sandbox.') &&
+    fields.some((field) => field.type === 'sandbox' && shownEntry(item, changes, field) !== sandboxes.own)
+  );
 }
 
 /** Only what was changed is written, so the rest of the item stays exactly as it is. */

@@ -4,29 +4,12 @@ import { api } from '../api/client.ts';
 import type { HistoryEntry, Page } from '../api/types.ts';
 import { href } from '../shell/router.ts';
 import { timeText, valueText, wordsOf } from '../ui/format.ts';
-import { Card, Empty, Loaded, Scroller } from '../ui/parts.tsx';
+import { Card, Empty, FilePlace, Loaded } from '../ui/parts.tsx';
 import { useLoad } from '../ui/requests.ts';
+import { Difference } from './difference.tsx';
 import { fieldsOf, type Kind } from './kinds.ts';
 
 const pageSize = 10;
-
-function Difference({ value }: { value: unknown }): VNode {
-  if (typeof value !== 'object' || value === null) return <>changed</>;
-  const { before, after } = value as { before?: unknown; after?: unknown };
-  const text = (
-    <>
-      {valueText(before) && <del>{valueText(before)}</del>}{' '}
-      {valueText(after) ? <ins>{valueText(after)}</ins> : 'emptied'}
-    </>
-  );
-  return valueText(before).length + valueText(after).length < 300 ? (
-    text
-  ) : (
-    <Scroller label="Before and after" tall>
-      {text}
-    </Scroller>
-  );
-}
 
 function Change({ entry, kind }: { entry: HistoryEntry; kind: Kind }): VNode {
   const { change, time, by, previousName, reason, requestId } = entry;
@@ -34,13 +17,14 @@ function Change({ entry, kind }: { entry: HistoryEntry; kind: Kind }): VNode {
     fieldsOf(kind).find(({ path }) => path === name && name !== 'sandbox')?.label ?? wordsOf(name);
   const fields = Object.entries(entry.fields).filter(
     ([name, value]) =>
-      name !== 'kind' && (typeof value === 'string' || Object.values(value ?? {}).some(valueText)),
+      name !== 'kind' &&
+      (change !== 'created' || typeof value === 'string' || Object.values(value ?? {}).some(valueText)),
   );
   return (
     <li>
       <p>
         <strong>{wordsOf(change)}</strong> {previousName && `from ${previousName} `}by{' '}
-        {by.user ?? (by.file ? `the file ${by.file}` : 'the gateway')}
+        {by.user ?? (by.file ? <FilePlace {...by} file={by.file} /> : 'the gateway')}
         {by.appToken && ` with the app token ${by.appToken}`}
         {reason && ` (${wordsOf(reason).toLowerCase()})`}
       </p>

@@ -38,8 +38,9 @@ function ItemField({
 }: Omit<FieldProps, 'label'> & { field: FieldSpec; entry: Entry; set(entry: Entry): void }): VNode {
   const { label, help, required, placeholder, type, unset, choices = [], suggests } = field;
   const props = { ...given, label, help, required, placeholder, value: String(entry ?? '') };
-  if (type === 'check' || type === 'host') return <CheckField {...props} value={entry === true} />;
-  if (type === 'choice') return <ChoiceField {...props} choices={choices} blank={placeholder} />;
+  if (type === 'check') return <CheckField {...props} value={entry === true} />;
+  if (type === 'choice' || type === 'sandbox')
+    return <ChoiceField {...props} choices={choices} blank={placeholder} />;
   if (type === 'code') return <CodeField {...props} />;
   if (type === 'secret') return <TextField {...props} type="password" autocomplete="new-password" />;
   if (suggests) return <NameField {...props} kind={suggests} />;
@@ -96,7 +97,9 @@ export function ItemFields({ kind, item, changes, change, errors, warnings, read
             open={filled[index]}
           >
             <summary>{title}</summary>
-            <div class="stack">{drawn}</div>
+            <div class={fields.every(({ type }) => type === 'number' || type === 'choice') ? 'row' : 'stack'}>
+              {drawn}
+            </div>
           </details>
         );
       })}

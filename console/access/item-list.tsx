@@ -51,6 +51,7 @@ export function ItemList({ kind, me }: Visit & { kind: Kind }): VNode {
           <SearchedTable
             {...{ rows, columns }}
             label={kind.plural}
+            sortedBy="Name"
             keyOf={({ item }) => item.name}
             textOf={(view) => [view.item.name, ...details.map(({ text }) => text(view))].join(' ')}
             empty={`There are no ${kind.plural.toLowerCase()} yet.`}

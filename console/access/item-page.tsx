@@ -132,11 +132,11 @@ function Editor({ kind, me, name, loaded }: Props & { loaded?: ItemView }): VNod
           <Form submit={submit} failure={saving.error}>
             <ItemFields
               {...{ kind, changes, errors, warnings, readOnly }}
-              item={base?.item}
+              item={editing.item}
               change={editing.change}
             />
             {!readOnly && (
-              <div class="stack actions">
+              <div class="stack actions pinned">
                 {errors.length === 0 && <Failure error={saving.error} />}
                 {homeless(errors).length > 0 && <Notice tone="bad">{homeless(errors)}</Notice>}
                 {homeless(warnings).length > 0 && <Notice tone="warn">{homeless(warnings)}</Notice>}

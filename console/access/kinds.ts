@@ -1,4 +1,4 @@
-import type { FieldSpec } from './fields.ts';
+import { type FieldSpec, sandboxes } from './fields.ts';
 
 export interface Kind {
   /** As the API spells it. */
@@ -37,18 +37,11 @@ const scripts = (path: string, label: string): FieldSpec => ({
 });
 const capabilities = lines('capabilities', 'Capabilities', 'Role capabilities, by name.');
 
-const sandbox: FieldSpec[] = [
-  {
-    path: 'sandbox',
-    label: 'See the whole machine',
-    type: 'host',
-    help: "Scripts reach all that the executor's user may.",
-  },
-  ...[
-    lines('sandbox.read', 'Paths to read', 'Absolute paths.'),
-    lines('sandbox.write', 'Paths to write', 'Absolute paths.'),
-    { path: 'sandbox.network', label: 'Network', type: 'check' } as const,
-  ].map((field) => ({ ...field, hiddenBy: 'sandbox' })),
+const sandbox = (placeholder: string): FieldSpec[] => [
+  { path: 'sandbox', label: 'Scripts see', type: 'sandbox', choices: Object.values(sandboxes), placeholder },
+  lines('sandbox.read', 'Paths to read', 'Absolute paths.'),
+  lines('sandbox.write', 'Paths to write', 'Absolute paths.'),
+  { path: 'sandbox.network', label: 'Network', type: 'check' },
 ];
 
 const requestLimit: FieldSpec[] = [
@@ -122,7 +115,7 @@ export const kinds: Kind[] = [
           },
         ],
       ],
-      ['Sandbox', sandbox],
+      ['Sandbox', sandbox("What the gateway's settings say")],
       [
         'Files and media',
         [
@@ -168,6 +161,7 @@ export const kinds: Kind[] = [
           {
             path: 'impersonateUser',
             label: 'Runs as',
+            required: true,
             type: 'text',
             help: 'The user name in scripts and in the audit log.',
           },
@@ -188,7 +182,7 @@ export const kinds: Kind[] = [
         [
           {
             path: 'sharedSecret',
-            label: 'Secret of your own',
+            label: 'Shared secret',
             type: 'secret',
             help: 'Left empty, a new key gets one made for it, and any other keeps its own.',
           },
@@ -242,7 +236,7 @@ export const kinds: Kind[] = [
           },
         ],
       ],
-      ['Sandbox', sandbox],
+      ['Sandbox', sandbox('What its policy says')],
       ['Request limit', requestLimit],
     ],
   },

@@ -92,6 +92,9 @@ export interface ParameterSchema {
   default?: unknown;
   minimum?: number;
   maximum?: number;
+  minLength?: number;
+  minItems?: number;
+  'x-powershell-type'?: string;
 }
 
 export interface ArgumentsSchema {

@@ -5,7 +5,7 @@ import type { Visit } from '../shell/pages.tsx';
 import { go, href } from '../shell/router.ts';
 import { CheckField, ChoiceField, Form, TextField } from '../ui/form.tsx';
 import { timeText } from '../ui/format.ts';
-import { Badge, Failure, Heading } from '../ui/parts.tsx';
+import { Failure, Heading } from '../ui/parts.tsx';
 import { type Column, Table } from '../ui/table.tsx';
 import { type Filters, useFeed } from './feed.ts';
 import { type AuditedRequest, requestsIn, tones } from './requests.ts';
@@ -87,10 +87,17 @@ function Requests({
         <a href={href(['audit'], { ...filters, request: id, at: time })}>{subject || id}</a>
       ),
     },
-    { title: 'Caller', cell: ({ caller }) => caller },
+    {
+      title: 'Caller',
+      cell: ({ caller, time }) => (
+        <>
+          {caller} <span class="hint narrow-only">{timeText(time)}</span>
+        </>
+      ),
+    },
     {
       title: 'Outcome',
-      cell: ({ meaning }) => <Badge tone={tones[meaning.outcome]}>{meaning.message}</Badge>,
+      cell: ({ meaning }) => <span class={`outcome ${tones[meaning.outcome]}`}>{meaning.message}</span>,
     },
   ];
   const empty = !records

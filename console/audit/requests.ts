@@ -1,6 +1,7 @@
 // Audit records as one line for each request.
 import { type Meaning, meaningOf, type Outcome } from '../../libs/audit-formats/meanings.ts';
 import type { AuditRecord } from '../api/types.ts';
+import { countText } from '../ui/format.ts';
 import type { Tone } from '../ui/parts.tsx';
 
 export interface AuditedRequest {
@@ -58,15 +59,13 @@ function summarize(records: [AuditRecord, ...AuditRecord[]]): AuditedRequest {
     path,
   } = all;
   const isPlain = weightOf(telling) === 0;
+  const otherItems = ordered.filter((record) => record.itemName).length - 1;
+  const item =
+    itemName && `${itemKind} ${itemName}${otherItems > 0 ? ` and ${countText(otherItems)} more` : ''}`;
   const meaning: Meaning = isPlain
     ? { deed: 'read', outcome: 'noted', message: 'A request was let in' }
     : meaningOf(telling);
-  const subject =
-    scriptName ??
-    (itemName && `${itemKind} ${itemName}`) ??
-    command ??
-    path ??
-    [method, route].filter(Boolean).join(' ');
+  const subject = scriptName ?? item ?? command ?? path ?? [method, route].filter(Boolean).join(' ');
   return {
     ...{ id, subject, meaning, time: ordered[0]?.time ?? '' },
     caller: apiKey ? `${user ?? ''} (key ${apiKey})`.trim() : (user ?? ip ?? network ?? 'The gateway'),

@@ -4,7 +4,7 @@ import { meaningOf } from '../../libs/audit-formats/meanings.ts';
 import { api } from '../api/client.ts';
 import type { AuditPage, AuditRecord } from '../api/types.ts';
 import { Dialog } from '../ui/dialog.tsx';
-import { timeText, valueText } from '../ui/format.ts';
+import { countText, timeText, valueText } from '../ui/format.ts';
 import { Badge, Empty, Facts, Loaded } from '../ui/parts.tsx';
 import { useLoad } from '../ui/requests.ts';
 import { isWhole, tones } from './requests.ts';
@@ -75,29 +75,33 @@ function Records({ records }: { records: AuditRecord[] }): VNode {
 
 export function Trail({ requestId, at, close }: { requestId: string; at?: string; close(): void }): VNode {
   const [pages, setPages] = useState(pagesInOneSearch);
+  const [shown, setShown] = useState(100);
   const trail = useLoad((signal) => findTrail(requestId, at, pages, signal), `${pages}`);
   const [first] = trail.value?.records ?? [];
   return (
     <Dialog title="A request's trail" close={close} wide>
       <div class="stack">
-        <div class="buttons apart">
-          <p class="hint">
-            <code>{requestId}</code>{' '}
-            {first && `· ${timeText(first.time)} · A field is shown where it first appears or changes.`}
-          </p>
-          <button type="button" onClick={close}>
-            Close
-          </button>
-        </div>
+        <button type="button" class="corner" onClick={close}>
+          Close
+        </button>
+        <p class="hint">
+          <code>{requestId}</code>
+          {first && `, ${timeText(first.time)}. A field is shown where it first appears or changes.`}
+        </p>
         <Loaded from={trail}>
           {({ records, mayHaveMore }) => (
             <>
               {records.length > 0 ? (
-                <Records records={records} />
+                <Records records={records.slice(0, shown)} />
               ) : (
                 <Empty>No record of this request was found.</Empty>
               )}
-              {mayHaveMore && (
+              {records.length > shown && (
+                <button type="button" onClick={() => setShown(shown * 4)}>
+                  Show more of its {countText(records.length)} records
+                </button>
+              )}
+              {mayHaveMore && records.length <= shown && (
                 <button type="button" onClick={() => setPages(pages * 4)}>
                   Search further
                 </button>

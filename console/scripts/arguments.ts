@@ -11,10 +11,22 @@ export interface Parameter {
   control: 'check' | 'choice' | 'choices' | 'lines' | 'json' | 'time' | 'number' | 'secret' | 'text';
   choices: string[];
   initial: Entry;
+  /** It is not in the first set, which would run if no such parameter were sent. */
+  choosesSet: boolean;
 }
 
 const typeOf = ({ type }: ParameterSchema = {}): string | undefined => [type].flat()[0];
 const isNumeric = (schema?: ParameterSchema): boolean => ['integer', 'number'].includes(typeOf(schema) ?? '');
+
+export const isSecret = (name: string): boolean => /(password|passphrase|secret|token)$/i.test(name);
+
+/** A parameter without a type takes that of its default: the text "false" would be true in PowerShell. */
+function typed(schema: ParameterSchema): ParameterSchema {
+  const given = schema.default;
+  if (schema.type || given === undefined || given === null) return schema;
+  if (Array.isArray(given)) return { ...schema, type: 'array', items: typed({ default: given[0] }) };
+  return { ...schema, type: typeof given };
+}
 
 function controlOf(name: string, schema: ParameterSchema, required: boolean): Parameter['control'] {
   const type = typeOf(schema);
@@ -25,7 +37,7 @@ function controlOf(name: string, schema: ParameterSchema, required: boolean): Pa
   if (type === 'object') return 'json';
   if (schema.format === 'date-time') return 'time';
   if (isNumeric(schema)) return 'number';
-  return /(password|passphrase|secret|token)$/i.test(name) ? 'secret' : 'text';
+  return isSecret(name) ? 'secret' : 'text';
 }
 
 function initialOf(control: Parameter['control'], given: unknown): Entry {
@@ -42,14 +54,26 @@ export function parametersOf(
   const set = anyOf?.find(({ title }) => title === setName) ?? anyOf?.[0];
   return Object.entries(properties)
     .filter(([name]) => !Object.hasOwn(set?.properties ?? {}, name))
-    .map(([name, schema]) => {
+    .map(([name, described]) => {
+      const schema = typed(described);
       const isRequired = (set?.required ?? required).includes(name);
       const control = controlOf(name, schema, isRequired);
       const listed = typeOf(schema) === 'boolean' ? [true, false] : ((schema.items ?? schema).enum ?? []);
       const choices = listed.map(valueText).filter(Boolean);
-      // A mandatory switch is what chooses its set.
-      const initial = initialOf(control, (isRequired && set && control === 'check') || schema.default);
-      return { name, required: isRequired, schema, control, choices, initial };
+      const isMissingFrom = (other?: typeof set): boolean => Object.hasOwn(other?.properties ?? {}, name);
+      // Such a switch is the set's very name, so choosing the set ticks it.
+      const namesSet =
+        isRequired && /switch/i.test(schema['x-powershell-type'] ?? '') && anyOf?.some(isMissingFrom);
+      const initial = initialOf(control, namesSet || schema.default);
+      return {
+        name,
+        required: isRequired,
+        schema,
+        control,
+        choices,
+        initial,
+        choosesSet: isMissingFrom(anyOf?.[0]),
+      };
     });
 }
 
@@ -77,19 +101,29 @@ function jsonOf({ control, schema }: Parameter, entry: Entry): string {
 }
 
 /** What is left as it was is not sent, so the script's own default applies. */
+function isSent({ required, initial, control, schema }: Parameter, entry: Entry): boolean {
+  if (String(entry) === String(initial) && !required) return false;
+  if (String(entry) !== '') return true;
+  // Empty text and an empty list are values, where the script takes them. An empty number is none.
+  const mayBeEmpty = schema.type !== undefined && !schema.minLength && !schema.minItems;
+  return ['text', 'secret', 'lines', 'choices'].includes(control) && (mayBeEmpty || String(initial) !== '');
+}
+
 export function argumentsJson(
   parameters: Parameter[],
   entries: ReadonlyMap<string, Entry>,
 ): { json: string; faults: Fault[] } {
   const faults: Fault[] = [];
-  const members = parameters.flatMap((parameter) => {
-    const { name, required, initial, control } = parameter;
-    const entry = entries.get(name) ?? initial;
-    const isUntouched = String(entry) === String(initial);
-    // Emptied text or an emptied list overrides the default. An emptied number has no value to do so.
-    const isBlank =
-      String(entry) === '' && (isUntouched || !['text', 'secret', 'lines', 'choices'].includes(control));
-    if (isBlank || (isUntouched && !required)) return [];
+  const entryOf = ({ name, initial }: Parameter): Entry => entries.get(name) ?? initial;
+  const given = parameters.filter((parameter) => isSent(parameter, entryOf(parameter)));
+  const chooser = parameters.find(({ choosesSet }) => choosesSet);
+  if (chooser && !given.some(({ choosesSet }) => choosesSet))
+    faults.push({
+      field: chooser.name,
+      message: 'Set this or another field of the chosen set, or another set would run.',
+    });
+  const members = given.flatMap((parameter) => {
+    const [name, entry] = [parameter.name, entryOf(parameter)];
     try {
       return `${JSON.stringify(name)}:${jsonOf(parameter, entry)}`;
     } catch (error) {

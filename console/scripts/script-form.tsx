@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
-import { useRef } from 'preact/hooks';
-import { ApiError, api, path } from '../api/client.ts';
+import { ApiError } from '../api/client.ts';
 import type { ScriptDescription } from '../api/types.ts';
-import { useDraft } from '../ui/drafts.ts';
+import { readDraft, useDraft } from '../ui/drafts.ts';
 import {
   CheckField,
   ChoiceField,
@@ -17,7 +16,8 @@ import {
 import { wordsOf } from '../ui/format.ts';
 import { Failure, Notice } from '../ui/parts.tsx';
 import { useAction } from '../ui/requests.ts';
-import { argumentsJson, type Entry, type Parameter, parametersOf } from './arguments.ts';
+import { argumentsJson, type Entry, isSecret, type Parameter, parametersOf } from './arguments.ts';
+import { startOnce } from './starting.ts';
 
 interface Filled {
   entries: ReadonlyMap<string, Entry>;
@@ -74,29 +74,22 @@ export function ScriptForm({
   script: ScriptDescription;
   started(runId: string): void;
 }): VNode {
-  const [draft, keep] = useDraft<Filled>(`script ${script.name}`);
+  const draftKey = `script ${script.name}`;
+  const [draft, keep] = useDraft<Filled>(draftKey);
   const filled: Filled = draft ?? { entries: new Map() };
   const { entries, verbose = false } = filled;
   const sets = script.parameters.anyOf?.map(({ title }) => title);
   const setName = filled.setName ?? sets?.[0];
   const parameters = parametersOf(script.parameters, setName);
   const { run, busy, error } = useAction();
-  // While it is unknown whether a start arrived, trying again must not make a second run.
-  const unanswered = useRef<{ request: string; key: string }>(undefined);
 
   async function start(): Promise<void> {
     const { json, faults } = argumentsJson(parameters, entries);
     if (faults.length > 0) throw new ApiError('', 400, '', faults);
-    const request = `${verbose} ${json}`;
-    if (unanswered.current?.request !== request) unanswered.current = { request, key: crypto.randomUUID() };
-    const { id } = await api<{ id: string }>(path('scripts', script.name), {
-      ...{ method: 'POST', body: json, query: { captureStreams: verbose ? 'true' : undefined } },
-      headers: { Prefer: 'respond-async', 'Idempotency-Key': unanswered.current.key },
-    }).catch((failure: ApiError) => {
-      if (failure.status !== 0) unanswered.current = undefined;
-      throw failure;
-    });
-    unanswered.current = undefined;
+    const id = await startOnce(script.name, json, verbose);
+    if (!id) return;
+    const latest = readDraft<Filled>(draftKey) ?? filled;
+    keep({ ...latest, entries: new Map([...latest.entries].filter(([name]) => !isSecret(name))) });
     started(id);
   }
 

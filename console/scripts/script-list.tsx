@@ -42,6 +42,7 @@ export function ScriptList({ me }: Visit): VNode {
         rows={rows}
         columns={rows.length > maxDescribed ? columns.slice(0, 1) : columns}
         label="Scripts"
+        sortedBy="Script"
         keyOf={({ name }) => name}
         textOf={({ name, summary = '' }) => `${name} ${summary}`}
         empty="There is no stored script that you may run."

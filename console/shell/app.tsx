@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import { PasswordForm } from '../sign-in/password-form.tsx';
-import { otherTab, Porch, SignInAgain, SignInPage } from '../sign-in/sign-in.tsx';
+import { otherTab, Porch, SignInAgain, SignInPage, SignOutButton } from '../sign-in/sign-in.tsx';
 import { Failure } from '../ui/parts.tsx';
 import { useStore } from '../ui/store.ts';
 import { Frame } from './frame.tsx';
@@ -31,6 +31,7 @@ function Screen(): VNode | null {
       <Porch title="Choose your password">
         <p>The password that you were given was only for this first sign-in.</p>
         <PasswordForm me={me} />
+        <SignOutButton />
       </Porch>
     );
   return <Frame key={idOf(me)} me={me} />;

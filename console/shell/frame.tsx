@@ -1,10 +1,9 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Me } from '../api/types.ts';
-import { Empty, Failure, Heading } from '../ui/parts.tsx';
-import { useAction } from '../ui/requests.ts';
+import { SignOutButton } from '../sign-in/sign-in.tsx';
+import { Empty, Heading } from '../ui/parts.tsx';
 import { useStore } from '../ui/store.ts';
-import { signOut } from './login.ts';
 import { type ConsolePage, mayOpen, menuOf, pageAt } from './pages.tsx';
 import { address, go, href, hrefOfRoute } from './router.ts';
 
@@ -17,7 +16,6 @@ function homeOf(me: Me): string {
 
 function Menu({ me, current }: { me: Me; current?: ConsolePage }): VNode {
   const menu = menuOf(me);
-  const leaving = useAction();
   return (
     <>
       {[...new Set(menu.map(({ group }) => group))].map((group) => (
@@ -38,10 +36,7 @@ function Menu({ me, current }: { me: Me; current?: ConsolePage }): VNode {
       ))}
       <div class="account">
         <span title={me.user}>{me.user}</span>
-        <button type="button" onClick={() => leaving.run(signOut)}>
-          Sign out
-        </button>
-        <Failure error={leaving.error} />
+        <SignOutButton />
       </div>
     </>
   );

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Me, Provider } from '../api/types.ts';
 import { leaveForProvider, login, signIn, signOut } from '../shell/login.ts';
-import { address, href } from '../shell/router.ts';
+import { address, go, href } from '../shell/router.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { Form, TextField } from '../ui/form.tsx';
 import { Failure, Heading, Notice, type Parent } from '../ui/parts.tsx';
@@ -11,6 +11,8 @@ import { justTyped } from './password-form.tsx';
 
 /** The page on which a second tab visits a provider, while the first keeps what was typed. */
 export const otherTab = 'signed-in';
+
+const maxReturnLength = 1500;
 
 const failures = new Map([
   ['expired', 'The sign-in took too long, or was begun in another browser. Try again.'],
@@ -29,6 +31,18 @@ export function Porch({ title, children }: Parent & { title: string }): VNode {
         {children}
       </div>
     </main>
+  );
+}
+
+export function SignOutButton({ label = 'Sign out' }: { label?: string }): VNode {
+  const { run, error } = useAction();
+  return (
+    <>
+      <button type="button" onClick={() => run(signOut)}>
+        {label}
+      </button>
+      <Failure error={error} />
+    </>
   );
 }
 
@@ -68,12 +82,17 @@ export function SignInPage({ providers }: { providers: Provider[] }): VNode {
   const { segments, query } = address.value;
   const failed = query.get('failed');
   const leaving = useAction();
-  const returnTo = segments.length > 0 ? href(segments, Object.fromEntries(query)) : href([]);
-  const leave = (issuer: string): Promise<void> =>
-    leaving.run(() => leaveForProvider(issuer, returnTo.length > 1500 ? href([]) : returnTo));
+  function leave(issuer: string): Promise<void> {
+    const here = location.pathname + location.search;
+    const returnTo = segments.length > 0 && here.length <= maxReturnLength ? here : href([]);
+    return leaving.run(() => leaveForProvider(issuer, returnTo));
+  }
   useEffect(() => {
     const chosen = segments[0] === otherTab && query.get('provider');
-    if (chosen) void leave(chosen);
+    if (!chosen) return;
+    // Left in the address, it would sign this tab in again as soon as the user signs out.
+    go(href([otherTab]), 'replaceState');
+    void leave(chosen);
   }, []);
   return (
     <Porch title="Sign in">
@@ -92,7 +111,6 @@ export function SignInPage({ providers }: { providers: Provider[] }): VNode {
 
 export function SignInAgain({ me, providers }: { me: Me; providers: Provider[] }): VNode {
   const provider = providers.find(({ issuer }) => issuer === me.issuer);
-  const leaving = useAction();
   return (
     <Dialog title="Your login has ended">
       <div class="stack">
@@ -109,10 +127,7 @@ export function SignInAgain({ me, providers }: { me: Me; providers: Provider[] }
         ) : (
           <PasswordSignIn as={me.user} />
         )}
-        <Failure error={leaving.error} />
-        <button type="button" onClick={() => leaving.run(signOut)}>
-          Discard it and sign out
-        </button>
+        <SignOutButton label="Discard it and sign out" />
       </div>
     </Dialog>
   );

@@ -50,8 +50,8 @@ export function Chart<Point extends { time: string }>({
         if (!value) return '';
         if (shape === 'bars')
           return `M${at + 0.1} ${y(sum(valuesAt(point, rank)))}h.8v${y(value) - 100}h-.8z`;
-        // A point without neighbours is a line of no length, which its round ends make a dot.
-        return `${previous && valueAt(previous) ? 'L' : 'M'}${at + 0.5} ${y(value)}h0`;
+        // A point without neighbours would have no line to show it.
+        return previous && valueAt(previous) ? `L${at + 0.5} ${y(value)}` : `M${at + 0.2} ${y(value)}h.6`;
       })
       .join('');
   const textOf = (value: number | null): string => (value === null ? '' : show(value));

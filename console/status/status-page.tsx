@@ -9,6 +9,7 @@ import { type Column, Table } from '../ui/table.tsx';
 import { Chart } from './chart.tsx';
 
 const refreshMs = 5000;
+const fewestPoints = 20;
 const services = ['ingress', 'throttle', 'policy', 'executor', 'audit'];
 
 const counted = <Name extends string>(title: string, name: Name): Column<Record<Name, number>> => ({
@@ -44,7 +45,10 @@ function troublesOf({ replicas, pools }: Status): string[] {
   ];
 }
 
-function Traffic({ series: { points, stepSeconds } }: Status): VNode {
+function Traffic({ series: { points: hour, stepSeconds } }: Status): VNode {
+  // A gateway that has just started would otherwise show a sliver at the end of an empty hour.
+  const firstCall = hour.findIndex(({ requests }) => requests > 0);
+  const points = hour.slice(Math.min(Math.max(firstCall, 0), hour.length - fewestPoints));
   return (
     <div class="columns">
       <Card title={`Calls in each ${stepSeconds} seconds`}>

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { ItemLink } from '../access/links.tsx';
 import type { AccessFix, AccessReason, AccessRule, Explanation, Me } from '../api/types.ts';
 import { wordsOf } from '../ui/format.ts';
-import { Facts, Notice } from '../ui/parts.tsx';
+import { Facts, FilePlace, Notice } from '../ui/parts.tsx';
 
 const tones = { allowed: 'good', refused: 'bad', invalid: 'warn' } as const;
 
@@ -22,7 +22,7 @@ function Rule({ rule, me }: { rule: AccessRule; me: Me }): VNode {
     <li>
       {text} {through.length > 0 && `Through the roles ${through.join(', ')}. `}
       <span class="hint">
-        <ItemLink {...{ kind, name, me }} /> {file && <code>{line ? `${file}:${line}` : file}</code>}
+        <ItemLink {...{ kind, name, me }} /> {file && <FilePlace file={file} line={line} />}
       </span>
     </li>
   );
@@ -31,7 +31,7 @@ function Rule({ rule, me }: { rule: AccessRule; me: Me }): VNode {
 function Reasons({ reasons, me }: { reasons: AccessReason[]; me: Me }): VNode {
   return (
     <ol class="timeline">
-      {reasons.map(({ what, line, column, advice, rules }) => (
+      {reasons.map(({ what, line, column, advice, rules }, index) => (
         <li key={`${line}:${column} ${what}`}>
           <p>
             <strong>{what}</strong> {line && <span class="hint">{`line ${line}, column ${column}`}</span>}
@@ -40,7 +40,7 @@ function Reasons({ reasons, me }: { reasons: AccessReason[]; me: Me }): VNode {
             {rules.map((rule) => (
               <Rule key={rule.text} rule={rule} me={me} />
             ))}
-            {advice && <li>{advice}</li>}
+            {advice && advice !== reasons[index - 1]?.advice && <li>{advice}</li>}
           </ul>
         </li>
       ))}

@@ -4,17 +4,23 @@ import { useState } from 'preact/hooks';
 const drafts = new Map<string, unknown>();
 const unsaved = new Set<string>();
 
+export const readDraft = <Value>(key: string): Value | undefined => drafts.get(key) as Value | undefined;
+
+export function keepDraft(key: string, value: unknown, isUnsaved?: boolean): void {
+  drafts.set(key, value);
+  if (isUnsaved) unsaved.add(key);
+  else unsaved.delete(key);
+}
+
 /** Like useState, but it outlives its page. Setting undefined goes back to the start. */
 export function useDraft<Value>(
   key: string,
 ): [Value | undefined, (value: Value | undefined, isUnsaved?: boolean) => void] {
   const [, redraw] = useState({});
   return [
-    drafts.get(key) as Value | undefined,
+    readDraft(key),
     (value, isUnsaved) => {
-      drafts.set(key, value);
-      if (isUnsaved) unsaved.add(key);
-      else unsaved.delete(key);
+      keepDraft(key, value, isUnsaved);
       redraw({});
     },
   ];

@@ -17,9 +17,16 @@ export function Form({ submit, failure, children }: Parent & { submit(): void; f
       onSubmit={(event) => {
         event.preventDefault();
         event.stopPropagation();
-        submit();
+        // A date that is half typed has an empty value, and would pass for one that was left out.
+        const unfinished = [...event.currentTarget.querySelectorAll('input')].find(
+          ({ validity }) => validity.badInput,
+        );
+        if (unfinished) unfinished.reportValidity();
+        else submit();
       }}
-      onKeyDown={(event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && submit()}
+      onKeyDown={({ key, ctrlKey, metaKey, currentTarget }) =>
+        key === 'Enter' && (ctrlKey || metaKey) && currentTarget.requestSubmit()
+      }
     >
       {children}
     </form>

@@ -117,6 +117,10 @@ export function Facts({ of }: { of: [name: string, value: ComponentChildren][] }
   );
 }
 
+export function FilePlace({ file, line }: { file: string; line?: number }): VNode {
+  return <code title={file}>{[file.split('/').at(-1), line].filter(Boolean).join(':')}</code>;
+}
+
 export function Chips({ of }: { of: string[] }): VNode {
   return (
     <span class="chips">

@@ -20,6 +20,8 @@ interface TableProps<Row> {
   keyOf?(row: Row): string;
   empty?: ComponentChildren;
   pageSize?: number;
+  /** The column that it is sorted by at first. */
+  sortedBy?: string;
 }
 
 const collator = new Intl.Collator(undefined, { numeric: true });
@@ -31,8 +33,16 @@ function compare(a: SortKey = '', b: SortKey = ''): number {
 }
 
 /** Sorts and pages in the browser, so that many rows cost no more to draw than a few. */
-export function Table<Row>({ label, columns, rows, keyOf, empty, pageSize = 50 }: TableProps<Row>): VNode {
-  const [order, setOrder] = useState<{ by: string; sign: number }>();
+export function Table<Row>({
+  label,
+  columns,
+  rows,
+  keyOf,
+  empty,
+  pageSize = 50,
+  sortedBy,
+}: TableProps<Row>): VNode {
+  const [order, setOrder] = useState(sortedBy === undefined ? undefined : { by: sortedBy, sign: 1 });
   const [wantedPage, setPage] = useState(0);
   const sorted = useMemo(() => {
     const sortBy = columns.find(({ title }) => title === order?.by)?.sortBy;
@@ -122,14 +132,21 @@ export function SearchedTable<Row>(props: TableProps<Row> & { textOf(row: Row): 
   if (rows.length === 0) return <Table {...props} />;
   return (
     <div class="stack">
-      <input
-        class="search"
-        type="search"
-        placeholder="Search"
-        aria-label={`Search ${label.toLowerCase()}`}
-        value={search}
-        onInput={({ currentTarget }) => setSearch(currentTarget.value)}
-      />
+      <div class="buttons">
+        <input
+          class="search"
+          type="search"
+          placeholder="Search"
+          aria-label={`Search ${label.toLowerCase()}`}
+          value={search}
+          onInput={({ currentTarget }) => setSearch(currentTarget.value)}
+        />
+        <span class="hint" role="status">
+          {search
+            ? `${countText(found.length)} of ${countText(rows.length)}`
+            : `${countText(rows.length)} in all`}
+        </span>
+      </div>
       <Table key={search} {...props} rows={found} empty="Nothing matches this search." />
     </div>
   );

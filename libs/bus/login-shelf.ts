@@ -9,12 +9,15 @@ const answerMs = 3000;
 
 /** The logins of browsers, each known by its sequence. Every method throws when NATS cannot say. */
 export class LoginShelf {
-  constructor(private readonly connection: Connection) {}
+  constructor(
+    private readonly connection: Connection,
+    private readonly storeKey: { digest(value: unknown): string },
+  ) {}
 
   /** One user's oldest login goes when they have too many. */
-  async add(userDigest: string, login: KeptLogin): Promise<number> {
+  async add(userId: string, login: KeptLogin): Promise<number> {
     this.requireLink();
-    const subject = subjects.login(userDigest);
+    const subject = this.subjectOf(userId);
     return (await this.connection.jetStream.publish(subject, encode(login), { timeout: answerMs })).seq;
   }
 
@@ -34,6 +37,14 @@ export class LoginShelf {
     } catch (error) {
       if (await this.read(seq)) throw error;
     }
+  }
+
+  async removeAllOf(userId: string): Promise<void> {
+    await (await this.api()).purge(streams.logins, { filter: this.subjectOf(userId) });
+  }
+
+  private subjectOf(userId: string): string {
+    return subjects.login(this.storeKey.digest(['login user', userId]));
   }
 
   private async api(): Promise<StreamAPI> {

@@ -113,6 +113,7 @@ const rights: Record<NatsUser, Rights> = {
       ...sessions,
       ...create(sessionsStream),
       ...toSessionHosts,
+      `$JS.API.STREAM.PURGE.${streams.logins}`,
       subjects.history('>'),
       ...look(streams.history),
       ...look(streams.audit),

@@ -9,6 +9,7 @@ import {
   createRequestStreams,
   History,
   Hops,
+  LoginShelf,
   Parcels,
   QueuedRuns,
   SessionHosts,
@@ -73,7 +74,7 @@ export async function start(
     storeKey,
     sealer,
     writer: new StoreWriter(store),
-    ledger: new Ledger(audit, history),
+    ledger: new Ledger(audit, history, new LoginShelf(connection, storeKey)),
   };
   if (settings.itemsDir)
     itemSync = new ItemSync(settings.itemsDir, { ...writing, settings, parser, catalogues, audit, log });

@@ -187,7 +187,8 @@ test('the status counts what the API does', async () => {
 
 test("an edit that collides with another's loses neither", async () => {
   await api.remove('Policy', 'shared');
-  await api.create('Policy', 'shared', { allowedCommands: ['Get-Date'] });
+  const closed = { sandbox: { read: [], write: [], network: false }, transfers: { upload: [] } };
+  await api.create('Policy', 'shared', { allowedCommands: ['Get-Date'], ...closed });
   await admin.open('access/policies/shared');
   await admin.fill({ Description: 'mine', 'Allowed commands': 'Get-Random' });
   await api.edit('Policy', 'shared', {
@@ -203,7 +204,7 @@ test("an edit that collides with another's loses neither", async () => {
   await admin.button('Take theirs for Allowed commands').click();
   await admin.button('Save').click();
   await admin.see('Saved.');
-  const merged = { description: 'mine', allowedCommands: ['New-Guid'], auditLevel: 'Full' };
+  const merged = { ...closed, description: 'mine', allowedCommands: ['New-Guid'], auditLevel: 'Full' };
   expect(await stored('Policy', 'shared')).toMatchObject(merged);
 
   await admin.fill({ Description: 'again' });

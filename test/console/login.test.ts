@@ -116,16 +116,21 @@ test.each(['//evil.example/console/', 'https://evil.example/', '/console/\r\nSet
   },
 );
 
-test('a login follows its identity, and ends with its password', async () => {
+test('a login follows its identity, and ends for good when that is disabled or gets a password', async () => {
   await api.remove('Identity', 'ada');
   await api.create('Identity', 'ada', { password, temporaryPassword: true });
   const ada = await signIn('ADA');
   await api.edit('Identity', 'ada', { roles: ['Reader'] });
   expect(await ada.get('/v1/me')).toMatchObject({ user: 'ada', roles: ['Reader'], password: 'temporary' });
+  const root = await signIn('root');
   await api.edit('Identity', 'ada', { enabled: false });
+  await api.edit('Identity', 'ada', { enabled: true });
+  await api.put('Identity', 'never signed in', { enabled: false });
+  expect(await root.status()).toBe(200);
   expect([await ada.status(), (await ada.get('/v1/login')).signedIn]).toEqual([401, false]);
-  await api.edit('Identity', 'ada', { enabled: true, password: `${password}!` });
-  expect(await reasonOf(await ada.send('GET', '/v1/me'))).toBe('loginEnded');
+  const again = await signIn('ada');
+  await api.edit('Identity', 'ada', { password: `${password}!` });
+  expect(await reasonOf(await again.send('GET', '/v1/me'))).toBe('loginEnded');
 });
 
 test("a user's twenty-first login ends their oldest, and nobody else's", async () => {

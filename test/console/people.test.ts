@@ -101,7 +101,22 @@ test('a help-desk user signs in at the provider, lands on their default route, a
   await sam.see('Rebuilds the search index');
   expect(await sam.column('Scripts', 1)).toEqual(['accounts/locked', 'search/rebuild']);
   await sam.link('search/rebuild').click();
+  // The first start arrives, but its answer does not. Then Run is pressed again, and once too often.
+  await sam.page.route('**/v1/scripts/search*', (route) =>
+    route.request().method() === 'POST' ? route.fetch().then(() => route.abort()) : route.continue(),
+  );
   await sam.button('Run').click();
+  await sam.see('The gateway does not answer');
+  await sam.page.unrouteAll();
+  await sam.button('Run').evaluate(async (run) => {
+    for (
+      const before = location.href;
+      location.href === before;
+      await new Promise((next) => setTimeout(next, 20))
+    )
+      run.click();
+    run.click();
+  });
   await sam.see('Page 2 of 5');
   expect(await sam.page.getByRole('progressbar').getAttribute('value')).toBe('40');
   expect(await sam.page.getByLabel('Output text').innerText()).toBe('started');
@@ -135,6 +150,11 @@ test("a provider's user whose login ends signs in again in another tab, and keep
   await sam.button('Menu').click();
   await sam.link('My access').click();
   await sam.see('Login and roles');
+  const [, otherTab] = sam.page.context().pages();
+  await sam.button('Menu').click();
+  await sam.button('Sign out').click();
+  await otherTab.getByLabel('User name').waitFor();
+  expect(otherTab.url()).toBe(`${stage.url}/console/signed-in`);
   await sam.leave();
 });
 

@@ -61,7 +61,7 @@ export async function clusterBackend(
   let asking: Promise<string[]> | undefined;
 
   return {
-    browserLogins: browserLogins(new LoginShelf(connection), storeKey),
+    browserLogins: browserLogins(new LoginShelf(connection, storeKey), storeKey),
     audit,
     securityEnvironment,
     log: connection.log,

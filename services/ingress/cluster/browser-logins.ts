@@ -26,8 +26,7 @@ export function browserLogins(shelf: LoginShelf, storeKey: StoreKey): BrowserLog
     async begin(login) {
       const secret = randomBytes(32).toString('base64url');
       const sealed = await storeKey.seal(JSON.stringify({ v: 1, ...login, secretDigest: digestOf(secret) }));
-      const user = storeKey.digest(['login user', principalId(login.principal)]);
-      return `${await shelf.add(user, { v: 1, sealed })}.${secret}`;
+      return `${await shelf.add(principalId(login.principal), { v: 1, sealed })}.${secret}`;
     },
     async end(ticket) {
       const login = await find(ticket);
