@@ -34,7 +34,7 @@ test('the package holds no state, tests or benchmark', () => {
   expect(files.filter((file) => /^\.pwshgate|\.test\.|^test\/|^dist\/bench\//.test(file))).toEqual([]);
 });
 
-test('the packed command runs a script from an empty folder', async () => {
+test('the packed command serves the console and runs a script from an empty folder', async () => {
   const cwd = tempFolder();
   const run = (args, env) => startProcess(process.execPath, command(...args), { cwd, env }).ended;
   expect((await run(['--version'])).stdout).toBe(`${version}\n`);
@@ -47,6 +47,8 @@ test('the packed command runs a script from an empty folder', async () => {
   });
   onTestFinished(() => dev.stop());
   const { url } = await dev.ready();
+  const page = await (await fetch(`${url}/console/`)).text();
+  expect((await fetch(url + /src="([^"]+)"/.exec(page)[1])).status).toBe(200);
   const env = { PWSHGATE_URL: url, PWSHGATE_SECRET: secret, PWSHGATE_USER: 'packed' };
   expect(await run(['run', '-c', '6 * 7'], env)).toMatchObject({ code: 0, stdout: '42\n' });
 });
