@@ -203,7 +203,7 @@ describe('HTTP itself', () => {
     ['not HTTP\r\n\r\n', 400],
     ['POST /v1/runs HTTP/1.1\r\nContent-Length: 1\r\nContent-Length: 2\r\n\r\n', 400],
     ['GET /healthz HTTP/1.1\r\nExpect: wonders\r\n\r\n', 200],
-    ['OPTIONS * HTTP/1.1\r\n\r\n', 404],
+    ['OPTIONS * HTTP/1.1\r\n\r\n', 405],
   ])('%j gets %i and a request id', async (bytes, status) => {
     expect(await sendBytes(gateway.url, bytes)).toMatch(
       new RegExp(`^HTTP/1.1 ${status} .*x-request-id: `, 'is'),

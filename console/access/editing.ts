@@ -1,4 +1,4 @@
-import { ApiError, api, path } from '../api/client.ts';
+import { type ApiError, api, mistake, path } from '../api/client.ts';
 import type { Item, ItemView, SavedItem } from '../api/types.ts';
 import { keepDraft, readDraft, useDraft } from '../ui/drafts.ts';
 import { type Changes, type Entry, entryOf, withChanges } from './fields.ts';
@@ -21,9 +21,6 @@ export interface Editing extends Draft {
   /** Undefined after a collision, which the draft then shows. */
   save(): Promise<SavedItem | undefined>;
 }
-
-const mistakeInName = (message: string): ApiError =>
-  new ApiError(message, 400, '', [{ field: 'name', message }]);
 
 /** Undefined when there is no such item. */
 export function readItem(kind: Kind, name: string, signal?: AbortSignal): Promise<ItemView | undefined> {
@@ -70,8 +67,8 @@ export function useEditing(kind: Kind, name: string, stored: ItemView | undefine
     },
     async save() {
       const item = withChanges(changed ?? { kind: kind.name, name: '' }, changes, fields);
-      if (!item.name) throw mistakeInName('Give it a name.');
-      if (/^\.\.?$/.test(item.name)) throw mistakeInName('A name must be more than one or two dots.');
+      if (!item.name) throw mistake('name', 'Give it a name.');
+      if (/^\.\.?$/.test(item.name)) throw mistake('name', 'A name must be more than one or two dots.');
       const headers: Record<string, string> = base ? { 'If-Match': base.etag } : { 'If-None-Match': '*' };
       try {
         const saved = await api<SavedItem>(path('items', kind.name, base?.item.name ?? item.name), {
@@ -85,7 +82,7 @@ export function useEditing(kind: Kind, name: string, stored: ItemView | undefine
         const { code } = error as ApiError;
         if (code === 'stale-etag' && base) return meetCollision(base);
         throw code === 'stale-etag' || code === 'name-taken'
-          ? mistakeInName(`Another ${kind.one} has this name.`)
+          ? mistake('name', `Another ${kind.one} has this name.`)
           : error;
       }
     },

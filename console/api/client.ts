@@ -22,6 +22,10 @@ export class ApiError extends Error {
   }
 }
 
+/** One that the console itself has found in a field. */
+export const mistake = (field: string, message: string): ApiError =>
+  new ApiError(message, 400, '', [{ field, message }]);
+
 export interface Call {
   method?: string;
   query?: Record<string, string | number | undefined>;

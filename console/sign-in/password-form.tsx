@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { weaknessOf } from '../../libs/roles/weakness.ts';
-import { ApiError, api } from '../api/client.ts';
+import { type ApiError, api, mistake } from '../api/client.ts';
 import type { Me } from '../api/types.ts';
 import { signIn } from '../shell/login.ts';
 import { Form, messagesAbout, TextField } from '../ui/form.tsx';
@@ -10,9 +10,6 @@ import { useAction } from '../ui/requests.ts';
 
 /** The temporary password that this tab has just signed in with, so that it is not asked for twice. */
 export const justTyped: { password?: string } = {};
-
-const mistake = (field: string, message: string): ApiError =>
-  new ApiError(message, 400, '', [{ field, message }]);
 
 export function PasswordForm({ me, done }: { me: Me; done?(): void }): VNode {
   const [known] = useState(me.password === 'temporary' ? justTyped.password : undefined);

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { ApiError, allPages, api } from '../api/client.ts';
+import { allPages, api, mistake } from '../api/client.ts';
 import type { AccessQuestion, Explanation, ItemView } from '../api/types.ts';
 import { holds } from '../shell/login.ts';
 import type { Visit } from '../shell/pages.tsx';
@@ -22,9 +22,6 @@ const [typed, stored] = ['A script that I type', 'A stored script'];
 
 const blank = { caller: myself, as: '', user: '', issuer: '', claims: '', what: typed, script: '', name: '' };
 type Filled = typeof blank;
-
-const mistake = (field: string, message: string): ApiError =>
-  new ApiError(message, 400, '', [{ field, message }]);
 
 function claimsOf(text: string): Record<string, string[]> {
   const claims = new Map<string, string[]>();

@@ -151,6 +151,12 @@ test.each([
   ['identityProviders: [{issuer: https://idp.example}]', 'audience'],
   ['identityProviders: [7]', 'error: '],
   [
+    'identityProviders: [{issuer: x, audience: a, jwksUri: "https://k.example", signIn: {clientId: c}}]',
+    'issuer must be an https URL',
+  ],
+  ['identityProviders: [{issuer: https://a.example, audience: a, signIn: {label: A}}]', 'clientId'],
+  ['identityProviders: [{issuer: https://a.example, audience: a, signIn: yes}]', 'error: '],
+  [
     'identityProviders: [{issuer: https://a.example, audience: a}]\nauthenticationScript: {body: b, issuer: https://a.example}',
     'is used twice',
   ],
@@ -205,4 +211,16 @@ test('docs/settings.md has each setting with its variable and default, and no ot
     ),
   );
   expect(documented.toSorted()).toEqual([...new Set(expected)].toSorted());
+});
+
+test("a provider's client secret comes from a variable, which is then a known one", () => {
+  const signIn = '{clientId: c, clientSecretFrom: {env: PWSHGATE_CLIENT_SECRET}}';
+  const { file } = write(`identityProviders: [{issuer: https://a.example, audience: a, signIn: ${signIn}}]`);
+  const { settings, warnings } = loadSettings({ file, env: { PWSHGATE_CLIENT_SECRET: secret } });
+  expect(settings.identityProviders[0].signIn).toEqual({
+    clientId: 'c',
+    clientSecret: secret,
+    scopes: ['profile'],
+  });
+  expect(warnings).toEqual([]);
 });

@@ -103,6 +103,7 @@ function secretVariables({
   nats,
   redis,
   ldap,
+  identityProviders,
   audit,
 }: Settings): string[] {
   const sources = [
@@ -111,6 +112,7 @@ function secretVariables({
     nats.passwordFrom,
     redis.passwordFrom,
     ldap?.passwordFrom,
+    ...identityProviders.map((provider) => provider?.signIn?.clientSecretFrom),
     ...sinkSecrets(audit.sinks),
   ];
   return sources.flatMap((source) => source?.env ?? []);

@@ -150,15 +150,11 @@ test('Try it marks the refused part, and gives its rule and the fix', async () =
 });
 
 test('the audit shows a new request by itself, and one click shows its trail', async () => {
-  await admin.open('audit?apiKey=late');
+  const key = `late${Date.now()}`;
+  await admin.open(`audit?apiKey=${key}`);
   await admin.see('No request matches');
-  const fields = { accessKeyId: 'late', policy: 'help-desk', impersonateUser: 'late' };
-  await api.remove('ApiKey', 'late');
-  const { id } = await callWith(
-    'late',
-    (await api.create('ApiKey', 'late', fields)).sharedSecret,
-    'Get-Date',
-  );
+  const fields = { accessKeyId: key, policy: 'help-desk', impersonateUser: 'late' };
+  const { id } = await callWith(key, (await api.create('ApiKey', key, fields)).sharedSecret, 'Get-Date');
   await admin.see('A script ran to its end');
   await admin.expectAccessible();
   await admin.link('POST /v1/runs').click();
