@@ -12,7 +12,7 @@ export interface FieldSpec {
   placeholder?: string;
   /** What the gateway takes when it is absent. */
   initial?: string | number | boolean;
-  choices?: string[];
+  choices?: readonly string[];
   /** The kind of item that it names. */
   suggests?: string;
   /** For a list whose absence differs from an empty one: what the absence means. */

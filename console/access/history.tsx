@@ -16,9 +16,8 @@ function Change({ entry, kind }: { entry: HistoryEntry; kind: Kind }): VNode {
   const labelOf = (name: string): string =>
     fieldsOf(kind).find(({ path }) => path === name && name !== 'sandbox')?.label ?? wordsOf(name);
   const fields = Object.entries(entry.fields).filter(
-    ([name, value]) =>
-      name !== 'kind' &&
-      (change !== 'created' || typeof value === 'string' || Object.values(value ?? {}).some(valueText)),
+    ([, value]) =>
+      change !== 'created' || typeof value === 'string' || Object.values(value ?? {}).some(valueText),
   );
   return (
     <li>

@@ -1,7 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { allPages } from '../api/client.ts';
-import type { Fault, Item, ItemView } from '../api/types.ts';
+import type { Fault, Item } from '../api/types.ts';
 import { CodeField } from '../ui/code.tsx';
 import {
   CheckField,
@@ -14,6 +13,7 @@ import {
 } from '../ui/form.tsx';
 import { useLoad } from '../ui/requests.ts';
 import { type Changes, type Entry, entryOf, type FieldSpec, isHidden, shownEntry } from './fields.ts';
+import { itemNames } from './item-names.ts';
 import { fieldsOf, type Kind } from './kinds.ts';
 
 /** The field that a mistake is shown at: sandbox.read rather than sandbox. */
@@ -23,11 +23,7 @@ export const fieldAbout = (fault: Fault, fields: FieldSpec[]): FieldSpec | undef
 /** It asks for the names only once someone is about to type one. */
 function NameField(props: FieldProps & Holds<string> & { kind: string }): VNode {
   const [wanted, setWanted] = useState(false);
-  const names = useLoad(
-    async (signal) =>
-      wanted ? (await allPages<ItemView>(`items/${props.kind}`, signal)).map(({ item }) => item.name) : [],
-    `${wanted}`,
-  );
+  const names = useLoad(async (signal) => (wanted ? itemNames(props.kind, signal) : []), `${wanted}`);
   return <TextField {...props} suggestions={names.value ?? []} onFocus={() => setWanted(!props.readOnly)} />;
 }
 

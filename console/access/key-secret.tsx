@@ -3,9 +3,8 @@ import { useState } from 'preact/hooks';
 import { api, path } from '../api/client.ts';
 import type { ItemView, SavedItem } from '../api/types.ts';
 import { SecretDialog } from '../ui/copy.tsx';
-import { Dialog } from '../ui/dialog.tsx';
-import { ChoiceField, Form } from '../ui/form.tsx';
-import { Failure } from '../ui/parts.tsx';
+import { FormDialog } from '../ui/dialog.tsx';
+import { ChoiceField } from '../ui/form.tsx';
 import { useAction } from '../ui/requests.ts';
 
 const overlaps: Record<string, number> = {
@@ -37,7 +36,7 @@ export function KeySecret({
 export function RotateButton({ view, done }: { view: ItemView; done(saved: SavedItem): void }): VNode {
   const [asking, setAsking] = useState(false);
   const [overlap, setOverlap] = useState('An hour');
-  const { run, busy, error } = useAction();
+  const action = useAction();
   async function rotate(): Promise<void> {
     const body = { overlapSeconds: overlaps[overlap] };
     const saved = await api<SavedItem>(path('keys', view.item.name, 'rotate'), { method: 'POST', body });
@@ -50,25 +49,20 @@ export function RotateButton({ view, done }: { view: ItemView; done(saved: Saved
         Rotate secret
       </button>
       {asking && (
-        <Dialog title={`Give ${view.item.name} a new secret?`} close={() => setAsking(false)}>
-          <Form submit={() => run(rotate)}>
-            <ChoiceField
-              label="The present secret works for"
-              choices={Object.keys(overlaps)}
-              value={overlap}
-              set={setOverlap}
-            />
-            <Failure error={error} />
-            <div class="buttons end">
-              <button type="button" onClick={() => setAsking(false)}>
-                Cancel
-              </button>
-              <button type="submit" class="primary" aria-busy={busy}>
-                Rotate
-              </button>
-            </div>
-          </Form>
-        </Dialog>
+        <FormDialog
+          title={`Give ${view.item.name} a new secret?`}
+          verb="Rotate"
+          action={action}
+          submit={rotate}
+          close={() => setAsking(false)}
+        >
+          <ChoiceField
+            label="The present secret works for"
+            choices={Object.keys(overlaps)}
+            value={overlap}
+            set={setOverlap}
+          />
+        </FormDialog>
       )}
     </>
   );

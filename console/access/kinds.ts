@@ -1,3 +1,4 @@
+import { auditLevels } from '../../contracts/audit-actions.ts';
 import { type FieldSpec, sandboxes } from './fields.ts';
 
 export interface Kind {
@@ -20,7 +21,6 @@ const naming: FieldSpec[] = [
 ];
 
 const enabled: FieldSpec = { path: 'enabled', label: 'Enabled', type: 'check', initial: true };
-const auditLevels = ['None', 'Violations', 'Standard', 'Full'];
 const lines = (path: string, label: string, help: string, unset?: string): FieldSpec => ({
   ...{ path, label, type: 'lines', unset },
   help: `${help} One on each line.`.trim(),
@@ -60,13 +60,11 @@ const transfersUnset = 'None. Under FullLanguage all, unless the other is set';
 
 export const kinds: Kind[] = [
   {
-    ...{
-      name: 'Policy',
-      slug: 'policies',
-      one: 'policy',
-      plural: 'Policies',
-      listed: ['allowedCommands', 'auditLevel'],
-    },
+    name: 'Policy',
+    slug: 'policies',
+    one: 'policy',
+    plural: 'Policies',
+    listed: ['allowedCommands', 'auditLevel'],
     about: 'What a key or a role may run.',
     sections: [
       [
@@ -138,13 +136,11 @@ export const kinds: Kind[] = [
     ],
   },
   {
-    ...{
-      name: 'ApiKey',
-      slug: 'keys',
-      one: 'key',
-      plural: 'Keys',
-      listed: ['accessKeyId', 'policy', 'impersonateUser'],
-    },
+    name: 'ApiKey',
+    slug: 'keys',
+    one: 'key',
+    plural: 'Keys',
+    listed: ['accessKeyId', 'policy', 'impersonateUser'],
     about: 'Shared secrets with which pipelines and SPE clients sign their calls.',
     sections: [
       [
@@ -197,13 +193,11 @@ export const kinds: Kind[] = [
     ],
   },
   {
-    ...{
-      name: 'Role',
-      slug: 'roles',
-      one: 'role',
-      plural: 'Roles',
-      listed: ['policy', 'claimValue', 'roles'],
-    },
+    name: 'Role',
+    slug: 'roles',
+    one: 'role',
+    plural: 'Roles',
+    listed: ['policy', 'claimValue', 'roles'],
     about: 'Rights for people. Administrator, Operator, Execute and Reader are built in.',
     sections: [
       [
@@ -241,13 +235,11 @@ export const kinds: Kind[] = [
     ],
   },
   {
-    ...{
-      name: 'Identity',
-      slug: 'identities',
-      one: 'identity',
-      plural: 'Identities',
-      listed: ['roles', 'issuer'],
-    },
+    name: 'Identity',
+    slug: 'identities',
+    one: 'identity',
+    plural: 'Identities',
+    listed: ['roles', 'issuer'],
     about: 'Local users, and roles or bans for users of a provider or directory.',
     sections: [
       [
@@ -269,24 +261,20 @@ export const kinds: Kind[] = [
     ],
   },
   {
-    ...{
-      name: 'RoleCapability',
-      slug: 'capabilities',
-      one: 'capability',
-      plural: 'Capabilities',
-      listed: [],
-    },
+    name: 'RoleCapability',
+    slug: 'capabilities',
+    one: 'capability',
+    plural: 'Capabilities',
+    listed: [],
     about: 'JEA role capabilities: commands, with rules for their parameters.',
     sections: [['Capability', [...naming, { path: 'content', label: 'Text of the .psrc', type: 'code' }]]],
   },
   {
-    ...{
-      name: 'ProfileOverride',
-      slug: 'overrides',
-      one: 'override',
-      plural: 'Overrides',
-      listed: ['baseProfile'],
-    },
+    name: 'ProfileOverride',
+    slug: 'overrides',
+    one: 'override',
+    plural: 'Overrides',
+    listed: ['baseProfile'],
     about: 'Additions to a restriction profile.',
     sections: [
       [
@@ -311,13 +299,11 @@ export const kinds: Kind[] = [
     ],
   },
   {
-    ...{
-      name: 'TrustedScript',
-      slug: 'trusted-scripts',
-      one: 'trusted script',
-      plural: 'Trusted scripts',
-      listed: ['scripts'],
-    },
+    name: 'TrustedScript',
+    slug: 'trusted-scripts',
+    one: 'trusted script',
+    plural: 'Trusted scripts',
+    listed: ['scripts'],
     about: 'Stored scripts that may run under a restriction profile.',
     sections: [
       [

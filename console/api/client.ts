@@ -51,6 +51,14 @@ export function path(...parts: string[]): string {
   return parts.map((part) => encodeURIComponent(part.toWellFormed())).join('/');
 }
 
+/** With its question mark, and without what has no value. */
+export function queryText(query: NonNullable<Call['query']>): string {
+  const search = new URLSearchParams(
+    Object.entries(query).flatMap(([name, value]) => (value ? [[name, `${value}`]] : [])),
+  );
+  return search.size > 0 ? `?${search}` : '';
+}
+
 async function failureOf(response: Response): Promise<ApiError> {
   const { detail, code, faults, requestId } = (await response.json().catch(() => undefined)) ?? {};
   // A proxy answers in its own words while the gateway is down.
@@ -61,13 +69,10 @@ async function failureOf(response: Response): Promise<ApiError> {
 /** Resolves once the headers of a success are there. After a 401 nothing has happened, so the call is sent again. */
 export async function send(route: string, call: Call = {}): Promise<Response> {
   const { method = 'GET', query = {}, body, headers, signal, once } = call;
-  const search = new URLSearchParams(
-    Object.entries(query).flatMap(([name, value]) => (value ? [[name, `${value}`]] : [])),
-  );
   for (;;) {
     const patience = new AbortController();
     const timer = setTimeout(() => patience.abort(), patienceMs);
-    const response = await fetch(`/v1/${route}${search.size > 0 ? `?${search}` : ''}`, {
+    const response = await fetch(`/v1/${route}${queryText(query)}`, {
       method,
       headers: { 'X-Pwshgate-Console': '1', 'Content-Type': 'application/json', ...headers },
       body: typeof body === 'object' ? JSON.stringify(body) : body,

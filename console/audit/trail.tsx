@@ -30,8 +30,8 @@ async function findTrail(
     ...(at ? [{ order: 'oldest', since: at }] : []),
   ];
   const records = new Map<string, AuditRecord>();
-  const sorted = (): AuditRecord[] => [...records.values()].sort((a, b) => a.time.localeCompare(b.time));
-  for (let page = 0; searches.length > 0 && page < pages && !isWhole(sorted()); page++) {
+  const found = (): AuditRecord[] => [...records.values()];
+  for (let page = 0; searches.length > 0 && page < pages && !isWhole(found()); page++) {
     const answers = await Promise.all(
       searches.map((search) =>
         api<AuditPage>('audit', { query: { ...search, requestId, limit: 1000 }, signal }),
@@ -44,7 +44,10 @@ async function findTrail(
       return more ? { ...search, cursor } : [];
     });
   }
-  return { records: sorted(), mayHaveMore: searches.length > 0 && !isWhole(sorted()) };
+  return {
+    records: found().sort((a, b) => a.time.localeCompare(b.time)),
+    mayHaveMore: searches.length > 0 && !isWhole(found()),
+  };
 }
 
 function Records({ records }: { records: AuditRecord[] }): VNode {

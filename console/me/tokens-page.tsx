@@ -5,10 +5,10 @@ import type { AppToken, Me } from '../api/types.ts';
 import { holds } from '../shell/login.ts';
 import type { Visit } from '../shell/pages.tsx';
 import { SecretDialog } from '../ui/copy.tsx';
-import { ConfirmButton, Dialog } from '../ui/dialog.tsx';
-import { ChoicesField, Form, messagesAbout, TextField } from '../ui/form.tsx';
+import { ConfirmButton, FormDialog } from '../ui/dialog.tsx';
+import { ChoicesField, messagesAbout, TextField } from '../ui/form.tsx';
 import { timeText } from '../ui/format.ts';
-import { Chips, Failure, Heading, Loaded } from '../ui/parts.tsx';
+import { Chips, Heading, Loaded } from '../ui/parts.tsx';
 import { useAction, useLoad } from '../ui/requests.ts';
 import { type Column, SearchedTable } from '../ui/table.tsx';
 
@@ -16,49 +16,38 @@ function NewToken({ me, close, granted }: { me: Me; close(): void; granted(token
   const [description, setDescription] = useState('');
   const [roles, setRoles] = useState<string[]>([]);
   const [expires, setExpires] = useState('');
-  const { run, busy, error } = useAction();
+  const action = useAction();
   async function grant(): Promise<void> {
     const body = { roles, description: description || undefined, expires: expires || undefined };
     granted((await api<{ token: string }>('tokens', { method: 'POST', body })).token);
   }
-  const errors = (name: string): string[] => messagesAbout(name, error?.faults);
+  const errors = (name: string): string[] => messagesAbout(name, action.error?.faults);
   return (
-    <Dialog title="New app token" close={close}>
-      <Form submit={() => run(grant)} failure={error}>
-        <TextField
-          label="Description"
-          help="What will use it."
-          value={description}
-          set={setDescription}
-          errors={errors('description')}
-        />
-        <ChoicesField
-          label="Roles"
-          help="It has only those that you tick, and only while you have them."
-          choices={me.roles}
-          value={roles}
-          set={setRoles}
-          errors={errors('roles')}
-        />
-        <TextField
-          label="Expires"
-          help="In one year, if left empty."
-          type="date"
-          value={expires}
-          set={setExpires}
-          errors={errors('expires')}
-        />
-        {error?.faults.length === 0 && <Failure error={error} />}
-        <div class="buttons end">
-          <button type="button" onClick={close}>
-            Cancel
-          </button>
-          <button type="submit" class="primary" aria-busy={busy}>
-            Create
-          </button>
-        </div>
-      </Form>
-    </Dialog>
+    <FormDialog title="New app token" verb="Create" action={action} submit={grant} close={close}>
+      <TextField
+        label="Description"
+        help="What will use it."
+        value={description}
+        set={setDescription}
+        errors={errors('description')}
+      />
+      <ChoicesField
+        label="Roles"
+        help="It has only those that you tick, and only while you have them."
+        choices={me.roles}
+        value={roles}
+        set={setRoles}
+        errors={errors('roles')}
+      />
+      <TextField
+        label="Expires"
+        help="In one year, if left empty."
+        type="date"
+        value={expires}
+        set={setExpires}
+        errors={errors('expires')}
+      />
+    </FormDialog>
   );
 }
 

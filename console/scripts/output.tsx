@@ -20,11 +20,10 @@ const textOf = (value: unknown): string =>
 
 function columnOf(name: string, rows: Row[]): Column<Row> {
   const valueIn = (row: Row): unknown => (Object.hasOwn(row, name) ? row[name] : undefined);
+  const sample = rows.find((row) => valueIn(row) !== undefined && valueIn(row) !== null);
   return {
     title: name || '(no name)',
-    class: isNumber(rows.map(valueIn).find((value) => value !== undefined && value !== null))
-      ? 'number'
-      : undefined,
+    class: sample && isNumber(valueIn(sample)) ? 'number' : undefined,
     sortBy(row) {
       const value = valueIn(row);
       return isNumber(value) ? value : textOf(value);

@@ -1,3 +1,4 @@
+import { queryText } from '../api/client.ts';
 import { Store } from '../ui/store.ts';
 
 const base = '/console/';
@@ -24,11 +25,8 @@ function present(): Address {
 export const address = new Store(present());
 
 export function href(segments: string[], query: Record<string, string | undefined> = {}): string {
-  const search = new URLSearchParams(
-    Object.entries(query).flatMap(([name, value]) => (value ? [[name, value]] : [])),
-  );
   const parts = segments.map((segment) => encodeURIComponent(segment.toWellFormed()));
-  return `${base}${parts.join('/')}${search.size > 0 ? `?${search}` : ''}`;
+  return `${base}${parts.join('/')}${queryText(query)}`;
 }
 
 export function go(to: string, how: 'pushState' | 'replaceState' = 'pushState'): void {

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
+import { serviceNames } from '../../libs/service/service.ts';
 import { api } from '../api/client.ts';
 import type { Status } from '../api/types.ts';
 import { countText, durationText, timeText } from '../ui/format.ts';
@@ -10,7 +11,6 @@ import { Chart } from './chart.tsx';
 
 const refreshMs = 5000;
 const fewestPoints = 20;
-const services = ['ingress', 'throttle', 'policy', 'executor', 'audit'];
 
 const counted = <Name extends string>(title: string, name: Name): Column<Record<Name, number>> => ({
   title,
@@ -37,7 +37,9 @@ function Tiles({ series: { points }, pools, sinks }: Status): VNode {
 }
 
 function troublesOf({ replicas, pools }: Status): string[] {
-  const absent = services.filter((name) => !replicas.some(({ service, ready }) => service === name && ready));
+  const absent = serviceNames.filter(
+    (name) => !replicas.some(({ service, ready }) => service === name && ready),
+  );
   const unserved = pools.filter(({ executors, queued }) => executors === 0 && queued > 0);
   return [
     ...absent.map((name) => `No replica of ${name} is ready.`),

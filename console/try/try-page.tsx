@@ -1,7 +1,9 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { allPages, api, mistake } from '../api/client.ts';
-import type { AccessQuestion, Explanation, ItemView } from '../api/types.ts';
+import { builtInRoleNames } from '../../libs/roles/built-in.ts';
+import { itemNames } from '../access/item-names.ts';
+import { api, mistake } from '../api/client.ts';
+import type { AccessQuestion, Explanation } from '../api/types.ts';
 import { holds } from '../shell/login.ts';
 import type { Visit } from '../shell/pages.tsx';
 import { CodeField } from '../ui/code.tsx';
@@ -13,10 +15,10 @@ import { useAction, useLoad } from '../ui/requests.ts';
 import { Decision } from './decision.tsx';
 
 const [myself, byClaims] = ['Myself', 'A user with claims'];
-const callers: Record<string, { prefix: string; kind: string; more?: string[] }> = {
+const callers: Record<string, { prefix: string; kind: string; more?: readonly string[] }> = {
   'A key': { prefix: 'key:', kind: 'ApiKey' },
   'An identity': { prefix: 'identity:', kind: 'Identity' },
-  'A role': { prefix: 'role:', kind: 'Role', more: ['Administrator', 'Operator', 'Execute', 'Reader'] },
+  'A role': { prefix: 'role:', kind: 'Role', more: builtInRoleNames },
 };
 const [typed, stored] = ['A script that I type', 'A stored script'];
 
@@ -59,11 +61,7 @@ export function TryPage({ me, query }: Visit): VNode {
   const [answer, setAnswer] = useState<{ about: Filled; explanation: Explanation }>();
   const { run, busy, error } = useAction();
   const named = callers[filled.caller];
-  const names = useLoad(
-    async (signal) =>
-      named ? (await allPages<ItemView>(`items/${named.kind}`, signal)).map(({ item }) => item.name) : [],
-    filled.caller,
-  );
+  const names = useLoad(async (signal) => (named ? itemNames(named.kind, signal) : []), filled.caller);
 
   async function ask(): Promise<void> {
     setAnswer({

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { Form } from './form.tsx';
 import { Failure, type Parent } from './parts.tsx';
-import { useAction } from './requests.ts';
+import { type Action, useAction } from './requests.ts';
 
 /** Open for as long as it is drawn. Without `close`, Escape does not dismiss it. */
 export function Dialog({
@@ -35,6 +35,37 @@ export function Dialog({
   );
 }
 
+interface FormDialogProps extends Parent {
+  title: string;
+  /** On the button that submits. */
+  verb: string;
+  danger?: boolean;
+  action: Action;
+  submit(): Promise<unknown>;
+  close(): void;
+}
+
+/** The children show the mistakes in their own fields. Any other failure is shown under them. */
+export function FormDialog({ title, verb, danger, action, submit, close, children }: FormDialogProps): VNode {
+  const { run, busy, error } = action;
+  return (
+    <Dialog title={title} close={close}>
+      <Form submit={() => run(submit)} failure={error}>
+        {children}
+        {error?.faults.length === 0 && <Failure error={error} />}
+        <div class="buttons end">
+          <button type="button" onClick={close}>
+            Cancel
+          </button>
+          <button type="submit" class={danger ? 'primary danger' : 'primary'} aria-busy={busy}>
+            {verb}
+          </button>
+        </div>
+      </Form>
+    </Dialog>
+  );
+}
+
 interface ConfirmProps extends Parent {
   /** On both buttons. */
   verb: string;
@@ -58,20 +89,9 @@ export function ConfirmButton({ verb, label, question, act, children }: ConfirmP
         {verb}
       </button>
       {asking && (
-        <Dialog title={question} close={close}>
-          <Form submit={() => action.run(() => act().then(close))}>
-            {children}
-            <Failure error={action.error} />
-            <div class="buttons end">
-              <button type="button" onClick={close}>
-                Cancel
-              </button>
-              <button type="submit" class="primary danger" aria-busy={action.busy}>
-                {verb}
-              </button>
-            </div>
-          </Form>
-        </Dialog>
+        <FormDialog title={question} {...{ verb, close, action }} danger submit={() => act().then(close)}>
+          {children}
+        </FormDialog>
       )}
     </>
   );

@@ -184,7 +184,7 @@ export function CheckField(props: FieldProps & Holds<boolean>): VNode {
 
 /** `blank` is the text of the choice that leaves it empty. */
 export function ChoiceField(
-  props: FieldProps & Holds<string> & { choices: string[]; blank?: string },
+  props: FieldProps & Holds<string> & { choices: readonly string[]; blank?: string },
 ): VNode {
   const { value, set, choices, blank, readOnly } = props;
   return (

@@ -1,8 +1,8 @@
-import { NatsError, type SeqMsgRequest, type StoredMsg } from 'nats';
+import type { SeqMsgRequest, StoredMsg } from 'nats';
 import { type Connection, decode, encode } from './connection.ts';
+import { findMessage } from './stream-reading.ts';
 import { streams, subjects } from './subjects.ts';
 
-const noMessage = 10037;
 const timeout = 5000;
 
 export interface AuditSpan {
@@ -44,12 +44,7 @@ export class AuditRecords {
     return (await this.ask({ seq, next_by_subj: subjects.audit(action) } as SeqMsgRequest))?.seq;
   }
 
-  private async ask(query: SeqMsgRequest): Promise<StoredMsg | undefined> {
-    try {
-      return await (await this.connection.manager()).streams.getMessage(streams.audit, query);
-    } catch (error) {
-      if (error instanceof NatsError && error.api_error?.err_code === noMessage) return undefined;
-      throw error;
-    }
+  private ask(query: SeqMsgRequest): Promise<StoredMsg | undefined> {
+    return findMessage(this.connection, streams.audit, query);
   }
 }

@@ -1,10 +1,10 @@
-import { NatsError, type SeqMsgRequest, type StoredMsg } from 'nats';
+import type { SeqMsgRequest, StoredMsg } from 'nats';
 import { contract, type HistoryEntry } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
+import { findMessage } from './stream-reading.ts';
 import { streams, subjects } from './subjects.ts';
 
 const entries = contract<HistoryEntry>('HistoryEntry');
-const noMessage = 10037;
 
 export interface HistoryPage {
   entries: HistoryEntry[];
@@ -49,13 +49,10 @@ export class History {
   }
 
   private async between(keys: string, start: number, end: number, most: number): Promise<StoredMsg[]> {
-    const { streams: api } = await this.connection.manager();
     const found: StoredMsg[] = [];
     for (let seq = start; seq < end && found.length < most; ) {
       const query = { seq, next_by_subj: subjects.history(keys) } as SeqMsgRequest;
-      const message = await api.getMessage(streams.history, query).catch((error) => {
-        if (!(error instanceof NatsError && error.api_error?.err_code === noMessage)) throw error;
-      });
+      const message = await findMessage(this.connection, streams.history, query);
       if (!message || message.seq >= end) break;
       found.push(message);
       seq = message.seq + 1;

@@ -1,16 +1,16 @@
 import { createHash } from 'node:crypto';
-import { type MsgRequest, NatsError, type StoredMsg } from 'nats';
+import type { MsgRequest, StoredMsg } from 'nats';
 import { contract, type Job, type JobLogPart } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
 import { ifRevision, isConflict } from './receipts.ts';
 import { SharedMap } from './shared-map.ts';
+import { findMessage } from './stream-reading.ts';
 import { buckets, streams, subjects } from './subjects.ts';
 import { waitForStream } from './topology.ts';
 
 const jobs = contract<Job>('Job');
 const logParts = contract<JobLogPart>('JobLogPart');
 const stateStream = `KV_${buckets.jobs}`;
-const noMessage = 10037;
 
 export type JobAddress = Pick<Job, 'owner' | 'id'>;
 
@@ -42,7 +42,9 @@ export class JobShelf {
   }
 
   async read(address: JobAddress): Promise<{ job: Job; revision: number } | undefined> {
-    const message = await this.find(stateStream, { last_by_subj: stateSubject(jobKey(address)) });
+    const message = await findMessage(this.connection, stateStream, {
+      last_by_subj: stateSubject(jobKey(address)),
+    });
     // A removed entry leaves an empty message.
     return message?.data.length
       ? { job: jobs.parse(decode(message.data)), revision: message.seq }
@@ -121,19 +123,13 @@ export class JobShelf {
 
   private async *from(stream: string, subject: string, after: number): AsyncGenerator<StoredMsg> {
     for (let seq = after + 1; ; ) {
-      const message = await this.find(stream, { seq, next_by_subj: subject } as MsgRequest);
+      const message = await findMessage(this.connection, stream, {
+        seq,
+        next_by_subj: subject,
+      } as MsgRequest);
       if (!message) return;
       yield message;
       seq = message.seq + 1;
-    }
-  }
-
-  private async find(stream: string, query: MsgRequest): Promise<StoredMsg | undefined> {
-    try {
-      return await (await this.connection.manager()).streams.getMessage(stream, query);
-    } catch (error) {
-      if (error instanceof NatsError && error.api_error?.err_code === noMessage) return undefined;
-      throw error;
     }
   }
 }

@@ -1,10 +1,10 @@
-import { NatsError, type StreamAPI } from 'nats';
+import type { StreamAPI } from 'nats';
 import { contract, type KeptLogin } from '../../contracts/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
+import { unlessNoMessage } from './stream-reading.ts';
 import { streams, subjects } from './subjects.ts';
 
 const keptLogins = contract<KeptLogin>('KeptLogin');
-const noMessage = 10037;
 const answerMs = 3000;
 
 /** The logins of browsers, each known by its sequence. Every method throws when NATS cannot say. */
@@ -23,12 +23,8 @@ export class LoginShelf {
 
   /** From the stream's leader, so a login that was just removed is never found. */
   async read(seq: number): Promise<KeptLogin | undefined> {
-    try {
-      return keptLogins.parse(decode((await (await this.api()).getMessage(streams.logins, { seq })).data));
-    } catch (error) {
-      if (error instanceof NatsError && error.api_error?.err_code === noMessage) return undefined;
-      throw error;
-    }
+    const message = await (await this.api()).getMessage(streams.logins, { seq }).catch(unlessNoMessage);
+    return message && keptLogins.parse(decode(message.data));
   }
 
   async remove(seq: number): Promise<void> {

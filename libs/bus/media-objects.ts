@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { DiscardPolicy, headers, type NatsError, nanos, StorageType } from 'nats';
 import { type Connection, decode, encode } from './connection.ts';
 import { ifRevision, isConflict } from './receipts.ts';
+import { findMessage } from './stream-reading.ts';
 import { buckets } from './subjects.ts';
 import { ensureBucket, ensureStream } from './topology.ts';
 import { chunkBytes } from './transfers.ts';
@@ -18,7 +19,7 @@ const infoSubject = (name: string): string => `$O.${buckets.media}.M.${padded(Bu
 const holdSubject = (nuid: string): string => `$KV.${buckets.mediaHolds}.${nuid.split('_')[0]}`;
 
 const jetStreamCode = (error: unknown): number | undefined => (error as NatsError).api_error?.err_code;
-const codes = { noMessage: 10037, noStream: 10059, notStored: 10077 };
+const codes = { noStream: 10059, notStored: 10077 };
 
 /** Room for what others write between a look at the stream and a write to it. */
 const marginBytes = 32 << 10;
@@ -178,11 +179,7 @@ export class MediaObjects {
     }
   }
 
-  private async last(from: string, subject: string): Promise<{ data: Uint8Array; seq: number } | undefined> {
-    const { streams } = await this.connection.manager();
-    return streams.getMessage(from, { last_by_subj: subject }).catch((error) => {
-      if (jetStreamCode(error) !== codes.noMessage) throw error;
-      return undefined;
-    });
+  private last(from: string, subject: string): Promise<{ data: Uint8Array; seq: number } | undefined> {
+    return findMessage(this.connection, from, { last_by_subj: subject });
   }
 }

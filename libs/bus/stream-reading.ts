@@ -4,17 +4,17 @@ import type { Connection } from './connection.ts';
 const noMessage = 10037;
 const mostAtOnce = 64;
 
+export function unlessNoMessage(error: unknown): undefined {
+  if (error instanceof NatsError && error.api_error?.err_code === noMessage) return undefined;
+  throw error;
+}
+
 export async function findMessage(
   connection: Connection,
   stream: string,
   query: MsgRequest,
 ): Promise<StoredMsg | undefined> {
-  try {
-    return await (await connection.manager()).streams.getMessage(stream, query);
-  } catch (error) {
-    if (error instanceof NatsError && error.api_error?.err_code === noMessage) return undefined;
-    throw error;
-  }
+  return (await connection.manager()).streams.getMessage(stream, query).catch(unlessNoMessage);
 }
 
 /**

@@ -1,5 +1,6 @@
-import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import type { AppTokenItem } from '../../contracts/index.ts';
+import { isSameSecret } from '../token/same-secret.ts';
 
 /** The prefix carries the format's version, and lets a secret scanner find a token. */
 const format = /^pwg1_([\da-f]{16})_[\w-]{43}$/;
@@ -19,6 +20,5 @@ export function appTokenId(token: string): string | undefined {
 }
 
 export function isTokenOf({ secretHash }: AppTokenItem, token: string): boolean {
-  const [given, stored] = [Buffer.from(hashOf(token)), Buffer.from(secretHash)];
-  return given.length === stored.length && timingSafeEqual(given, stored);
+  return isSameSecret(hashOf(token), secretHash);
 }

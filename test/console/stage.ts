@@ -5,10 +5,10 @@ import { startGateway, until } from '../support/index.ts';
 export type Stage = Awaited<ReturnType<typeof startStage>>;
 
 /** A gateway and a real provider. As `localhost` the gateway is another site than the provider, as in production. */
-export async function startStage({ items, people, settings = {} }) {
+export async function startStage({ items, people }) {
   const issuer = await startIssuer();
   const identityProviders = [{ issuer: issuer.url, audience: 'pwshgate', signIn }];
-  const gateway = await startGateway({ items, settings: { identityProviders, ...settings } });
+  const gateway = await startGateway({ items, settings: { identityProviders } });
   const url = gateway.url.replace('127.0.0.1', 'localhost');
   issuer.welcome(url, people);
   const firstPassword = () =>

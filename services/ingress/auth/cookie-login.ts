@@ -42,8 +42,8 @@ export function cookieLogin(
     const { principal, kind, scope, groupsLeftOut, secretDigest } = login;
     if (!(await stillHolds(login, people)))
       return refused('loginEnded', { user: principal.name, issuer: principal.issuer });
-    if (!remembered.has(secretDigest))
-      remembered.set(secretDigest, new User(principal, { kind, scope, groupsLeftOut }));
-    return remembered.get(secretDigest) ?? refused('loginEnded');
+    const user = remembered.get(secretDigest) ?? new User(principal, { kind, scope, groupsLeftOut });
+    remembered.set(secretDigest, user, { noUpdateTTL: remembered.has(secretDigest) });
+    return user;
   };
 }

@@ -1,5 +1,6 @@
-import { createHmac, createSecretKey, type KeyObject, timingSafeEqual } from 'node:crypto';
+import { createHmac, createSecretKey, type KeyObject } from 'node:crypto';
 import { type HmacAlgorithm, hmacAlgorithms } from '../../../libs/token/index.ts';
+import { isSameSecret } from '../../../libs/token/same-secret.ts';
 
 export interface SignedText {
   algorithm: HmacAlgorithm;
@@ -18,8 +19,7 @@ export class Secret {
   signed({ algorithm, text, signature }: SignedText): boolean {
     this.#key ??= createSecretKey(this.text, 'utf8');
     const mac = createHmac(hmacAlgorithms[algorithm].hash, this.#key).update(text);
-    const expected = Buffer.from(mac.digest('base64url'));
-    return expected.length === signature.length && timingSafeEqual(expected, signature);
+    return isSameSecret(signature, mac.digest('base64url'));
   }
 
   isLongEnoughFor(algorithm: HmacAlgorithm): boolean {

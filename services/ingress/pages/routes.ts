@@ -2,18 +2,11 @@ import { readdir, readFile } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
+import { contentType } from 'mime-types';
 import { problem } from '../../../contracts/index.ts';
 import { packagePath } from '../../../libs/package/index.ts';
 import { problemDocument } from '../http/problem-document.ts';
 import type { HttpAnswer, Route, Visit } from '../http/visit.ts';
-
-const types: Record<string, string> = {
-  '.html': 'text/html; charset=utf-8',
-  '.js': 'text/javascript; charset=utf-8',
-  '.css': 'text/css; charset=utf-8',
-  '.txt': 'text/plain; charset=utf-8',
-  '.svg': 'image/svg+xml',
-};
 
 /** Nothing inline and nothing from elsewhere. Without a Trusted Types policy, no text can become markup at all. */
 const guards = {
@@ -55,7 +48,7 @@ export function pageRoutes(): Route[] {
     );
     const headers = {
       ...guards,
-      'Content-Type': types[extname(name)] ?? 'application/octet-stream',
+      'Content-Type': contentType(extname(name)) || 'application/octet-stream',
       Vary: 'Accept-Encoding',
       ...(takesGzip && { 'Content-Encoding': 'gzip' }),
       // An asset's name holds its hash.

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Settings } from '../../../contracts/index.ts';
+import { isSameSecret } from '../../../libs/token/same-secret.ts';
 import { Cookie } from '../auth/cookies.ts';
 import { type NotAccepted, refused, unavailable } from '../auth/login.ts';
 import { providerLogin } from '../auth/provider-login.ts';
@@ -70,8 +71,7 @@ export class ProviderFlow {
   /** The flow that this browser began, if the request is its end. */
   flowOf({ headers, url = '' }: IncomingMessage): Flow | undefined {
     const [text = '', signature = ''] = this.cookie.in(headers)?.split('.') ?? [];
-    // Signed once more, so that the time of the comparison tells nothing.
-    if (this.signatureOf(signature) !== this.signatureOf(this.signatureOf(text))) return undefined;
+    if (!isSameSecret(signature, this.signatureOf(text))) return undefined;
     const flow: Flow = JSON.parse(Buffer.from(text, 'base64url').toString());
     const isItsEnd = new URLSearchParams(queryOf(url)).get('state') === flow.state;
     return isItsEnd && Date.now() < flow.expires ? flow : undefined;

@@ -1,5 +1,5 @@
-import { timingSafeEqual } from 'node:crypto';
 import type { JobMark } from '../../../libs/jobs/index.ts';
+import { isSameSecret } from '../../../libs/token/same-secret.ts';
 import type { Backend } from '../backend.ts';
 import { reject } from '../http/reject.ts';
 
@@ -11,9 +11,7 @@ export function writeCursor(sign: Backend['sign'], jobId: string, { after, posit
 export function readCursor(sign: Backend['sign'], jobId: string, cursor: string): JobMark {
   const [, after, position] = /^1\.(\d{1,15})\.(\d{1,15})\./.exec(cursor) ?? [];
   const mark = { after: Number(after), position: Number(position) };
-  const given = Buffer.from(cursor);
-  const right = Buffer.from(writeCursor(sign, jobId, mark));
-  if (given.length !== right.length || !timingSafeEqual(given, right))
+  if (!isSameSecret(cursor, writeCursor(sign, jobId, mark)))
     reject('bad-request', 'The cursor was not issued for this job. Leave it out to read from the start.');
   return mark;
 }

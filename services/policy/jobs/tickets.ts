@@ -1,6 +1,6 @@
-import { timingSafeEqual } from 'node:crypto';
 import type { GateRequest, JobTicket } from '../../../contracts/index.ts';
 import type { StoreKey } from '../../../libs/item-store/index.ts';
+import { isSameSecret } from '../../../libs/token/same-secret.ts';
 
 /** The run on whose behalf an executor may start jobs. */
 export interface Starter extends Pick<GateRequest, 'id' | 'service' | 'ip' | 'caller'> {
@@ -22,9 +22,7 @@ export function issueTicket(storeKey: StoreKey, starter: Starter): JobTicket {
 
 /** Undefined for one that was changed, or whose run is over. */
 export function readTicket(storeKey: StoreKey, { text, signature }: JobTicket): Starter | undefined {
-  const given = Buffer.from(signature);
-  const right = Buffer.from(sign(storeKey, text));
-  if (given.length !== right.length || !timingSafeEqual(given, right)) return undefined;
+  if (!isSameSecret(signature, sign(storeKey, text))) return undefined;
   const starter: Starter = JSON.parse(text);
   return starter.v === 1 && starter.until > Date.now() ? starter : undefined;
 }
