@@ -4,15 +4,13 @@ import { packagePath } from '../libs/package/index.ts';
 import { callFor, callGateway, callNewPwsh, checkAnswer, post, quantile, script } from './calls.ts';
 import { drawChart } from './chart.ts';
 import { type Gateway, startGateway } from './gateway.ts';
-import { keyNamed, tokenOf } from './more-keys.ts';
 import { startNode } from './node-process.ts';
 import type { BenchOptions } from './options.ts';
-import { describeMemory, type Memory, memoryOf, partsOf, processorMs } from './processes.ts';
+import { partsOf, processorMs } from './processes.ts';
 import { report, scaled } from './report.ts';
 
 const clients = 16;
 const rounds = 7;
-const keyNames = Array.from({ length: 200 }, (_, n) => `key${n}`);
 
 /** `path` is the PATH that has pwsh. */
 type SpeedOptions = BenchOptions & { path: string };
@@ -87,9 +85,6 @@ function compare(name: string, ratio: number, least: number): void {
 
 async function race(gateway: Gateway, floorUrl: string, options: SpeedOptions): Promise<void> {
   const { path, peer: peerUrl, peerName, chart } = options;
-  const callers = await Promise.all(
-    keyNames.map(async (name) => ({ url: gateway.url, token: await tokenOf(gateway, name, name) })),
-  );
   let turn = 0;
   const unchecked = (name: string, url: string): Contender =>
     new Contender(name, async () => checkAnswer(await post(url, script)));
@@ -99,19 +94,14 @@ async function race(gateway: Gateway, floorUrl: string, options: SpeedOptions): 
   const different = new Contender('pwshgate, every script different', () =>
     callGateway(gateway, `${script} # ${turn++}`),
   );
-  const manyKeys = new Contender(`pwshgate, ${callers.length} keys`, () =>
-    callGateway(callers[turn++ % callers.length] ?? gateway),
-  );
   const newPwsh = new Contender('A new pwsh for each call', () => callNewPwsh(path));
-  const warm = [floor, ...(peer ? [peer] : []), oneKey, different, manyKeys];
+  const warm = [floor, ...(peer ? [peer] : []), oneKey, different];
 
   for (const { call } of warm) await callFor(call, scaled(12), clients);
   const meter = processorMeter(gateway);
-  const memories: Memory[] = [];
   for (let round = 0; round < scaled(rounds); round++) {
     for (const contender of warm) {
       await (contender === oneKey ? meter.during(() => oneKey.underLoad()) : contender.underLoad());
-      if (contender === manyKeys) memories.push(memoryOf(gateway.pid));
       await contender.alone();
     }
     await newPwsh.alone();
@@ -137,19 +127,12 @@ async function race(gateway: Gateway, floorUrl: string, options: SpeedOptions): 
   });
   compare("A new pwsh's median, against pwshgate's", newPwsh.medianMs / oneKey.medianMs, 100);
   compare('Every script different, against one', different.rate / oneKey.rate, 0.6);
-  compare(`${callers.length} keys, against one`, manyKeys.rate / oneKey.rate, 0.5);
-  const most = memories.reduce((a, b) => (b.residentMb > a.residentMb ? b : a));
-  report(`Memory with ${callers.length} keys`, describeMemory(most), {
-    text: 'under 2000 MB RSS',
-    met: most.residentMb < 2000,
-  });
   if (chart) writeFileSync(chart, drawChart(all, clients));
 }
 
 /** The floor, a peer, pwshgate and a new pwsh for each call, in alternating rounds. */
 export async function measureSpeed(options: SpeedOptions): Promise<void> {
-  const items = keyNames.map((name) => keyNamed(name, { requestLimit: 100_000_000 }));
-  const gateway = await startGateway('on', { items });
+  const gateway = await startGateway('on');
   try {
     const floor = await startNode([packagePath('dist/bench/floor.js')], tmpdir(), {
       ...process.env,

@@ -22,7 +22,6 @@ export {
 export { Rulebook } from './rulebook.ts';
 export { runspaceRights, runspaceSpec } from './runspace.ts';
 export { serviceAdmits } from './service-door.ts';
-export { grantOnlyComputes, scriptOnlyComputes } from './sharing.ts';
 export { findSources, type ItemFinder, type ItemOf } from './sources.ts';
 export { grantsRoot } from './transfers.ts';
 export { writablePaths } from './writable.ts';

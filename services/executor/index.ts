@@ -68,7 +68,6 @@ export async function start(
     audit,
     log,
     maxWaitingPerCaller: settings.limits.maxCallsPerCaller,
-    sharesWorkers: settings.executor.shareWorkers,
   });
   const queue = await consumeQueue(
     connection,

@@ -56,7 +56,6 @@ export interface RunnerParts {
   audit: ConfirmingAuditTrail;
   log: Log;
   maxWaitingPerCaller: number;
-  sharesWorkers: boolean;
 }
 
 type Answer = Omit<Reply, 'v' | 'id' | 'rate'>;
@@ -101,7 +100,7 @@ export class Runner {
 
   private async handle(delivery: Delivery<Work>): Promise<void> {
     const { message: work, acknowledge } = delivery;
-    const { pool, claims, hops, log, maxWaitingPerCaller, sharesWorkers } = this.parts;
+    const { pool, claims, hops, log, maxWaitingPerCaller } = this.parts;
     if (!work.session && Date.now() <= work.startBy && pool.waitingOf(work.callerId) >= maxWaitingPerCaller) {
       // Calls that their caller has left must not pile up on the queue. The others come again.
       if (await claims.read(work.id)) acknowledge();
@@ -112,7 +111,7 @@ export class Runner {
     let lease: Lease | undefined;
     try {
       if (work.session) lease = await this.parts.sessions.turn(work, work.session, spec);
-      else if (Date.now() <= work.startBy) lease = await awaitTurn(pool, delivery, spec, sharesWorkers);
+      else if (Date.now() <= work.startBy) lease = await awaitTurn(pool, delivery, spec);
       if (!lease && Date.now() <= work.startBy) return;
     } catch (err) {
       if (err instanceof ProblemError) cause = err.problem;

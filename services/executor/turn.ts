@@ -14,10 +14,9 @@ export async function awaitTurn(
   pool: WorkerPool,
   { message: work, offerAgain }: Delivery<Work>,
   spec: LaunchSpec,
-  sharesWorkers = false,
 ): Promise<Lease | undefined> {
   const { callerId: owner, grant, startBy } = work;
-  const affinity = sharesWorkers && work.onlyComputes ? grant.id : `${grant.id} ${owner}`;
+  const affinity = `${grant.id} ${owner}`;
   const offerAfter = (delayMs: number): NodeJS.Timeout =>
     setTimeout(() => {
       if (pool.isFullFor(owner)) offerAgain();

@@ -20,7 +20,7 @@ import { Grants } from './grants.ts';
 import type { Parser } from './parser.ts';
 import { describeScripts } from './script-apis/describe.ts';
 import { Signatures } from './script-apis/signatures.ts';
-import { type checkScript, definedFunctions, mayShareWorker, rehearseScript } from './script-check.ts';
+import { type checkScript, definedFunctions, rehearseScript } from './script-check.ts';
 import type { SessionDesk } from './sessions/desk.ts';
 import { objection, type TransferDesk } from './transfers.ts';
 
@@ -211,8 +211,7 @@ export class Decider {
     const catalogue = catalogues.get(grant.pool);
     if (!catalogue) return refuse(notRun(`No executor of the pool '${grant.pool}' has started.`));
 
-    const prepared = this.grants.prepare(grant, catalogue, operation.kind);
-    const { rulebook, rehearsal, runGrant } = prepared;
+    const { rulebook, rehearsal, runGrant } = this.grants.prepare(grant, catalogue, operation.kind);
     const checked = { request, text, hash, parser, keptFunctions };
     const stopped = await check(checked, rulebook);
     if (stopped) return stopped;
@@ -223,7 +222,6 @@ export class Decider {
     }
 
     const { input, options } = operation;
-    const onlyComputes = (await mayShareWorker(checked, prepared)) || undefined;
     const events: AuditEvent[] = [
       ...(await rehearseScript(checked, rehearsal)),
       ...(operation.kind === 'stored' ? [{ action: 'scriptApproved' } as const] : []),
@@ -240,7 +238,6 @@ export class Decider {
         hide: seesFiles ? store.privateFiles : [],
         writable: this.grants.writableUnder(items),
       },
-      onlyComputes,
       script,
       input,
       options,

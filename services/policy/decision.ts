@@ -10,7 +10,7 @@ export type Decision = { events: AuditEvent[] } & (
       kind: 'run';
       pool: string;
       executor?: string;
-      work: Pick<Work, 'grant' | 'onlyComputes' | 'session' | 'ticket' | 'script' | 'input' | 'options'>;
+      work: Pick<Work, 'grant' | 'session' | 'ticket' | 'script' | 'input' | 'options'>;
     }
 );
 

@@ -3,7 +3,6 @@ import type { Catalogue, RunGrant, Settings } from '../../contracts/index.ts';
 import {
   type Grant,
   GrantResolver,
-  grantOnlyComputes,
   Rulebook,
   runspaceRights,
   writablePaths,
@@ -16,8 +15,6 @@ export interface Prepared {
   /** With the profiles under Audit enforced. */
   rehearsal?: Rulebook;
   runGrant: Omit<RunGrant, 'hide' | 'writable'>;
-  /** No command of the grant can reach its process's state. */
-  onlyComputes: boolean;
 }
 
 /** Compiles each grant once. Changed items are a new snapshot, and a changed catalogue a new object. */
@@ -54,12 +51,10 @@ export class Grants {
       filters: grant.filters.filter(({ from }) => from !== 'service'),
     };
     const id = createHash('sha256').update(JSON.stringify(rights)).digest('base64url');
-    const runspace = runspaceRights(rulebook);
     const prepared = {
       rulebook,
       rehearsal: grant.rehearsal && new Rulebook(grant.rehearsal, catalogue, source),
-      runGrant: { id, runspace, sandbox: grant.sandbox, limits },
-      onlyComputes: grantOnlyComputes(rulebook, runspace),
+      runGrant: { id, runspace: runspaceRights(rulebook), sandbox: grant.sandbox, limits },
       catalogue,
     };
     this.prepared.set(grant, prepared);

@@ -8,7 +8,6 @@ import {
   type Refusal,
   type Rulebook,
   refusals,
-  scriptOnlyComputes,
 } from '../../libs/grant/index.ts';
 import { type Decision, refuse } from './decision.ts';
 import type { Prepared } from './grants.ts';
@@ -26,7 +25,6 @@ export interface ScriptCheck {
   parser: Parser;
   /** Those that earlier scripts of its session defined. */
   keptFunctions?: string[];
-  parsed?: { for: Rulebook; outcome: Promise<ParseOutcome> };
 }
 
 function whereIs({ what, line, column }: Refusal): { command: string; line: number; column: number } {
@@ -52,14 +50,8 @@ function blocked(refusal: Refusal, { groupsLeftOut }: Caller): Decision {
   );
 }
 
-function parse(check: ScriptCheck, rulebook: Rulebook): Promise<ParseOutcome> {
-  const { request, text, hash, parser } = check;
-  // The parser does not remember every answer, and one request must be judged by one.
-  if (check.parsed?.for !== rulebook) {
-    const outcome = parser.read(hash, text, rulebook.questions, request.caller.id, request.startBy);
-    check.parsed = { for: rulebook, outcome };
-  }
-  return check.parsed.outcome;
+function parse({ request, text, hash, parser }: ScriptCheck, { questions }: Rulebook): Promise<ParseOutcome> {
+  return parser.read(hash, text, questions, request.caller.id, request.startBy);
 }
 
 function hasFacts(parsed: ParseOutcome, { questions }: Rulebook): parsed is ScriptFacts {
@@ -91,16 +83,6 @@ export async function checkScript(check: ScriptCheck, rulebook: Rulebook): Promi
     };
   }
   return refusal && blocked(refusal, check.request.caller);
-}
-
-/** Whether a script that has passed the gate may share its process with other callers of the grant. */
-export async function mayShareWorker(
-  check: ScriptCheck,
-  { rulebook, onlyComputes }: Prepared,
-): Promise<boolean> {
-  if (!onlyComputes) return false;
-  const parsed = await parse(check, rulebook);
-  return hasFacts(parsed, rulebook) && scriptOnlyComputes(rulebook, parsed.facts);
 }
 
 /** The events for what profiles under Audit would refuse. */
