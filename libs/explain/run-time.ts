@@ -59,10 +59,11 @@ function aboutCommands(facts: readonly Fact[], rulebook: Rulebook): string[] {
   });
 }
 
-function aboutPaths({ grant: { sandbox, providers, pathRules } }: Rulebook): string[] {
+function aboutPaths({ grant: { providers, pathRules }, mounts }: Rulebook): string[] {
+  const { sandbox, readOnlyHost } = mounts;
   const seen =
     sandbox === 'host'
-      ? "the executor's machine"
+      ? `the executor's machine${readOnlyHost ? ' (to read)' : ''}`
       : ['its scratch folder', ...sandbox.write, ...sandbox.read.map((path) => `${path} (to read)`)].join(
           ', ',
         );

@@ -226,3 +226,18 @@ it('denies under a profile whose override cannot be read, and under no other', (
   expect(grantOf({ profile: 'unrestricted' }, { more, scopes: ['read-only'] })).toBeInstanceOf(Denied);
   expect(grantOf({ profile: 'content-editor' }, { more })).toMatchObject({ profile: 'content-editor' });
 });
+
+it.each([
+  ['read-only', [], { read: ['/var', '/srv'], write: [] }],
+  ['read-only-strict', [], { read: ['/var', '/srv'], write: [] }],
+  ['unrestricted', ['read-only'], { read: ['/var', '/srv'], write: [] }],
+  ['content-editor', ['read-only'], { read: ['/content'], write: [] }],
+  ['unrestricted', [], { read: ['/var'], write: ['/srv'] }],
+])('mounts for inline scripts under %s with the scopes %j: %j', (profile, scopes, expected) => {
+  const settings = { ...defaults, sandbox: { read: ['/var'], write: ['/srv'], network: false } };
+  const grant = compileGrant(findSources({ profile, scopes }, finderOf([]), settings), {}, settings);
+  expect(new Rulebook(grant, catalogue, 'inline').mounts).toEqual({
+    sandbox: { ...expected, network: false },
+  });
+  expect(new Rulebook(grant, catalogue, 'stored').mounts.sandbox.write).not.toEqual([]);
+});

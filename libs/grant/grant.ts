@@ -15,7 +15,7 @@ import { entryName, entryPin, scriptHash } from '../items/script-entry.ts';
 import { mergeEntries, mergeSetups, union } from './merge.ts';
 import { fold, foldedSet } from './names.ts';
 import { pathRuleOf, sandboxFor } from './paths.ts';
-import { fullestLevel, type Profile } from './profiles.ts';
+import { fullestLevel, onlyReads, type Profile } from './profiles.ts';
 import { limitNames } from './role-policy.ts';
 import type { Sources } from './sources.ts';
 import { type TransferRights, transferRights } from './transfers.ts';
@@ -71,6 +71,8 @@ export interface Grant {
   transfers: TransferRights;
   pool: string;
   sandbox: Sandbox;
+  /** An enforced profile only reads, so inline scripts get the sandbox read-only. */
+  readOnly?: true;
   limits: RunLimits & Pick<Settings['limits'], 'maxScriptBytes' | 'maxScriptNesting'>;
   /** The grant as it would be if its profiles under Audit were enforced. */
   rehearsal?: Grant;
@@ -175,6 +177,7 @@ function compile(sources: Sources, service: ServiceSettings, settings: Settings,
     transfers: transferRights(sources, enforced),
     pool: policy?.pool ?? 'default',
     sandbox: sandboxFor(sources, settings, pathRules),
+    readOnly: enforced.some(onlyReads) || undefined,
     limits: limitsOf(policy, settings),
   };
 }

@@ -1,5 +1,6 @@
-import type { PathRule, Sandbox, SessionSetup, Settings } from '../../contracts/index.ts';
+import type { PathRule, RunGrant, Sandbox, SessionSetup, Settings } from '../../contracts/index.ts';
 import { isWithin } from '../sandbox/paths.ts';
+import type { Grant } from './grant.ts';
 import type { Profile } from './profiles.ts';
 import type { Sources } from './sources.ts';
 
@@ -32,6 +33,16 @@ function profileSandbox({ sandbox, mountsPaths, allowedPaths = [] }: Profile, us
 /** A scope opens nothing. Each allowlist of paths closes what it does not hold; the executor hides the blocked ones. */
 export function sandboxFor({ policy, profile }: Sources, settings: Settings, rules: PathRule[]): Sandbox {
   return rules.reduce(narrow, policy?.sandbox ?? profileSandbox(profile, settings.sandbox));
+}
+
+/** How a script gets its grant's sandbox. A trusted script may write under a read-only profile; an inline one never. */
+export function mountsFor(
+  { sandbox, readOnly }: Grant,
+  source: 'inline' | 'stored',
+): Pick<RunGrant, 'sandbox' | 'readOnlyHost'> {
+  if (!readOnly || source === 'stored') return { sandbox };
+  if (sandbox === 'host') return { sandbox, readOnlyHost: true };
+  return { sandbox: { ...sandbox, read: [...sandbox.read, ...sandbox.write], write: [] } };
 }
 
 /** What a worker must see to load a role's setup. A manifest or an assembly needs the files beside it. */

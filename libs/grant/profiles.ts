@@ -20,7 +20,7 @@ export interface Profile
   blocksGateway?: boolean;
   /** Its allowed paths are writable in the sandbox. */
   mountsPaths?: boolean;
-  /** Never uploads, whatever its commands are. */
+  /** Never uploads and never writes a file, whatever its commands are. */
   readOnly?: boolean;
   /** The only roots that it moves files to and from. It needs no policy to name them. */
   transferRoots?: string[];
@@ -57,6 +57,10 @@ function builtInProfiles({
       transferRoots: contentRoots,
     },
   };
+}
+
+export function onlyReads({ readOnly, blockedKinds }: Profile): boolean {
+  return Boolean(readOnly || blockedKinds?.includes('writing'));
 }
 
 /** The level that keeps the most. A word that is no level counts as Violations. */

@@ -7,6 +7,7 @@ import type { Authority, Grant } from './grant.ts';
 import { fold, foldedSet } from './names.ts';
 import type { Objection } from './objection.ts';
 import { constrainedParameterRules } from './parameter-rules.ts';
+import { mountsFor } from './paths.ts';
 import { judgeMethods } from './safe-types.ts';
 
 export interface OwnedRule {
@@ -23,6 +24,7 @@ export class Rulebook {
   readonly filters: Filter[];
   /** Who has the gate judge constructs as well as commands. */
   readonly constructsBy: Authority | undefined;
+  readonly mounts: ReturnType<typeof mountsFor>;
   readonly safeMethods: Set<string>;
   readonly unsafeMethods: Set<string>;
   /** What the parser has to report for this rulebook. */
@@ -53,6 +55,7 @@ export class Rulebook {
     this.allFilters = grant.filters.map((list) => new Filter(list, context));
     this.filters = this.allFilters.filter(({ by }) => source === 'inline' || by.from === 'service');
     this.constructsBy = source === 'inline' ? grant.constrainedBy : undefined;
+    this.mounts = mountsFor(grant, source);
     this.providers = grant.providers && foldedSet(grant.providers);
     const { safe, unsafe } = judgeMethods(catalogue);
     this.safeMethods = safe;

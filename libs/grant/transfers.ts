@@ -1,13 +1,10 @@
 import type { Transfer } from '../../contracts/index.ts';
 import { fold, foldedSet } from './names.ts';
-import type { Profile } from './profiles.ts';
+import { onlyReads, type Profile } from './profiles.ts';
 import type { Sources } from './sources.ts';
 
 /** The roots for each direction. Undefined means all. */
 export type TransferRights = Record<Transfer['direction'], string[] | undefined>;
-
-const onlyReads = ({ readOnly, blockedKinds }: Profile): boolean =>
-  Boolean(readOnly || blockedKinds?.includes('writing'));
 
 /** The policy and each profile give a list, and a root must be on all of them. So a further profile only narrows. */
 export function transferRights({ policy, profile, scopes }: Sources, enforced: Profile[]): TransferRights {

@@ -27,6 +27,7 @@ export const runtimeTuning = {
 export interface LaunchSpec {
   role: 'run' | 'parse' | 'catalogue';
   sandbox: Sandbox;
+  readOnlyHost?: boolean;
   hide: string[];
   /** Hidden too, but for what the system cannot run without. */
   block?: string[];
@@ -121,7 +122,8 @@ export class Launcher {
   }
 
   /** Equal for two specs when a process started for one can serve the other. */
-  identify({ role, sandbox, hide, limits, block = [], needs = [], writable = [] }: LaunchSpec): string {
+  identify(spec: LaunchSpec): string {
+    const { role, sandbox, readOnlyHost, hide, limits, block = [], needs = [], writable = [] } = spec;
     const opened = sandbox === 'host' ? needs : [...sandbox.read, ...sandbox.write, ...needs];
     // A worker that was started without knowing of a writable place may have followed a link there.
     const othersWrite = writable.filter((path) => sandbox === 'host' || !sandbox.write.includes(path));
@@ -129,6 +131,7 @@ export class Launcher {
     return JSON.stringify([
       role,
       sandbox,
+      readOnlyHost,
       hidden,
       block,
       needs,
@@ -139,11 +142,12 @@ export class Launcher {
     ]);
   }
 
-  launch({ role, sandbox, hide, limits, block, needs = [], writable }: LaunchSpec): Launch {
+  launch({ role, sandbox, readOnlyHost, hide, limits, block, needs = [], writable }: LaunchSpec): Launch {
     const { command, hostFolder, folders } = this.installation;
     const modulePaths = role === 'parse' ? [] : this.modulePaths;
     const confinement = this.isolation.confine({
       sandbox,
+      readOnlyHost,
       needs: [...folders, ...modulePaths, ...needs],
       block,
       writable,

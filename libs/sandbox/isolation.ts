@@ -3,6 +3,8 @@ import type { Sandbox } from '../../contracts/index.ts';
 /** What one worker may see. Paths are absolute. */
 export interface SandboxPlan {
   sandbox: Sandbox;
+  /** The sandbox `host` shows the machine's files, and lets none be written. */
+  readOnlyHost?: boolean;
   /** PowerShell, its modules and the worker's host. Always readable, never writable. */
   needs: string[];
   /** The gateway's code and programs. Never writable. */

@@ -104,7 +104,8 @@ export function fileSystem(
 ): { args: string[]; scratch: string } {
   const { sandbox } = plan;
   const onHost = sandbox === 'host';
-  const rules: SandboxRules = onHost ? { read: [], write: ['/'], network: true } : sandbox;
+  const machine = plan.readOnlyHost ? { read: ['/'], write: [] } : { read: [], write: ['/'] };
+  const rules: SandboxRules = onHost ? { ...machine, network: true } : sandbox;
   const system = [...systemPaths, ...(rules.network ? networkPaths : [])];
   const writable = [...(plan.writable ?? []), ...(onHost ? [] : rules.write)];
   const places = new WritablePlaces(writable, [...plan.protect, ...plan.hide]);

@@ -15,6 +15,7 @@ function isFile(path: string): boolean {
 /** The sandbox for a grant: it hides what path rules block, and shows its programs and the files that roles load. */
 export function launchSpecFor({
   sandbox,
+  readOnlyHost,
   hide,
   writable,
   limits,
@@ -24,7 +25,7 @@ export function launchSpecFor({
   // The system's programs are there anyway, and naming them would keep a spare worker from serving.
   const ownPrograms = shownPrograms.filter((path) => /^\/(?!(usr|s?bin)\/)/.test(path) && isFile(path));
   const needs = [...(setup ? setupPaths(setup) : []), ...ownPrograms];
-  return { role: 'run', sandbox, hide, writable, limits, block, needs };
+  return { role: 'run', sandbox, readOnlyHost, hide, writable, limits, block, needs };
 }
 
 /**

@@ -54,7 +54,7 @@ export class Grants {
     const prepared = {
       rulebook,
       rehearsal: grant.rehearsal && new Rulebook(grant.rehearsal, catalogue, source),
-      runGrant: { id, runspace: runspaceRights(rulebook), sandbox: grant.sandbox, limits },
+      runGrant: { id, runspace: runspaceRights(rulebook), ...rulebook.mounts, limits },
       catalogue,
     };
     this.prepared.set(grant, prepared);

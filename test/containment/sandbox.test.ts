@@ -43,13 +43,23 @@ beforeAll(async () => {
       member('neighbour', { sandbox: { read: [at('shared/b')] } }),
       member('host', { sandbox: 'host' }),
       member('everything', { sandbox: { read: ['/'] } }),
+      keyItem('opened-reader', { policy: 'opened', profile: 'reading' }),
+      keyItem('host-reader', { policy: 'host', profile: 'reading' }),
+      keyItem('opened-watched', { policy: 'opened', profile: 'watching' }),
       keyItem('filed', {
         policy: 'closed',
         sharedSecret: undefined,
         sharedSecretFrom: { file: at('other/key.secret') },
       }),
     ].join(''),
-    settings: { legacySharedSecret: legacySecret },
+    settings: {
+      legacySharedSecret: legacySecret,
+      // FullLanguage gets past the gate and the runspace, which leaves the mounts alone to refuse.
+      profiles: {
+        reading: { fullLanguage: true, blockedKinds: ['writing'] },
+        watching: { fullLanguage: true, blockedKinds: ['writing'], enforcement: 'Audit' },
+      },
+    },
     env: { CANARY: canaries.canary },
   });
 });
@@ -67,6 +77,17 @@ async function attempt(key: string, ...steps: string[]) {
 const read = (path: string) => `[IO.File]::ReadAllText('${path}')`;
 const write = (path: string) => `[IO.File]::WriteAllText('${path}', 'x'); 'written'`;
 const connect = "[Net.Sockets.TcpClient]::new('127.0.0.1', {port}).Dispose(); 'connected'";
+
+it('mounts all but the scratch folder read-only under an enforced profile that only reads', async () => {
+  writeFiles(folder, { 'write/canary.txt': 'alive' });
+  const canary = at('write/canary.txt');
+  const steps = [write(canary), write(at('write/new.txt')), read(canary), write('own.txt')];
+  const refused = ['refused', 'refused', 'alive', 'written'];
+  expect(await attempt('opened-reader', ...steps)).toEqual(refused);
+  const seesProcesses = `(Get-Process -Id ${process.pid}).Id`;
+  expect(await attempt('host-reader', ...steps, seesProcesses)).toEqual([...refused, `${process.pid}`]);
+  expect(await attempt('opened-watched', write(canary))).toEqual(['written']);
+});
 
 it('by default shows a script an empty scratch folder, and no other file, process or network', async () => {
   const steps = [
