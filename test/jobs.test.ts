@@ -11,12 +11,15 @@ maxOutputBytes: 4000000
 allowedCommands: [${[...jobCommands, 'Select-Object', 'Start-Sleep', 'ForEach-Object', ...more]}]
 approvedScripts: [starter]
 `;
+const password = 'a long password for an operator';
 const items = {
   'policies.yaml': policies(),
   'items.yaml': [
     'kind: Script\nname: starter\nbody: "Start-ScriptSession { (New-TimeSpan -Days 2).Days } | Wait-ScriptSession | Receive-ScriptSession"',
     keyItem('ann', { policy: 'jobs', requestLimit: 100_000 }),
     keyItem('bob', { profile: 'read-only' }),
+    keyItem('una', { profile: 'unrestricted' }),
+    `---\nkind: Identity\nname: otto\nroles: [Operator]\npassword: ${password}\n`,
   ].join(''),
 };
 const settings = {
@@ -51,10 +54,10 @@ const wait = async (jobId, query = '', key = 'ann') =>
     headers: await bearer(gateway, key),
   });
 
-async function follow(id) {
+async function follow(id, key = 'ann') {
   const streams = [];
   for (let cursor = ''; ; ) {
-    const { json } = await wait(id, `cursor=${cursor}`);
+    const { json } = await wait(id, `cursor=${cursor}`, key);
     streams.push(...json.streams);
     if (json.isDone) return { ...json, streams };
     cursor = json.cursor;
@@ -199,6 +202,64 @@ it("gates a job's text under the starter's present grant", async () => {
   const signal = await start('Start-Sleep 50');
   expect((await follow(id)).streams.at(-1).message).toContain('does not allow Get-Date');
   await run(`Stop-ScriptSession '${signal}'`);
+});
+
+describe('a job has no more than the run that started it', () => {
+  /** Tries until the change has come, since nothing else can signal a script that has no files. */
+  const starting = `$ErrorActionPreference = 'Stop'
+    Write-Warning ready
+    for ($n = 0; $n -lt 200; $n++) {
+      $job = Start-ScriptSession { "$($ExecutionContext.SessionState.LanguageMode)" } | Wait-ScriptSession
+      Write-Warning ($job | Receive-ScriptSession)
+      $job | Remove-ScriptSession
+      Start-Sleep -Milliseconds 100
+    }`;
+  const expectRefusal = async (id, key, change) => {
+    await until(
+      'a first job',
+      async () => (await wait(id, 'timeoutSeconds=1', key)).json.streams.length > 1,
+      60_000,
+    );
+    await change();
+    const { streams } = await follow(id, key);
+    expect(streams.at(-1).message).toContain('rights have changed since this run began');
+    expect(new Set(streams.slice(1, -1).map(({ message }) => message))).toEqual(
+      new Set(['ConstrainedLanguage']),
+    );
+  };
+
+  it('when its policy is widened', async () => {
+    const id = await start(starting);
+    await expectRefusal(id, 'ann', () =>
+      gateway.writeItems('policies.yaml', `${policies()}fullLanguage: true`),
+    );
+    gateway.writeItems('policies.yaml', policies());
+    const mode = '"$($ExecutionContext.SessionState.LanguageMode)"';
+    await until('the old policy', async () => (await output(mode))[0] === 'ConstrainedLanguage');
+  });
+
+  it("when an Operator's script, run by an unrestricted key, is removed", async () => {
+    const script = (method, body = undefined) =>
+      call(gateway.url, '/v1/items/Script/waiting', {
+        method,
+        headers: {
+          authorization: `Basic ${btoa(`otto:${password}`)}`,
+          'content-type': 'application/json',
+          ...(method === 'DELETE' && { 'if-match': '*' }),
+        },
+        body,
+      });
+    expect((await script('PUT', JSON.stringify({ body: starting }))).status).toBe(201);
+    const { json } = await call(gateway.url, '/v1/runs', {
+      headers: {
+        ...(await bearer(gateway, 'una')),
+        'content-type': 'application/json',
+        prefer: 'respond-async',
+      },
+      body: JSON.stringify({ name: 'waiting' }),
+    });
+    await expectRefusal(json.id, 'una', async () => expect((await script('DELETE')).status).toBe(204));
+  });
 });
 
 it('reports a job as lost when its executor dies, and keeps the others through a restart of NATS', async () => {

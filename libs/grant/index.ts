@@ -1,4 +1,5 @@
 export { Denied } from './denied.ts';
+export { runRights, sessionRights } from './digests.ts';
 export { alwaysAllowed } from './filter.ts';
 export { gate, hidesSyntaxErrors, type Refusal, refusals } from './gate.ts';
 export { ownFunctionNames } from './gate-commands.ts';

@@ -11,7 +11,7 @@ import {
   type Settings,
 } from '../../contracts/index.ts';
 import type { AuditEvent, Parcels } from '../../libs/bus/index.ts';
-import { Denied, type Grant, type GrantedService, withholderOf } from '../../libs/grant/index.ts';
+import { Denied, type Grant, type GrantedService, runRights, withholderOf } from '../../libs/grant/index.ts';
 import { findItem, type ItemSnapshot, type ItemStore } from '../../libs/item-store/index.ts';
 import { serviceOf } from '../../libs/transfer/index.ts';
 import { bypassEvents, deny, shutOut, turnAway, turnAwayFromMedia, withhold } from './admission.ts';
@@ -242,6 +242,6 @@ export class Decider {
       input,
       options,
     };
-    return { kind: 'run', pool: grant.pool, work, events };
+    return { kind: 'run', pool: grant.pool, rights: runRights(grant), work, events };
   }
 }

@@ -9,6 +9,8 @@ export type Decision = { events: AuditEvent[] } & (
   | {
       kind: 'run';
       pool: string;
+      /** The grant's `runRights`. */
+      rights: string;
       executor?: string;
       work: Pick<Work, 'grant' | 'session' | 'ticket' | 'script' | 'input' | 'options'>;
     }

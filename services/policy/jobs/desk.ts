@@ -56,7 +56,7 @@ export class JobDesk {
     return { ...decision, work: { ...decision.work, ticket: this.ticket(request, decision, 0) } };
   }
 
-  /** Start-ScriptSession. Only the ticket says who asks, and the text is gated under that caller's present grant. */
+  /** Start-ScriptSession. Only the ticket says who asks, and with which rights. The caller must still have just those. */
   async startForScript(wanted: JobStart): Promise<JobStarted> {
     const { storeKey, audit, connection } = this.parts;
     const starter = readTicket(storeKey, wanted.ticket);
@@ -81,7 +81,7 @@ export class JobDesk {
 
   private async decideForScript(
     { script, input, options }: JobStart,
-    { service, ip, caller, scriptName, depth }: Starter,
+    { service, ip, caller, scriptName, rights, depth }: Starter,
     context: AuditContext,
   ): Promise<Decision> {
     if (depth >= maxDepth) return refuse(problem('too-many-jobs', `Jobs may be nested ${maxDepth} deep.`));
@@ -99,7 +99,14 @@ export class JobDesk {
           : { kind: 'stored', name: scriptName, input, options },
     };
     const decision = await this.parts.decider.decideBlock(request, script, context);
-    return decision.kind === 'run' ? this.queue(request, context, decision, depth + 1) : decision;
+    if (decision.kind !== 'run') return decision;
+    // Names can come to mean more while a script runs: a policy is widened, or a script is removed.
+    if (decision.rights !== rights)
+      return refuse(problem('access-denied', "The caller's rights have changed since this run began."), {
+        action: 'userUnauthorized',
+        reason: 'grantChanged',
+      });
+    return this.queue(request, context, decision, depth + 1);
   }
 
   /** Ingress sees to this for a call, but it has no part in a job that a script starts. */
@@ -110,12 +117,22 @@ export class JobDesk {
 
   private ticket(
     { id, service, ip, caller, operation, startBy }: GateRequest,
-    { work }: Granted,
+    { work, rights }: Granted,
     depth: number,
   ): JobTicket {
     const scriptName = operation.kind === 'stored' ? operation.name : undefined;
     const until = startBy + work.grant.limits.timeoutSeconds * 1000 + ticketGraceMs;
-    return issueTicket(this.parts.storeKey, { v: 1, id, service, ip, caller, scriptName, depth, until });
+    return issueTicket(this.parts.storeKey, {
+      v: 1,
+      id,
+      service,
+      ip,
+      caller,
+      scriptName,
+      rights,
+      depth,
+      until,
+    });
   }
 
   private async queue(

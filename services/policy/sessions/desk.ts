@@ -10,9 +10,8 @@ import {
   type Settings,
 } from '../../../contracts/index.ts';
 import { type SessionHosts, type SessionStore, sessionEnded } from '../../../libs/bus/index.ts';
-import type { Grant } from '../../../libs/grant/index.ts';
+import { type Grant, sessionRights } from '../../../libs/grant/index.ts';
 import { type Decision, type Refused, refuse } from '../decision.ts';
-import { sessionRights } from './rights.ts';
 
 export interface SessionDeskParts {
   settings: Settings;

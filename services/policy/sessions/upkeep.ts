@@ -1,11 +1,10 @@
 import type { SessionRecord } from '../../../contracts/index.ts';
 import type { Listener } from '../../../libs/bus/index.ts';
-import { Denied } from '../../../libs/grant/index.ts';
+import { Denied, sessionRights } from '../../../libs/grant/index.ts';
 import { findItem, type ItemStore } from '../../../libs/item-store/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
 import type { Grants } from '../grants.ts';
 import type { SessionDeskParts } from './desk.ts';
-import { sessionRights } from './rights.ts';
 
 const everyMs = 1000;
 
