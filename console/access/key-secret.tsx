@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { api, path } from '../api/client.ts';
+import { prefix } from '../api/prefix.ts';
 import type { ItemView, SavedItem } from '../api/types.ts';
 import { SecretDialog } from '../ui/copy.tsx';
 import { FormDialog } from '../ui/dialog.tsx';
@@ -28,7 +29,7 @@ export function KeySecret({
   return (
     <SecretDialog title={`The secret of ${item.name}`} secret={sharedSecret} close={close}>
       <p>With the secret in a file, call like this:</p>
-      <pre class="sample">{`pwshgate run --url ${location.origin}${keyId} --secret-file key.secret -c Get-Date`}</pre>
+      <pre class="sample">{`pwshgate run --url ${location.origin}${prefix}${keyId} --secret-file key.secret -c Get-Date`}</pre>
     </SecretDialog>
   );
 }

@@ -1,3 +1,4 @@
+import { prefix } from './prefix.ts';
 import type { Fault, Page } from './types.ts';
 
 const noAnswer = 'The gateway does not answer. What you typed is kept: try again in a moment.';
@@ -72,7 +73,7 @@ export async function send(route: string, call: Call = {}): Promise<Response> {
   for (;;) {
     const patience = new AbortController();
     const timer = setTimeout(() => patience.abort(), patienceMs);
-    const response = await fetch(`/v1/${route}${queryText(query)}`, {
+    const response = await fetch(`${prefix}/v1/${route}${queryText(query)}`, {
       method,
       headers: { 'X-Pwshgate-Console': '1', 'Content-Type': 'application/json', ...headers },
       body: typeof body === 'object' ? JSON.stringify(body) : body,

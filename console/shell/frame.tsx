@@ -10,7 +10,7 @@ import { address, go, href, hrefOfRoute } from './router.ts';
 /** The default route, unless it leads to no page that the user may open. */
 function homeOf(me: Me): string {
   const wanted = me.defaultRoute && hrefOfRoute(me.defaultRoute);
-  const page = wanted && pageAt(wanted.split(/[/?]/).slice(2));
+  const page = wanted && pageAt(wanted.slice(href([]).length).split(/[/?]/));
   return page && mayOpen(me, page) ? wanted : href(menuOf(me)[0]?.segments ?? ['me']);
 }
 

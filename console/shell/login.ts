@@ -1,4 +1,5 @@
 import { type ApiError, api, asApiError, onLoginEnded } from '../api/client.ts';
+import { prefix } from '../api/prefix.ts';
 import type { Me, Provider } from '../api/types.ts';
 import { forgetDrafts } from '../ui/drafts.ts';
 import { Store } from '../ui/store.ts';
@@ -16,7 +17,7 @@ export interface Login {
 export const login = new Store<Login>({});
 
 /** All tabs share the cookie, so each must hear when it changes. */
-const tabs = new BroadcastChannel('login');
+const tabs = new BroadcastChannel(`login${prefix}`);
 tabs.onmessage = ({ data }) => (data === 'out' ? forget() : refreshLogin());
 
 export const idOf = (me?: Me): string => JSON.stringify([me?.issuer, me?.user]);

@@ -1,7 +1,8 @@
 import { queryText } from '../api/client.ts';
+import { prefix } from '../api/prefix.ts';
 import { Store } from '../ui/store.ts';
 
-const base = '/console/';
+const base = `${prefix}/console/`;
 
 export interface Address {
   /** The decoded segments after /console/. */
@@ -17,8 +18,11 @@ function decoded(segment: string): string {
   }
 }
 
+/** What follows /console/, also on a page that was opened without the prefix, past the proxy. */
+export const presentRoute = (): string => location.pathname.replace(/^.*?\/console(\/|$)/i, '');
+
 function present(): Address {
-  const segments = location.pathname.slice(base.length).split('/').filter(Boolean).map(decoded);
+  const segments = presentRoute().split('/').filter(Boolean).map(decoded);
   return { segments, query: new URLSearchParams(location.search) };
 }
 
@@ -37,7 +41,7 @@ export function go(to: string, how: 'pushState' | 'replaceState' = 'pushState'):
 /** A role's default route, with or without /console, as an address of the console. Nothing else can come of it. */
 export function hrefOfRoute(route: string): string | undefined {
   const { origin, pathname, search } = new URL(
-    base + route.replace(/^\/(console(\/|$))?/, ''),
+    route.startsWith(base) ? route : base + route.replace(/^\/(console(\/|$))?/, ''),
     location.origin,
   );
   return origin === location.origin && pathname.startsWith(base) && pathname !== base

@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Me, Provider } from '../api/types.ts';
 import { leaveForProvider, login, signIn, signOut } from '../shell/login.ts';
-import { address, go, href } from '../shell/router.ts';
+import { address, go, href, presentRoute } from '../shell/router.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { Form, TextField } from '../ui/form.tsx';
 import { Failure, Heading, Notice, type Parent } from '../ui/parts.tsx';
@@ -83,7 +83,7 @@ export function SignInPage({ providers }: { providers: Provider[] }): VNode {
   const failed = query.get('failed');
   const leaving = useAction();
   function leave(issuer: string): Promise<void> {
-    const here = location.pathname + location.search;
+    const here = href([]) + presentRoute() + location.search;
     const returnTo = segments.length > 0 && here.length <= maxReturnLength ? here : href([]);
     return leaving.run(() => leaveForProvider(issuer, returnTo));
   }

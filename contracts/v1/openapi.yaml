@@ -1549,7 +1549,7 @@ components:
       type: apiKey
       in: cookie
       name: __Host-pwshgate-login
-      description: From POST /v1/login. Its name has no prefix when none of the publicUrls is https.
+      description: From POST /v1/login. Its name has no prefix when none of the publicUrls is https, and ends in .ps when the first with a path has /ps.
     ownPage:
       type: apiKey
       in: header

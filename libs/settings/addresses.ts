@@ -1,27 +1,28 @@
 import { isIP } from 'node:net';
 import type { Report } from '../yaml-file/index.ts';
+import { faultOfPrefix, prefixOf } from './public-urls.ts';
 
-/** A token's audience is a scheme, host and port, so that is all that a public URL may be. */
-export function publicOrigins(urls: string[], report: Report): string[] {
-  const origins = urls.flatMap((text, index) => {
+/** Each as its origin and its path, with no slash at the end. */
+export function checkedPublicUrls(urls: string[], report: Report): string[] {
+  const checked = urls.flatMap((text, index) => {
     const url = URL.canParse(text) ? new URL(text) : undefined;
     const fault = faultOfPublicUrl(url);
     if (fault) report.error(['publicUrls', index], `An entry of publicUrls ${fault}.`);
-    return url && !fault ? [url.origin] : [];
+    return url && !fault ? [url.origin + prefixOf(url)] : [];
   });
-  return [...new Set(origins)];
+  return [...new Set(checked)];
 }
 
 function faultOfPublicUrl(url: URL | undefined): string | undefined {
   if (url?.protocol !== 'https:' && url?.protocol !== 'http:')
     return 'must be a URL such as https://gw.example';
-  if (url.username || url.password || url.search || url.hash || /[^/]/.test(url.pathname)) {
-    return 'must be only a scheme, a host and a port, with no path, query or user';
+  if (url.username || url.password || url.search || url.hash) {
+    return 'must be only a scheme, a host, a port and a path, with no query or user';
   }
   if (/[*,;]/.test(url.hostname)) return 'must name one host, with no wildcard';
   if (url.protocol === 'http:' && !isLoopback(url.hostname))
     return 'must use https, unless it is on loopback';
-  return undefined;
+  return faultOfPrefix(prefixOf(url));
 }
 
 /** Whether an answer from there can be believed. */

@@ -126,7 +126,7 @@ test('one error lists every mistake', () => {
 test.each([
   ['publicUrls: [http://gw.example]', 'error: An entry of publicUrls must use https'],
   ['publicUrls: [http://127.0.0.1.example]', 'error: An entry of publicUrls must use https'],
-  ['publicUrls: [https://gw.example/api]', 'error: An entry of publicUrls must be only a scheme'],
+  ['publicUrls: [https://gw.example/?api]', 'error: An entry of publicUrls must be only a scheme'],
   ['publicUrls: [gw.example]', 'error: An entry of publicUrls must be a URL'],
   ['trustedProxies: [10.0.0.0/33]', 'error: An entry of trustedProxies must be an IP address'],
   ['trustedProxies: [0.0.0.0/0]', 'error: An entry of trustedProxies covers every address'],

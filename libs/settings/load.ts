@@ -12,7 +12,7 @@ import {
   shapeDocument,
   sortFindings,
 } from '../yaml-file/index.ts';
-import { checkProxies, publicOrigins } from './addresses.ts';
+import { checkedPublicUrls, checkProxies } from './addresses.ts';
 import { mayBeAbsent } from './empty-values.ts';
 import { type Layer, overlay } from './layers.ts';
 import { finishLogins } from './logins.ts';
@@ -69,7 +69,7 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
   finishTls(settings, context);
   finishSinks(settings.audit.sinks, context);
   finishProfiles(settings, context.locate, report);
-  settings.publicUrls = publicOrigins(settings.publicUrls, report);
+  settings.publicUrls = checkedPublicUrls(settings.publicUrls, report);
   checkProxies(settings.trustedProxies, report);
   for (const service of Object.values(settings.services)) {
     if (service.allowedCommands) service.allowedCommands = commandList(service.allowedCommands);

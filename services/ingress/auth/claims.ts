@@ -35,7 +35,7 @@ export function claimsCheck({ publicUrls, tokens }: Pick<Settings, 'publicUrls' 
 function audiencesOf(publicUrl: string): string[] {
   if (!/^https?:/i.test(publicUrl) || !URL.canParse(publicUrl)) return [publicUrl];
   const { origin } = new URL(publicUrl);
-  return [publicUrl, origin, `${origin}/`];
+  return [publicUrl, `${publicUrl}/`, origin, `${origin}/`];
 }
 
 export function timeFault(

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Settings } from '../../../contracts/index.ts';
+import { prefixOf } from '../../../libs/settings/public-urls.ts';
 import type { Credentials } from './credentials.ts';
 
 /** No other site can make a browser send this: a preflight for it is never allowed. */
@@ -12,7 +13,9 @@ export class Cookie {
 
   constructor({ publicUrls }: Settings, name: string, sameSite: 'Strict' | 'Lax') {
     const isSecure = publicUrls.some((url) => url.startsWith('https:'));
-    this.name = isSecure ? `__Host-${name}` : name;
+    // __Host- allows no path but /, so the name keeps two gateways on one host apart.
+    const suffix = publicUrls.map(prefixOf).find(Boolean)?.replaceAll('/', '.') ?? '';
+    this.name = `${isSecure ? '__Host-' : ''}${name}${suffix}`;
     this.attributes = `Path=/; HttpOnly; SameSite=${sameSite}${isSecure ? '; Secure' : ''}`;
   }
 
@@ -35,7 +38,7 @@ export function isFromOwnPage(headers: IncomingHttpHeaders, { publicUrls }: Sett
   return (
     consoleHeader.toLowerCase() in headers &&
     site === 'same-origin' &&
-    (origin === undefined || publicUrls.includes(origin))
+    (origin === undefined || publicUrls.some((url) => new URL(url).origin === origin))
   );
 }
 

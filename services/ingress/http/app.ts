@@ -7,6 +7,7 @@ import { answerClientError } from './client-error.ts';
 import { applyCors } from './cors.ts';
 import { observeRequests } from './observe.ts';
 import { problemDocument } from './problem-document.ts';
+import { type PublicAddress, PublicAddresses } from './public-address.ts';
 import { Query } from './query.ts';
 import { send } from './send.ts';
 import type { HttpAnswer, Route } from './visit.ts';
@@ -14,14 +15,20 @@ import type { HttpAnswer, Route } from './visit.ts';
 /** Puts routes on a server, and answers everything that no route takes with a problem document. */
 export function createApp(
   routes: Route[],
-  { limits, listen, services }: Settings,
+  { limits, listen, publicUrls, services }: Settings,
   log: Log,
   isLeaving: () => boolean,
 ): FastifyInstance {
   const { maxHeaderBytes } = limits;
   const http = { maxHeaderSize: maxHeaderBytes, requireHostHeader: false };
+  const addresses = new PublicAddresses(publicUrls);
+  const addressOf = (
+    { originalUrl: target, headers, socket }: FastifyRequest,
+    origin?: string,
+  ): PublicAddress => addresses.of({ target, headers, localPort: socket.localPort }, origin);
   const app = fastify({
     http,
+    rewriteUrl: ({ url = '' }) => addresses.withoutPrefix(url),
     // The certificate is added later. Routes see no difference, so the types stay those of plain HTTP.
     ...((listen.tls && { https: { ...http, handshakeTimeout: 10_000 } }) as object),
     requestTimeout: 300_000,
@@ -52,7 +59,10 @@ export function createApp(
   function answer(reply: FastifyReply, written: HttpAnswer): FastifyReply {
     noteAnswer(reply, written);
     if (isLeaving()) reply.header('Connection', 'close');
-    return send(reply, written);
+    const { Location: path } = written.headers;
+    if (!path?.startsWith('/')) return send(reply, written);
+    const headers = { ...written.headers, Location: addressOf(reply.request).prefix + path };
+    return send(reply, { ...written, headers });
   }
 
   function refuse(reply: FastifyReply, found: Problem): FastifyReply {
@@ -75,6 +85,7 @@ export function createApp(
       query: new Query((request.query as { text?: string }).text ?? ''),
       message: request.raw,
       response: reply.raw,
+      address: (origin) => addressOf(request, origin),
     });
     return answer(reply, written);
   }
@@ -92,9 +103,10 @@ export function createApp(
     });
   }
   for (const route of routes) app.all(route.path, (request, reply) => visit(route, request, reply));
-  app.setNotFoundHandler((_request, reply) =>
-    refuse(reply, problem('not-found', 'No route has this path. GET /v1/openapi.json lists the routes.')),
-  );
+  app.setNotFoundHandler((request, reply) => {
+    const list = `${addressOf(request).prefix}/v1/openapi.json`;
+    return refuse(reply, problem('not-found', `No route has this path. GET ${list} lists the routes.`));
+  });
   app.setErrorHandler((err, request, reply) => {
     log.error({ err, requestId: request.id }, 'a request failed');
     return refuse(reply, problem('internal-error', "The gateway's log has the cause under this request id."));

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Readable } from 'node:stream';
+import type { PublicAddress } from './public-address.ts';
 import type { Query } from './query.ts';
 
 /** One HTTP request whose body has not been read. */
@@ -12,10 +13,13 @@ export interface Visit {
   query: Query;
   message: IncomingMessage;
   response: ServerResponse;
+  /** The one of publicUrls by which it came. With `origin`, one at that origin. */
+  address(origin?: string): PublicAddress;
 }
 
 export interface HttpAnswer {
   status: number;
+  /** A Location that is a path gets the public URL's prefix as it is sent. */
   headers: Record<string, string>;
   body: string;
   /** In place of the body, where that is no text. */

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { packagePath, version } from '../../../libs/package/index.ts';
-import { type HttpAnswer, jsonAnswer, type Route } from '../http/visit.ts';
+import { type HttpAnswer, jsonAnswer, type Route, type Visit } from '../http/visit.ts';
 
 interface ApiDocument extends Record<string, unknown> {
   info: { version: string };
@@ -10,15 +10,18 @@ interface ApiDocument extends Record<string, unknown> {
 
 let loading: Promise<ApiDocument> | undefined;
 
-export function apiDocument(): Promise<ApiDocument> {
+/** `prefix` is the path under which the caller reaches the gateway. */
+export async function apiDocument(prefix: string): Promise<ApiDocument> {
   loading ??= loadDocument();
-  return loading;
+  return { ...(await loading), servers: [{ url: prefix || '/' }] };
 }
 
 export function openApiRoutes(): Route[] {
-  let json: string | undefined;
-  async function handle(): Promise<HttpAnswer> {
-    json ??= JSON.stringify(await apiDocument());
+  const byPrefix = new Map<string, string>();
+  async function handle({ address }: Visit): Promise<HttpAnswer> {
+    const { prefix } = address();
+    const json = byPrefix.get(prefix) ?? JSON.stringify(await apiDocument(prefix));
+    byPrefix.set(prefix, json);
     return jsonAnswer(json);
   }
   return ['/v1/openapi.json', '/openapi.json'].map((path) => ({ methods: ['GET'], path, handle }));

@@ -11,8 +11,8 @@ function operationIdOf(name: string, taken: Set<string>): string {
 }
 
 /** An OpenAPI document with one operation for each of one caller's scripts. */
-export async function scriptsDocument(scripts: ScriptDescription[]): Promise<string> {
-  const { openapi, info, servers, security, components, paths } = await apiDocument();
+export async function scriptsDocument(scripts: ScriptDescription[], prefix: string): Promise<string> {
+  const { openapi, info, servers, security, components, paths } = await apiDocument(prefix);
   const { parameters, responses } = paths['/v1/scripts/{name}']?.post ?? {};
   const shared = Object.keys(responses ?? {}).map((status) => [
     status,

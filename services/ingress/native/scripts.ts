@@ -65,7 +65,13 @@ export function scriptRoutes(limits: Settings['limits'], calls: Calls): Route[] 
     {
       methods: ['GET'],
       path: '/v1/openapi/scripts.json',
-      handle: (visit) => describe(visit, (all) => scriptsDocument(all.map((each) => JSON.parse(each)))),
+      handle: (visit) =>
+        describe(visit, (all) =>
+          scriptsDocument(
+            all.map((each) => JSON.parse(each)),
+            visit.address().prefix,
+          ),
+        ),
     },
   ];
 }

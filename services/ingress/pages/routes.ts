@@ -21,15 +21,25 @@ const guards = {
   'Cross-Origin-Resource-Policy': 'same-origin',
 };
 
-type Files = Map<string, { plain: Buffer; zipped: Buffer }>;
+interface File {
+  plain: Buffer;
+  zipped: Buffer;
+}
+type Files = Map<string, File>;
+
+async function fileOf(plain: Buffer): Promise<File> {
+  return { plain, zipped: await promisify(gzip)(plain, { level: 9 }) };
+}
+
+/** The page names its assets from the root, since it is served at any depth. */
+function underPrefix({ plain }: File, prefix: string): Promise<File> {
+  return fileOf(Buffer.from(plain.toString().replaceAll('"/console/', `"${prefix}/console/`)));
+}
 
 async function loadFiles(): Promise<Files> {
   const folder = packagePath('dist', 'console');
   const files: Files = new Map();
-  for (const name of await readdir(folder)) {
-    const plain = await readFile(join(folder, name));
-    files.set(name, { plain, zipped: await promisify(gzip)(plain, { level: 9 }) });
-  }
+  for (const name of await readdir(folder)) files.set(name, await fileOf(await readFile(join(folder, name))));
   return files;
 }
 
@@ -37,12 +47,13 @@ async function loadFiles(): Promise<Files> {
 export function pageRoutes(): Route[] {
   let files: Files | undefined;
 
-  async function page({ id, params, message }: Visit): Promise<HttpAnswer> {
+  async function page({ id, params, message, address }: Visit): Promise<HttpAnswer> {
     files ??= await loadFiles();
     const asset = /^assets\/(.*)/s.exec(params['*'] ?? '')?.[1];
     const name = asset ?? 'index.html';
-    const file = asset === 'index.html' ? undefined : files.get(name);
-    if (!file) return problemDocument(problem('not-found', 'The console has no such file.'), id);
+    const built = asset === 'index.html' ? undefined : files.get(name);
+    if (!built) return problemDocument(problem('not-found', 'The console has no such file.'), id);
+    const file = asset === undefined ? await underPrefix(built, address().prefix) : built;
     const takesGzip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/.test(
       String(message.headers['accept-encoding']),
     );

@@ -16,6 +16,7 @@ const flowSeconds = 600;
 /** What the browser holds for us, signed, while it is at the provider. So any replica can finish the flow. */
 export interface Flow {
   issuer: string;
+  /** One of publicUrls, with its path. */
   origin: string;
   /** A path under /console/. */
   returnTo: string;

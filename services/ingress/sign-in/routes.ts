@@ -54,13 +54,14 @@ export function signInRoutes(settings: Settings, backend: Backend, authenticator
   }
 
   async function leaveForProvider(visit: Visit): Promise<HttpAnswer> {
-    const { origin = settings.publicUrls[0] ?? '' } = visit.message.headers;
-    const { issuer, returnTo } = await readTexts(visit, ['issuer', 'returnTo']);
+    const { url, prefix } = visit.address(visit.message.headers.origin);
+    const { issuer, returnTo: page } = await readTexts(visit, ['issuer', 'returnTo']);
+    const returnTo = page.startsWith(`${prefix}/`) ? page.slice(prefix.length) : page;
     if (!flows.choices.some((choice) => choice.issuer === issuer))
       reject('bad-request', 'issuer must be one of the providers that GET /v1/login lists.');
     if (!consolePath.test(returnTo))
       reject('bad-request', 'returnTo must be a percent-encoded path under /console/.');
-    const started = await flows.start({ issuer, origin, returnTo });
+    const started = await flows.start({ issuer, origin: url, returnTo });
     if (!started) {
       const detail = "The identity provider cannot be reached. The gateway's log has the cause.";
       return refusal(problem('unavailable', detail, { retryAfterSeconds: 2 }), visit);

@@ -63,21 +63,17 @@ async function serve(visit: Visit, limits: Settings['limits'], calls: Calls): Pr
 }
 
 /** Host only chooses among the public URLs. It is never written into the answer. */
-function describe(
-  { id, query, message }: Visit,
-  path: string,
-  { publicUrls, services }: Settings,
-): HttpAnswer {
+function describe({ id, query, address }: Visit, path: string, { services }: Settings): HttpAnswer {
   const refuse = (found: Problem): HttpAnswer => fault({ problem: found }, id);
   if (!services.soap.enabled) return refuse(problem('service-disabled', 'The service soap is switched off.'));
   if (query.values('wsdl').length === 0)
     return refuse(problem('bad-request', 'Post a SOAP 1.1 envelope here, or add ?WSDL for the description.'));
-  const origin = publicUrls.find((url) => new URL(url).host === message.headers.host) ?? publicUrls[0];
-  if (!origin)
+  const { url } = address();
+  if (!url)
     return refuse(
       problem('internal-error', 'The setting publicUrls is empty, so the service has no address.'),
     );
-  return { status: 200, headers: { 'Content-Type': xmlType }, body: wsdl(origin + encodeURI(path)) };
+  return { status: 200, headers: { 'Content-Type': xmlType }, body: wsdl(url + encodeURI(path)) };
 }
 
 export function soapRoutes(settings: Settings, calls: Calls): Route[] {
