@@ -32,13 +32,14 @@ x-service: &service
     nats: { condition: service_healthy }
 
 # Bubblewrap makes user namespaces and mounts /proc, which Docker's default profiles forbid.
+# An Ubuntu 24.04 host needs deploy/apparmor/pwshgate-container loaded, and APPARMOR_PROFILE=pwshgate-container.
 x-with-powershell: &with-powershell
   <<: *service
   tmpfs: [/tmp]
   security_opt:
     - no-new-privileges:true
     - seccomp=unconfined
-    - apparmor=unconfined
+    - apparmor=${APPARMOR_PROFILE:-unconfined}
     - systempaths=unconfined
 
 x-environment: &environment

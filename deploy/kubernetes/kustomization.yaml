@@ -7,6 +7,7 @@ resources:
 components:
   - keda # needs KEDA in the namespace keda
   # - tls
+  # - apparmor # for nodes that restrict user namespaces, as Ubuntu 24.04 does
 images:
   - { name: pwshgate, newName: registry.example/pwshgate, newTag: 0.1.0 }
 # Its name holds a hash, so a change restarts the services one pod at a time.

@@ -1,11 +1,17 @@
 import { whatToInstall } from '../programs/catalogue.ts';
 import { findProgram } from '../programs/index.ts';
 import { Launcher, lightLaunch, Worker, WorkerGone } from '../pwsh/index.ts';
+import { NoSandbox } from '../sandbox/choose.ts';
 import type { ServiceContext } from '../service/index.ts';
 import { type Diagnosis, fault, messageOf, ok, warning } from './diagnosis.ts';
 
 /** Past the ids of the workers of the services that may be running here. */
 const userIdOffset = 30_000;
+
+const exposures = {
+  user: 'Workers run as another user. They can use the network and read public files.',
+  none: 'Workers have no sandbox. Scripts can reach all that the service can.',
+};
 
 export function checkProgram(name: 'pwsh' | 'nats-server' | 'redis-server'): Diagnosis {
   const file = findProgram(name);
@@ -16,22 +22,18 @@ export function checkProgram(name: 'pwsh' | 'nats-server' | 'redis-server'): Dia
 
 /** Starts one worker as the services would. */
 export async function checkSandbox(context: ServiceContext): Promise<Diagnosis> {
-  const better = 'Install bubblewrap, allow user namespaces, and leave isolation.method at auto.';
   let worker: Worker | undefined;
   try {
     const launcher = await Launcher.forService(context, userIdOffset);
     worker = new Worker(launcher.launch(lightLaunch('catalogue')));
     await worker.ready;
-    const { method } = launcher.isolation;
+    const { method, obstacle } = launcher.isolation;
     if (method === 'bubblewrap') return ok('sandbox', 'A worker starts under bubblewrap.');
-    return method === 'user'
-      ? warning(
-          'sandbox',
-          'Workers run as another user. They can use the network and read public files.',
-          better,
-        )
-      : warning('sandbox', 'Workers have no sandbox. Scripts can reach all that the service can.', better);
+    const found = [exposures[method], obstacle?.cause].filter(Boolean).join(' ');
+    return warning('sandbox', found, obstacle?.remedy ?? 'Set isolation.method to auto.');
   } catch (error) {
+    if (error instanceof NoSandbox)
+      return fault('sandbox', `No worker starts. ${error.finding}`, error.remedy);
     const said = error instanceof WorkerGone ? ` ${error.stderr.trim()}` : '';
     return fault(
       'sandbox',

@@ -1,4 +1,5 @@
 import type { Sandbox } from '../../contracts/index.ts';
+import type { Obstacle } from './obstacles.ts';
 
 /** What one worker may see. Paths are absolute. */
 export interface SandboxPlan {
@@ -35,5 +36,7 @@ export interface Confinement {
 /** The platform's part of the sandbox. */
 export interface Isolation {
   readonly method: 'bubblewrap' | 'user' | 'none';
+  /** Why it is not bubblewrap, where that was tried. */
+  readonly obstacle?: Obstacle;
   confine(plan: SandboxPlan): Confinement;
 }

@@ -175,6 +175,22 @@ test('the network policies allow the flows that the architecture needs, and no o
   );
 });
 
+test('the AppArmor component gives the shipped profile to those that run bubblewrap, as compose can', () => {
+  const [{ target, patch }] = parse(shipped('apparmor', 'kustomization.yaml')).patches;
+  const [{ path, value }] = parse(patch);
+  const names = target.name.split('|');
+  expect(names).toEqual(serviceNames.filter(runsPowerShell));
+  for (const name of names) {
+    expect(workloads[name].kind).toBe(target.kind);
+    expect(workloads[name]).toHaveProperty(path.split('/').slice(1), { type: 'Unconfined' });
+  }
+  const profile = value.localhostProfile;
+  expect(readShipped('deploy', 'apparmor', profile)).toContain(
+    `profile ${profile} flags=(unconfined) {\n  userns,`,
+  );
+  expect(readShipped('docker-compose.yml')).toContain(`APPARMOR_PROFILE=${profile}`);
+});
+
 test("the TLS component's variables are settings", () => {
   const known = settingVariables().map(({ name }) => name);
   expect(known).toEqual(expect.arrayContaining(shipped('tls', 'kustomization.yaml').match(/PWSHGATE_\w+/g)));
