@@ -2,11 +2,14 @@
 FROM node:22-bookworm AS build
 ARG POWERSHELL_VERSION=7.6.10
 # The compiled host is tied to the engine's file time, and a layer keeps only whole seconds.
-RUN architecture=$(dpkg --print-architecture | sed s/amd64/x64/) \
- && curl --fail --silent --show-error --location --output /tmp/powershell.tar.gz \
-    "https://github.com/PowerShell/PowerShell/releases/download/v$POWERSHELL_VERSION/powershell-$POWERSHELL_VERSION-linux-$architecture.tar.gz" \
+# The published hashes are UTF-16 with CRLF, which tr makes fit for sha256sum.
+RUN archive=powershell-$POWERSHELL_VERSION-linux-$(dpkg --print-architecture | sed s/amd64/x64/).tar.gz \
+ && cd /tmp \
+ && curl --fail --silent --show-error --location --remote-name-all \
+    "https://github.com/PowerShell/PowerShell/releases/download/v$POWERSHELL_VERSION/{hashes.sha256,$archive}" \
+ && tr --delete --complement '\n -~' < hashes.sha256 | grep "[ *]$archive$" | sha256sum --check --strict \
  && mkdir /opt/powershell \
- && tar --extract --no-same-owner --file /tmp/powershell.tar.gz --directory /opt/powershell \
+ && tar --extract --no-same-owner --file "$archive" --directory /opt/powershell \
  && chmod +x /opt/powershell/pwsh \
  && touch --date 2000-01-01 /opt/powershell/System.Management.Automation.dll
 

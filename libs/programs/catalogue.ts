@@ -25,7 +25,7 @@ export const debianPackages: Record<Exclude<ProgramName, 'pwsh'>, string> = {
 
 const advice: Record<ProgramName, Partial<Record<NodeJS.Platform, string>> & { linux: string }> = {
   pwsh: {
-    linux: 'PowerShell 7 (https://aka.ms/install-powershell), or the .NET 10 SDK so that it can be fetched',
+    linux: 'PowerShell 7: https://aka.ms/install-powershell',
     darwin: 'PowerShell 7: brew install powershell',
     win32: 'PowerShell 7: winget install Microsoft.PowerShell',
   },

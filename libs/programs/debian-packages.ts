@@ -76,6 +76,16 @@ export class DebianPackages {
     return archives;
   }
 
+  /** The packages whose names match, and each that they need and the system lacks. */
+  async unpackLibrary(pattern: string, folder: string): Promise<void> {
+    if (!findOnPath('apt-get')) throw new Error('There is no apt-get to fetch it with.');
+    this.#listsRead ??= this.#readLists();
+    await this.#listsRead;
+    const archives = await this.#download(pattern);
+    for (const file of readdirSync(archives).filter((entry) => entry.endsWith('.deb')))
+      await this.#run('dpkg-deb', ['--extract', join(archives, file), folder]);
+  }
+
   #run(file: string, args: string[]): Promise<void> {
     return runTool(file, args, { cwd: this.#scratch, signal: this.#signal });
   }

@@ -10,7 +10,7 @@ import { cacheEntry } from './find.ts';
 import { cacheFolder, findOnPath, findProgram, providePrograms } from './index.ts';
 
 // Fetching from the real registries is done by the global setup on every new machine. Here a stand-in
-// for dotnet lets a fetch fail, hang and race.
+// for dotnet lets a fetch fail, hang and race. With no tar on PATH, the release archive is never asked for.
 const installs = `mkdir -p "$7" && printf '#!/bin/sh\\necho "$DOTNET_ROOT" "$@"\\n' > "$7/pwsh" && chmod +x "$7/pwsh"`;
 const shellTools = ['mkdir', 'chmod', 'sleep'].map((name) => [name, findOnPath(name)]);
 let bin: string;

@@ -5,6 +5,7 @@ import { type ProgramName, whatToInstall } from './catalogue.ts';
 import { DebianPackages } from './debian-packages.ts';
 import { installPowerShell } from './dotnet-tool.ts';
 import { cacheEntry, cacheFolder, findOnPath, findProgram } from './find.ts';
+import { unpackRelease } from './release-archive.ts';
 import { runTool } from './run-tool.ts';
 import { makeScratch } from './scratch.ts';
 
@@ -57,13 +58,8 @@ async function fetchAll(
   );
   await Promise.all(
     names.map(async (name) => {
-      const folder = join(scratch, name);
       try {
-        mkdirSync(folder);
-        const unpacked = await (name === 'pwsh'
-          ? installPowerShell(folder, signal)
-          : packages.unpack(name, folder));
-        await tryAndKeep(name, folder, unpacked, signal);
+        await fetchOne(name, join(scratch, name), packages, signal);
         report(`Fetched ${name} (${elapsed()})`);
       } catch (error) {
         const cause = (error as Error).message;
@@ -78,6 +74,31 @@ async function fetchAll(
   clearInterval(progress);
   rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
   return failures;
+}
+
+/** Tries each source in turn, and fails with what each of them said. */
+async function fetchOne(
+  name: ProgramName,
+  folder: string,
+  packages: DebianPackages,
+  signal?: AbortSignal,
+): Promise<void> {
+  const sources: (() => Promise<Unpacked>)[] =
+    name === 'pwsh'
+      ? [() => installPowerShell(folder, signal), () => unpackRelease(folder, packages, signal)]
+      : [() => packages.unpack(name, folder)];
+  const causes: string[] = [];
+  for (const unpack of sources) {
+    signal?.throwIfAborted();
+    mkdirSync(folder);
+    try {
+      return await tryAndKeep(name, folder, await unpack(), signal);
+    } catch (error) {
+      causes.push((error as Error).message);
+      rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+    }
+  }
+  throw new Error(causes.join('\n'));
 }
 
 /** Only a program that has run here enters the cache. */

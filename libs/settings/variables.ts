@@ -16,9 +16,16 @@ import { mayBeAbsent, restrictsByPresence } from './empty-values.ts';
 import { type Layer, overlay } from './layers.ts';
 
 const prefix = 'PWSHGATE_';
-const variablesOfTheCli = ['CONFIG', 'URL', 'CA_FILE', 'TOKEN', 'KEY_ID', 'SECRET', 'USER'].map(
-  (name) => prefix + name,
-);
+const variablesOfTheCli = [
+  'CONFIG',
+  'URL',
+  'CA_FILE',
+  'TOKEN',
+  'KEY_ID',
+  'SECRET',
+  'USER',
+  'POWERSHELL_MIRROR',
+].map((name) => prefix + name);
 
 export interface SettingVariable {
   name: string;
