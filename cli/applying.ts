@@ -1,7 +1,7 @@
-import type { Item } from '../contracts/index.ts';
 import { askAdminApi } from '../libs/client/admin-api.ts';
 import { ExitError, usageError } from '../libs/client/index.ts';
 import { type AccessChange, diffAccess, finderOf } from '../libs/explain/index.ts';
+import { type ItemLabel, issuerOf, labelOfItem } from '../libs/items/index.ts';
 import { changeLines, indented, printable } from './access-text.ts';
 import type { Offline } from './offline.ts';
 import { differingFields, isWritten, portable, type Sourced } from './portable-items.ts';
@@ -14,20 +14,19 @@ export interface ApplyOptions extends TargetOptions {
   failOnChange?: boolean;
 }
 
-type Label = Pick<Item, 'kind' | 'name'>;
-
 /** The answer of POST /v1/apply. */
 export interface Applied {
   dryRun: boolean;
-  created: (Label & { sharedSecret?: string })[];
-  changed: (Label & { fields: string[] })[];
-  removed: Label[];
-  unchanged: Label[];
+  created: (ItemLabel & { sharedSecret?: string })[];
+  changed: (ItemLabel & { fields: string[] })[];
+  removed: ItemLabel[];
+  unchanged: ItemLabel[];
   access: AccessChange[];
   warnings: { field: string; message: string }[];
 }
 
-const labelOf = ({ kind, name }: Label): Label => ({ kind, name });
+const textOf = ({ kind, name, issuer }: ItemLabel): string =>
+  `${kind} ${name}${issuer ? ` at ${issuer}` : ''}`;
 
 /** An empty folder is more often a wrong path than a wish to remove everything. */
 async function loadSome(offline: Offline, path: string, skipSecrets: boolean): Promise<Sourced[]> {
@@ -68,16 +67,16 @@ export async function compareFolders(
   const listed = (await loadSome(offline, path, true)).map(({ item }) => item);
   const [before, after] = [finderOf(old), finderOf(prune ? listed : [...old, ...listed])];
   const compared = listed.map((item) => {
-    const earlier = before.find(item.kind, item.name);
-    return { ...labelOf(item), fields: earlier && differingFields(earlier, item) };
+    const earlier = before.find(item.kind, item.name, issuerOf(item));
+    return { ...labelOfItem(item), fields: earlier && differingFields(earlier, item) };
   });
   const { catalogues, settings } = await offline.tools();
   return {
     dryRun: true,
-    created: compared.filter(({ fields }) => !fields).map(labelOf),
+    created: compared.filter(({ fields }) => !fields).map(labelOfItem),
     changed: compared.flatMap(({ fields, ...label }) => (fields?.length ? [{ ...label, fields }] : [])),
-    removed: old.filter(({ kind, name }) => !after.find(kind, name)).map(labelOf),
-    unchanged: compared.filter(({ fields }) => fields?.length === 0).map(labelOf),
+    removed: old.filter((item) => !after.find(item.kind, item.name, issuerOf(item))).map(labelOfItem),
+    unchanged: compared.filter(({ fields }) => fields?.length === 0).map(labelOfItem),
     access: diffAccess(before, after, catalogues, settings),
     warnings: [],
   };
@@ -94,11 +93,11 @@ export function appliedText({
 }: Applied): string {
   const items = [
     ...created.map(
-      ({ kind, name, sharedSecret }) =>
-        `+ ${kind} ${name}${sharedSecret ? `, whose secret is shown only this once: ${sharedSecret}` : ''}`,
+      ({ sharedSecret, ...label }) =>
+        `+ ${textOf(label)}${sharedSecret ? `, whose secret is shown only this once: ${sharedSecret}` : ''}`,
     ),
-    ...changed.map(({ kind, name, fields }) => `~ ${kind} ${name}: ${fields.join(', ')}`),
-    ...removed.map(({ kind, name }) => `- ${kind} ${name}`),
+    ...changed.map(({ fields, ...label }) => `~ ${textOf(label)}: ${fields.join(', ')}`),
+    ...removed.map((label) => `- ${textOf(label)}`),
   ];
   const reach =
     access.length > 0

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Item, Settings } from '../contracts/index.ts';
 import { usageError } from '../libs/client/index.ts';
 import { finderOf, type Origins, type World } from '../libs/explain/index.ts';
-import { itemKey, type LoadedItem, loadItemsWithRoles } from '../libs/items/index.ts';
+import { itemKey, keyOfItem, type LoadedItem, loadItemsWithRoles } from '../libs/items/index.ts';
 import { findProgram, providePrograms } from '../libs/programs/index.ts';
 import { type LocalDataReader, localCatalogue } from '../libs/pwsh/index.ts';
 import { DataFiles } from '../libs/role-files/index.ts';
@@ -68,10 +68,11 @@ export class Offline {
   async world(): Promise<{ world: World; origins: Origins }> {
     const loaded = await this.load(this.itemsPath);
     const items = finderOf(loaded.map(({ item }) => item));
-    const sources = new Map(loaded.map(({ item, source }) => [itemKey(item.kind, item.name), source]));
+    const sources = new Map(loaded.map(({ item, source }) => [keyOfItem(item), source]));
     const origins: Origins = {
       settingsFile: this.settingsFile,
-      sourceOf: (kind: Item['kind'], name: string) => sources.get(itemKey(kind, name)),
+      sourceOf: (kind: Item['kind'], name: string, issuer?: string) =>
+        sources.get(itemKey(kind, name, issuer)),
       roleFileOf: async (name: string) => {
         const file = items.find('RoleCapability', name)?.file;
         return file === undefined ? undefined : this.dataFiles.read(file);

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { stringify } from 'yaml';
 import type { Item } from '../contracts/index.ts';
 import { setupPaths } from '../libs/grant/index.ts';
+import type { ItemLabel } from '../libs/items/index.ts';
 import { formatRoleFile } from '../libs/role-files/format.ts';
 import { fieldsOf, schemaNamed } from '../libs/yaml-file/index.ts';
 import { printable } from './access-text.ts';
@@ -63,7 +64,8 @@ function exported(item: Item): Record<string, unknown> {
 
 /** The same items give the same text, so that it can be kept under version control. */
 export function exportItems(all: Sourced[]): { items: object[]; yaml: string; notes: string[] } {
-  const order = ({ kind, name }: Item): string => `${kind} ${name.toLowerCase()}`;
+  const order = ({ kind, name, issuer = '' }: ItemLabel): string =>
+    `${kind} ${name.toLowerCase()}\0${issuer}`;
   const written = all.filter(isWritten).map(({ item }) => item);
   const kept = written.filter((item) => !obstacleOf(item)).sort((a, b) => (order(a) < order(b) ? -1 : 1));
   const notes = written.flatMap((item) => {

@@ -38,6 +38,7 @@ export const errorTable = {
   'request-timeout': { status: 408, title: 'The request took too long to arrive' },
   'item-from-file': { status: 409, title: 'A file decides this' },
   'name-taken': { status: 409, title: 'Another item has this name' },
+  'ambiguous-name': { status: 409, title: 'Several identities have this name' },
   'not-a-file': { status: 409, title: 'The path cannot hold a file' },
   'last-administrator': { status: 409, title: 'The change would leave no administrator' },
   'too-many-tokens': { status: 409, title: 'The user has too many app tokens' },

@@ -1,7 +1,9 @@
-import { type ApiError, api, mistake, path } from '../api/client.ts';
+import { useState } from 'preact/hooks';
+import { type ApiError, api, mistake } from '../api/client.ts';
 import type { Item, ItemView, SavedItem } from '../api/types.ts';
 import { keepDraft, readDraft, useDraft } from '../ui/drafts.ts';
 import { type Changes, type Entry, entryOf, withChanges } from './fields.ts';
+import { issuerOf, itemRoute } from './issuers.ts';
 import { fieldsOf, type Kind } from './kinds.ts';
 
 interface Draft {
@@ -23,25 +25,32 @@ export interface Editing extends Draft {
 }
 
 /** Undefined when there is no such item. */
-export function readItem(kind: Kind, name: string, signal?: AbortSignal): Promise<ItemView | undefined> {
-  return api<ItemView>(path('items', kind.name, name), { signal }).catch((error: ApiError) =>
+export function readItem(
+  kind: Kind,
+  name: string,
+  issuer: string | undefined,
+  signal?: AbortSignal,
+): Promise<ItemView | undefined> {
+  return api<ItemView>(itemRoute(kind.name, name, issuer), { signal }).catch((error: ApiError) =>
     error.code === 'item-not-found' ? undefined : Promise.reject(error),
   );
 }
 
 /** The unsaved changes to one item. `name` is empty for a new one. */
 export function useEditing(kind: Kind, name: string, stored: ItemView | undefined): Editing {
-  const keyOf = (itemName: string): string => `item ${kind.name} ${itemName.toLowerCase()}`;
-  const [kept, keep] = useDraft<Draft>(keyOf(name));
+  const keyOf = (itemName: string, item?: Item): string =>
+    `item ${itemRoute(kind.name, itemName.toLowerCase(), (item && issuerOf(item)) || undefined)}`;
+  const [key] = useState(keyOf(name, stored?.item));
+  const [kept, keep] = useDraft<Draft>(key);
   const draft = kept ?? { base: stored, changes: {} };
   const { base, changes } = draft;
   const changed = base?.item ?? draft.overtaken;
   const fields = fieldsOf(kind);
   /** The user may type on while a save is under way. */
-  const latestChanges = (): Changes => readDraft<Draft>(keyOf(name))?.changes ?? {};
+  const latestChanges = (): Changes => readDraft<Draft>(key)?.changes ?? {};
 
   async function meetCollision({ item: overtaken }: ItemView): Promise<undefined> {
-    const theirs = await readItem(kind, overtaken.name);
+    const theirs = await readItem(kind, overtaken.name, issuerOf(overtaken));
     keep({ base: theirs, changes: latestChanges(), overtaken }, true);
   }
 
@@ -50,7 +59,7 @@ export function useEditing(kind: Kind, name: string, stored: ItemView | undefine
     const { sharedSecret: _shownOnce, ...view } = saved;
     keep(undefined);
     if (later.length > 0)
-      keepDraft(keyOf(saved.item.name), { base: view, changes: Object.fromEntries(later) }, true);
+      keepDraft(keyOf(saved.item.name, saved.item), { base: view, changes: Object.fromEntries(later) }, true);
   }
 
   return {
@@ -70,8 +79,11 @@ export function useEditing(kind: Kind, name: string, stored: ItemView | undefine
       if (!item.name) throw mistake('name', 'Give it a name.');
       if (/^\.\.?$/.test(item.name)) throw mistake('name', 'A name must be more than one or two dots.');
       const headers: Record<string, string> = base ? { 'If-Match': base.etag } : { 'If-None-Match': '*' };
+      const target = base?.item ?? item;
+      // An issuer in the address would stand in for the one that the user has just cleared.
+      const issuer = issuerOf(target) && !issuerOf(item) ? undefined : issuerOf(target);
       try {
-        const saved = await api<SavedItem>(path('items', kind.name, base?.item.name ?? item.name), {
+        const saved = await api<SavedItem>(itemRoute(kind.name, target.name, issuer), {
           method: 'PUT',
           body: item,
           headers,

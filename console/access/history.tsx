@@ -1,12 +1,13 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { api } from '../api/client.ts';
+import { api, queryText } from '../api/client.ts';
 import type { HistoryEntry, Page } from '../api/types.ts';
 import { href } from '../shell/router.ts';
 import { timeText, valueText, wordsOf } from '../ui/format.ts';
 import { Card, Empty, FilePlace, Loaded } from '../ui/parts.tsx';
 import { useLoad } from '../ui/requests.ts';
 import { Difference } from './difference.tsx';
+import { issuerQuery } from './issuers.ts';
 import { fieldsOf, type Kind } from './kinds.ts';
 
 const pageSize = 10;
@@ -46,9 +47,12 @@ function Change({ entry, kind }: { entry: HistoryEntry; kind: Kind }): VNode {
   );
 }
 
-function Changes({ kind, name, cursor }: { kind: Kind; name: string; cursor?: string }): VNode {
-  const query = { kind: kind.name, name, limit: pageSize, cursor };
-  const page = useLoad((signal) => api<Page<HistoryEntry>>('history', { query, signal }));
+type Props = { kind: Kind; name: string; issuer?: string };
+
+function Changes({ kind, name, issuer, cursor }: Props & { cursor?: string }): VNode {
+  const query =
+    queryText({ kind: kind.name, name, limit: pageSize, cursor }) + issuerQuery(issuer).replace('?', '&');
+  const page = useLoad((signal) => api<Page<HistoryEntry>>(`history${query}`, { signal }));
   const [older, setOlder] = useState(false);
   return (
     <Loaded from={page}>
@@ -60,7 +64,7 @@ function Changes({ kind, name, cursor }: { kind: Kind; name: string; cursor?: st
               <Change key={entry.requestId + entry.change} entry={entry} kind={kind} />
             ))}
           </ol>
-          {older && <Changes kind={kind} name={name} cursor={nextCursor} />}
+          {older && <Changes {...{ kind, name, issuer }} cursor={nextCursor} />}
           {nextCursor && !older && (
             <button type="button" onClick={() => setOlder(true)}>
               Older changes
@@ -72,7 +76,7 @@ function Changes({ kind, name, cursor }: { kind: Kind; name: string; cursor?: st
   );
 }
 
-export function History(props: { kind: Kind; name: string }): VNode {
+export function History(props: Props): VNode {
   return (
     <Card title="History">
       <Changes {...props} />

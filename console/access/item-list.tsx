@@ -7,6 +7,7 @@ import { Heading, Loaded } from '../ui/parts.tsx';
 import { useLoad } from '../ui/requests.ts';
 import { type Column, SearchedTable } from '../ui/table.tsx';
 import { entryOf } from './fields.ts';
+import { issuerOf } from './issuers.ts';
 import { fieldsOf, type Kind } from './kinds.ts';
 import { itemHref, Marks, mayWrite } from './links.tsx';
 
@@ -24,7 +25,8 @@ export function ItemList({ kind, me }: Visit & { kind: Kind }): VNode {
       sortBy: ({ item }) => item.name,
       cell: (view) => (
         <>
-          <a href={itemHref(kind, view.item.name)}>{view.item.name}</a> <Marks view={view} />
+          <a href={itemHref(kind, view.item.name, issuerOf(view.item))}>{view.item.name}</a>{' '}
+          <Marks view={view} />
         </>
       ),
     },
@@ -52,7 +54,7 @@ export function ItemList({ kind, me }: Visit & { kind: Kind }): VNode {
             {...{ rows, columns }}
             label={kind.plural}
             sortedBy="Name"
-            keyOf={({ item }) => item.name}
+            keyOf={({ item }) => itemHref(kind, item.name, issuerOf(item))}
             textOf={(view) => [view.item.name, ...details.map(({ text }) => text(view))].join(' ')}
             empty={`There are no ${kind.plural.toLowerCase()} yet.`}
           />

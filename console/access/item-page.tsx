@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { ApiError, api, path } from '../api/client.ts';
+import { ApiError, api } from '../api/client.ts';
 import type { Fault, ItemView, SavedItem } from '../api/types.ts';
 import { refreshMe } from '../shell/login.ts';
 import type { Visit } from '../shell/pages.tsx';
@@ -14,6 +14,7 @@ import { Collision } from './collision.tsx';
 import { readItem, useEditing } from './editing.ts';
 import { entryOf } from './fields.ts';
 import { History } from './history.tsx';
+import { callerName, issuerOf, itemRoute } from './issuers.ts';
 import { fieldAbout, ItemFields } from './item-fields.tsx';
 import { KeySecret, RotateButton } from './key-secret.tsx';
 import { fieldsOf, type Kind } from './kinds.ts';
@@ -26,14 +27,14 @@ const callerKinds: Record<string, string> = { ApiKey: 'key', Identity: 'identity
 function RemoveButton({ kind, view, done }: { kind: Kind; view: ItemView; done(): void }): VNode {
   const { item, etag } = view;
   const remove = (): Promise<void> =>
-    api(path('items', kind.name, item.name), { method: 'DELETE', headers: { 'If-Match': etag } }).then(
-      done,
-      (error: ApiError) => {
-        if (error.code === 'item-not-found') return done();
-        const changed = 'Someone has changed it since you opened it. Open it again before you delete it.';
-        throw error.code === 'stale-etag' ? new ApiError(changed, error.status) : error;
-      },
-    );
+    api(itemRoute(kind.name, item.name, issuerOf(item)), {
+      method: 'DELETE',
+      headers: { 'If-Match': etag },
+    }).then(done, (error: ApiError) => {
+      if (error.code === 'item-not-found') return done();
+      const changed = 'Someone has changed it since you opened it. Open it again before you delete it.';
+      throw error.code === 'stale-etag' ? new ApiError(changed, error.status) : error;
+    });
   return (
     <ConfirmButton verb="Delete" question={`Delete the ${kind.one} ${item.name}?`} act={remove}>
       <p>Whoever relies on it loses that access at once.</p>
@@ -41,7 +42,7 @@ function RemoveButton({ kind, view, done }: { kind: Kind; view: ItemView; done()
   );
 }
 
-function Editor({ kind, me, name, loaded }: Props & { loaded?: ItemView }): VNode {
+function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; loaded?: ItemView }): VNode {
   // A new name is a new page, which must still show what the save said.
   const [handedOver, handOver] = useDraft<SavedItem>('just saved');
   const [saved, setSaved] = useState(handedOver);
@@ -55,12 +56,13 @@ function Editor({ kind, me, name, loaded }: Props & { loaded?: ItemView }): VNod
 
   function show(result: SavedItem): void {
     refreshMe().catch(() => undefined);
-    if (result.item.name.toLowerCase() === name.toLowerCase()) {
+    const keepsIssuer = issuerOf(result.item) === (loaded ? issuerOf(loaded.item) : issuer);
+    if (result.item.name.toLowerCase() === name.toLowerCase() && keepsIssuer) {
       setLatest(result);
       setSaved(result);
     } else {
       handOver(result);
-      go(itemHref(kind, result.item.name), 'replaceState');
+      go(itemHref(kind, result.item.name, issuerOf(result.item)), 'replaceState');
     }
   }
 
@@ -86,14 +88,17 @@ function Editor({ kind, me, name, loaded }: Props & { loaded?: ItemView }): VNod
       <>
         <Heading title={name} up={up} />
         <Empty>There is no such {kind.one}.</Empty>
-        <History kind={kind} name={name} />
+        <History {...{ kind, name, issuer }} />
       </>
     );
   return (
     <>
       <Heading title={base?.item.name ?? `New ${kind.one}`} about={base && <Marks view={base} />} up={up}>
         {base && callerKinds[kind.name] && (
-          <a class="button" href={href(['try'], { as: `${callerKinds[kind.name]}:${base.item.name}` })}>
+          <a
+            class="button"
+            href={href(['try'], { as: `${callerKinds[kind.name]}:${callerName(base.item)}` })}
+          >
             Try it
           </a>
         )}
@@ -161,7 +166,7 @@ function Editor({ kind, me, name, loaded }: Props & { loaded?: ItemView }): VNod
             )}
           </Form>
         </div>
-        {base && <History key={base.etag} kind={kind} name={base.item.name} />}
+        {base && <History key={base.etag} kind={kind} name={base.item.name} issuer={issuerOf(base.item)} />}
       </div>
       {saved?.sharedSecret && (
         <KeySecret saved={saved} close={() => setSaved({ ...saved, sharedSecret: undefined })} />
@@ -170,10 +175,15 @@ function Editor({ kind, me, name, loaded }: Props & { loaded?: ItemView }): VNod
   );
 }
 
-export function ItemPage(props: Props): VNode {
-  const { kind, name } = props;
+function LoadedEditor(props: Props & { issuer?: string }): VNode {
+  const { kind, name, issuer } = props;
   const loading = useLoad(async (signal) => ({
-    view: name ? await readItem(kind, name, signal) : undefined,
+    view: name ? await readItem(kind, name, issuer, signal) : undefined,
   }));
   return <Loaded from={loading}>{({ view }) => <Editor {...props} loaded={view} />}</Loaded>;
+}
+
+export function ItemPage(props: Props): VNode {
+  const issuer = props.query.get('issuer') ?? undefined;
+  return <LoadedEditor key={JSON.stringify([issuer])} {...props} issuer={issuer} />;
 }

@@ -3,20 +3,22 @@ import type { ItemView, Me } from '../api/types.ts';
 import { holds } from '../shell/login.ts';
 import { href } from '../shell/router.ts';
 import { Badge } from '../ui/parts.tsx';
+import { issuerQuery } from './issuers.ts';
 import { type Kind, kinds } from './kinds.ts';
 
 export const listHref = ({ slug }: Kind): string => href(['access', slug]);
-export const itemHref = ({ slug }: Kind, name: string): string => href(['access', slug, name]);
+export const itemHref = ({ slug }: Kind, name: string, issuer?: string): string =>
+  href(['access', slug, name]) + issuerQuery(issuer);
 
 export const mayWrite = (me: Me, { name }: Kind): boolean =>
   holds(me, name === 'Script' ? 'Operator' : 'Administrator');
 
 /** Nothing for what has no page, such as the settings. */
-export function ItemLink(props: { kind?: string; name?: string; me: Me }): VNode | null {
+export function ItemLink(props: { kind?: string; name?: string; issuer?: string; me: Me }): VNode | null {
   const kind = kinds.find(({ name }) => name === props.kind);
   if (!kind || !props.name || !holds(props.me, 'Reader')) return null;
   return (
-    <a href={itemHref(kind, props.name)}>
+    <a href={itemHref(kind, props.name, kind.name === 'Identity' ? (props.issuer ?? '') : undefined)}>
       Open the {kind.one} {props.name}
     </a>
   );

@@ -17,12 +17,12 @@ function Texts({ of }: { of: string[] }): VNode {
 }
 
 function Rule({ rule, me }: { rule: AccessRule; me: Me }): VNode {
-  const { text, kind, name, through = [], file, line } = rule;
+  const { text, kind, name, issuer, through = [], file, line } = rule;
   return (
     <li>
       {text} {through.length > 0 && `Through the roles ${through.join(', ')}. `}
       <span class="hint">
-        <ItemLink {...{ kind, name, me }} /> {file && <FilePlace file={file} line={line} />}
+        <ItemLink {...{ kind, name, issuer, me }} /> {file && <FilePlace file={file} line={line} />}
       </span>
     </li>
   );

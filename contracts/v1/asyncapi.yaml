@@ -46,7 +46,7 @@ channels:
       GranterNews: { $ref: "#/components/messages/GranterNews" }
   login:
     address: pwshgate.v1.login.{userDigest}
-    description: A browser's login, sealed. Signing out deletes the message.
+    description: A browser's login, sealed. A user named by sub has one more token, for their spelling. Signing out deletes the message.
     x-stream: PWSHGATE_LOGINS
     parameters:
       userDigest: { description: A keyed hash of the user's name and issuer. }

@@ -661,6 +661,7 @@ paths:
     parameters:
       - $ref: "#/components/parameters/Kind"
       - $ref: "#/components/parameters/Name"
+      - $ref: "#/components/parameters/Issuer"
     get:
       tags: [admin]
       operationId: getItem
@@ -680,6 +681,10 @@ paths:
         "401": *admin401
         "403": *admin403
         "404": *admin404
+        "409":
+          description: Several identities have this name.
+          headers: *callHeaders
+          content: *problem
         "429": *admin429
         "500": *admin500
         "502": *admin502
@@ -710,7 +715,7 @@ paths:
         "403": *admin403
         "404": *admin404
         "409": &admin409
-          description: A file decides this, the name is taken, no administrator would be left, or the user has too many tokens.
+          description: A file decides this, the name is taken or ambiguous, no administrator would be left, or the user has too many tokens.
           headers: *callHeaders
           content: *problem
         "412": &admin412
@@ -819,6 +824,7 @@ paths:
       parameters:
         - { name: kind, in: query, schema: { $ref: "#/components/schemas/Kind" } }
         - { name: name, in: query, schema: { type: string } }
+        - $ref: "#/components/parameters/Issuer"
         - $ref: "#/components/parameters/Limit"
         - $ref: "#/components/parameters/Cursor"
       responses:
@@ -1559,6 +1565,13 @@ components:
   parameters:
     Kind: { name: kind, in: path, required: true, schema: { $ref: "#/components/schemas/Kind" } }
     Name: { name: name, in: path, required: true, description: Percent-encoded., schema: { type: string } }
+    Issuer:
+      {
+        name: issuer,
+        in: query,
+        description: Chooses among identities of one name. Empty for the local one.,
+        schema: { type: string },
+      }
     Limit: { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 100 } }
     Cursor: { name: cursor, in: query, description: The last page's nextCursor., schema: { type: string } }
     IfMatch: { name: If-Match, in: header, description: The item's ETag., schema: { type: string } }
@@ -1897,6 +1910,7 @@ components:
         properties:
           kind: { type: string }
           name: { type: string }
+          issuer: { type: string, description: Of an identity that is not local. }
           fields: { type: array, items: { type: string }, description: Those that changed. }
           sharedSecret: { type: string, description: A new key's generated secret. It is shown only here. }
 
@@ -2038,6 +2052,7 @@ components:
               change: { enum: [created, changed, renamed, removed] }
               kind: { type: string }
               name: { type: string }
+              issuer: { type: string, description: "Of an identity, and empty for a local one." }
               previousName: { type: string }
               reason: { type: string }
               by:

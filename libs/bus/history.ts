@@ -12,7 +12,9 @@ export interface HistoryPage {
   before?: number;
 }
 
-/** Who changed which item, filed under the item's store key. */
+type Filter = (entry: HistoryEntry) => boolean;
+
+/** Who changed which item, filed under the store key of its kind and name. */
 export class History {
   constructor(private readonly connection: Connection) {}
 
@@ -24,7 +26,12 @@ export class History {
   }
 
   /** Newest first. `keys` is a store key, in which either part may be `*`. */
-  async read(keys: string, limit: number, before: number = Number.POSITIVE_INFINITY): Promise<HistoryPage> {
+  async read(
+    keys: string,
+    limit: number,
+    before: number = Number.POSITIVE_INFINITY,
+    wants?: Filter,
+  ): Promise<HistoryPage> {
     const { state } = await (await this.connection.manager()).streams.info(streams.history);
     const first = Math.max(state.first_seq, 1);
     const found: StoredMsg[] = [];
@@ -32,7 +39,7 @@ export class History {
     // JetStream searches forward only, so this steps back in spans that grow while they hold little.
     for (let span = limit + 1; found.length <= limit && end > first; ) {
       const start = Math.max(first, end - span);
-      const inSpan = await this.between(keys, start, end, limit + 2);
+      const inSpan = await this.between(keys, start, end, limit + 2, wants);
       if (inSpan.length > limit + 1) {
         span = Math.ceil((end - start) / 2);
       } else {
@@ -48,13 +55,19 @@ export class History {
     };
   }
 
-  private async between(keys: string, start: number, end: number, most: number): Promise<StoredMsg[]> {
+  private async between(
+    keys: string,
+    start: number,
+    end: number,
+    most: number,
+    wants?: Filter,
+  ): Promise<StoredMsg[]> {
     const found: StoredMsg[] = [];
     for (let seq = start; seq < end && found.length < most; ) {
       const query = { seq, next_by_subj: subjects.history(keys) } as SeqMsgRequest;
       const message = await findMessage(this.connection, streams.history, query);
       if (!message || message.seq >= end) break;
-      found.push(message);
+      if (!wants || wants(entries.parse(decode(message.data)))) found.push(message);
       seq = message.seq + 1;
     }
     return found;

@@ -1,5 +1,6 @@
 import type { StreamAPI } from 'nats';
 import { contract, type KeptLogin } from '../../contracts/index.ts';
+import { nameId, principalId, type UserName } from '../roles/owners.ts';
 import { type Connection, decode, encode } from './connection.ts';
 import { unlessNoMessage } from './stream-reading.ts';
 import { streams, subjects } from './subjects.ts';
@@ -15,9 +16,10 @@ export class LoginShelf {
   ) {}
 
   /** One user's oldest login goes when they have too many. */
-  async add(userId: string, login: KeptLogin): Promise<number> {
+  async add(user: UserName, login: KeptLogin): Promise<number> {
     this.requireLink();
-    const subject = this.subjectOf(userId);
+    const own = user.exactName ? `.${this.storeKey.digest(['login user', principalId(user)])}` : '';
+    const subject = this.subjectOf(user) + own;
     return (await this.connection.jetStream.publish(subject, encode(login), { timeout: answerMs })).seq;
   }
 
@@ -35,12 +37,14 @@ export class LoginShelf {
     }
   }
 
-  async removeAllOf(userId: string): Promise<void> {
-    await (await this.api()).purge(streams.logins, { filter: this.subjectOf(userId) });
+  /** In any letter case, as a ban holds. */
+  async removeAllOf(user: UserName): Promise<void> {
+    for (const filter of [this.subjectOf(user), `${this.subjectOf(user)}.*`])
+      await (await this.api()).purge(streams.logins, { filter });
   }
 
-  private subjectOf(userId: string): string {
-    return subjects.login(this.storeKey.digest(['login user', userId]));
+  private subjectOf(user: UserName): string {
+    return subjects.login(this.storeKey.digest(['login user', nameId(user)]));
   }
 
   private async api(): Promise<StreamAPI> {

@@ -66,7 +66,7 @@ const rights: Record<NatsUser, Rights> = {
       subjects.abandoned('*'),
       subjects.failedLogin,
       subjects.granter,
-      subjects.login('*'),
+      subjects.login('>'),
       ...['GET', 'DELETE'].map((verb) => `$JS.API.STREAM.MSG.${verb}.${streams.logins}`),
       subjects.transferSteps('*', '*', '*'),
       subjects.queued('*'),

@@ -84,7 +84,7 @@ export function createRequestStreams(connection: Connection, maxQueuedRuns: numb
     });
     await ensureStream(connection, {
       name: streams.logins,
-      subjects: [subjects.login('*')],
+      subjects: [subjects.login('>')],
       max_msgs_per_subject: loginsPerUser,
       max_bytes: 256 << 20,
       max_age: nanos(longestLoginMs),

@@ -1,25 +1,47 @@
 import type { Caller, Principal, RoleItem, Settings } from '../../contracts/index.ts';
 import type { ItemFinder } from '../grant/index.ts';
+import { fold } from '../grant/names.ts';
 import { withBuiltIns } from '../roles/built-in.ts';
-import type { Directory } from '../roles/index.ts';
+import { type Directory, withNameRule } from '../roles/index.ts';
 
 /** Someone whom the items or the settings name. A role stands for a user who holds it and nothing else. */
 export interface Subject {
   kind: 'key' | 'identity' | 'role' | 'token' | 'legacy';
   name: string;
+  /** Of an identity. */
+  issuer?: string;
+  /** Another identity has its name, so the label says which is meant. */
+  hasNamesake?: boolean;
 }
 
 /** A caller as ingress would hand them on, or why it would not. */
 export type Login = { caller: Caller; shutOut?: undefined } | { caller?: undefined; shutOut: string };
 
-export const labelOf = ({ kind, name }: Subject): string => (kind === 'legacy' ? kind : `${kind}:${name}`);
+export function labelOf({ kind, name, issuer, hasNamesake }: Subject): string {
+  if (kind === 'legacy') return kind;
+  return `${kind}:${name}${hasNamesake ? ` (${issuer ?? 'local'})` : ''}`;
+}
+
+/** Each one once, with the identities that share a name marked. */
+export function distinctSubjects(subjects: Subject[]): Subject[] {
+  const byName = new Map<string, Map<string | undefined, Subject>>();
+  for (const subject of subjects) {
+    const key = fold(`${subject.kind}:${subject.name}`);
+    byName.set(key, (byName.get(key) ?? new Map()).set(subject.issuer, subject));
+  }
+  return [...byName.values()].flatMap((byIssuer) =>
+    [...byIssuer.values()].map((subject) =>
+      byIssuer.size > 1 ? { ...subject, hasNamesake: true } : subject,
+    ),
+  );
+}
 
 export function subjectsOf(items: ItemFinder, settings: Settings): Subject[] {
-  const named = (kind: Subject['kind'], found: { name: string }[]): Subject[] =>
-    found.map(({ name }) => ({ kind, name }));
+  const named = (kind: Subject['kind'], found: Pick<Subject, 'name' | 'issuer'>[]): Subject[] =>
+    found.map(({ name, issuer }) => ({ kind, name, issuer }));
   return [
     ...named('key', items.all('ApiKey')),
-    ...named('identity', items.all('Identity')),
+    ...distinctSubjects(named('identity', items.all('Identity'))),
     ...named('role', withBuiltIns(items.all('Role'))),
     ...named('token', items.all('AppToken')),
     ...named('legacy', settings.legacySharedSecret ? [{ name: 'legacy' }] : []),
@@ -33,9 +55,11 @@ const namesOf = (roles: RoleItem[]): string[] => roles.map(({ name }) => name);
 /** `byScript` names the roles whose policy script is taken to say yes. */
 export function loginOfUser(user: Principal, directory: Directory, byScript: readonly string[] = []): Login {
   if (directory.bars(user)) return { shutOut: `The identity '${user.name}' is disabled or does not exist.` };
-  const { name, issuer } = user;
+  const { name, issuer, exactName } = user;
   const roles = namesOf(directory.rolesOf(user, byScript));
-  return { caller: { id: name, kind: issuer ? 'provider' : 'password', user: name, issuer, roles } };
+  return {
+    caller: { id: name, kind: issuer ? 'provider' : 'password', user: name, exactName, issuer, roles },
+  };
 }
 
 export function loginOf(
@@ -62,9 +86,10 @@ export function loginOf(
       return { caller: { id, kind: 'apiKey', apiKey: key.name, user: key.impersonateUser } };
     }
     case 'identity': {
-      const identity = items.find('Identity', name);
+      const identity = items.find('Identity', name, subject.issuer);
       if (!identity) return missing;
-      return loginOfUser({ name: identity.name, issuer: identity.issuer, claims: [] }, directory);
+      const user = { name: identity.name, issuer: identity.issuer, claims: [] };
+      return loginOfUser(withNameRule(user, settings.identityProviders), directory);
     }
     case 'role': {
       const roles = namesOf(directory.expand([name]));
@@ -76,9 +101,13 @@ export function loginOf(
       if (!token) return missing;
       if (hasPassed(token.expires)) return { shutOut: `The app token expired at ${token.expires}.` };
       if (directory.bars(token.granter)) return { shutOut: "The app token's granter is disabled or gone." };
+      const granter = withNameRule(token.granter, settings.identityProviders);
       // No policy script runs here, so this is the most that the token can hold.
-      const roles = namesOf(directory.rolesOfToken(token, namesOf(directory.scriptedRoles(token.granter))));
-      return { caller: { id, kind: 'appToken', appToken: token.name, user: token.granter.name, roles } };
+      const roles = namesOf(
+        directory.rolesOfToken({ ...token, granter }, namesOf(directory.scriptedRoles(granter))),
+      );
+      const { name: user, exactName } = granter;
+      return { caller: { id, kind: 'appToken', appToken: token.name, user, exactName, roles } };
     }
   }
 }

@@ -2,7 +2,7 @@ import type { Settings } from '../../contracts/index.ts';
 import { GrantResolver, type ItemFinder } from '../grant/index.ts';
 import { fold } from '../grant/names.ts';
 import { Directory } from '../roles/index.ts';
-import { labelOf, loginOf, type Subject, subjectsOf } from './callers.ts';
+import { distinctSubjects, labelOf, loginOf, type Subject, subjectsOf } from './callers.ts';
 import { type Area, type Catalogues, everyCommand, opensTo, type Right, rightsOf } from './rights.ts';
 
 export interface Difference {
@@ -48,9 +48,8 @@ class Side {
     return { own: this.waysIn(subject, caller.user), shared };
   }
 
-  private waysIn({ kind, name }: Subject, user: string | undefined): Right[] {
+  private waysIn({ kind, name, issuer }: Subject, user: string | undefined): Right[] {
     if (kind === 'identity') {
-      const issuer = this.items.find('Identity', name)?.issuer;
       return [{ area: 'login', what: issuer ? `being let in from ${issuer}` : 'being let in' }];
     }
     if (kind !== 'role') return [{ area: 'login', what: 'being let in', content: user && fold(user) }];
@@ -124,7 +123,7 @@ export function diffAccess(
     Map<Right[], { difference: Difference; byOwn: Map<string, AccessChange> }>
   >();
   const changes = new Map<string, AccessChange>();
-  for (const subject of new Map(subjects.map((one) => [fold(labelOf(one)), one])).values()) {
+  for (const subject of distinctSubjects(subjects)) {
     const [was, is] = [old.rightsOf(subject), next.rightsOf(subject)];
     const row = compared.get(was.shared) ?? new Map();
     const cell = row.get(is.shared) ?? { difference: differenceOf(was.shared, is.shared), byOwn: new Map() };

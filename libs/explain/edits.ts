@@ -29,7 +29,7 @@ export function edit(op: AccessEdit['op'], field: Field, value?: unknown): Acces
     set: `Set ${where} to ${what}.`,
     unset: `Remove ${where}.`,
   }[op];
-  return { op, kind: field.kind, name: field.name, path: field.path, value, text };
+  return { op, kind: field.kind, name: field.name, issuer: field.issuer, path: field.path, value, text };
 }
 
 /** A copy of `holder` with the edit made at the path. */
@@ -52,7 +52,7 @@ function withEdit(world: World, change: AccessEdit): World {
     withDefaults(`${kind}Item`)(item);
     return { ...world, items: withItem(world.items, item as Item) };
   }
-  const item = world.items.find(kind as Item['kind'], name);
+  const item = world.items.find(kind as Item['kind'], name, change.issuer);
   const at = kind === 'RoleCapability' ? ['rules', ruleLists[path[0] ?? ''] ?? ''] : path;
   return item ? { ...world, items: withItem(world.items, changed(item, at, change) as Item) } : world;
 }

@@ -3,13 +3,13 @@ import { fold } from '../grant/names.ts';
 import { commandList } from '../items/command-list.ts';
 import { Report, schemaNamed, shapeDocument, type YamlFile } from '../yaml-file/index.ts';
 
-type Spot = Pick<AccessRule, 'kind' | 'name' | 'path' | 'entry' | 'file' | 'line'>;
+type Spot = Pick<AccessRule, 'kind' | 'name' | 'issuer' | 'path' | 'entry' | 'file' | 'line'>;
 
 /** Where items and settings were read from. */
 export interface Origins {
   settingsFile: string | undefined;
   /** Undefined for an item that has no file. */
-  sourceOf(kind: Item['kind'], name: string): { file: string; line: number } | undefined;
+  sourceOf(kind: Item['kind'], name: string, issuer?: string): { file: string; line: number } | undefined;
   /** Undefined for a capability that is given as content. */
   roleFileOf(name: string): Promise<{ file?: string; root?: DataNode } | undefined>;
   readYaml(file: string): YamlFile;
@@ -66,7 +66,7 @@ export async function addPlaces({ allowed, refusals, fix }: Explanation, origins
     const source =
       kind === 'Settings'
         ? { file: origins.settingsFile, line: undefined }
-        : origins.sourceOf(kind as Item['kind'], name);
+        : origins.sourceOf(kind as Item['kind'], name, spot.issuer);
     const line = source?.file === undefined ? undefined : lineInYaml(yamlOf(source.file), source.line, spot);
     return line === undefined ? {} : { file: source?.file, line };
   };

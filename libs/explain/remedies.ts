@@ -148,7 +148,7 @@ export class Remedies {
       return [
         created,
         edit('create', role, { policy: policy.name }),
-        edit('add', field('Identity', 'roles'), role.name),
+        edit('add', { ...field('Identity', 'roles'), issuer: subject.issuer }, role.name),
       ];
     if (reachedBy) return [created, edit('create', role, { ...reachedBy, policy: policy.name })];
     const own = this.held.roles.find(({ item }) => item.capabilities.length > 0);

@@ -19,20 +19,21 @@ import type { Stop, Verdict } from './judge.ts';
 import type { Asked, World } from './world.ts';
 
 /** A field of an item or of the settings. */
-export type Field = Required<Pick<AccessRule, 'kind' | 'name' | 'path'>> & Pick<AccessRule, 'through'>;
+export type Field = Required<Pick<AccessRule, 'kind' | 'name' | 'path'>> &
+  Pick<AccessRule, 'through' | 'issuer'>;
 
 export const settingsField = (...path: string[]): Field => ({ kind: 'Settings', name: '', path });
 
 export function fieldOf(
-  { item: { kind, name }, through }: Held<{ kind: string; name: string }>,
+  { item: { kind, name, issuer }, through }: Held<{ kind: string; name: string; issuer?: string }>,
   ...path: string[]
 ): Field {
-  return { kind, name, path, through };
+  return { kind, name, issuer, path, through };
 }
 
-export function describeField({ kind, name, path }: Field): string {
+export function describeField({ kind, name, issuer, path }: Field): string {
   if (kind === 'Settings') return `the setting ${path.join('.')}`;
-  return `${path.length > 0 ? `${path.join('.')} of ` : ''}the ${kind} '${name}'`;
+  return `${path.length > 0 ? `${path.join('.')} of ` : ''}the ${kind} '${name}'${issuer ? ` at ${issuer}` : ''}`;
 }
 
 function rule(field: Field, says: string, entry?: string): AccessRule {
@@ -296,11 +297,11 @@ export class Rules {
       }
       case 'unauthenticated':
       case 'access-denied': {
-        const { kind = 'legacy', name = '' } = this.asked.subject ?? {};
+        const { kind = 'legacy', name = '', issuer } = this.asked.subject ?? {};
         const itemKind = (
           { key: 'ApiKey', identity: 'Identity', role: 'Role', token: 'AppToken', legacy: undefined } as const
         )[kind];
-        const item = itemKind && this.world.items.find(itemKind, name);
+        const item = itemKind && this.world.items.find(itemKind, name, issuer);
         return item ? [rule(fieldOf({ item }), 'describes the caller')] : [];
       }
       default:

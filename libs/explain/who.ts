@@ -1,6 +1,6 @@
 import type { AccessQuestion, Caller, Principal } from '../../contracts/index.ts';
 import { fold } from '../grant/names.ts';
-import { Directory } from '../roles/index.ts';
+import { Directory, withNameRule } from '../roles/index.ts';
 import { didYouMean } from '../yaml-file/index.ts';
 import { type Login, labelOf, loginOf, loginOfUser, type Subject, subjectsOf } from './callers.ts';
 import { type Asked, BadQuestion, type World } from './world.ts';
@@ -13,12 +13,19 @@ export function namesSomeone({ as, user, issuer, claims }: AccessQuestion): bool
   return [as, user, issuer, claims].some((part) => part !== undefined);
 }
 
-function findSubject(written: string, { items, settings }: World): Subject {
-  const subjects = subjectsOf(items, settings);
-  const qualified = subjects.find((one) => one.kind !== 'legacy' && fold(labelOf(one)) === fold(written));
+function findSubject(written: string, issuer: string | undefined, { items, settings }: World): Subject {
+  const subjects = subjectsOf(items, settings).filter(
+    (one) => issuer === undefined || one.kind !== 'identity' || one.issuer === issuer,
+  );
+  const isLabel = (one: Subject): boolean => one.kind !== 'legacy' && fold(labelOf(one)) === fold(written);
+  const qualified =
+    subjects.find((one) => one.kind === 'identity' && isLabel({ ...one, hasNamesake: true })) ??
+    subjects.find(isLabel);
   if (qualified) return qualified;
   if (fold(written) === 'secret:legacy') return { kind: 'legacy', name: 'legacy' };
-  const [found, ...others] = subjects.filter(({ name }) => fold(name) === fold(written));
+  const [found, ...others] = subjects.filter(({ name, hasNamesake }) =>
+    [name, ...(hasNamesake ? [`identity:${name}`] : [])].some((form) => fold(form) === fold(written)),
+  );
   if (found && others.length > 0) {
     const forms = [found, ...others].map((one) => (one.kind === 'legacy' ? 'secret:legacy' : labelOf(one)));
     throw new BadQuestion(`'${written}' is ambiguous. Write one of: ${forms.join(', ')}.`);
@@ -30,7 +37,9 @@ function findSubject(written: string, { items, settings }: World): Subject {
     bare,
     subjects.map(({ name }) => name),
   );
-  throw new BadQuestion(`No key, identity, role or app token is named '${written}'.${hint}`);
+  throw new BadQuestion(
+    `No key, identity, role or app token is named '${written}'${issuer ? ` at ${issuer}` : ''}.${hint}`,
+  );
 }
 
 function principalOf(
@@ -41,7 +50,7 @@ function principalOf(
   const claims = Object.entries(question.claims ?? {}).flatMap(([type, values]) =>
     values.map((value) => ({ type, value })),
   );
-  const identity = subject && items.find('Identity', subject.name);
+  const identity = subject && items.find('Identity', subject.name, subject.issuer);
   if (identity) return { name: identity.name, issuer: identity.issuer, claims };
   const issuers = (settings.identityProviders ?? []).map((provider) => provider.issuer);
   if (question.issuer === undefined && issuers.length > 1)
@@ -54,7 +63,7 @@ async function askedUser(
   subject: Subject | undefined,
   world: World,
 ): Promise<Asked> {
-  const user = principalOf(question, subject, world);
+  const user = withNameRule(principalOf(question, subject, world), world.settings.identityProviders);
   const { assumeRoles = [], scope } = question;
   const roles = new Directory(world.items).scriptedRoles(user);
   const scripted = roles.map(({ name }) => name);
@@ -86,8 +95,14 @@ function scoped({ caller, shutOut }: Login, scope: string | undefined, user?: st
 
 export async function findAsked(question: AccessQuestion, world: World): Promise<Asked> {
   if (!namesSomeone(question)) throw new BadQuestion('Say whom the question is about: a name, or claims.');
-  const subject = question.as === undefined ? undefined : findSubject(question.as, world);
-  const takes = { identity: ['claims', 'assumeRoles'], legacy: ['user'], key: [], role: ['user'], token: [] };
+  const subject = question.as === undefined ? undefined : findSubject(question.as, question.issuer, world);
+  const takes = {
+    identity: ['issuer', 'claims', 'assumeRoles'],
+    legacy: ['user'],
+    key: [],
+    role: ['user'],
+    token: [],
+  };
   const stray = (['user', 'issuer', 'claims', 'assumeRoles'] as const).find(
     (field) => subject && question[field] !== undefined && !(takes[subject.kind] as string[]).includes(field),
   );

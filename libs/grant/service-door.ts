@@ -4,6 +4,8 @@ import { holds } from '../roles/built-in.ts';
 /** Whether a service that is limited to named users or roles names this caller. */
 export function serviceAdmits({ users, roles }: ServiceSettings, caller: Caller): boolean {
   if (!users && !roles) return true;
-  const isNamed = users?.some((user) => user.toLowerCase() === caller.user?.toLowerCase());
+  const isNamed = users?.some((user) =>
+    caller.exactName ? user === caller.user : user.toLowerCase() === caller.user?.toLowerCase(),
+  );
   return Boolean(isNamed || roles?.some((role) => holds(caller.roles, role)));
 }

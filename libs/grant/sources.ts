@@ -9,7 +9,8 @@ import type { Standing } from './standing.ts';
 export type ItemOf<Kind extends Item['kind']> = Extract<Item, { kind: Kind }>;
 
 export interface ItemFinder {
-  find<Kind extends Item['kind']>(kind: Kind, name: string): ItemOf<Kind> | undefined;
+  /** An identity is the local one unless `issuer` is given. */
+  find<Kind extends Item['kind']>(kind: Kind, name: string, issuer?: string): ItemOf<Kind> | undefined;
   all<Kind extends Item['kind']>(kind: Kind): ItemOf<Kind>[];
 }
 

@@ -1,4 +1,5 @@
-export { finderOver, findItem, type ItemSnapshot, ItemStore, storeKeyOf } from './item-store.ts';
+export { finderOver, findItem, type ItemSnapshot, ItemStore, namesakesIn } from './item-store.ts';
 export { StoreKey } from './seal.ts';
+export { type Entries, heldPrefix, keyOf, storeKeyOf } from './store-keys.ts';
 export { StoreBusy } from './store-lock.ts';
-export { type Entries, StoreWriter, type Turn } from './store-writer.ts';
+export { StoreWriter, type Turn } from './store-writer.ts';

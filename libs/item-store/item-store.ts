@@ -1,9 +1,16 @@
-import { createHash } from 'node:crypto';
-import { contract, type Item, type ItemCommit, type StoredItem } from '../../contracts/index.ts';
+import {
+  contract,
+  type HeldItem,
+  type Item,
+  type ItemCommit,
+  type StoredItem,
+} from '../../contracts/index.ts';
 import { buckets, type Connection, SharedMap } from '../bus/index.ts';
 import type { ItemFinder } from '../grant/index.ts';
+import { heldPrefix, Slots, storeKeyOf } from './store-keys.ts';
 
 const storedItems = contract<StoredItem>('StoredItem');
+const heldItems = contract<HeldItem>('HeldItem');
 const commits = contract<ItemCommit>('ItemCommit');
 
 /** Written after each set of changes. Readers take up the whole set then, never half of it. */
@@ -16,11 +23,6 @@ export const noteKeys = {
   staged: (index: number): string => `${notePrefix}staged.${index}`,
 };
 
-/** A name is any text and ignores letter case, so a hash of it stands in the subject. */
-export function storeKeyOf(kind: Item['kind'], name: string): string {
-  return `${kind}.${createHash('sha256').update(name.toLowerCase()).digest('base64url')}`;
-}
-
 /** The items at one moment, by store key. */
 export type ItemSnapshot = ReadonlyMap<string, StoredItem>;
 
@@ -28,13 +30,23 @@ export function findItem<Kind extends Item['kind']>(
   snapshot: ItemSnapshot,
   kind: Kind,
   name: string,
+  issuer?: string,
 ): Extract<Item, { kind: Kind }> | undefined {
-  return snapshot.get(storeKeyOf(kind, name))?.item as Extract<Item, { kind: Kind }> | undefined;
+  return snapshot.get(storeKeyOf(kind, name, issuer))?.item as Extract<Item, { kind: Kind }> | undefined;
+}
+
+/** The items of one kind and name. Only identities can be several, one for each issuer. */
+export function namesakesIn(snapshot: ItemSnapshot, kind: Item['kind'], name: string): StoredItem[] {
+  if (kind !== 'Identity') return [snapshot.get(storeKeyOf(kind, name)) ?? []].flat();
+  const folded = name.toLowerCase();
+  return [...snapshot.values()].filter(
+    ({ item }) => item.kind === kind && item.name.toLowerCase() === folded,
+  );
 }
 
 export function finderOver(snapshot: ItemSnapshot): ItemFinder {
   return {
-    find: (kind, name) => findItem(snapshot, kind, name),
+    find: (kind, name, issuer) => findItem(snapshot, kind, name, issuer),
     all: <Kind extends Item['kind']>(kind: Kind): Extract<Item, { kind: Kind }>[] =>
       [...snapshot.values()].flatMap(({ item }) =>
         item.kind === kind ? [item as Extract<Item, { kind: Kind }>] : [],
@@ -48,6 +60,9 @@ export class ItemStore {
   snapshot: ItemSnapshot | undefined;
   /** What the store holds, with changes that are not committed yet. For the writer. */
   readonly latest = new Map<string, StoredItem>();
+  /** The keys and identities that are out of use while their files have errors. */
+  readonly held = new Map<string, StoredItem>();
+  readonly slots = new Slots();
   /** The entries by which writers keep order, as JSON. */
   readonly notes = new Map<string, { json: string; revision: number; seenAt: number }>();
   lastCommit: ItemCommit | undefined;
@@ -78,8 +93,7 @@ export class ItemStore {
     };
     await store.map.follow({
       reset(): void {
-        store.latest.clear();
-        store.notes.clear();
+        for (const known of [store.latest, store.held, store.slots, store.notes]) known.clear();
         Object.assign(store, { caughtUp: false, committed: false, lastCommit: undefined, revision: 0 });
         publish();
       },
@@ -132,9 +146,16 @@ export class ItemStore {
       return;
     }
     this.committed = key === commitKey;
-    this.latest.delete(key);
-    if (this.committed) this.notes.delete(noteKeys.intent);
-    if (json && this.committed) this.lastCommit = commits.parse(json);
-    else if (json) this.latest.set(key, storedItems.parse(json));
+    if (this.committed) {
+      this.notes.delete(noteKeys.intent);
+      if (json) this.lastCommit = commits.parse(json);
+    } else if (key.startsWith(heldPrefix)) {
+      this.held.delete(key.slice(heldPrefix.length));
+      if (json) this.held.set(key.slice(heldPrefix.length), heldItems.parse(json).held);
+    } else {
+      this.latest.delete(this.slots.vacate(key) ?? '');
+      const stored = json && storedItems.parse(json);
+      if (stored) this.latest.set(this.slots.fill(key, stored), stored);
+    }
   }
 }

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type Server, startNats } from '../../test/support/index.ts';
-import { Connection, createRequestStreams, History } from '../bus/index.ts';
+import { buckets, Connection, createRequestStreams, History } from '../bus/index.ts';
 import { createLog } from '../service/index.ts';
 import { ItemStore, StoreWriter, storeKeyOf } from './index.ts';
 import { noteKeys } from './item-store.ts';
@@ -91,4 +91,41 @@ test('the history pages back through sparse and dense stretches', async () => {
     before = page.before;
   } while (before);
   expect(read).toEqual(names.flatMap((name, index) => (name === 'rare' ? index : [])).reverse());
+});
+
+test('identities of one name all hold, and the first lies where release 0.1.0 looks for it', async () => {
+  const { store, writer } = await replica();
+  const ada = (issuer) =>
+    [
+      storeKeyOf('Identity', 'ada', issuer),
+      { v: 1, item: { kind: 'Identity', name: 'ada', issuer }, digest: '' },
+    ] as const;
+  const gone = (issuer) => [ada(issuer)[0], undefined] as const;
+  const steps = [
+    [[ada('one')], ['one']],
+    [
+      [ada(undefined), ada('two')],
+      ['one', 'two', undefined],
+    ],
+    [[gone('one')], ['two', undefined]],
+    [
+      [gone('one'), ada('three')],
+      ['three', 'two', undefined],
+    ],
+    [
+      [gone(undefined), gone('three'), ada('one')],
+      ['one', 'two'],
+    ],
+  ];
+  for (const [entries, issuers] of steps) {
+    await writer.inTurn(soon(), (turn) => turn.commit(new Map(entries)));
+    const restarted = (await replica()).store;
+    await restarted.reach(store.revision, soon());
+    for (const { snapshot } of [store, restarted])
+      expect(new Map([...snapshot].filter(([key]) => key.startsWith('Identity.')))).toEqual(
+        new Map(issuers.map(ada)),
+      );
+  }
+  const bucket = await connection.jetStream.views.kv(buckets.items, { bindOnly: true });
+  expect((await bucket.get(storeKeyOf('Identity', 'ada'))).json().item.issuer).toBe('one');
 });

@@ -1,20 +1,12 @@
-import {
-  contract,
-  type ItemCommit,
-  type StagedChange,
-  type StoredItem,
-  type StoreIntent,
-} from '../../contracts/index.ts';
+import { contract, type ItemCommit, type StagedChange, type StoreIntent } from '../../contracts/index.ts';
 import { commitKey, type ItemSnapshot, type ItemStore, noteKeys } from './item-store.ts';
+import type { Entries } from './store-keys.ts';
 import { HeldLock, isLockFree, StoreBusy } from './store-lock.ts';
 
 const intents = contract<StoreIntent>('StoreIntent');
 const stagedChanges = contract<StagedChange>('StagedChange');
 const batchSize = 64;
 const ownCopyWaitMs = 5000;
-
-/** By store key. An undefined item is removed. */
-export type Entries = ReadonlyMap<string, StoredItem | undefined>;
 
 /** While it lasts, nobody else writes. */
 export interface Turn {
@@ -50,7 +42,7 @@ export class StoreWriter {
       const last: ItemCommit = store.lastCommit ?? { v: 1, privateFiles: [] };
       return await work({
         items: store.snapshot ?? new Map(store.latest),
-        commit: (entries, notes) => this.commit(lock, entries, { ...last, ...notes }),
+        commit: (entries, notes) => this.commit(lock, store.slots.place(entries), { ...last, ...notes }),
       });
     } finally {
       await lock.release();

@@ -40,7 +40,13 @@ export function claimsOf({ document, report }: Pick<Candidate, 'document' | 'rep
   const kinds = new Set(textsOfField(document, 'kind').flatMap(({ text }) => knownKind(text) ?? []));
   const claims = (field: string, scope: string): Claim[] =>
     textsOfField(document, field).map(({ text, place }) => {
-      return { identity: itemKey(scope, text), subject: `The ${scope} ${quote(text)}`, place, report };
+      const issuer = scope === 'Identity' ? textsOfField(document, 'issuer')[0]?.text.trim() : undefined;
+      return {
+        identity: itemKey(scope, text, issuer),
+        subject: `The ${scope} ${quote(text)}`,
+        place,
+        report,
+      };
     });
   return [
     ...[...kinds].flatMap((kind) => claims('name', kind)),

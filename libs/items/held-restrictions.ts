@@ -2,7 +2,7 @@ import type { Item } from '../../contracts/index.ts';
 import { isBuiltInRole } from '../roles/index.ts';
 import { isWithin } from '../sandbox/paths.ts';
 import type { Candidate } from './cross-check.ts';
-import { itemKey } from './item-key.ts';
+import { keyOfItem } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
 import type { Damage } from './salvage.ts';
 
@@ -20,6 +20,16 @@ function restrictionOf(item: Item): Item | undefined {
   return { ...item, ...ways, policy: undefined, sandbox: undefined, capabilities: [], roles: [] };
 }
 
+/** Those that are refused, for instance beside a namesake, though it is clear whom they shut out. */
+function refusedBans(candidates: Candidate[]): LoadedItem[] {
+  return candidates.flatMap(({ item, report, document: { start } }) => {
+    const isClear = !['name', 'issuer', 'enabled'].some((field) => report.isFaulty([field]));
+    return item?.kind === 'Identity' && !item.enabled && report.failed && isClear
+      ? { item, source: { file: start.file, line: start.line } }
+      : [];
+  });
+}
+
 /** A ban, a disabled built-in role and a role's request limit stay in force while their file has an error. */
 export function heldRestrictions(
   { candidates, damage }: { candidates: Candidate[]; damage: Damage[] },
@@ -33,10 +43,11 @@ export function heldRestrictions(
     ),
   ];
   if (troubled.length === 0) return [];
-  const taken = new Set(usable.map(({ kind, name }) => itemKey(kind, name)));
-  return stored.flatMap(({ item, source }) => {
-    const restriction = !taken.has(itemKey(item.kind, item.name)) && restrictionOf(item);
+  const taken = new Set(usable.map(keyOfItem));
+  return [...stored, ...refusedBans(candidates)].flatMap(({ item, source }) => {
+    const restriction = !taken.has(keyOfItem(item)) && restrictionOf(item);
     const isLost = restriction && troubled.some((path) => isWithin(source.file, path));
+    if (isLost) taken.add(keyOfItem(item));
     return isLost ? [{ item: restriction, source }] : [];
   });
 }

@@ -1,7 +1,7 @@
 export { commandList } from './command-list.ts';
 export { parseExpiry } from './expiry.ts';
 export { type Installation, warnAboutInstallation, warnAboutWritablePaths } from './installation.ts';
-export { itemKey } from './item-key.ts';
+export { type ItemLabel, issuerOf, itemKey, keyOfItem, labelOfItem } from './item-key.ts';
 export { loadItems, loadItemsWithRoles } from './load.ts';
 export type { LoadedItem, LoadedItems } from './loaded.ts';
 export { newSecret } from './new-secret.ts';

@@ -5,7 +5,7 @@ import { findCycles } from '../roles/index.ts';
 import { type Finding, type Path, quote } from '../yaml-file/index.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, warnAboutMissingItems, warnAboutSharedSecrets } from './cross-check.ts';
-import { itemKey } from './item-key.ts';
+import { itemKey, keyOfItem } from './item-key.ts';
 import type { ItemContext, Reference } from './loaded.ts';
 import { readItem } from './read-item.ts';
 import { documentOf, FieldReport } from './request-value.ts';
@@ -87,7 +87,7 @@ export class RequestItems {
 }
 
 function claimsOf(item: Item): [field: string, claim: string][] {
-  const byName: [string, string] = ['name', itemKey(item.kind, item.name)];
+  const byName: [string, string] = ['name', keyOfItem(item)];
   return item.kind === 'ApiKey' && item.accessKeyId
     ? [byName, ['accessKeyId', itemKey('accessKeyId', item.accessKeyId)]]
     : [byName];

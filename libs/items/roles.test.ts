@@ -320,3 +320,13 @@ test('a ban, a disabled built-in role and a request limit outlast an error in th
   ]);
   expect((await load('# none', broken)).items).toEqual([]);
 });
+
+test('a ban holds beside a namesake at its issuer, though both are refused', async () => {
+  const ada = (name, fields) => `{kind: Identity, name: ${name}, issuer: ldap, ${fields}}\n---\n`;
+  const text = ada('ada', 'roles: [Reader]') + ada('ADA', 'enabled: false, roles: [Reader]');
+  const first = await load(text);
+  for (const { items } of [first, await load(text, first)])
+    expect(items.map(({ item }) => item)).toEqual([
+      { kind: 'Identity', name: 'ADA', issuer: 'ldap', enabled: false, roles: [] },
+    ]);
+});

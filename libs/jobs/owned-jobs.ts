@@ -1,5 +1,6 @@
 import { contract, type Job, type JobRecord } from '../../contracts/index.ts';
 import type { JobAddress, JobShelf } from '../bus/index.ts';
+import { formerOwnerOf } from '../roles/owners.ts';
 import { cancelledJob, changeJob, isFinished } from './states.ts';
 
 const jobRecords = contract<JobRecord>('JobRecord');
@@ -30,12 +31,16 @@ export class OwnedJobs {
   ) {}
 
   async get(id: string): Promise<Job | undefined> {
-    return jobId.test(id) ? (await this.shelf.read(this.address(id)))?.job : undefined;
+    return jobId.test(id) ? (await this.shelf.read(await this.address(id)))?.job : undefined;
   }
 
   /** Newest first. */
   async list(): Promise<Job[]> {
-    return (await this.shelf.list(this.owner)).sort((a, b) => b.createdAt - a.createdAt);
+    const former = formerOwnerOf(this.owner);
+    const older = former
+      ? (await this.shelf.list(former.id)).filter(({ audit }) => audit.user === former.user)
+      : [];
+    return [...older, ...(await this.shelf.list(this.owner))].sort((a, b) => b.createdAt - a.createdAt);
   }
 
   /** The job and its records so far. */
@@ -85,7 +90,7 @@ export class OwnedJobs {
   /** Resolves once the job's processes are gone. A finished job stays as it is. */
   async cancel(id: string): Promise<Job | undefined> {
     if (!jobId.test(id)) return undefined;
-    await changeJob(this.shelf, this.address(id), (job) =>
+    await changeJob(this.shelf, await this.address(id), (job) =>
       job.state === 'queued' ? cancelledJob(job) : { ...job, cancelling: true },
     );
     return this.finished(id, AbortSignal.timeout(cancelWaitMs));
@@ -98,8 +103,10 @@ export class OwnedJobs {
     return job;
   }
 
-  private address(id: string): JobAddress {
-    return { owner: this.owner, id };
+  private async address(id: string): Promise<JobAddress> {
+    const former = formerOwnerOf(this.owner);
+    const older = former && (await this.shelf.read({ owner: former.id, id }))?.job;
+    return older && older.audit.user === former?.user ? older : { owner: this.owner, id };
   }
 
   /** Yields at once, and again whenever something was stored since the last time. */
@@ -107,7 +114,7 @@ export class OwnedJobs {
     if (!jobId.test(id)) return;
     let resume = (): void => undefined;
     const wake = (): void => resume();
-    const unwatch = this.shelf.watch(this.address(id), what, wake);
+    const unwatch = this.shelf.watch(await this.address(id), what, wake);
     stop.addEventListener('abort', wake);
     try {
       do {

@@ -8,17 +8,14 @@ import type {
 } from '../../contracts/index.ts';
 import type { ItemFinder } from '../grant/index.ts';
 import { withBuiltIns } from './built-in.ts';
+import { isNameOf, nameId, type UserName } from './owners.ts';
 
-/** GUIDs and distinguished names are written in any letter case. Other values are compared exactly. */
+/** GUIDs and distinguished names are written in any letter case. Other values, and every sub, are compared exactly. */
 const ignoresCase = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$|^\w+=.*,\s*dc=/is;
 
 function claimKey({ type, value }: UserClaim): string {
-  return `${type.length}:${type.toLowerCase()}${ignoresCase.test(value) ? value.toLowerCase() : value}`;
-}
-
-/** The same for every login of one user, and for no other user. */
-export function principalId({ issuer, name }: Pick<Principal, 'issuer' | 'name'>): string {
-  return `user:${JSON.stringify([issuer ?? '', name.toLowerCase()])}`;
+  const folds = type.toLowerCase() !== 'sub' && ignoresCase.test(value);
+  return `${type.length}:${type.toLowerCase()}${folds ? value.toLowerCase() : value}`;
 }
 
 const takes = ({ claimIssuer }: RoleItem, { issuer }: Principal): boolean =>
@@ -29,6 +26,7 @@ export class Directory {
   /** The enabled ones, by name in lower case. */
   private readonly roles: Map<string, RoleItem>;
   private readonly byClaim = new Map<string, RoleItem[]>();
+  private identities: Map<string, IdentityItem> | undefined;
 
   constructor(private readonly items: ItemFinder) {
     const enabled = withBuiltIns(items.all('Role')).filter(({ disabled }) => !disabled);
@@ -40,15 +38,21 @@ export class Directory {
     }
   }
 
-  /** The item that speaks of this user: one of their name and their issuer. */
-  identityOf({ name, issuer }: Pick<Principal, 'name' | 'issuer'>): IdentityItem | undefined {
-    const identity = this.items.find('Identity', name);
-    return identity?.issuer === issuer ? identity : undefined;
+  /** The item of this name and issuer, in any letter case. */
+  private identityLike(user: UserName): IdentityItem | undefined {
+    this.identities ??= new Map(this.items.all('Identity').map((identity) => [nameId(identity), identity]));
+    return this.identities.get(nameId(user));
   }
 
-  /** Whether the user is shut out, whatever their login says. A local user needs an identity. */
-  bars(principal: Pick<Principal, 'name' | 'issuer'>): boolean {
-    const identity = this.identityOf(principal);
+  /** The item that gives this user roles: one of their name and their issuer. */
+  identityOf(user: UserName): IdentityItem | undefined {
+    const identity = this.identityLike(user);
+    return identity && isNameOf(user, identity) ? identity : undefined;
+  }
+
+  /** Whether the user is shut out, whatever their login says. A ban ignores letter case. A local user needs an identity. */
+  bars(principal: UserName): boolean {
+    const identity = this.identityLike(principal);
     return identity ? !identity.enabled : principal.issuer === undefined;
   }
 

@@ -1,7 +1,18 @@
 export { appTokenId, isTokenOf, newAppToken } from './app-token.ts';
 export { type BuiltInRole, builtInRoleNames, holds, isBuiltInRole } from './built-in.ts';
 export { findCycles } from './cycles.ts';
-export { Directory, defaultRouteOf, principalId, requestLimitOf } from './directory.ts';
+export { Directory, defaultRouteOf, requestLimitOf } from './directory.ts';
+export {
+  formerOwnerOf,
+  isNameOf,
+  isOwner,
+  nameId,
+  newOwner,
+  ownerOf,
+  principalId,
+  type UserName,
+  withNameRule,
+} from './owners.ts';
 export { hashPassword, verifyPassword } from './passwords.ts';
 export { isUserName } from './user-name.ts';
 export { weaknessOf } from './weakness.ts';

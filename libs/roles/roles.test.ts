@@ -27,6 +27,7 @@ const directory = new Directory(
   finderOf([
     role('by-guid', { claimType: 'Groups', claimValue: guid.toUpperCase(), roles: ['off', 'Execute'] }),
     role('by-word', { claimType: 'team', claimValue: 'Ops', claimIssuer: 'one' }),
+    role('by-sub', { claimType: 'Sub', claimValue: 'cn=ada,dc=corp' }),
     role('off', { disabled: true, roles: ['behind'] }),
     role('behind'),
     role('administrator', { claimType: 'team', claimValue: 'root' }),
@@ -45,6 +46,8 @@ it.each([
     { name: 'x', issuer: 'two', claims: [{ type: 'team', value: 'root' }] },
     ['Administrator', 'Execute', 'Operator', 'Reader'],
   ],
+  [{ name: 'x', issuer: 'one', claims: [{ type: 'sub', value: 'cn=ada,dc=corp' }] }, ['by-sub']],
+  [{ name: 'x', issuer: 'one', claims: [{ type: 'sub', value: 'cn=ADA,dc=corp' }] }, []],
   [{ name: 'ADA', claims: [] }, ['Execute', 'Operator', 'Reader']],
   [{ name: 'ada', issuer: 'one', claims: [] }, []],
   [{ name: 'bob', issuer: 'one', claims: [] }, ['behind']],

@@ -91,7 +91,9 @@ export interface People {
   directory: Directory;
   appToken(id: string): AppTokenItem | undefined;
   tokensOf(granter: Principal): AppTokenItem[];
-  /** Changes with the identity of this name, and with its password. */
+  /** The user's caller id. Undefined for a local one who has no identity. */
+  idOf(user: Principal): string | undefined;
+  /** Changes with the local identity of this name, and with its password. */
   identityVersion(name: string): string;
   passwordHash(name: string): Promise<string | undefined>;
 }

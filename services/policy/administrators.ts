@@ -2,9 +2,9 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import type { IdentityItem } from '../../contracts/index.ts';
 import {
   finderOver,
-  findItem,
   type ItemSnapshot,
   type ItemStore,
+  namesakesIn,
   type StoreWriter,
 } from '../../libs/item-store/index.ts';
 import { Directory } from '../../libs/roles/index.ts';
@@ -42,7 +42,7 @@ export async function provideFirstAdministrator(parts: {
     if (store.lastCommit?.founded) return;
     if (hasAdministrator(turn.items)) return void (await turn.commit(new Map(), { founded: true }));
     let name = 'admin';
-    for (let count = 2; findItem(turn.items, 'Identity', name); count++) name = `admin${count}`;
+    for (let count = 2; namesakesIn(turn.items, 'Identity', name).length > 0; count++) name = `admin${count}`;
     const password = randomBytes(16).toString('hex');
     const item: IdentityItem = {
       kind: 'Identity',

@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { AuditContext, HistoryEntry, StoredItem } from '../../contracts/index.ts';
 import type { AuditEvent } from '../../libs/bus/index.ts';
-import { type Entries, type ItemSnapshot, storeKeyOf } from '../../libs/item-store/index.ts';
+import { type ItemSnapshot, keyOf, storeKeyOf } from '../../libs/item-store/index.ts';
+import { issuerOf } from '../../libs/items/index.ts';
+import { isOwner, newOwner, ownerOf } from '../../libs/roles/index.ts';
 
 /** What happens to one item. With two names, it is a rename. */
 export type Change = (
@@ -15,15 +17,19 @@ export type Change = (
 const maxEntryBytes = 128 << 10;
 const longValueBytes = 2 << 10;
 
-export const keyOf = ({ item }: Pick<StoredItem, 'item'>): string => storeKeyOf(item.kind, item.name);
-
 export const subjectOf = (change: Change): StoredItem =>
   change.before ? (change.after ?? change.before) : change.after;
 
-export function entriesOf(changes: Change[]): Entries {
+/** Unless it comes with an owner, an item keeps its own through a change, and a new item gets a new one. */
+function owned(after: StoredItem, before: StoredItem | undefined): StoredItem {
+  if (!isOwner(after.item) || after.owner !== undefined) return after;
+  return { ...after, owner: before && isOwner(before.item) ? ownerOf(before) : newOwner(after.item) };
+}
+
+export function entriesOf(changes: Change[]): Map<string, StoredItem | undefined> {
   const entries = new Map<string, StoredItem | undefined>();
   for (const { before } of changes) if (before) entries.set(keyOf(before), undefined);
-  for (const { after } of changes) if (after) entries.set(keyOf(after), after);
+  for (const { before, after } of changes) if (after) entries.set(keyOf(after), owned(after, before));
   return entries;
 }
 
@@ -48,6 +54,7 @@ export function eventOf(change: Change): AuditEvent {
     action,
     itemKind: item.kind,
     itemName: item.name,
+    itemIssuer: issuerOf(item),
     previousName: previousNameOf(change),
     reason: change.reason,
     ...roles,
@@ -81,6 +88,11 @@ export function changedFields({ before, after }: Change): HistoryEntry['fields']
   return fields;
 }
 
+/** Identities of one name share a file in the history, where each entry names its issuer. */
+const historyKeyOf = ({ item }: StoredItem): string => storeKeyOf(item.kind, item.name);
+const issuerShown = ({ item }: StoredItem): string | undefined =>
+  item.kind === 'Identity' ? (item.issuer ?? '') : undefined;
+
 /** A rename is filed under both names. */
 export function historyOf(
   change: Change,
@@ -92,19 +104,20 @@ export function historyOf(
   const entry: HistoryEntry = {
     ...{ v: 1, time: new Date().toISOString(), requestId },
     change: !before ? 'created' : !after ? 'removed' : previousName ? 'renamed' : 'changed',
-    ...{ kind: item.kind, name: item.name, previousName, reason },
+    ...{ kind: item.kind, name: item.name, issuer: issuerShown(subjectOf(change)), previousName, reason },
     by: { user, issuer, appToken, ...source },
     fields: changedFields(change),
   };
-  const filed = { key: keyOf({ item }), entry };
-  if (!before || !previousName || keyOf(before) === filed.key) return [filed];
+  const filed = { key: historyKeyOf(subjectOf(change)), entry };
+  if (!before || !previousName || historyKeyOf(before) === filed.key) return [filed];
   const left: HistoryEntry = {
     ...entry,
     change: 'removed',
     name: previousName,
+    issuer: issuerShown(before),
     previousName: undefined,
     reason: 'renamed',
     fields: { name: entry.fields.name },
   };
-  return [{ key: keyOf(before), entry: left }, filed];
+  return [{ key: historyKeyOf(before), entry: left }, filed];
 }

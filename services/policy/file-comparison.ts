@@ -1,7 +1,7 @@
 import type { Item, StoredItem } from '../../contracts/index.ts';
-import type { ItemSnapshot, StoreKey } from '../../libs/item-store/index.ts';
+import { type ItemSnapshot, keyOf, type StoreKey } from '../../libs/item-store/index.ts';
 import { itemKey, type LoadedItem } from '../../libs/items/index.ts';
-import { type Change, keyOf } from './changes.ts';
+import type { Change } from './changes.ts';
 import { Sealer } from './sealer.ts';
 
 /** Past this many, lines that only shifted are not written to the store. */
@@ -32,7 +32,12 @@ export class FileComparison {
     this.sealer = new Sealer(storeKey);
   }
 
-  async compare(files: LoadedItem[], items: ItemSnapshot): Promise<Differences> {
+  /** An item that returns from `held` keeps its sealed secret, and so its browser logins. */
+  async compare(
+    files: LoadedItem[],
+    items: ItemSnapshot,
+    held: ItemSnapshot = new Map(),
+  ): Promise<Differences> {
     const known = new Map<string, Known>();
     const places: FileComparison['places'] = new Map();
     const changes: Change[] = [];
@@ -48,7 +53,7 @@ export class FileComparison {
       if (!isSame || (item.kind === 'Identity' && seen.matched !== (before.sealedSecret ?? ''))) {
         const after: StoredItem = {
           v: 1,
-          ...(await this.sealer.seal(item, before)),
+          ...(await this.sealer.seal(item, before ?? held.get(seen.key))),
           source,
           digest: seen.digest,
         };

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { AppTokenItem, Principal, StoredItem } from '../../contracts/index.ts';
 import type { ItemSnapshot } from '../../libs/item-store/index.ts';
-import { principalId } from '../../libs/roles/index.ts';
+import { isNameOf, nameId, type UserName } from '../../libs/roles/index.ts';
 import type { Change } from './changes.ts';
 import type { Sealer } from './sealer.ts';
 
@@ -10,11 +10,11 @@ export type StoredToken = StoredItem & { item: AppTokenItem };
 export const isLive = ({ item }: StoredToken): boolean => Date.parse(item.expires) > Date.now();
 
 /** Those of one user, or of all. */
-export function tokensIn(items: ItemSnapshot, user?: Pick<Principal, 'name' | 'issuer'>): StoredToken[] {
+export function tokensIn(items: ItemSnapshot, user?: UserName): StoredToken[] {
   const tokens = [...items.values()].filter(
     (stored): stored is StoredToken => stored.item.kind === 'AppToken',
   );
-  return user ? tokens.filter(({ item }) => principalId(item.granter) === principalId(user)) : tokens;
+  return user ? tokens.filter(({ item }) => isNameOf(user, item.granter)) : tokens;
 }
 
 export function expiredTokens(items: ItemSnapshot): Change[] {
@@ -31,18 +31,28 @@ export function tokensWithOldClaims(items: ItemSnapshot, granter: Principal, sea
     .map((before) => regranted(before, granter, 'claimsChanged', sealer));
 }
 
+/** Revokes the tokens of those whom the identities name. */
+export function tokensEndingWith(items: ItemSnapshot, identities: UserName[]): Change[] {
+  if (identities.length === 0) return [];
+  const byName = new Map(identities.map((identity) => [nameId(identity), identity]));
+  return tokensIn(items).flatMap((before) => {
+    const identity = byName.get(nameId(before.item.granter));
+    return identity && isNameOf(before.item.granter, identity) ? { before, reason: 'granterRemoved' } : [];
+  });
+}
+
 /** Tokens go where a local identity goes; another name at an issuer is another person. A new local identity inherits none from an earlier namesake. */
 export function tokensFollowing(items: ItemSnapshot, { before, after }: Change, sealer: Sealer): Change[] {
   const [old, fresh] = [before, after].map((stored) =>
     stored?.item.kind === 'Identity' ? stored.item : undefined,
   );
-  if (old && fresh && principalId(old) === principalId(fresh)) return [];
-  const revoke = (token: StoredToken): Change => ({ before: token, reason: 'granterRemoved' });
-  const orphans = fresh && fresh.issuer === undefined ? tokensIn(items, fresh) : [];
-  const own = (old ? tokensIn(items, old) : []).map((token) =>
-    fresh && fresh.issuer === undefined && old?.issuer === undefined
-      ? regranted(token, { ...token.item.granter, name: fresh.name }, 'granterRenamed', sealer)
-      : revoke(token),
+  if (old && fresh && nameId(old) === nameId(fresh)) return [];
+  const local = fresh?.issuer === undefined ? fresh : undefined;
+  const orphans = tokensEndingWith(items, local ? [local] : []);
+  if (!old) return orphans;
+  if (!local || old.issuer !== undefined) return [...orphans, ...tokensEndingWith(items, [old])];
+  const carried = tokensIn(items, old).map((token) =>
+    regranted(token, { ...token.item.granter, name: local.name }, 'granterRenamed', sealer),
   );
-  return [...orphans.map(revoke), ...own];
+  return [...orphans, ...carried];
 }

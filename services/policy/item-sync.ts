@@ -1,10 +1,18 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Catalogue, Item, Settings, StoredItem } from '../../contracts/index.ts';
 import type { AuditEvent, AuditTrail } from '../../libs/bus/index.ts';
 import { FileWatch } from '../../libs/file-watch/index.ts';
-import { findItem, type ItemStore, type StoreKey, type StoreWriter } from '../../libs/item-store/index.ts';
+import {
+  findItem,
+  type ItemStore,
+  keyOf,
+  type StoreKey,
+  type StoreWriter,
+} from '../../libs/item-store/index.ts';
 import {
   entryName,
+  keyOfItem,
   type LoadedItems,
   loadItemsWithRoles,
   warnAboutInstallation,
@@ -15,11 +23,16 @@ import { isWithin, realPath } from '../../libs/sandbox/index.ts';
 import type { Log } from '../../libs/service/index.ts';
 import { type Finding, formatFinding, isError, quote } from '../../libs/yaml-file/index.ts';
 import { installedAnywhere } from './catalogues.ts';
-import { entriesOf, keyOf } from './changes.ts';
+import { entriesOf } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';
 import { eventsPerMessage, type Ledger } from './ledger.ts';
+import type { Sealer } from './sealer.ts';
+import { isCaller, settleOwners } from './succession.ts';
+import { TroubledFiles } from './troubled-files.ts';
 
 const settleMs = 15;
+/** Editors and git take a file away for a moment, and what a removed caller owned is gone for good. */
+const secondLookMs = 250;
 const retryMs = 500;
 const turnWaitMs = 10_000;
 
@@ -28,12 +41,19 @@ const scriptsNamedBy = (item: Item): string[] =>
     entryName,
   );
 
+function haveSameFileItems(one: StoredItem[], other: StoredItem[]): boolean {
+  const known = new Set(one.filter(({ source }) => source));
+  const filed = other.filter(({ source }) => source);
+  return filed.length === known.size && filed.every((stored) => known.has(stored));
+}
+
 export interface ItemSyncParts {
   settings: Settings;
   store: ItemStore;
   writer: StoreWriter;
   ledger: Ledger;
   storeKey: StoreKey;
+  sealer: Sealer;
   parser: DataParser;
   catalogues: ReadonlyMap<string, Catalogue>;
   audit: AuditTrail;
@@ -86,8 +106,8 @@ export class ItemSync {
     this.retry = setTimeout(() => void this.sync(), delayMs).unref();
   }
 
-  private async apply(): Promise<void> {
-    const { store, writer, ledger, settings, log } = this.parts;
+  private async apply(isSecondLook: boolean = false): Promise<void> {
+    const { store, writer, ledger, sealer, settings, log } = this.parts;
     if (!store.caughtUp) throw new Error('The item store is out of reach.');
     const readAt = Date.now();
     const all = [...store.latest.values()];
@@ -98,15 +118,36 @@ export class ItemSync {
     this.watch.follow([...files, ...sharedFiles], [...folders, ...sharedFolders], readAt);
     if (loaded.worthRetrying) this.syncIn(unansweredMs + retryMs);
 
+    const present = new Set(loaded.items.map(({ item }) => keyOfItem(item)));
+    const troubled = new TroubledFiles(loaded.findings, present);
+    const isTakenOut = (one: StoredItem): boolean =>
+      one.source !== undefined &&
+      isCaller(one.item) &&
+      !present.has(keyOfItem(one.item)) &&
+      !troubled.mayHold(one);
+    if (!isSecondLook && [...all, ...store.held.values()].some(isTakenOut)) {
+      await sleep(secondLookMs);
+      return this.apply(true);
+    }
+
     const home = realPath(this.folder) ?? this.folder;
     const privateFiles = loaded.files
       .map((file) => realPath(file) ?? file)
       .filter((file) => !isWithin(file, home))
       .sort();
     const context = { requestId: randomUUID() };
-    await writer.inTurn(Date.now() + turnWaitMs, async (turn) => {
-      const { changes, moves } = await this.comparison.compare(loaded.items, turn.items);
-      const entries = entriesOf([...changes, ...moves]);
+    const isApplied = await writer.inTurn(Date.now() + turnWaitMs, async (turn) => {
+      // Another replica may have read the files later than this one, which must not undo that.
+      if (!haveSameFileItems(all, [...store.latest.values()])) return false;
+      const earlier = { items: turn.items, held: new Map(store.held) };
+      const found = await this.comparison.compare(loaded.items, earlier.items, earlier.held);
+      const { changes, holds } = await settleOwners(
+        found.changes,
+        earlier,
+        (one) => troubled.mayHold(one),
+        sealer,
+      );
+      const entries = new Map([...entriesOf([...changes, ...found.moves]), ...holds]);
       await ledger.record(changes, context, true);
       const held = store.lastCommit?.heldScripts ?? [];
       const lost = changes.flatMap(({ before, after }) =>
@@ -122,7 +163,9 @@ export class ItemSync {
         await turn.commit(entries, { privateFiles, heldScripts });
       if (changes.length > 0)
         log.info({ changed: changes.length, items: loaded.items.length }, 'items applied');
+      return true;
     });
+    if (!isApplied) return this.apply();
 
     this.hasApplied = true;
     const events = this.report(loaded).flatMap(({ severity, file, line, message }): AuditEvent[] =>

@@ -1,7 +1,7 @@
 import type { AuditContext, ItemCommit } from '../../contracts/index.ts';
 import type { ConfirmingAuditTrail, History, LoginShelf } from '../../libs/bus/index.ts';
-import { StoreBusy, type Turn } from '../../libs/item-store/index.ts';
-import { principalId } from '../../libs/roles/index.ts';
+import { keyOf, StoreBusy, type Turn } from '../../libs/item-store/index.ts';
+import { isOwner } from '../../libs/roles/index.ts';
 import { type Change, entriesOf, eventOf, historyOf, subjectOf } from './changes.ts';
 
 /** Keeps each message of events well under the bus's limit. */
@@ -27,10 +27,13 @@ export class Ledger {
     // Any user can grant tokens, and must not be able to push the items out of the bounded history.
     const ofItems = changes.filter((change) => subjectOf(change).item.kind !== 'AppToken');
     await this.history.add(ofItems.flatMap((change) => historyOf(change, context)));
-    // Or a stolen cookie would work again once its user is enabled.
-    for (const { after } of changes)
-      if (after?.item.kind === 'Identity' && !after.item.enabled)
-        await this.logins.removeAllOf(principalId(after.item));
+    // Or a stolen cookie would work again once its user is enabled, or has the old name back.
+    for (const { before, after } of changes) {
+      if (after?.item.kind !== 'Identity') continue;
+      if (!after.item.enabled) await this.logins.removeAllOf(after.item);
+      if (before && isOwner(before.item) && keyOf(before) !== keyOf(after))
+        await this.logins.removeAllOf(before.item);
+    }
   }
 
   async commit(

@@ -40,6 +40,12 @@ export class Sealer {
     return hash !== undefined && verifyPassword(password, hash);
   }
 
+  /** Equal for two keys exactly when their secrets are. Undefined for one that cannot be opened. */
+  async secretMarkOf({ sealedSecret }: StoredItem): Promise<string | undefined> {
+    const secret = await this.open(sealedSecret);
+    return secret && this.storeKey.digest(['secret mark', secret]);
+  }
+
   private async sealSecret(
     secret: string | undefined,
     before: string | undefined,

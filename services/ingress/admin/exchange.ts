@@ -16,9 +16,12 @@ const maxSmallBodyBytes = 2 << 20;
 
 const queryNames: Partial<Record<AdminAction, string[]>> = {
   listItems: ['limit', 'cursor'],
+  getItem: ['issuer'],
+  putItem: ['issuer'],
+  deleteItem: ['issuer'],
   listTokens: ['limit', 'cursor'],
   readAudit: 'limit cursor format order wait reads user apiKey action requestId since until'.split(' '),
-  getHistory: ['limit', 'cursor', 'kind', 'name'],
+  getHistory: ['limit', 'cursor', 'kind', 'name', 'issuer'],
 };
 
 async function readJson({ message }: Visit, limit: number): Promise<string | undefined> {

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { BrowserLogin, Settings } from '../../../contracts/index.ts';
+import { withNameRule } from '../../../libs/roles/index.ts';
 import type { Backend, People } from '../backend.ts';
 import { type NotAccepted, refused, unavailable } from './login.ts';
 import { User } from './user.ts';
@@ -7,8 +8,14 @@ import { User } from './user.ts';
 /** A login lasts hours, so the policy scripts are asked about its user again after this long. */
 const rememberMs = 300_000;
 
-export async function passwordMark(backend: Backend, people: People, name: string): Promise<string> {
-  return backend.sign(['password', await people.passwordHash(name)]);
+/** The hash has a salt of its own, so a later identity of this name has another mark, whatever its password. */
+export async function passwordMark(
+  backend: Backend,
+  people: People,
+  name: string,
+): Promise<string | undefined> {
+  const hash = await people.passwordHash(name);
+  return hash && backend.sign(['password', hash]);
 }
 
 /** Logs in with a browser's cookie. The store is asked each time, so that signing out holds on every replica at once. */
@@ -27,7 +34,7 @@ export function cookieLogin(
   async function stillHolds(login: BrowserLogin, people: People): Promise<boolean> {
     const { name, issuer = '' } = login.principal;
     return login.kind === 'password'
-      ? login.passwordMark === (await passwordMark(backend, people, name))
+      ? login.passwordMark !== undefined && login.passwordMark === (await passwordMark(backend, people, name))
       : issuers[login.kind].includes(issuer);
   }
 
@@ -39,7 +46,8 @@ export function cookieLogin(
       return unavailable('loginsUnavailable');
     }
     if (!login) return refused('loginEnded');
-    const { principal, kind, scope, groupsLeftOut, secretDigest } = login;
+    const { kind, scope, groupsLeftOut, secretDigest } = login;
+    const principal = withNameRule(login.principal, settings.identityProviders);
     if (!(await stillHolds(login, people)))
       return refused('loginEnded', { user: principal.name, issuer: principal.issuer });
     const user = remembered.get(secretDigest) ?? new User(principal, { kind, scope, groupsLeftOut });

@@ -1,9 +1,10 @@
 import { decodeProtectedHeader, type JWTPayload } from 'jose';
 import type { ApiKeyItem, Caller, Settings } from '../../../contracts/index.ts';
+import { ownerOf } from '../../../libs/roles/index.ts';
 import { isHmacAlgorithm } from '../../../libs/token/index.ts';
 import { bounded } from '../http/caller-text.ts';
 import { claimsCheck } from './claims.ts';
-import { type Key, type KeyRing, keyRing, whyUnusable } from './key-ring.ts';
+import { type Key, type KeyRing, keyRing, type OwnedKey, whyUnusable } from './key-ring.ts';
 import { KeySearch } from './key-search.ts';
 import { type Accepted, type Login, type NotAccepted, type Refused, refused, unavailable } from './login.ts';
 import { Secret, type SignedText } from './secret.ts';
@@ -98,7 +99,7 @@ function chooseAmong(holders: Key[], now: number): Signer | Refused {
   return key ? { secret: key.secret, key } : refused('badSignature');
 }
 
-function identify(claims: JWTPayload, key: ApiKeyItem | undefined): Accepted | Refused {
+function identify(claims: JWTPayload, key: OwnedKey | undefined): Accepted | Refused {
   const { name, scope, client_session: session } = claims;
   // A scope narrows rights, so one that cannot be carried whole refuses the token.
   if (scope !== undefined && (typeof scope !== 'string' || scope.length > maxScopeLength)) {
@@ -116,7 +117,7 @@ function identify(claims: JWTPayload, key: ApiKeyItem | undefined): Accepted | R
     };
     return { state: 'accepted', caller };
   }
-  const id = `key:${key.name.toLowerCase()}`;
+  const id = ownerOf({ item: key, owner: key.owner });
   return {
     state: 'accepted',
     caller: { id, kind: 'apiKey', apiKey: key.name, user: key.impersonateUser, ...shared },

@@ -1,9 +1,12 @@
 import type { ApiKeyItem } from '../../../contracts/index.ts';
 import { Secret } from './secret.ts';
 
+/** With the `owner` that the store has for it. */
+export type OwnedKey = ApiKeyItem & { owner?: string };
+
 /** A key under one of its secrets. Times are Unix milliseconds. */
 export interface Key {
-  item: ApiKeyItem;
+  item: OwnedKey;
   secret: Secret;
   expiresAt: number;
   secretExpiresAt: number;

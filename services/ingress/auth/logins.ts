@@ -21,7 +21,7 @@ export function logins(
 ): (credentials: Credentials, address: string) => Promise<Login> {
   const withSecret = hmacLogin(settings, () => backend.keys());
   const withProvider = providerLogin(settings.identityProviders, backend.log);
-  const withAppToken = appTokenLogin();
+  const withAppToken = appTokenLogin(settings.identityProviders);
   const withPassword = passwordLogin(passwordCheck(settings, backend), failures);
   const withCookie = cookieLogin(settings, backend);
   const seen = new WeakSet<User>();
@@ -49,12 +49,21 @@ export function logins(
   }
 
   return async (credentials, address) => {
+    const earlier = backend.people();
     const user = await identify(credentials, address);
     if (!(user instanceof User)) return user;
     const people = backend.people();
     if (!people) return unavailable('keysUnavailable');
+    // A check can take seconds, in which a local user's name may pass to another identity.
+    const { name, issuer } = user.principal;
+    if (
+      issuer === undefined &&
+      earlier !== people &&
+      earlier?.idOf(user.principal) !== people.idOf(user.principal)
+    )
+      return refused('identityDisabled', { user: name });
     // A cookie's claims are those of its sign-in, which has passed them on.
     if (credentials.kind !== 'cookie' && !seen.has(user)) passOnClaims(user, people);
-    return user.logIn(people.directory, backend.securityEnvironment);
+    return user.logIn(people, backend.securityEnvironment);
   };
 }

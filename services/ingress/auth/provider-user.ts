@@ -21,7 +21,7 @@ export function providerUser(payload: JWTPayload, { issuer, nameClaim }: Identit
   const { _claim_names: elsewhere, hasgroups, client_session: session } = payload;
   const groupsLeftOut = Object.hasOwn(elsewhere ?? {}, 'groups') || hasgroups === true;
   return new User(
-    { name, issuer, claims: claimsOf(payload) },
+    { name, issuer, exactName: nameClaim === 'sub', claims: claimsOf(payload) },
     {
       kind: 'provider',
       scope: scope || undefined,

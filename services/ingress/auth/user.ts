@@ -1,10 +1,11 @@
 import type { AppTokenItem, Caller, Principal } from '../../../contracts/index.ts';
-import { type Directory, principalId, requestLimitOf } from '../../../libs/roles/index.ts';
+import { type Directory, requestLimitOf } from '../../../libs/roles/index.ts';
 import {
   EnvironmentUnavailable,
   type ScriptedRole,
   type SecurityEnvironment,
 } from '../../../libs/security-environment/index.ts';
+import type { People } from '../backend.ts';
 import { type Accepted, type Login, refused, unavailable } from './login.ts';
 
 export type CallerDetails = Pick<Caller, 'kind' | 'scope' | 'clientSession' | 'groupsLeftOut'>;
@@ -22,12 +23,13 @@ export class User {
     readonly token?: AppTokenItem,
   ) {}
 
-  async logIn(directory: Directory, environment: SecurityEnvironment): Promise<Login> {
+  async logIn({ directory, idOf }: People, environment: SecurityEnvironment): Promise<Login> {
     const known = this.logins.get(directory);
     if (known) return known;
     const { principal, token } = this;
     const { name: user, issuer } = principal;
-    if (directory.bars(principal)) {
+    const userId = idOf(principal);
+    if (userId === undefined || directory.bars(principal)) {
       return refused(token ? 'granterBarred' : 'identityDisabled', { user, issuer, appToken: token?.name });
     }
     const byScript = await this.ask(directory.scriptedRoles(principal), environment);
@@ -35,11 +37,11 @@ export class User {
 
     const own = directory.rolesOf(principal, byScript);
     const roles = token ? directory.rolesOfToken(token, byScript) : own;
-    const userId = principalId(principal);
     const caller: Caller = {
       ...this.details,
       id: token ? `token:${token.name}` : userId,
       user,
+      exactName: principal.exactName,
       issuer,
       appToken: token?.name,
       roles: roles.map(({ name }) => name),

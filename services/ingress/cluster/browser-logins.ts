@@ -2,7 +2,6 @@ import { randomBytes } from 'node:crypto';
 import { type BrowserLogin, contract } from '../../../contracts/index.ts';
 import type { LoginShelf } from '../../../libs/bus/index.ts';
 import type { StoreKey } from '../../../libs/item-store/index.ts';
-import { principalId } from '../../../libs/roles/index.ts';
 import type { BrowserLogins } from '../backend.ts';
 
 const logins = contract<BrowserLogin>('BrowserLogin');
@@ -26,7 +25,7 @@ export function browserLogins(shelf: LoginShelf, storeKey: StoreKey): BrowserLog
     async begin(login) {
       const secret = randomBytes(32).toString('base64url');
       const sealed = await storeKey.seal(JSON.stringify({ v: 1, ...login, secretDigest: digestOf(secret) }));
-      return `${await shelf.add(principalId(login.principal), { v: 1, sealed })}.${secret}`;
+      return `${await shelf.add(login.principal, { v: 1, sealed })}.${secret}`;
     },
     async end(ticket) {
       const login = await find(ticket);

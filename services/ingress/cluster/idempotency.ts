@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError, type KeyUse, notRun, problem } from '../../../contracts/index.ts';
 import { type Connection, type KeyUses, throughOutage } from '../../../libs/bus/index.ts';
 import type { StoreKey } from '../../../libs/item-store/index.ts';
+import { formerOwnerOf } from '../../../libs/roles/index.ts';
 import type { Answer, Backend, Call } from '../backend.ts';
 
 const heartbeatMs = 2000;
@@ -40,7 +41,10 @@ export class Idempotency {
     if (call.idempotencyKey === undefined || !connection.up) return submit(call, callerLeft);
     const refuse = (found: NonNullable<Answer['problem']>): Promise<Answer> =>
       submit({ ...call, wish: { kind: 'invalid', problem: found } }, callerLeft);
-    const key = storeKey.digest(['Idempotency-Key', call.caller.id, call.idempotencyKey]);
+    const keyFor = (owner: string): string =>
+      storeKey.digest(['Idempotency-Key', owner, call.idempotencyKey]);
+    let key = keyFor(call.caller.id);
+    const former = formerOwnerOf(call.caller.id);
     const use: KeyUse = {
       v: 1,
       requestId: call.id,
@@ -51,7 +55,11 @@ export class Idempotency {
     for (;;) {
       let first: KeyUse | undefined;
       try {
-        first = (await uses.take(key, use)) ? use : await uses.read(key);
+        // Such a record does not say which spelling made it, and the same request must not run twice.
+        first = former && (await uses.read(keyFor(former.id)));
+        if (first?.fingerprint !== use.fingerprint) first = undefined;
+        key = keyFor(former && first ? former.id : call.caller.id);
+        first ??= (await uses.take(key, use)) ? use : await uses.read(key);
       } catch (err) {
         connection.log.error({ err, requestId: call.id }, 'an Idempotency-Key could not be stored');
         // It may have been stored all the same, and would then pass for a lost run.

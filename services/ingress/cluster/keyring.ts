@@ -1,6 +1,7 @@
 import type { ApiKeyItem, StoredItem } from '../../../contracts/index.ts';
 import type { ItemSnapshot, StoreKey } from '../../../libs/item-store/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
+import type { OwnedKey } from '../auth/key-ring.ts';
 import type { People } from '../backend.ts';
 import { peopleIn } from './people.ts';
 
@@ -46,12 +47,12 @@ export class Keyring {
     return (await Promise.all(this.opened.values())).flat();
   }
 
-  private async unseal({ item, sealedSecret, sealedPreviousSecret }: StoredItem): Promise<ApiKeyItem[]> {
+  private async unseal({ item, owner, sealedSecret, sealedPreviousSecret }: StoredItem): Promise<OwnedKey[]> {
     if (item.kind !== 'ApiKey' || !sealedSecret) return [];
     try {
       const sharedSecret = await this.storeKey.unseal(sealedSecret);
       const previousSharedSecret = sealedPreviousSecret && (await this.storeKey.unseal(sealedPreviousSecret));
-      return [{ ...item, sharedSecret, previousSharedSecret }];
+      return [{ ...item, owner, sharedSecret, previousSharedSecret }];
     } catch {
       this.log.error(
         { apiKey: item.name },

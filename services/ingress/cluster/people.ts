@@ -6,21 +6,27 @@ import {
   type StoreKey,
   storeKeyOf,
 } from '../../../libs/item-store/index.ts';
-import { Directory, principalId } from '../../../libs/roles/index.ts';
+import { Directory, isNameOf, nameId, ownerOf, principalId } from '../../../libs/roles/index.ts';
 import type { People } from '../backend.ts';
 
 export function peopleIn(snapshot: ItemSnapshot, storeKey: StoreKey): People {
   const items = finderOver(snapshot);
   const byGranter = new Map<string, AppTokenItem[]>();
   for (const token of items.all('AppToken')) {
-    const id = principalId(token.granter);
+    const id = nameId(token.granter);
     if (!byGranter.get(id)?.push(token)) byGranter.set(id, [token]);
   }
   const identity = (name: string) => snapshot.get(storeKeyOf('Identity', name));
   return {
     directory: new Directory(items),
     appToken: (id) => findItem(snapshot, 'AppToken', id),
-    tokensOf: (granter) => byGranter.get(principalId(granter)) ?? [],
+    tokensOf: (granter) =>
+      byGranter.get(nameId(granter))?.filter((token) => isNameOf(granter, token.granter)) ?? [],
+    idOf(user) {
+      if (user.issuer !== undefined) return principalId(user);
+      const stored = identity(user.name);
+      return stored && ownerOf(stored);
+    },
     identityVersion: (name) => `${identity(name)?.digest} ${identity(name)?.sealedSecret}`,
     async passwordHash(name) {
       const sealed = identity(name)?.sealedSecret;

@@ -1,8 +1,8 @@
 import type { StoredItem } from '../../../contracts/index.ts';
 import { diffAccess } from '../../../libs/explain/index.ts';
-import { finderOver, type ItemSnapshot } from '../../../libs/item-store/index.ts';
-import { readRequestValue } from '../../../libs/items/index.ts';
-import { type Change, changedFields, keyOf, subjectOf, withChanges } from '../changes.ts';
+import { finderOver, type ItemSnapshot, keyOf } from '../../../libs/item-store/index.ts';
+import { labelOfItem, readRequestValue } from '../../../libs/items/index.ts';
+import { type Change, changedFields, subjectOf, withChanges } from '../changes.ts';
 import { tokensFollowing } from '../granted-tokens.ts';
 import type { AdminCall, Plan, Result } from './call.ts';
 import { keepAnAdministrator, refuseIfFromFile } from './guards.ts';
@@ -11,7 +11,7 @@ import { checkWritten, readWritten, toStored } from './written-items.ts';
 
 const maxItems = 20_000;
 
-const labelOf = ({ item: { kind, name } }: StoredItem): object => ({ kind, name });
+const labelOf = ({ item }: StoredItem): object => labelOfItem(item);
 
 /** The same script stays an Operator's, and a file's capability is the same when its rules are. */
 function differences(before: StoredItem, after: StoredItem): string[] {

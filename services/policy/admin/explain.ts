@@ -75,8 +75,8 @@ export async function explainAccess(call: AdminCall): Promise<Result> {
   await addPlaces(explanation, {
     settingsFile,
     readYaml: readYamlFile,
-    sourceOf(kind: Item['kind'], name: string) {
-      const stored = items.get(storeKeyOf(kind, name));
+    sourceOf(kind: Item['kind'], name: string, issuer?: string) {
+      const stored = items.get(storeKeyOf(kind, name, issuer));
       return stored && sourceOf(stored);
     },
     async roleFileOf(name: string) {

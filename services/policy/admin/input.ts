@@ -34,3 +34,10 @@ export function kindNamed(written: string = ''): Item['kind'] {
     (knownKind(written) as Item['kind']) ?? fail('item-not-found', unknownName('kind', written, writtenKinds))
   );
 }
+
+/** Empty for a local identity, and undefined when the query does not say. */
+export function issuerNamed({ query: { issuer } }: AdminRequest, kind: Item['kind']): string | undefined {
+  if (issuer !== undefined && kind !== 'Identity')
+    fail('bad-request', 'issuer goes only with the kind Identity.');
+  return issuer;
+}

@@ -1,12 +1,12 @@
 import type { Item, StoredItem } from '../../../contracts/index.ts';
-import { type ItemSnapshot, storeKeyOf } from '../../../libs/item-store/index.ts';
-import { knownKind } from '../../../libs/items/index.ts';
+import { type ItemSnapshot, keyOf, namesakesIn, storeKeyOf } from '../../../libs/item-store/index.ts';
+import { issuerOf, knownKind } from '../../../libs/items/index.ts';
 import { quote } from '../../../libs/yaml-file/index.ts';
-import { type Change, changedFields, keyOf } from '../changes.ts';
+import { type Change, changedFields } from '../changes.ts';
 import { tokensFollowing } from '../granted-tokens.ts';
 import { type AdminCall, fail, type Result } from './call.ts';
 import { checkEtag, etagOf, guardWrite, refuseIfFromFile } from './guards.ts';
-import { bodyOf, kindNamed } from './input.ts';
+import { bodyOf, issuerNamed, kindNamed } from './input.ts';
 import { pageOf } from './paging.ts';
 import { carryReferences } from './references.ts';
 import { checkWritten, readWritten, toStored } from './written-items.ts';
@@ -30,8 +30,36 @@ export function viewOf({ sourceOf }: AdminCall, stored: StoredItem): object {
   };
 }
 
-export function existing(items: ItemSnapshot, kind: Item['kind'], name: string = ''): StoredItem {
-  return items.get(storeKeyOf(kind, name)) ?? fail('item-not-found', `There is no ${kind} ${quote(name)}.`);
+/** Without `issuer`, the only item of that name. An empty one stands for the local identity. */
+function chosen(
+  items: ItemSnapshot,
+  kind: Item['kind'],
+  name: string,
+  issuer?: string,
+): StoredItem | undefined {
+  if (issuer !== undefined) return items.get(storeKeyOf(kind, name, issuer));
+  const found = namesakesIn(items, kind, name);
+  if (found.length < 2) return found[0];
+  const choices = found.map(({ item }) => `?issuer=${encodeURIComponent(issuerOf(item) ?? '')}`).sort();
+  return fail(
+    'ambiguous-name',
+    `Several identities are named ${quote(name)}. Add one of: ${choices.slice(0, 10).join(', ')}`,
+  );
+}
+
+const placed = (name: string, issuer: string | undefined): string =>
+  quote(name) + (issuer ? ` at ${quote(issuer)}` : '');
+
+export function existing(
+  items: ItemSnapshot,
+  kind: Item['kind'],
+  name: string = '',
+  issuer?: string,
+): StoredItem {
+  return (
+    chosen(items, kind, name, issuer) ??
+    fail('item-not-found', `There is no ${kind} ${placed(name, issuer)}.`)
+  );
 }
 
 export function listItems(call: AdminCall): Result {
@@ -41,7 +69,7 @@ export function listItems(call: AdminCall): Result {
     body: pageOf(
       call.request,
       all,
-      ({ item }) => item.name.toLowerCase(),
+      ({ item }) => [item.name.toLowerCase(), issuerOf(item) ?? []].flat().join('\0'),
       (stored) => viewOf(call, stored),
     ),
   };
@@ -49,7 +77,8 @@ export function listItems(call: AdminCall): Result {
 
 export function getItem(call: AdminCall): Result {
   const { params } = call.request;
-  const stored = existing(call.items, kindNamed(params.kind), params.name);
+  const kind = kindNamed(params.kind);
+  const stored = existing(call.items, kind, params.name, issuerNamed(call.request, kind));
   return { body: viewOf(call, stored), etag: etagOf(stored) };
 }
 
@@ -61,20 +90,28 @@ export async function putItem(call: AdminCall): Promise<Result> {
   const body = bodyOf(request);
   if (body.kind !== undefined && (typeof body.kind !== 'string' || knownKind(body.kind) !== kind))
     fail('bad-request', `The kind in the body must be ${kind}, as in the URL.`);
-  const spelled = call.items.get(storeKeyOf(kind, name))?.item.name ?? name;
-  const written = await readWritten(call, [[{ kind, name: spelled, ...body }, []]]);
+  const asked = issuerNamed(request, kind);
+  // A request without an ETag creates, and may do so beside the namesakes at other issuers.
+  const creates = kind === 'Identity' && request.ifMatch === undefined && typeof body.issuer === 'string';
+  const issuer = asked ?? (creates ? (body.issuer as string).trim() : undefined);
+  const spelled = chosen(call.items, kind, name, issuer)?.item.name ?? name;
+  const fromUrl = { kind, name: spelled, ...(asked && { issuer: asked }) };
+  const written = await readWritten(call, [[{ ...fromUrl, ...body }, []]]);
 
   return call.change(async (items) => {
-    const before = items.get(storeKeyOf(kind, name));
+    const before = chosen(items, kind, name, issuer);
     const [item] = written.items;
     const newName = item?.name ?? name;
+    const newIssuer = item && issuerOf(item);
+    const newKey = storeKeyOf(kind, newName, newIssuer);
     const isRename = storeKeyOf(kind, newName) !== storeKeyOf(kind, name);
+    const isMoved = newKey !== (before ? keyOf(before) : storeKeyOf(kind, name, issuer ?? newIssuer));
     for (const guarded of [name, newName]) guardWrite(call, items, kind, guarded);
     if (before) refuseIfFromFile(call, before);
     checkEtag(request, before);
-    if (isRename) existing(items, kind, name);
-    if (isRename && items.has(storeKeyOf(kind, newName)))
-      fail('name-taken', `There is a ${kind} ${quote(newName)} already.`);
+    if (isMoved) existing(items, kind, name, issuer);
+    if (isMoved && items.has(newKey))
+      fail('name-taken', `There is a ${kind} ${placed(newName, newIssuer)} already.`);
 
     const carried = before && isRename ? carryReferences(call, items, before, newName) : [];
     const others = new Map(items);
@@ -100,7 +137,7 @@ export function deleteItem(call: AdminCall): Promise<Result> {
   const kind = kindNamed(request.params.kind);
   return call.change(async (items) => {
     guardWrite(call, items, kind, name);
-    const before = existing(items, kind, name);
+    const before = existing(items, kind, name, issuerNamed(request, kind));
     refuseIfFromFile(call, before);
     checkEtag(request, before);
     return { changes: [{ before }, ...tokensFollowing(items, { before }, call.sealer)], status: 204 };

@@ -64,14 +64,14 @@ export async function changePassword(call: AdminCall): Promise<Result> {
   const { currentPassword = '', newPassword = '' } = fields;
 
   // The slow hashes come before the turn, so that no user holds up the other writers.
-  const checked = existing(call.items, 'Identity', user);
+  const checked = existing(call.items, 'Identity', user, '');
   refuseIfFromFile(call, checked);
   const wrong = new Forbidden('wrongPassword', 'currentPassword is not the current password.');
   if (!(await sealer.isPasswordOf(checked, currentPassword))) throw wrong;
   const sealedSecret = await sealer.sealPassword(newPassword);
   const weakness = weaknessOf(newPassword, user);
   return call.change(async (items) => {
-    const before = existing(items, 'Identity', user);
+    const before = existing(items, 'Identity', user, '');
     refuseIfFromFile(call, before);
     if (before.sealedSecret !== checked.sealedSecret) throw wrong;
     const { temporaryPassword, ...item } = before.item as IdentityItem;

@@ -4,6 +4,7 @@ import { parseExpiry, readRequestValue } from '../../../libs/items/index.ts';
 import { Directory, holds, newAppToken } from '../../../libs/roles/index.ts';
 import { quote } from '../../../libs/yaml-file/index.ts';
 import { isLive, type StoredToken, tokensIn } from '../granted-tokens.ts';
+import { presentCaller } from '../present-caller.ts';
 import { type AdminCall, Forbidden, fail, type Result } from './call.ts';
 import { isAdministrator, refuseScopedLogin } from './guards.ts';
 import { bodyOf, rejectErrors } from './input.ts';
@@ -68,7 +69,7 @@ export function grantToken(call: AdminCall): Promise<Result> {
   const wish = readWish(request);
 
   return call.change(async (items) => {
-    if (new Directory(finderOver(items)).bars(granter))
+    if (presentCaller(caller, items) !== caller || new Directory(finderOver(items)).bars(granter))
       throw new Forbidden('granterGone', 'The identity has been removed or disabled.');
     if (tokensIn(items, granter).filter(isLive).length >= maxTokensPerUser)
       fail('too-many-tokens', `A user may have ${maxTokensPerUser} app tokens. Revoke one first.`);

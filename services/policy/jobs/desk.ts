@@ -19,6 +19,7 @@ import { changeJob, ended } from '../../../libs/jobs/index.ts';
 import { queueStamp } from '../../../libs/telemetry/index.ts';
 import type { Decider } from '../decider.ts';
 import { type Decision, refuse } from '../decision.ts';
+import { presentCaller } from '../present-caller.ts';
 import type { JobKeeper } from './keeper.ts';
 import { isRevoked } from './revocation.ts';
 import { issueTicket, readTicket, type Starter } from './tickets.ts';
@@ -112,7 +113,9 @@ export class JobDesk {
   /** Ingress sees to this for a call, but it has no part in a job that a script starts. */
   private isRevoked(caller: Caller): boolean {
     const items = this.parts.store.snapshot;
-    return items !== undefined && isRevoked(caller, finderOver(items));
+    return (
+      items !== undefined && (presentCaller(caller, items) !== caller || isRevoked(caller, finderOver(items)))
+    );
   }
 
   private ticket(

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import {
   type AuditContext,
+  type Caller,
   type GateRequest,
   notRun,
   problem,
@@ -11,6 +12,7 @@ import {
 } from '../../../contracts/index.ts';
 import { type SessionHosts, type SessionStore, sessionEnded } from '../../../libs/bus/index.ts';
 import { type Grant, sessionRights } from '../../../libs/grant/index.ts';
+import { formerOwnerOf } from '../../../libs/roles/index.ts';
 import { type Decision, type Refused, refuse } from '../decision.ts';
 
 export interface SessionDeskParts {
@@ -41,6 +43,11 @@ function viewOf({ id, createdAt, usedAt, ended }: SessionRecord): SessionView {
   };
 }
 
+function owns({ id }: Caller, { caller }: SessionRecord): boolean {
+  const former = formerOwnerOf(id);
+  return caller.id === id || (caller.id === former?.id && caller.user === former.user);
+}
+
 function notOwned(sessionId: string): Refused {
   return refuse(problem('session-not-owned', 'Another caller owns the session with this id.'), {
     action: 'sessionOwnershipMismatch',
@@ -56,13 +63,13 @@ export class SessionDesk {
   constructor(private readonly parts: SessionDeskParts) {}
 
   async list({ caller }: GateRequest): Promise<Decision> {
-    const own = (await this.parts.records.list()).filter((record) => record.caller.id === caller.id);
+    const own = (await this.parts.records.list()).filter((record) => owns(caller, record));
     return { kind: 'done', sessions: own.sort((a, b) => a.createdAt - b.createdAt).map(viewOf), events: [] };
   }
 
   async cleanUp({ caller }: GateRequest, sessionId: string | undefined): Promise<Decision> {
     const record = sessionId ? await this.parts.records.read(sessionId) : undefined;
-    if (record && record.caller.id !== caller.id) return notOwned(record.id);
+    if (record && !owns(caller, record)) return notOwned(record.id);
     if (record) await this.parts.records.remove(record);
     const sessions = record ? [viewOf(record)] : [];
     return { kind: 'done', sessions, events: [{ action: 'sessionCleanup', sessionId }] };
@@ -89,7 +96,7 @@ export class SessionDesk {
     const { records, hosts } = this.parts;
     const record = await records.read(wish.id);
     if (!record) return undefined;
-    if (record.caller.id !== request.caller.id) return notOwned(wish.id);
+    if (!owns(request.caller, record)) return notOwned(wish.id);
 
     let { ended } = record;
     if (!ended && record.rights !== sessionRights(grant)) ended = 'grantChanged';
@@ -106,8 +113,8 @@ export class SessionDesk {
     const { caller, service } = request;
     const { perCaller } = settings.sessions;
     const isFull = (others: SessionRecord[]): boolean =>
-      others.filter((other) => other.caller.id === caller.id && !other.ended && other.id !== wish.id)
-        .length >= perCaller;
+      others.filter((other) => owns(caller, other) && !other.ended && other.id !== wish.id).length >=
+      perCaller;
     const tooMany = refuse(
       problem(
         'too-many-sessions',

@@ -4,6 +4,7 @@ import { Denied, sessionRights } from '../../../libs/grant/index.ts';
 import { findItem, type ItemStore } from '../../../libs/item-store/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
 import type { Grants } from '../grants.ts';
+import { presentCaller } from '../present-caller.ts';
 import type { SessionDeskParts } from './desk.ts';
 
 const everyMs = 1000;
@@ -28,7 +29,9 @@ export function startSessionUpkeep({
     // Another replica may have begun it under items that this one has yet to see.
     if (!items || store.revision < itemsRevision) return false;
     if (caller.appToken && !findItem(items, 'AppToken', caller.appToken)) return true;
-    const grant = grants.under(items).resolve(caller, service, { kind: 'inline' });
+    const present = presentCaller(caller, items) ?? presentCaller(caller, store.held);
+    if (!present) return true;
+    const grant = grants.under(items).resolve(present, service, { kind: 'inline' });
     return grant instanceof Denied || sessionRights(grant) !== rights;
   }
 
