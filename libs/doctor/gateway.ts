@@ -6,6 +6,7 @@ import { type Log, serviceNames } from '../service/index.ts';
 import { composeStatus, type ReplicaStatus, type Status } from '../telemetry/index.ts';
 import { judgeDisk } from './audit-log.ts';
 import { type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
+import { judgeFailures } from './failures.ts';
 import { judgeStreams } from './nats.ts';
 
 const electionMs = 12_000;
@@ -119,6 +120,7 @@ export function judgeGateway(replicas: Replica[], backlog: Backlog | undefined):
   const status = composeStatus(replicas, backlog ?? nothingWaits);
   return [
     ...judgeReplicas(status),
+    ...judgeFailures(replicas),
     ...judgeVersions(status),
     ...judgeClocks(status),
     ...judgePools(status),

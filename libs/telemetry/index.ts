@@ -1,4 +1,5 @@
 export { diskRoom } from './disk.ts';
+export { failures } from './failures.ts';
 export {
   type Answered,
   noteDecision,
@@ -8,6 +9,7 @@ export {
   traced,
   watchRequest,
 } from './notes.ts';
+export { Repeats } from './repeats.ts';
 export { addCensuses, composeStatus, type ReplicaStatus, type Status } from './status.ts';
 export { meters, tracer } from './switches.ts';
 export { mergeTraffic, type Series, Traffic } from './traffic.ts';

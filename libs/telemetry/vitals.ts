@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { ReplicaReport } from '../../contracts/index.ts';
 import type { Backlog } from '../bus/index.ts';
+import { failures } from './failures.ts';
 
-type Details = Pick<ReplicaReport, 'redis' | 'namedPools' | 'workers' | 'jobWorkers' | 'disk'>;
+type Details = Pick<ReplicaReport, 'redis' | 'namedPools' | 'workers' | 'jobWorkers' | 'disk' | 'failures'>;
 
 /** A service's ways to look at its own state. They are called only when someone asks. */
 interface Probes {
@@ -40,7 +41,7 @@ class Vitals {
   }
 
   async details(): Promise<Details> {
-    return (await this.probes.details?.()) ?? {};
+    return { ...(await this.probes.details?.()), failures: failures.list() };
   }
 }
 

@@ -137,6 +137,14 @@ test.each([
   [judged([replica('audit', { version: '1.1.0' })]), /^warning: Versions are mixed.*1\.1\.0 \(audit on a/],
   [judged([replica('audit', { clockOffsetMs: -900 })]), /^warning: .*0\.9 s ahead of that of audit/],
   [judged([replica('throttle', { redis: false })]), /^fault: throttle .*cannot reach Redis/],
+  [
+    judged([replica('audit', { failures: [{ server: 'the sink a', cause: 'It is busy.', seconds: 59 }] })]),
+    /^warning: audit .* the sink a for 59 s: It is busy/,
+  ],
+  [
+    judged([replica('throttle', { failures: [{ server: 'Redis', cause: 'OOM\nforged', seconds: 60 }] })]),
+    /^fault: throttle .* Redis for 60 s: OOM forged/,
+  ],
   [judged([replica('executor', { missing: ['workers'] })]), /^warning: .*not ready: workers/],
   [
     judged([], {
