@@ -32,6 +32,10 @@ export function serviceEnvironment(
     ...(service === 'throttle' && {
       PWSHGATE_REDIS_URL: cluster.redisUrl,
       PWSHGATE_REDIS_PASSWORD: credentials.redis,
+      // The settings file may describe the Redis of production.
+      PWSHGATE_REDIS_USERNAME: 'default',
+      PWSHGATE_REDIS_CLUSTER_NODES: '[]',
+      PWSHGATE_REDIS_SENTINEL_ADDRESSES: '[]',
     }),
     ...((service === 'ingress' || service === 'policy') && { PWSHGATE_STORE_KEY: credentials.storeKey }),
     ...(monitoringPort !== undefined && {

@@ -36,6 +36,19 @@ export function isLoopback(host: string): boolean {
   return host === 'localhost' || host === '[::1]' || (isIP(host) === 4 && host.startsWith('127.'));
 }
 
+export interface HostAndPort {
+  host: string;
+  port: number;
+}
+
+/** Reads `host`, `host:port` or `[::1]:port`. */
+export function hostAndPort(text: string, defaultPort: number): HostAndPort | undefined {
+  const [, name, ipv6, digits] = /^(?:([\w.-]+)|\[([\da-f:.]+)\])(?::(\d{1,5}))?$/i.exec(text) ?? [];
+  const host = name ?? ipv6;
+  const port = Number(digits ?? defaultPort);
+  return host && port > 0 && port < 65536 ? { host, port } : undefined;
+}
+
 export function checkProxies(proxies: string[], report: Report): void {
   proxies.forEach((text, index) => {
     const [, address = '', prefix] = /^([^/%]*)(?:\/(\d{1,3}))?$/.exec(text) ?? [];

@@ -18,6 +18,7 @@ import { type Layer, overlay } from './layers.ts';
 import { finishLogins } from './logins.ts';
 import { type Locator, locateAll, locator, resolveSandbox } from './paths.ts';
 import { finishProfiles } from './profiles.ts';
+import { finishRedis } from './redis.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 import { withSoapDefaults } from './services.ts';
 import { finishSinks, sinkSecrets } from './sinks.ts';
@@ -67,6 +68,7 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
   resolvePaths(settings, context.locate, report);
   finishLogins(settings, context);
   finishTls(settings, context);
+  finishRedis(settings.redis, context);
   finishSinks(settings.audit.sinks, context);
   finishProfiles(settings, context.locate, report);
   settings.publicUrls = checkedPublicUrls(settings.publicUrls, report);
@@ -111,6 +113,7 @@ function secretVariables({
     storeKeyFrom,
     nats.passwordFrom,
     redis.passwordFrom,
+    redis.sentinel?.passwordFrom,
     ldap?.passwordFrom,
     ...identityProviders.map((provider) => provider?.signIn?.clientSecretFrom),
     ...sinkSecrets(audit.sinks),

@@ -27,7 +27,7 @@ export const metricTable = {
   problems_total: counter(['ingress'], ['code'], 'Calls that ended in an error, by its code.'),
   failed_logins_total: counter(['ingress'], ['outcome', 'reason'], 'Logins that were not accepted.'),
   lost_runs_total: counter(['ingress', 'policy'], ['kind'], 'Calls and jobs of unknown fate.'),
-  redis_up: gauge(['throttle'], [], '1 while the link to Redis is up.'),
+  redis_up: gauge(['throttle'], [], '1 while Redis can count.'),
   decisions_total: counter(['policy'], ['api', 'decision', 'code'], 'What policy did with each call.'),
   backlog_readable: gauge(['policy'], [], '1 when JetStream gave the figures of the queues at this scrape.'),
   queue_depth: gauge(['policy'], ['pool'], 'Calls and jobs that wait for a worker.'),

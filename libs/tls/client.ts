@@ -8,6 +8,21 @@ import {
 import type { ClientTls } from '../../contracts/index.ts';
 import { readCertificates, readKeyPair } from './files.ts';
 
+/** Without the brackets of an IPv6 address. */
+export function hostOf({ hostname }: URL): string {
+  return hostname.replace(/^\[|\]$/g, '');
+}
+
+/** Options for tls.connect that check the server's certificate for this name, or else for the host. */
+export function expectingName(name: string | undefined): ConnectionOptions {
+  return {
+    // Whatever NODE_TLS_REJECT_UNAUTHORIZED says.
+    rejectUnauthorized: true,
+    ...(name && !isIP(name) && { servername: name }),
+    ...(name && { checkServerIdentity: (_host, certificate) => checkServerIdentity(name, certificate) }),
+  };
+}
+
 /**
  * Options for tls.connect. Each connection reads the files anew, so a renewal needs no restart, and takes the last
  * good ones while they are half written. Throws if they are unusable now.
@@ -23,12 +38,8 @@ export function clientTls(
       ...(certFile && keyFile && readKeyPair(certFile, keyFile, group)),
     });
   let context = load();
-  const name = serverName ?? host;
   return {
-    // Whatever NODE_TLS_REJECT_UNAUTHORIZED says.
-    rejectUnauthorized: true,
-    ...(name && !isIP(name) && { servername: name }),
-    ...(name && { checkServerIdentity: (_host, certificate) => checkServerIdentity(name, certificate) }),
+    ...expectingName(serverName ?? host),
     get secureContext(): SecureContext {
       try {
         context = load();

@@ -1,3 +1,3 @@
-export { clientTls } from './client.ts';
+export { clientTls, expectingName, hostOf } from './client.ts';
 export { explainTlsFailure, type TlsRemedies, tlsRemedies } from './failures.ts';
 export { type KeyPair, readCertificates, readKeyPair } from './files.ts';

@@ -1,50 +1,12 @@
-import { createHash } from 'node:crypto';
-import { once } from 'node:events';
-import { Redis } from 'ioredis';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { FailedLogin, Settings } from '../../contracts/index.ts';
+import { Connector, Counts, causeOf, remedyFor } from '../../libs/redis/index.ts';
 import type { Log } from '../../libs/service/index.ts';
-import { causeOfOutage, redisTlsOptions } from '../../libs/tls/redis.ts';
+import { failures, Repeats } from '../../libs/telemetry/index.ts';
 
-// One atomic step, timed by Redis alone, so that replicas need not agree on a clock. A window that was
-// shortened in the meantime applies at once.
-const countInWindow = `
-local count = redis.call('INCR', KEYS[1])
-local left = redis.call('PTTL', KEYS[1])
-if left < 0 or left > tonumber(ARGV[1]) then
-  redis.call('PEXPIRE', KEYS[1], ARGV[1])
-  left = tonumber(ARGV[1])
-end
-return {count, left}`;
-
-// A window is the set of its attempts, so that taking one back cannot touch a later window. An attempt is
-// counted under all its limits or under none.
-const countLogin = `
-local step, attempt = ARGV[1], ARGV[2]
-local waits, limited = {}, false
-for i, key in ipairs(KEYS) do
-  if step == 'takeBack' then redis.call('SREM', key, attempt) end
-  waits[i] = 0
-  if redis.call('SCARD', key) >= tonumber(ARGV[2 * i + 1]) then
-    waits[i] = math.max(redis.call('PTTL', key), 1)
-    limited = true
-  end
-end
-if step == 'count' and not limited then
-  for i, key in ipairs(KEYS) do
-    redis.call('SADD', key, attempt)
-    if redis.call('PTTL', key) < 0 then redis.call('EXPIRE', key, ARGV[2 * i + 2]) end
-  end
-end
-return waits`;
-
-function keyOf(kind: 'requests' | 'login-attempts', subject: string): string {
-  return `pwshgate:v1:${kind}:${createHash('sha256').update(subject).digest('base64url')}`;
-}
-
-interface CountingRedis extends Redis {
-  countLogin(keyCount: number, ...keysAndArguments: (string | number)[]): Promise<number[]>;
-  countInWindow(key: string, windowMs: number): Promise<[count: number, leftMs: number]>;
-}
+const tickMs = 50;
+const checkEveryMs = 2000;
+const retryAfterMs = 200;
 
 export interface Count {
   count: number;
@@ -52,64 +14,116 @@ export interface Count {
   resetAt: number;
 }
 
-/** Fixed windows in Redis. A window opens with its first event. */
+/**
+ * Counts in Redis, and keeps checking that it can. Whatever makes a check fail, the answer is a new connection, since
+ * by then the name, the Sentinels or the cluster may lead to another server.
+ */
 export class Counter {
-  private readonly redis: CountingRedis;
+  /** Whether the latest check could count. */
+  up = false;
+  private readonly connector: Connector;
+  private readonly outages = new Repeats();
+  private readonly errors = new Repeats();
+  private counts: Counts | undefined;
+  private checkNow = new AbortController();
+  private hasFailed = false;
+  private closed = false;
 
-  constructor(settings: Settings['redis'], log: Log) {
-    const { url, password } = settings;
-    this.redis = new Redis(url, {
-      ...(password ? { password } : {}),
-      ...redisTlsOptions(settings),
-      connectTimeout: 2000,
-      // Fail now rather than count later: the caller has been told 503 by then.
-      enableOfflineQueue: false,
-      autoResendUnfulfilledCommands: false,
-      maxRetriesPerRequest: 0,
-      commandTimeout: 2000,
-      retryStrategy: () => 200,
-      scripts: { countInWindow: { numberOfKeys: 1, lua: countInWindow }, countLogin: { lua: countLogin } },
-    }) as CountingRedis;
-    const reported = new Set<string>();
-    this.redis.on('ready', () => reported.clear());
-    this.redis.on('error', (error: Error) => {
-      const cause = causeOfOutage(error, settings);
-      if (!reported.has(cause)) log.warn({ cause }, 'Redis is out of reach; limited keys get 503');
-      reported.add(cause);
-    });
-  }
-
-  get up(): boolean {
-    return this.redis.status === 'ready';
+  constructor(
+    private readonly settings: Settings['redis'],
+    private readonly log: Log,
+  ) {
+    this.connector = new Connector(settings);
+    void this.keepConnected();
   }
 
   /** Waits a little for Redis, which may be starting too. Keys without a limit do not need it. */
   async settle(): Promise<void> {
-    const signal = AbortSignal.timeout(3000);
-    while (this.redis.status !== 'ready' && !signal.aborted) {
-      await once(this.redis, 'ready', { signal }).catch(() => undefined);
-    }
+    for (let waited = 0; !this.up && waited < 3000; waited += tickMs) await sleep(tickMs);
   }
 
   /** Undefined when Redis cannot count. */
-  async countRequest(subject: string, windowSeconds: number): Promise<Count | undefined> {
-    const key = keyOf('requests', subject);
-    try {
-      const [count, leftMs] = await this.redis.countInWindow(key, windowSeconds * 1000);
+  countRequest(subject: string, windowSeconds: number): Promise<Count | undefined> {
+    return this.use(async (counts) => {
+      const [count, leftMs] = await counts.request(subject, windowSeconds);
       return { count, resetAt: Date.now() + leftMs };
-    } catch {
+    });
+  }
+
+  /** For each limit, the milliseconds to wait, or 0. Undefined when Redis cannot count. */
+  countLogin(question: FailedLogin): Promise<number[] | undefined> {
+    return this.use((counts) => counts.login(question));
+  }
+
+  close(): void {
+    this.closed = true;
+    this.checkNow.abort();
+    this.replace(undefined);
+    failures.clear('Redis');
+  }
+
+  private async use<T>(count: (counts: Counts) => Promise<T>): Promise<T | undefined> {
+    const { counts } = this;
+    try {
+      return counts && (await count(counts));
+    } catch (error) {
+      this.noteError(error);
+      // A lone node has been joined by others. The check's own keys may not have moved.
+      if (/^(MOVED|ASK) /.test((error as Error).message) && !counts?.client.isCluster)
+        counts?.client.disconnect();
+      this.checkNow.abort();
       return undefined;
     }
   }
 
-  /** For each limit, the milliseconds to wait, or 0. Undefined when Redis cannot count. */
-  countLogin({ step, attempt, limits }: FailedLogin): Promise<number[] | undefined> {
-    const keys = limits.map(({ subject }) => keyOf('login-attempts', subject));
-    const rules = limits.flatMap(({ failures, windowSeconds }) => [failures, windowSeconds]);
-    return this.redis.countLogin(keys.length, ...keys, step, attempt, ...rules).catch(() => undefined);
+  private async keepConnected(): Promise<void> {
+    for (let failed = 0; !this.closed; ) {
+      try {
+        const counts = new Counts(await this.connector.connect((error) => this.noteError(error)));
+        counts.client.once('end', () => this.checkNow.abort());
+        this.replace(counts);
+        while (!this.closed) {
+          this.checkNow = new AbortController();
+          if (counts.client.status === 'end') throw new Error('The connection has ended.');
+          await counts.check();
+          this.noteSuccess();
+          failed = 0;
+          await sleep(tickMs);
+          await sleep(checkEveryMs, undefined, { signal: this.checkNow.signal }).catch(() => undefined);
+        }
+      } catch (error) {
+        // The other primaries of a cluster may still count.
+        if (!this.counts?.client.isCluster) this.replace(undefined);
+        if (!this.closed) this.noteOutage(error);
+        if (failed++ > 0) await sleep(retryAfterMs);
+      }
+    }
+    this.replace(undefined);
   }
 
-  close(): void {
-    this.redis.disconnect();
+  private replace(counts: Counts | undefined): void {
+    this.counts?.client.disconnect();
+    this.counts = counts;
+  }
+
+  private noteSuccess(): void {
+    if (!this.up && this.hasFailed) this.log.info('Redis counts again');
+    this.up = true;
+    this.outages.forget();
+    failures.clear('Redis');
+  }
+
+  private noteOutage(error: unknown): void {
+    const cause = causeOf(error, this.settings);
+    this.up = false;
+    this.hasFailed = true;
+    failures.note('Redis', cause);
+    if (this.outages.isNews(cause))
+      this.log.warn({ cause, remedy: remedyFor(cause) }, 'Redis cannot count; limited keys get 503');
+  }
+
+  private noteError(error: unknown): void {
+    const cause = causeOf(error, this.settings);
+    if (!this.closed && this.errors.isNews(cause)) this.log.warn({ cause }, 'a call to Redis failed');
   }
 }

@@ -27,7 +27,7 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
   const connection = await Connection.open('throttle', settings.nats, log);
   const counter = new Counter(settings.redis, log);
   attend(connection);
-  vitals.watch({ details: () => ({ redis: counter.up }) });
+  vitals.watch({ needs: () => ({ redis: counter.up }), details: () => ({ redis: counter.up }) });
   await counter.settle();
 
   const hops = new Hops(connection);
@@ -40,6 +40,7 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
     v: 1,
     waitMs: await counter.countLogin(question),
   }));
+  // Also without Redis: the gateway as a whole still runs the scripts of callers who have no limit.
   const withdraw = announceReady(connection);
 
   return {

@@ -1,0 +1,3 @@
+export { causeOf, remedyFor } from './causes.ts';
+export { Connector, type RedisClient } from './connector.ts';
+export { Counts } from './counts.ts';
