@@ -1,8 +1,9 @@
 import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { text } from 'node:stream/consumers';
+import { whenConnected } from '../outbound/index.ts';
 import { ExitError, exitCodes } from './exit-codes.ts';
-import { handshakeError, trust } from './trust.ts';
+import { agentForGateway, handshakeError } from './trust.ts';
 
 const connectTimeoutMs = 30_000;
 const probeAfterMs = 60_000;
@@ -13,7 +14,7 @@ export interface Posted {
 }
 
 /** Not fetch, which gives up on an answer after 300 seconds: a run may take a day. */
-export function post(
+export async function post(
   gateway: URL,
   path: string,
   authorization: string,
@@ -24,14 +25,14 @@ export function post(
   url.pathname = url.pathname.replace(/\/+$/, '') + path;
   const secure = url.protocol === 'https:';
   const headers = { Authorization: authorization, 'Content-Type': 'application/json', ...more };
+  const agent = await agentForGateway(url);
 
   return new Promise((resolve, reject) => {
     let connected = false;
     const request = (secure ? httpsRequest : httpRequest)(url, {
       method: 'POST',
       headers,
-      agent: false,
-      ...trust(),
+      agent,
     });
     const giveUp = setTimeout(() => request.destroy(new Error('no connection in time')), connectTimeoutMs);
     const fail = (error: NodeJS.ErrnoException): void => {
@@ -47,14 +48,12 @@ export function post(
               )),
       );
     };
-    request.on('socket', (socket) =>
-      socket.once(secure ? 'secureConnect' : 'connect', () => {
-        connected = true;
-        clearTimeout(giveUp);
-        // Tells a dead gateway from a long run, and keeps a firewall from forgetting the connection.
-        socket.setKeepAlive(true, probeAfterMs);
-      }),
-    );
+    whenConnected(request, (socket) => {
+      connected = true;
+      clearTimeout(giveUp);
+      // Tells a dead gateway from a long run, and keeps a firewall from forgetting the connection.
+      socket.setKeepAlive(true, probeAfterMs);
+    });
     request.on('response', (response) => {
       text(response).then((body) => resolve({ status: response.statusCode ?? 0, body }), fail);
     });

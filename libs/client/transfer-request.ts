@@ -3,8 +3,9 @@ import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
+import { whenConnected } from '../outbound/index.ts';
 import { ExitError, exitCodeFor, exitCodes } from './exit-codes.ts';
-import { handshakeError, trust } from './trust.ts';
+import { agentForGateway, handshakeError } from './trust.ts';
 
 const connectTimeoutMs = 30_000;
 const probeAfterMs = 60_000;
@@ -47,17 +48,14 @@ export async function requestTransfer(
     // Not through URL, which would resolve the dots that the gateway must judge.
     path: url.pathname.replace(/\/+$/, '') + target,
     headers: { Authorization: await authorize(), ...(body && { 'Content-Length': body.size }) },
-    agent: false,
-    ...trust(),
+    agent: await agentForGateway(url),
   });
   const giveUp = setTimeout(() => request.destroy(new Error('no connection in time')), connectTimeoutMs);
   request.on('error', () => undefined).on('close', () => clearTimeout(giveUp));
-  request.on('socket', (socket) =>
-    socket.once(url.protocol === 'https:' ? 'secureConnect' : 'connect', () => {
-      clearTimeout(giveUp);
-      socket.setKeepAlive(true, probeAfterMs);
-    }),
-  );
+  whenConnected(request, (socket) => {
+    clearTimeout(giveUp);
+    socket.setKeepAlive(true, probeAfterMs);
+  });
   if (body) body.content.on('error', (error) => request.destroy(error)).pipe(request);
   else request.end();
   const [response] = await once(request, 'response').catch((error) => {

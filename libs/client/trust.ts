@@ -1,13 +1,9 @@
-import { once } from 'node:events';
-import type { IncomingMessage } from 'node:http';
-import { Readable } from 'node:stream';
+import type { Agent } from 'node:http';
 import { Option } from 'commander';
+import { agentFor, fetchOutbound, ProxyFailure } from '../outbound/index.ts';
 import { explainTlsFailure } from '../tls/failures.ts';
 import { readCertificates } from '../tls/files.ts';
-import { type ExitError, usageError } from './exit-codes.ts';
-
-/** As long as fetch waits for a silent server. */
-const silenceMs = 300_000;
+import { ExitError, exitCodes, usageError } from './exit-codes.ts';
 
 /** A command talks to one gateway, so its trust holds for the whole process. */
 let caFile: string | undefined;
@@ -21,8 +17,7 @@ export function caFileOption(): Option {
     });
 }
 
-/** Options for a request through node:https. */
-export function trust(): { ca?: string } {
+function trust(): { ca?: string } {
   try {
     return caFile ? { ca: readCertificates(caFile, '--ca-file') } : {};
   } catch (error) {
@@ -30,8 +25,17 @@ export function trust(): { ca?: string } {
   }
 }
 
-/** Undefined unless the handshake failed. Then nothing was sent, and trying again would not help. */
+/** For one request through node:http or node:https. */
+export function agentForGateway(url: URL): Promise<Agent> {
+  return agentFor(url, trust()).catch((error: Error) => {
+    throw usageError(error.message);
+  });
+}
+
+/** Undefined unless the proxy or the TLS handshake failed. Then nothing was sent. */
 export function handshakeError(error: unknown, { origin }: URL): ExitError | undefined {
+  if (error instanceof ProxyFailure)
+    return new ExitError(`Cannot reach ${origin}. ${error.message} Nothing was sent.`, exitCodes.notRun);
   const cause = explainTlsFailure((error as Error).cause ?? error, {
     authority: 'Name the authority that issued it in --ca-file or PWSHGATE_CA_FILE.',
     name: 'Use a name that it has in --url.',
@@ -46,30 +50,9 @@ interface Request {
   body?: string;
 }
 
-/** Follows no redirect. Throws an ExitError for a fault of TLS, and else as fetch does. */
+/** Follows no redirect. Throws an ExitError for a fault of TLS or of the proxy, and else as fetch does. */
 export async function fetchFromGateway(address: string, request: Request): Promise<Response> {
-  const url = new URL(address);
-  const { ca } = trust();
-  const answer =
-    ca && url.protocol === 'https:'
-      ? fetchTrusting(ca, url, request)
-      : fetch(url, { ...request, redirect: 'manual' });
-  return answer.catch((error) => {
-    throw handshakeError(error, url) ?? error;
-  });
-}
-
-/** Node's fetch cannot be told whom to trust. */
-async function fetchTrusting(ca: string, url: URL, { method, headers, body }: Request): Promise<Response> {
-  const https = await import('node:https');
-  const request = https.request(url, { method, headers, ca, agent: false, timeout: silenceMs });
-  request.on('timeout', () => request.destroy(new Error('no answer in time'))).on('error', () => undefined);
-  const [response] = (await once(request.end(body), 'response')) as [IncomingMessage];
-  const status = response.statusCode ?? 502;
-  const hasBody = ![204, 205, 304].includes(status);
-  if (!hasBody) response.resume();
-  return new Response(hasBody ? (Readable.toWeb(response) as ReadableStream) : null, {
-    status,
-    headers: Object.entries(response.headers).map(([name, value]): [string, string] => [name, String(value)]),
+  return fetchOutbound(address, request, trust()).catch((error) => {
+    throw handshakeError(error, new URL(address)) ?? error;
   });
 }

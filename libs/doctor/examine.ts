@@ -11,6 +11,7 @@ import { type Diagnosis, fault, messageOf, orOk, unchecked, warning } from './di
 import { checkGateway } from './gateway.ts';
 import { checkProgram, checkSandbox } from './machine.ts';
 import { checkServers } from './nats.ts';
+import { checkProxies } from './proxies.ts';
 import { checkRedis } from './redis.ts';
 
 export interface Examination {
@@ -95,6 +96,7 @@ export async function examine({ service, config, data, env }: Examination): Prom
     checkTlsFiles(settings, 'nats'),
     runs('throttle') ? checkTlsFiles(settings, 'redis') : [],
     runs('throttle') ? attempt('redis', () => checkRedis(settings.redis)) : [],
+    checkProxies(env),
     runs('audit') ? attempt('disk', () => checkAuditFolder(settings)) : [],
     runs('audit') ? [checkSigningKey(settings, dev !== undefined)] : [],
     attempt('nats', () => checkBus(settings, user, log)),

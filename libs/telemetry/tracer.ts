@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import type { Agent } from 'node:http';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
@@ -19,8 +21,10 @@ import {
 } from '@opentelemetry/sdk-trace-base';
 import { LRUCache } from 'lru-cache';
 import type { AuditEvents, Settings } from '../../contracts/index.ts';
+import { agentFor, usesProxy } from '../outbound/index.ts';
 import { version } from '../package/index.ts';
 import type { Log, ServiceName } from '../service/index.ts';
+import { failures } from './failures.ts';
 import { readTraceParent, type TraceParent } from './traceparent.ts';
 import { vitals } from './vitals.ts';
 
@@ -30,11 +34,26 @@ export interface OpenSpan {
   end(attributes?: Attributes, failed?: boolean, time?: number): void;
 }
 
+/** An agent of ours replaces the exporter's, which is what reads OpenTelemetry's variables for TLS. */
+function agentThroughProxy(url: URL): Promise<Agent> {
+  const read = (name: string): Buffer | undefined => {
+    const file =
+      process.env[`OTEL_EXPORTER_OTLP_TRACES_${name}`] || process.env[`OTEL_EXPORTER_OTLP_${name}`];
+    return file ? readFileSync(file) : undefined;
+  };
+  const files = { ca: read('CERTIFICATE'), cert: read('CLIENT_CERTIFICATE'), key: read('CLIENT_KEY') };
+  return agentFor(url, { keepAlive: true, ...files });
+}
+
 /** Says once that the collector is away, and once that it is back. */
 function exporterTo(endpoint: string, log: Log): SpanExporter {
   const url = new URL(endpoint);
   if (url.pathname === '/') url.pathname = '/v1/traces';
-  const otlp = new OTLPTraceExporter({ url: url.href, timeoutMillis: 5000 });
+  const otlp = new OTLPTraceExporter({
+    url: url.href,
+    timeoutMillis: 5000,
+    httpAgentOptions: usesProxy(url) ? async () => agentThroughProxy(url) : undefined,
+  });
   let failing = false;
   return {
     shutdown: () => otlp.shutdown(),
@@ -44,6 +63,8 @@ function exporterTo(endpoint: string, log: Log): SpanExporter {
         if (failed && !failing)
           log.warn({ cause: result.error?.message }, 'the collector takes no spans; they are dropped');
         if (failing && !failed) log.info('the collector takes spans again');
+        if (failed) failures.note('the trace collector', result.error?.message || 'It gave no answer.');
+        else failures.clear('the trace collector');
         failing = failed;
         done(result);
       }),

@@ -1,6 +1,7 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import type { SinkSettings } from '../../../contracts/index.ts';
+import { agentFor } from '../../../libs/outbound/index.ts';
 import { SendFailure, tlsOptions } from './transport.ts';
 
 const maxAnswerLength = 4096;
@@ -22,8 +23,15 @@ export function retryAfterMs(header: string | undefined): number | undefined {
   return wait > 0 ? Math.min(wait, maxRetryAfterMs) : undefined;
 }
 
+const hints: Record<number, string> = {
+  401: ' Check the token.',
+  403: ' Check the token.',
+  404: " Check the URL's path.",
+  407: ' Check the user and password in HTTP_PROXY.',
+};
+
 export function failureOf({ status, retryAfterMs }: Answer): SendFailure {
-  const hint = status >= 300 && status < 400 ? ' Redirects are not followed.' : '';
+  const hint = status >= 300 && status < 400 ? ' Redirects are not followed.' : (hints[status] ?? '');
   const refused = status === 413 ? 'size' : status === 400 || status === 422 ? 'content' : undefined;
   return new SendFailure(`The receiver answered ${status}.${hint}`, { refused, retryAfterMs });
 }
@@ -61,11 +69,13 @@ export class Poster {
     this.agent = undefined;
   }
 
-  private request(body: string, signal: AbortSignal): Promise<IncomingMessage> {
+  private async request(body: string, signal: AbortSignal): Promise<IncomingMessage> {
     const client = this.url.protocol === 'https:' ? https : http;
-    this.agent ??= new client.Agent({ keepAlive: true, timeout: 4000, ...tlsOptions(this.settings) });
+    this.agent ??= await agentFor(this.url, { keepAlive: true, timeout: 4000, ...tlsOptions(this.settings) });
     const options = { method: 'POST', headers: { 'user-agent': 'pwshgate', ...this.headers }, signal };
     return new Promise((resolve, reject) => {
+      // A request that still waits for a proxy's tunnel does not end by its signal.
+      signal.addEventListener('abort', () => reject(signal.reason));
       client
         .request(this.url, { ...options, agent: this.agent }, resolve)
         .on('error', reject)

@@ -1,7 +1,9 @@
 import { createLocalJWKSet } from 'jose';
 import type { IdentityProvider } from '../../../contracts/index.ts';
+import { fetchOutbound } from '../../../libs/outbound/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
 import { isSafeToFetch } from '../../../libs/settings/index.ts';
+import { failures } from '../../../libs/telemetry/index.ts';
 
 export type KeySet = ReturnType<typeof createLocalJWKSet>;
 
@@ -45,14 +47,19 @@ export class ProviderKeys {
   }
 
   private refresh(): Promise<void> {
+    const server = `the identity provider ${this.provider.issuer}`;
     this.fetching ??= this.fetchKeys()
       .then(
-        () => false,
+        () => {
+          failures.clear(server);
+          return false;
+        },
         ({ message, cause }: Error) => {
           const fields = {
             issuer: this.provider.issuer,
             cause: (cause as Error | undefined)?.message ?? message,
           };
+          failures.note(server, fields.cause);
           if (!this.down)
             this.log.warn(fields, "a provider's keys cannot be fetched; those already known still work");
           return true;
@@ -92,9 +99,8 @@ async function discover(issuer: string, signal: AbortSignal): Promise<string> {
 }
 
 async function fetchText(address: string, signal: AbortSignal): Promise<string> {
-  const response = await fetch(address, {
+  const response = await fetchOutbound(address, {
     signal,
-    redirect: 'manual',
     headers: { accept: 'application/json' },
   });
   if (response.status !== 200) {

@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import * as oidc from 'openid-client';
 import type { IdentityProvider, ProviderSignIn } from '../../../contracts/index.ts';
+import { fetchOutbound } from '../../../libs/outbound/index.ts';
 import { isSafeToFetch } from '../../../libs/settings/index.ts';
 
 const timeoutSeconds = 5;
@@ -24,6 +25,20 @@ function clientAuthentication({ clientSecret }: ProviderSignIn): oidc.ClientAuth
   };
 }
 
+const askProvider: oidc.CustomFetch = async (url, options) => {
+  const response = await fetchOutbound(url, options as RequestInit).catch((error: Error) => {
+    throw new ProviderDown(reasonOf(error));
+  });
+  if (response.status < 500) return response;
+  await response.body?.cancel();
+  throw new ProviderDown(`The provider answered ${response.status}.`);
+};
+
+/** fetch and openid-client both wrap the error that says what happened. */
+function reasonOf({ message, cause }: Error): string {
+  return (cause instanceof Error && cause.message) || message;
+}
+
 async function discover(issuer: string, signIn: ProviderSignIn): Promise<oidc.Configuration> {
   // The settings take http only on loopback.
   const execute = issuer.startsWith('http:') ? [oidc.allowInsecureRequests] : [];
@@ -35,20 +50,13 @@ async function discover(issuer: string, signIn: ProviderSignIn): Promise<oidc.Co
     {
       execute,
       timeout: timeoutSeconds,
+      [oidc.customFetch]: askProvider,
     },
   );
   const { authorization_endpoint: authorization = '', token_endpoint: token = '' } =
     configuration.serverMetadata();
   if (![authorization, token].every(isSafeToFetch))
     throw new Error("The provider's endpoints are not https.");
-  configuration[oidc.customFetch] = async (url, options) => {
-    const response = await fetch(url, options as RequestInit).catch((error: Error) => {
-      throw new ProviderDown(error.message);
-    });
-    if (response.status < 500) return response;
-    await response.body?.cancel();
-    throw new ProviderDown(`The provider answered ${response.status}.`);
-  };
   return configuration;
 }
 
@@ -87,7 +95,7 @@ export class ProviderClient {
 
   private configuration(): Promise<oidc.Configuration> {
     return this.discovered.forceFetch(this.provider.issuer).catch((error: Error) => {
-      throw new ProviderDown(error.message);
+      throw new ProviderDown(reasonOf(error));
     });
   }
 }

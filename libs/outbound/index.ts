@@ -1,0 +1,3 @@
+export { agentFor, whenConnected } from './agent.ts';
+export { fetchOutbound } from './fetch.ts';
+export { ProxyFailure, proxyIn, usesProxy } from './proxy-variables.ts';
