@@ -27,7 +27,7 @@ const types: Record<SinkSettings['type'], { schemes: string[]; example: string; 
   syslog: {
     schemes: ['tls:', 'tcp:'],
     example: 'tls://logs.example:6514 or tcp://logs.example:514',
-    fields: ['facility', 'maxMessageBytes'],
+    fields: ['facility', 'maxMessageBytes', 'framing'],
   },
 };
 
@@ -72,6 +72,10 @@ class SinkCheck {
     resolveSecret(sink, [...at, 'url'], context);
     resolveSecret(sink, [...at, 'token'], context);
     if (sink.url && !urlIsStandIn) this.url(sink.url);
+    if (sink.framing === (sink.type === 'syslog' ? 'array' : 'octets'))
+      this.fail('framing', `must be lines or ${sink.type === 'syslog' ? 'octets' : 'array'} for this type`);
+    if (sink.serverName && /[/*]|^[^:]*:\d+$/.test(sink.serverName))
+      this.fail('serverName', 'must be only a name, with no scheme, port or wildcard');
     this.headers();
     this.certificates();
   }
@@ -97,7 +101,7 @@ class SinkCheck {
     } else if (type === 'syslog' && (url.pathname.length > 1 || url.search || url.hash)) {
       this.fail('url', 'must be only a scheme, a host and a port');
     } else if (url.protocol !== schemes[0]) {
-      for (const field of ['caFile', 'certFile'] as const)
+      for (const field of ['caFile', 'certFile', 'serverName'] as const)
         if (this.sink[field]) this.fail(field, `needs a url that starts with ${schemes[0]}//`);
       if (!isLoopback(url.hostname))
         this.context.report.warn([...this.at, 'url'], `${this.label('url')} is not encrypted.`);

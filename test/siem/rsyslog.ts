@@ -25,14 +25,14 @@ function fetchedModules(program) {
   return ['-M', `${dirname(join(root, module))}/`];
 }
 
-/** Listens on TCP, and on TLS for clients with a certificate. It writes down what its parsers made of each message. */
+/** Listens on TCP, for lines only, and on TLS with client certificates. It writes down what it made of each message. */
 export async function startRsyslog({ caFile, server }) {
   const program = findProgram('rsyslogd');
   if (!program) throw new Error('rsyslogd is not on PATH and could not be fetched.');
   const cwd = tempFolder();
-  const ports = await Promise.all([holdPort(0), holdPort(0)]);
+  const ports = await Promise.all([holdPort(0), holdPort(0), holdPort(0)]);
   await Promise.all(ports.map(({ release }) => release()));
-  const [tcp, tls] = ports.map(({ port }) => port);
+  const [tcp, tls, lines] = ports.map(({ port }) => port);
   const output = join(cwd, 'received');
   writeFiles(cwd, {
     'rsyslog.conf': `
@@ -40,6 +40,7 @@ export async function startRsyslog({ caFile, server }) {
         defaultNetstreamDriverCertFile="${server.certFile}" defaultNetstreamDriverKeyFile="${server.keyFile}")
       module(load="imtcp")
       input(type="imtcp" name="tcp" address="127.0.0.1" port="${tcp}" ruleset="audit")
+      input(type="imtcp" name="lines" address="127.0.0.1" port="${lines}" ruleset="audit" supportOctetCountedFraming="off")
       input(type="imtcp" name="tls" address="127.0.0.1" port="${tls}" ruleset="audit"
         streamDriver.name="ossl" streamDriver.mode="1" streamDriver.authMode="x509/certvalid")
       template(name="parts" type="list" option.jsonf="on") {
@@ -54,7 +55,7 @@ export async function startRsyslog({ caFile, server }) {
   const [file, ...args] = [...endingWithParent(), program, ...options];
   const launch = async () => {
     const running = startProcess(file, args, { cwd });
-    for (const port of [tcp, tls]) {
+    for (const port of [tcp, tls, lines]) {
       await until('rsyslog', async () => {
         const socket = connect(port, '127.0.0.1');
         await once(socket, 'connect');
@@ -66,6 +67,7 @@ export async function startRsyslog({ caFile, server }) {
   let running = await launch();
   return {
     tcpUrl: `tcp://127.0.0.1:${tcp}`,
+    linesUrl: `tcp://127.0.0.1:${lines}`,
     tlsUrl: `tls://127.0.0.1:${tls}`,
     received: () =>
       (existsSync(output) ? readFileSync(output, 'utf8') : '')

@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { SinkPositions } from '../../libs/bus/index.ts';
+import { Roll, SinkPositions } from '../../libs/bus/index.ts';
+import { judgeFailures } from '../../libs/doctor/failures.ts';
 import { retryAfterMs } from '../../services/audit/sinks/poster.ts';
 import { pauseMs } from '../../services/audit/sinks/sink.ts';
 import { makeCertificates } from '../support/certificates.ts';
@@ -66,6 +67,7 @@ describe.concurrent('sinks', () => {
       sinks: [
         { type: 'syslog', url: rsyslog.tcpUrl },
         { ...secure, name: 'tls', format: 'ecs', facility: 16, caFile, ...client },
+        { type: 'syslog', name: 'lines', url: rsyslog.linesUrl, framing: 'lines' },
         { ...secure, name: 'anonymous', caFile },
         { ...secure, name: 'doubting', caFile: strange.caFile, ...client },
       ],
@@ -98,17 +100,25 @@ describe.concurrent('sinks', () => {
       },
       { msg: { event: { id: long.id } } },
     ]);
+    await until('the lines', () => over('lines').length >= 2);
+    expect(over('lines')).toEqual(over('tcp').map((parts) => ({ ...parts, inputname: 'lines' })));
+    expect(bench.logged('cannot deliver')).toContainEqual(
+      expect.objectContaining({ sink: 'doubting', cause: expect.stringMatching(/not trusted.*caFile/) }),
+    );
     const positions = new SinkPositions(await bench.asAudit());
     const owed = async () =>
       Object.fromEntries((await positions.list()).map(({ name, owed }) => [name, owed]));
-    await until('the closes', async () => (await owed()).syslog + (await owed()).tls === 0);
+    await until(
+      'the closes',
+      async () => (await owed()).syslog + (await owed()).tls + (await owed()).lines === 0,
+    );
 
     // Its kernel takes the connection and the bytes, and so every write succeeds.
     rsyslog.pause();
     const unread = records(20);
     await bench.emit(unread);
     await sleep(1800);
-    expect(await owed()).toEqual({ syslog: 20, tls: 20, anonymous: 22, doubting: 22 });
+    expect(await owed()).toEqual({ syslog: 20, tls: 20, lines: 20, anonymous: 22, doubting: 22 });
     await rsyslog.stop();
     await rsyslog.start();
     await until('the rest', () => over('tcp').length >= 22 && over('tls').length >= 22);
@@ -171,8 +181,35 @@ describe.concurrent('sinks', () => {
     );
     expect(bench.logged('cannot deliver')).toMatchObject([
       { sink: 'splunk-hec', cause: expect.stringContaining('this index') },
+      { sink: 'splunk-hec', cause: expect.stringContaining('not as HEC does') },
     ]);
     expect(JSON.stringify(bench.lines)).not.toContain(token);
+  });
+
+  it('deliver once to a HEC that is nearly full, and tell doctor of one that refuses', async (test) => {
+    const bench = await auditBench(test.onTestFinished);
+    const hec = await startReceiver(test.onTestFinished);
+    const reply = (status, code) => () => ({ status, body: JSON.stringify({ text: token, code }) });
+    await bench.replica({ sinks: [{ type: 'splunk-hec', name: 'full', url: hec.url, token }] });
+    const positions = new SinkPositions(await bench.asAudit());
+    const sent = records(3);
+    for (const [index, code] of [24, 25].entries()) {
+      hec.answer = reply(200, code);
+      await bench.emit([sent[index]]);
+      await until('the warning', () => bench.logged('with a warning').length > index);
+    }
+    await until('the position', async () => (await positions.list())[0].owed === 0);
+    expect(hec.calls.map(({ records }) => records[0].event.id)).toEqual(idsOf(sent.slice(0, 2)));
+
+    const roll = new Roll(bench.policy);
+    const told = async () =>
+      judgeFailures(await roll.call()).find(({ found }) => found.includes('sink full'));
+    hec.answer = reply(400, 22);
+    await bench.emit([sent[2]]);
+    expect((await until('doctor', told)).found).toMatch(/^audit .* code 22\. The token is disabled\.$/);
+    hec.answer = () => undefined;
+    await until('no finding', async () => !(await told()));
+    expect(hec.got).toMatchObject([{ event: sent[2] }]);
   });
 
   it('give up on a hanging receiver, follow no redirect, and honour Retry-After', async (test) => {

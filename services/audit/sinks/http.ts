@@ -23,6 +23,7 @@ export function httpTransport(settings: SinkSettings): Transport {
         signal,
       );
       if (answer.status < 200 || answer.status > 299) throw failureOf(answer);
+      return undefined;
     },
     close: () => poster.close(),
   };

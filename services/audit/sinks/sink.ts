@@ -2,12 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { AuditRecord, SinkSettings } from '../../../contracts/index.ts';
 import { shorterForms } from '../../../libs/audit-formats/index.ts';
 import type { SinkBatch, SinkQueue } from '../../../libs/bus/index.ts';
+import { ProxyFailure } from '../../../libs/outbound/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
+import { sinkName } from '../../../libs/settings/index.ts';
+import { failures, Repeats } from '../../../libs/telemetry/index.ts';
+import { explainTlsFailure, type TlsRemedies } from '../../../libs/tls/index.ts';
 import { SendFailure, type Transport } from './transport.ts';
 
 const firstPauseMs = 250;
 const maxPauseMs = 30_000;
-const reportEveryMs = 60_000;
 /** How long a send may go on after the service is told to stop. */
 const stopGraceMs = 2000;
 /** A 400 may be the receiver's passing fault, so the whole record gets this many tries. */
@@ -23,11 +26,17 @@ function refusalOf(error: unknown): SendFailure['details']['refused'] {
   return error instanceof SendFailure ? error.details.refused : undefined;
 }
 
+const tlsRemedies: TlsRemedies = {
+  authority: "Name the authority that issued it in the sink's caFile.",
+  name: "Use a name that it has, in the URL or in the sink's serverName.",
+  clientCertificate: "Give one that it trusts in the sink's certFile and keyFile.",
+};
+
 /** Other errors are shown by their code alone, since their text may hold the URL. */
 function causeOf(error: unknown): string {
-  if (error instanceof SendFailure) return error.message;
+  if (error instanceof SendFailure || error instanceof ProxyFailure) return error.message;
   const { code, name } = error as NodeJS.ErrnoException;
-  return `${code ?? name}`;
+  return explainTlsFailure(error, tlsRemedies) ?? `${code ?? name}`;
 }
 
 /** Carries one sink's records to its receiver. A record is acknowledged only once the receiver has it. */
@@ -35,8 +44,9 @@ export class Sink {
   private readonly stopping = new AbortController();
   private readonly running: Promise<void>;
   private sending: AbortController | undefined;
-  private failures = 0;
-  private reportedAt = 0;
+  private failedTries = 0;
+  private readonly outages = new Repeats();
+  private readonly warnings = new Repeats();
   private refused = { id: '', times: 0 };
 
   constructor(
@@ -83,6 +93,7 @@ export class Sink {
       } catch (error) {
         if (!refusalOf(error)) throw error;
         if (records.length > 1) {
+          this.warn(causeOf(error), 'a receiver refused a batch, which is sent again in halves');
           most = Math.ceil(records.length / 2);
           if (refusalOf(error) === 'size') ceiling = Math.max(most, 16);
           continue;
@@ -119,7 +130,8 @@ export class Sink {
     this.sending = sending;
     const deadline = setTimeout(() => sending.abort(), timeoutSeconds * 1000);
     try {
-      await this.transport.send(records, sending.signal);
+      const warning = await this.transport.send(records, sending.signal);
+      if (warning) this.warn(warning, 'a receiver took the records, with a warning');
     } catch (error) {
       throw sending.signal.aborted
         ? new SendFailure(`The receiver took more than ${timeoutSeconds} s.`)
@@ -129,19 +141,25 @@ export class Sink {
     }
   }
 
+  private warn(cause: string, message: string): void {
+    if (this.warnings.isNews(cause)) this.log.warn({ cause }, message);
+  }
+
   /** Returns how long to pause. */
   private noteFailure(error: unknown): number {
-    const failures = ++this.failures;
-    const pause = pauseMs(failures, error instanceof SendFailure ? error.details.retryAfterMs : 0);
-    if (failures === 1 || Date.now() - this.reportedAt >= reportEveryMs) {
-      this.reportedAt = Date.now();
-      this.log.warn({ cause: causeOf(error), failures }, 'a sink cannot deliver; its records are kept');
-    }
-    return pause;
+    const cause = causeOf(error);
+    this.failedTries++;
+    failures.note(`the sink ${sinkName(this.settings)}`, cause);
+    if (this.outages.isNews(cause))
+      this.log.warn({ cause, failures: this.failedTries }, 'a sink cannot deliver; its records are kept');
+    return pauseMs(this.failedTries, error instanceof SendFailure ? error.details.retryAfterMs : 0);
   }
 
   private noteSuccess(): void {
-    if (this.failures > 0) this.log.info({ failures: this.failures }, 'a sink delivers again');
-    this.failures = 0;
+    if (this.failedTries === 0) return;
+    this.log.info({ failures: this.failedTries }, 'a sink delivers again');
+    failures.clear(`the sink ${sinkName(this.settings)}`);
+    this.outages.forget();
+    this.failedTries = 0;
   }
 }

@@ -1,27 +1,9 @@
 import { hostname } from 'node:os';
 import type { SinkSettings } from '../../../contracts/index.ts';
 import { auditFormats } from '../../../libs/audit-formats/index.ts';
-import { type Answer, failureOf, maxPostBytes, Poster } from './poster.ts';
-import { SendFailure, type Transport } from './transport.ts';
-
-const success = 0;
-
-/** HEC's codes for a fault in the setup. It sends some with 400, but no other batch would pass either. */
-const setupFaults: Record<number, string> = {
-  1: 'The token is disabled.',
-  4: 'HEC does not know the token.',
-  7: 'The token may not write to this index.',
-  10: "Switch off the token's indexer acknowledgement.",
-};
-
-function codeOf({ text }: Answer): number | undefined {
-  try {
-    const { code } = JSON.parse(text);
-    return typeof code === 'number' ? code : undefined;
-  } catch {
-    return undefined;
-  }
-}
+import { judgeHecAnswer } from './hec-answers.ts';
+import { maxPostBytes, Poster } from './poster.ts';
+import type { Transport } from './transport.ts';
 
 export function splunkTransport(settings: SinkSettings): Transport {
   const { token, index, format } = settings;
@@ -44,14 +26,7 @@ export function splunkTransport(settings: SinkSettings): Transport {
           event: auditFormats[format](record),
         }),
       );
-      const answer = await poster.post(events.join('\n'), signal);
-      const code = codeOf(answer);
-      if (answer.status === 200 && code === success) return;
-      const fault = code !== undefined && setupFaults[code];
-      if (fault) throw new SendFailure(`The receiver answered ${answer.status}. ${fault}`);
-      if (answer.status === 200)
-        throw new SendFailure("The receiver answered 200, but not as HEC does. Check the URL's port.");
-      throw failureOf(answer);
+      return judgeHecAnswer(await poster.post(events.join('\n'), signal));
     },
     close: () => poster.close(),
   };

@@ -28,7 +28,10 @@ function messageOf(record: AuditRecord, { facility = logAudit, format }: SinkSet
   return `${header} - ${asciiJson(auditFormats[format](record))}`;
 }
 
-/** An RFC 5424 message after its length in octets. All of it is ASCII, and callers' text is only in the JSON. */
+/**
+ * An RFC 5424 message in one of RFC 6587's framings: after its length in octets, or before a line feed. All of it is
+ * printable ASCII, and callers' text is only in the JSON.
+ */
 export function syslogFrame(record: AuditRecord, settings: SinkSettings, onShortened: () => void): string {
   const { maxMessageBytes = defaultMaxBytes } = settings;
   let message = messageOf(record, settings);
@@ -39,5 +42,5 @@ export function syslogFrame(record: AuditRecord, settings: SinkSettings, onShort
     }
     onShortened();
   }
-  return `${message.length} ${message}`;
+  return settings.framing === 'lines' ? `${message}\n` : `${message.length} ${message}`;
 }

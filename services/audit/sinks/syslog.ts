@@ -2,6 +2,7 @@ import net, { type Socket } from 'node:net';
 import tls from 'node:tls';
 import type { SinkSettings } from '../../../contracts/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
+import { hostOf } from '../../../libs/tls/index.ts';
 import { syslogFrame } from './syslog-message.ts';
 import { SendFailure, type Transport, tlsOptions } from './transport.ts';
 
@@ -10,13 +11,9 @@ const minSettleMs = 250;
 
 function connect(settings: SinkSettings, connected: () => void): Socket {
   const url = new URL(settings.url ?? '');
-  const host = url.hostname.replace(/^\[|\]$/g, '');
+  const host = hostOf(url);
   if (url.protocol === 'tcp:') return net.connect({ host, port: Number(url.port || 514) }, connected);
-  const servername = net.isIP(host) ? undefined : host;
-  return tls.connect(
-    { host, port: Number(url.port || 6514), servername, ...tlsOptions(settings) },
-    connected,
-  );
+  return tls.connect({ host, port: Number(url.port || 6514), ...tlsOptions(settings) }, connected);
 }
 
 /**
@@ -64,6 +61,7 @@ export function syslogTransport(settings: SinkSettings, log: Log): Transport {
       await sendAndClose(settings, frames.join(''), signal);
       for (const id of shortened)
         log.warn({ id }, 'a record was over maxMessageBytes, and was sent shortened');
+      return undefined;
     },
     close(): void {},
   };

@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
 import type { ConnectionOptions } from 'node:tls';
 import type { AuditRecord, SinkSettings } from '../../../contracts/index.ts';
+import { expectingName, hostOf } from '../../../libs/tls/index.ts';
 
 /** The way to one receiver. */
 export interface Transport {
   /** The most for one `send`, counted in our own format. */
   maxBytes: number;
-  /** Resolves once the receiver has them all. */
-  send(records: AuditRecord[], signal: AbortSignal): Promise<void>;
+  /** Resolves once the receiver has them all, to its warning if it gave one. */
+  send(records: AuditRecord[], signal: AbortSignal): Promise<string | undefined>;
   close(): void;
 }
 
@@ -26,8 +27,16 @@ export class SendFailure extends Error {
 }
 
 /** Read for each new connection or pool, so that a renewed certificate needs no restart. */
-export function tlsOptions({ caFile, certFile, keyFile }: SinkSettings): ConnectionOptions {
+export function tlsOptions({
+  url = '',
+  caFile,
+  certFile,
+  keyFile,
+  serverName,
+}: SinkSettings): ConnectionOptions {
   const read = (file: string | undefined): Buffer | undefined => (file ? readFileSync(file) : undefined);
-  // The receiver is checked whatever NODE_TLS_REJECT_UNAUTHORIZED says.
-  return { ca: read(caFile), cert: read(certFile), key: read(keyFile), rejectUnauthorized: true };
+  return {
+    ...{ ca: read(caFile), cert: read(certFile), key: read(keyFile) },
+    ...expectingName(serverName ?? hostOf(new URL(url))),
+  };
 }
