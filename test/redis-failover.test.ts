@@ -283,6 +283,15 @@ describe('Sentinel', () => {
     );
   });
 
+  test('a primary that hangs with its connections open is left too', async ({ onTestFinished }) => {
+    const { settings, primary, replica } = await startSentinels(onTestFinished);
+    const { counts } = startCounter(onTestFinished, settings);
+    await counts();
+    process.kill(primary.pid, 'SIGSTOP');
+    const { count } = await counts('b');
+    expect(await replica.admin.get(keyOf('requests', 'b'))).toBe(`${count}`);
+  });
+
   test('a gateway under load resumes counting unaided when the primary is killed', async ({
     onTestFinished,
     annotate,
