@@ -64,6 +64,7 @@ export class Sink {
     await this.running;
     clearTimeout(grace);
     this.transport.close();
+    failures.clear(this.server);
   }
 
   private async run(): Promise<void> {
@@ -141,6 +142,11 @@ export class Sink {
     }
   }
 
+  /** As doctor names it. */
+  private get server(): string {
+    return `the sink ${sinkName(this.settings)}`;
+  }
+
   private warn(cause: string, message: string): void {
     if (this.warnings.isNews(cause)) this.log.warn({ cause }, message);
   }
@@ -149,7 +155,7 @@ export class Sink {
   private noteFailure(error: unknown): number {
     const cause = causeOf(error);
     this.failedTries++;
-    failures.note(`the sink ${sinkName(this.settings)}`, cause);
+    failures.note(this.server, cause);
     if (this.outages.isNews(cause))
       this.log.warn({ cause, failures: this.failedTries }, 'a sink cannot deliver; its records are kept');
     return pauseMs(this.failedTries, error instanceof SendFailure ? error.details.retryAfterMs : 0);
@@ -158,7 +164,7 @@ export class Sink {
   private noteSuccess(): void {
     if (this.failedTries === 0) return;
     this.log.info({ failures: this.failedTries }, 'a sink delivers again');
-    failures.clear(`the sink ${sinkName(this.settings)}`);
+    failures.clear(this.server);
     this.outages.forget();
     this.failedTries = 0;
   }

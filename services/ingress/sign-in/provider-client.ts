@@ -3,6 +3,7 @@ import * as oidc from 'openid-client';
 import type { IdentityProvider, ProviderSignIn } from '../../../contracts/index.ts';
 import { fetchOutbound } from '../../../libs/outbound/index.ts';
 import { isSafeToFetch } from '../../../libs/settings/index.ts';
+import { failures } from '../../../libs/telemetry/index.ts';
 
 const timeoutSeconds = 5;
 const discoverEveryMs = 300_000;
@@ -37,6 +38,12 @@ const askProvider: oidc.CustomFetch = async (url, options) => {
 /** fetch and openid-client both wrap the error that says what happened. */
 function reasonOf({ message, cause }: Error): string {
   return (cause instanceof Error && cause.message) || message;
+}
+
+/** As when the client secret has expired. Only the token endpoint's answer counts, since a browser can bring any error. */
+function refusesClient(error: unknown): boolean {
+  if (error instanceof oidc.WWWAuthenticateChallengeError) return true;
+  return error instanceof oidc.ResponseBodyError && /^(invalid|unauthorized)_client$/.test(error.error);
 }
 
 async function discover(issuer: string, signIn: ProviderSignIn): Promise<oidc.Configuration> {
@@ -84,12 +91,19 @@ export class ProviderClient {
   /** The ID token, whose signature has yet to be checked. `query` is the one that the browser came back with. */
   async redeem(query: string, { redirectUri, state, nonce, verifier }: FlowSecrets): Promise<string> {
     const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier };
+    const server = `the sign-in at ${this.provider.issuer}`;
     try {
       const url = new URL(`${redirectUri}?${query}`);
-      return (await oidc.authorizationCodeGrant(await this.configuration(), url, checks)).id_token ?? '';
-    } catch (error) {
-      const { cause } = error as Error;
-      throw cause instanceof ProviderDown ? cause : error;
+      const tokens = await oidc.authorizationCodeGrant(await this.configuration(), url, checks);
+      failures.clear(server);
+      return tokens.id_token ?? '';
+    } catch (thrown) {
+      const { cause } = thrown as Error;
+      const error = cause instanceof ProviderDown ? cause : thrown;
+      if (error instanceof ProviderDown) failures.note(server, error.message);
+      if (refusesClient(error))
+        failures.note(server, 'It refuses the gateway. Check signIn.clientId and signIn.clientSecret.');
+      throw error;
     }
   }
 
