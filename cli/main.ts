@@ -6,6 +6,7 @@ const commands: Record<string, () => Promise<Command>> = {
   dev: async () => (await import('./dev.ts')).devCommand(),
   serve: async () => (await import('./serve.ts')).serveCommand(),
   status: async () => (await import('./status.ts')).statusCommand(),
+  stores: async () => (await import('./stores.ts')).storesCommand(),
   doctor: async () => (await import('./doctor.ts')).doctorCommand(),
   validate: async () => (await import('./validate.ts')).validateCommand(),
   key: async () => (await import('./key.ts')).keyCommand(),

@@ -3,7 +3,7 @@ import type { ReplicaStatus, Status } from '../libs/telemetry/index.ts';
 
 type Row = (string | number)[];
 
-function table(head: string[], rows: Row[]): string[] {
+export function table(head: string[], rows: Row[]): string[] {
   if (rows.length === 0) return [];
   const all = [head, ...rows].map((row) => row.map(String));
   const widths = head.map((_, column) => Math.max(...all.map((row) => row[column]?.length ?? 0)));

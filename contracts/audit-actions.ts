@@ -22,6 +22,7 @@ export const actionLevels: Record<AuditAction, AuditLevel> = {
   itemChanged: 'None',
   itemRemoved: 'None',
   itemRejected: 'None',
+  holdingRemoved: 'None',
   commandBlocked: 'Violations',
   scriptRejected: 'Violations',
   scriptRejectedByPolicy: 'Violations',

@@ -47,7 +47,13 @@ beforeAll(async () => {
       fileRoots: { Temp: temp, Content: content, Own: '.' },
       profiles: { fenced, watched: { ...fenced, enforcement: 'Audit' } },
       services: { mediaUpload: { users }, mediaDownload: { profile: 'read-only' } },
-      limits: { maxUploadBytes: 40e6, maxUploadFiles: 5, maxUnpackedBytes: 4e6, maxMediaLibraryBytes: 50e6 },
+      limits: {
+        maxUploadBytes: 40e6,
+        maxUploadFiles: 5,
+        maxUnpackedBytes: 4e6,
+        maxMediaLibraryBytes: 50e6,
+        maxMediaBytesPerCaller: 100e6,
+      },
     },
   });
 });

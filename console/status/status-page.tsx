@@ -3,11 +3,13 @@ import { useEffect } from 'preact/hooks';
 import { serviceNames } from '../../libs/service/service.ts';
 import { api } from '../api/client.ts';
 import type { Status } from '../api/types.ts';
+import { holds, login } from '../shell/login.ts';
 import { countText, durationText, timeText } from '../ui/format.ts';
 import { Badge, Card, Facts, Heading, Loaded, Notice } from '../ui/parts.tsx';
 import { useLoad } from '../ui/requests.ts';
 import { type Column, Table } from '../ui/table.tsx';
 import { Chart } from './chart.tsx';
+import { Stores } from './stores.tsx';
 
 const refreshMs = 5000;
 const fewestPoints = 20;
@@ -155,6 +157,7 @@ function Replicas({ replicas }: Status): VNode {
 }
 
 export function StatusPage(): VNode {
+  const { me } = login.value;
   const status = useLoad((signal) => api<Status>('status', { signal }));
   useEffect(() => {
     if (!status.value && !status.error) return;
@@ -176,6 +179,7 @@ export function StatusPage(): VNode {
             <Tiles {...now} />
             <Traffic {...now} />
             <Backlogs {...now} />
+            {me && holds(me, 'Administrator') && <Stores />}
             <Replicas {...now} />
           </>
         )}

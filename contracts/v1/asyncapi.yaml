@@ -309,6 +309,14 @@ channels:
       key: { $ref: "#/components/parameters/key" }
     messages:
       MediaHold: { $ref: "#/components/messages/MediaHold" }
+  sharesBucket:
+    address: $KV.pwshgate_shares.{key}
+    description: One account for each caller in each store that callers share.
+    x-stream: KV_pwshgate_shares
+    parameters:
+      key: { $ref: "#/components/parameters/key" }
+    messages:
+      ShareAccount: { $ref: "#/components/messages/ShareAccount" }
   keyUsesBucket:
     address: $KV.pwshgate_key_uses.{key}
     description: One entry for each idempotency key.
@@ -373,7 +381,7 @@ operations:
   jobLog.receive:
     { action: receive, channel: { $ref: "#/channels/jobLog" }, x-users: [ingress, policy, executor, backup] }
   jobNews.send: { action: send, channel: { $ref: "#/channels/jobNews" }, x-users: [] }
-  jobNews.receive: { action: receive, channel: { $ref: "#/channels/jobNews" }, x-users: [ingress, executor] }
+  jobNews.receive: { action: receive, channel: { $ref: "#/channels/jobNews" }, x-users: [ingress, policy, executor] }
   replies.send:
     { action: send, channel: { $ref: "#/channels/replies" }, x-users: [throttle, policy, executor] }
   replies.receive: { action: receive, channel: { $ref: "#/channels/replies" }, x-users: [ingress] }
@@ -448,19 +456,23 @@ operations:
   mediaBucket.send:
     { action: send, channel: { $ref: "#/channels/mediaBucket" }, x-users: [executor, restore] }
   mediaBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/mediaBucket" }, x-users: [executor, backup] }
+    { action: receive, channel: { $ref: "#/channels/mediaBucket" }, x-users: [policy, executor, backup] }
   mediaHoldsBucket.send:
     { action: send, channel: { $ref: "#/channels/mediaHoldsBucket" }, x-users: [executor] }
   mediaHoldsBucket.receive:
     { action: receive, channel: { $ref: "#/channels/mediaHoldsBucket" }, x-users: [executor] }
+  sharesBucket.send:
+    { action: send, channel: { $ref: "#/channels/sharesBucket" }, x-users: [ingress, policy, executor, restore] }
+  sharesBucket.receive:
+    { action: receive, channel: { $ref: "#/channels/sharesBucket" }, x-users: [ingress, policy, executor, backup] }
   keyUsesBucket.send:
-    { action: send, channel: { $ref: "#/channels/keyUsesBucket" }, x-users: [ingress, restore] }
+    { action: send, channel: { $ref: "#/channels/keyUsesBucket" }, x-users: [ingress, policy, restore] }
   keyUsesBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/keyUsesBucket" }, x-users: [ingress, backup] }
+    { action: receive, channel: { $ref: "#/channels/keyUsesBucket" }, x-users: [ingress, policy, backup] }
   keyedAnswersBucket.send:
     { action: send, channel: { $ref: "#/channels/keyedAnswersBucket" }, x-users: [ingress, restore] }
   keyedAnswersBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/keyedAnswersBucket" }, x-users: [ingress, backup] }
+    { action: receive, channel: { $ref: "#/channels/keyedAnswersBucket" }, x-users: [ingress, policy, backup] }
 
 components:
   parameters:
@@ -534,6 +546,8 @@ components:
       payload: { $ref: "./jobs.schema.json#/definitions/JobStarted" }
     KeptLogin:
       payload: { $ref: "./login.schema.json" }
+    ShareAccount:
+      payload: { $ref: "./shares.schema.json#/definitions/ShareAccount" }
     KeyUse:
       payload: { $ref: "./idempotency.schema.json" }
     MediaHold:

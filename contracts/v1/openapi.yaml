@@ -860,6 +860,77 @@ paths:
         "502": *admin502
         "503": *admin503
 
+  /v1/stores:
+    get:
+      tags: [admin]
+      operationId: listStores
+      summary: Each shared store's use, by caller
+      x-needs: Administrator
+      responses:
+        "200":
+          description: The stores. It reads each through, so do not poll it.
+          headers: *callHeaders
+          content: { application/json: { schema: { $ref: "#/components/schemas/Stores" } } }
+        "400": *admin400
+        "401": *admin401
+        "403": *admin403
+        "429": *admin429
+        "500": *admin500
+        "502": *admin502
+        "503": *admin503
+
+  /v1/stores/{store}/{caller}:
+    parameters:
+      - { name: store, in: path, required: true, schema: { $ref: "#/components/schemas/StoreName" } }
+      - name: caller
+        in: path
+        required: true
+        description: A caller's id from GET /v1/stores.
+        schema: { type: string }
+    get:
+      tags: [admin]
+      operationId: listHoldings
+      summary: List what a caller has in a store, oldest first
+      x-needs: Administrator
+      parameters:
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/Cursor"
+      responses:
+        "200":
+          description: One page.
+          headers: *callHeaders
+          content: { application/json: { schema: { $ref: "#/components/schemas/HoldingPage" } } }
+        "400": *admin400
+        "401": *admin401
+        "403": *admin403
+        "404": *admin404
+        "429": *admin429
+        "500": *admin500
+        "502": *admin502
+        "503": *admin503
+    delete:
+      tags: [admin]
+      operationId: removeHoldings
+      summary: Remove what a caller has in a store
+      description: Give either id or all. The key of a removed answer stays, so a retry gets 502 and runs nothing.
+      x-needs: Administrator
+      parameters:
+        - { name: id, in: query, description: One. An unfinished job is cancelled., schema: { type: string } }
+        - { name: all, in: query, description: All but unfinished jobs., schema: { enum: ["true"] } }
+      responses:
+        "200":
+          description: What was removed.
+          headers: *callHeaders
+          content: { application/json: { schema: { $ref: "#/components/schemas/Removal" } } }
+        "400": *admin400
+        "401": *admin401
+        "403": *admin403
+        "404": *admin404
+        "429": *admin429
+        "500": *admin500
+        "502": *admin502
+        "503": *admin503
+
   /v1/audit:
     get:
       tags: [admin]
@@ -1784,6 +1855,61 @@ components:
         items: { type: array, items: { $ref: "#/components/schemas/ItemView" } }
         total: { type: integer }
         nextCursor: &nextCursor { type: string, description: Absent on the last page. }
+
+    StoreName: { enum: [answers, jobs, media, payloads] }
+
+    Stores:
+      type: object
+      required: [stores]
+      properties:
+        stores:
+          type: array
+          items:
+            type: object
+            required: [name, usedBytes, maxBytes, shareBytes, callers]
+            properties:
+              name: { $ref: "#/components/schemas/StoreName" }
+              usedBytes: { type: integer }
+              maxBytes: { type: integer }
+              shareBytes: { type: integer, description: What one caller may have. }
+              callers:
+                description: The largest first.
+                type: array
+                items:
+                  type: object
+                  required: [id, name, count, bytes]
+                  properties:
+                    id: { type: string, description: "Opaque, or ownerless." }
+                    name: { type: string, description: For people. Two callers may have the same. }
+                    count: { type: integer }
+                    bytes: { type: integer, description: What counts against the share. }
+
+    HoldingPage:
+      type: object
+      required: [items, total]
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            required: [id, bytes, time]
+            properties:
+              id: { type: string, description: "A job's id, a blob's GUID, or an answer's request id." }
+              bytes: { type: integer }
+              time: { type: string, format: date-time }
+              state: { type: string, description: "A job's. For an answer: running, answered or unkept." }
+              name: { type: string, description: "A blob's path, or a job's stored script." }
+        total: { type: integer }
+        nextCursor: *nextCursor
+
+    Removal:
+      type: object
+      required: [removed, bytes, left]
+      properties:
+        removed: { type: integer }
+        bytes: { type: integer }
+        left:
+          { type: integer, description: What there was no time for. Repeat the request while it is above 0. }
 
     AccessQuestion:
       type: object

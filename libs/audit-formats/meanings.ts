@@ -43,6 +43,7 @@ const meanings: Record<AuditAction, [Deed, Outcome, message: string]> = {
   itemChanged: ['itemUpdate', 'done', 'An item was changed'],
   itemRemoved: ['itemDelete', 'done', 'An item was removed'],
   itemRejected: ['itemUpdate', 'failed', 'An item file has an error'],
+  holdingRemoved: ['itemDelete', 'done', "A caller's job, blob or kept answer was removed"],
   commandBlocked: ['execute', 'refused', 'A command was refused'],
   scriptRejected: ['execute', 'refused', "The service's allowlist refused a script"],
   scriptRejectedByPolicy: ['execute', 'refused', 'A policy or a profile refused a script'],

@@ -26,7 +26,7 @@ export function notRunEvents(outputFormat: AuditEvent['outputFormat'], status: n
   ];
 }
 
-function messageOf({ level, ...shared }: AuditContext, events: AuditEvent[]): AuditEvents {
+function messageOf({ level, granterId, ...shared }: AuditContext, events: AuditEvent[]): AuditEvents {
   const time = new Date().toISOString();
   const records = events.map(
     ({ action, ...rest }): AuditRecord => ({ v: 1, id: randomUUID(), time, action, ...shared, ...rest }),

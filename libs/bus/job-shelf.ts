@@ -2,8 +2,10 @@ import { createHash } from 'node:crypto';
 import type { MsgRequest, StoredMsg } from 'nats';
 import { contract, type Job, type JobLogPart } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
+import { JobSizes } from './job-sizes.ts';
 import { ifRevision, isConflict } from './receipts.ts';
 import { SharedMap } from './shared-map.ts';
+import { listEntries } from './store-listing.ts';
 import { findMessage } from './stream-reading.ts';
 import { buckets, streams, subjects } from './subjects.ts';
 import { waitForStream } from './topology.ts';
@@ -22,6 +24,7 @@ export const jobKey = ({ owner, id }: JobAddress): string => `${ownerToken(owner
 
 /** Where jobs' states and logs lie in JetStream, each filed under its owner. Ids must be subject tokens. */
 export class JobShelf {
+  readonly sizes: JobSizes = new JobSizes(this);
   private readonly watchers = new Set<() => void>();
 
   private constructor(
@@ -74,6 +77,11 @@ export class JobShelf {
       else found.delete(subject);
     }
     return [...found.values()];
+  }
+
+  /** Of every owner. */
+  all(): Promise<Job[]> {
+    return listEntries(this.connection, buckets.jobs, ({ data }) => jobs.parse(decode(data)));
   }
 
   /** The state goes first, so that nobody sees a job without its records. */

@@ -1,7 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { DiscardPolicy, headers, type NatsError, nanos, StorageType } from 'nats';
+import type { Holder, Settings } from '../../contracts/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
+import { type Holding, ownerless } from './holdings.ts';
 import { ifRevision, isConflict } from './receipts.ts';
+import { listObjects, objectInfoSubject, paddedBase64Url as padded } from './store-listing.ts';
 import { findMessage } from './stream-reading.ts';
 import { buckets } from './subjects.ts';
 import { ensureBucket, ensureStream } from './topology.ts';
@@ -13,8 +16,7 @@ export const holdLifeMs = 60_000;
 const stream = `OBJ_${buckets.media}`;
 const holdsStream = `KV_${buckets.mediaHolds}`;
 const chunkSubject = (nuid: string): string => `$O.${buckets.media}.C.${nuid}`;
-const padded = (bytes: Buffer): string => bytes.toString('base64').replace(/\+/g, '-').replace(/\//g, '_');
-const infoSubject = (name: string): string => `$O.${buckets.media}.M.${padded(Buffer.from(name))}`;
+const infoSubject = (name: string): string => objectInfoSubject(buckets.media, name);
 /** The contents of one upload share a hold. */
 const holdSubject = (nuid: string): string => `$KV.${buckets.mediaHolds}.${nuid.split('_')[0]}`;
 
@@ -23,6 +25,17 @@ const codes = { noStream: 10059, notStored: 10077 };
 
 /** Room for what others write between a look at the stream and a write to it. */
 const marginBytes = 32 << 10;
+
+export const mediaShareBytes = ({
+  maxMediaLibraryBytes,
+  maxMediaBytesPerCaller,
+}: Settings['limits']): number => maxMediaBytesPerCaller ?? Math.floor(maxMediaLibraryBytes / 2);
+
+/** What a blob counts besides its content: its description and its link. */
+export const blobOverhead = (path: string): number => 2048 + Buffer.byteLength(JSON.stringify(path));
+
+/** The part of a blob's metadata that says who uploaded it last. */
+export const heldBy = ({ id, name }: Holder): MediaObject['metadata'] => ({ holder: id, holderName: name });
 
 class LibraryFull extends Error {}
 
@@ -160,6 +173,38 @@ export class MediaObjects {
     await (await this.connection.manager()).streams.purge(stream, { filter: chunkSubject(nuid) });
   }
 
+  /** Each blob. */
+  async holdings(): Promise<Holding[]> {
+    const objects = await listObjects(this.connection, buckets.media);
+    const linkTo = new Map(objects.map((object) => [object.options?.link?.name, object]));
+    return objects
+      .filter(({ options }) => !options?.link)
+      .map((blob) => {
+        const { path = '', holder, holderName = '' } = blob.metadata ?? {};
+        const link = linkTo.get(blob.name);
+        return {
+          ...{ id: blob.name, name: path, time: blob.mtime, bytes: blob.size + blobOverhead(path) },
+          holder: holder ? { id: holder, name: holderName } : ownerless,
+          remove: async () => {
+            if (!(await this.unname(blob))) return;
+            await this.discard(blob.nuid);
+            if (link) await this.unname(link);
+          },
+        };
+      });
+  }
+
+  /** False when an upload has given the name to another content meanwhile. It leaves no marker to take up room. */
+  private async unname({ name, nuid }: { name: string; nuid: string }): Promise<boolean> {
+    const present = await this.find(name);
+    if (present?.nuid !== nuid) return false;
+    const { streams } = await this.connection.manager();
+    return streams.deleteMessage(stream, present.revision, false).catch(async (error) => {
+      if ((await this.find(name))?.nuid === nuid) throw error;
+      return false;
+    });
+  }
+
   /** Removes the chunks of replaced objects, and of uploads whose executor died. */
   async sweep(): Promise<void> {
     const { streams } = await this.connection.manager();
@@ -170,7 +215,7 @@ export class MediaObjects {
     if (stored.length === 0) return;
     // A hold outlives its upload, so what is named after this moment is still held when it is looked at.
     const trustedUntil = Date.now() + holdLifeMs / 2;
-    const objects = await (await this.connection.jetStream.views.os(buckets.media)).list();
+    const objects = await listObjects(this.connection, buckets.media);
     const named = new Set(objects.map(({ nuid }) => nuid));
     for (const nuid of stored.filter((one) => !named.has(one))) {
       const isHeld = await this.last(holdsStream, holdSubject(nuid));

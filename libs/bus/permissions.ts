@@ -232,6 +232,23 @@ rights.policy.publish.push(
   `$JS.API.CONSUMER.INFO.${streams.audit}.*`,
 );
 
+// Whoever stores something for a caller keeps that caller's account. Policy lists and frees the stores for an Administrator.
+const sharesStream = `KV_${buckets.shares}`;
+for (const service of ['ingress', 'policy', 'executor'] as const)
+  rights[service].publish.push(...look(sharesStream), `$KV.${buckets.shares}.>`);
+rights.executor.publish.push(`$JS.API.STREAM.PURGE.${parcelsStream}`);
+rights.policy.subscribe.push(subjects.jobNews('state', '>'));
+rights.policy.publish.push(
+  ...create(sharesStream),
+  ...look(keyUsesStream),
+  `$KV.${buckets.keyUses}.*`,
+  ...[keyedAnswersStream, mediaStream].flatMap((stream) => [
+    ...read(stream),
+    `$JS.API.STREAM.PURGE.${stream}`,
+  ]),
+  `$JS.API.STREAM.MSG.DELETE.${mediaStream}`,
+);
+
 /** The `authorization` block of a nats-server configuration. */
 export function natsAuthorization(passwords: Record<NatsUser, string>): string {
   const users = natsUsers.map((user) => {

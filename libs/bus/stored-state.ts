@@ -31,6 +31,7 @@ export const storedStreams: StoredStream[] = [
   objects(buckets.media, 'media'),
   bucket(buckets.keyUses, 'idempotency keys'),
   objects(buckets.keyedAnswers, 'kept answers'),
+  bucket(buckets.shares, "callers' shares"),
   { name: streams.setAside, holds: 'messages set aside', subjects: subjects.setAside('*'), isJournal: true },
   {
     name: streams.events,

@@ -60,6 +60,7 @@ export const buckets = {
   parcels: 'pwshgate_parcels',
   media: 'pwshgate_media',
   mediaHolds: 'pwshgate_media_holds',
+  shares: 'pwshgate_shares',
   keyUses: 'pwshgate_key_uses',
   keyedAnswers: 'pwshgate_keyed_answers',
 } as const;

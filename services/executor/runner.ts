@@ -16,6 +16,7 @@ import {
   type ConfirmingAuditTrail,
   type Delivery,
   type Hops,
+  holderOf,
   notRunEvents,
   type Parcels,
   throughOutage,
@@ -190,7 +191,7 @@ export class Runner {
       problem,
       durationMs,
       languageMode: languageMode(grant.runspace.fullLanguage),
-      output: await this.wrapOutput(output),
+      output: await this.wrapOutput(work, output),
     };
   }
 
@@ -203,8 +204,9 @@ export class Runner {
   }
 
   /** A large output needs the bus, which may be away for a moment. */
-  private wrapOutput(output: string): Promise<Reply['output']> {
-    return throughOutage(() => this.parts.parcels.wrap(output), Date.now() + outageMs);
+  private wrapOutput({ callerId, audit }: Work, output: string): Promise<Reply['output']> {
+    const holder = holderOf(callerId, audit);
+    return throughOutage(() => this.parts.parcels.wrap(output, holder), Date.now() + outageMs);
   }
 
   private runspaceFor({ runspace, writable }: RunGrant): string {

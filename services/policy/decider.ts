@@ -10,7 +10,7 @@ import {
   problem,
   type Settings,
 } from '../../contracts/index.ts';
-import type { AuditEvent, Parcels } from '../../libs/bus/index.ts';
+import { type AuditEvent, holderOf, type Parcels } from '../../libs/bus/index.ts';
 import { Denied, type Grant, type GrantedService, runRights, withholderOf } from '../../libs/grant/index.ts';
 import { findItem, type ItemSnapshot, type ItemStore } from '../../libs/item-store/index.ts';
 import { serviceOf } from '../../libs/transfer/index.ts';
@@ -229,7 +229,10 @@ export class Decider {
       { action: 'scriptDetail', scriptLength: text.length, languageMode: languageMode(grant.fullLanguage) },
       { action: 'requestDetail', parameterCount: options.parameterCount },
     ];
-    const script = operation.kind === 'inline' ? operation.script : await parcels.wrap(text);
+    const script =
+      operation.kind === 'inline'
+        ? operation.script
+        : await parcels.wrap(text, holderOf(request.caller.id, request.caller));
     const { sandbox } = grant;
     const seesFiles = sandbox === 'host' || sandbox.read.length + sandbox.write.length > 0;
     const work = {

@@ -1,4 +1,4 @@
-import { type AuditContext, notRun } from '../../contracts/index.ts';
+import { type AuditContext, notRun, ProblemError } from '../../contracts/index.ts';
 import {
   AuditRecords,
   announceReady,
@@ -7,6 +7,7 @@ import {
   Connection,
   createJobStreams,
   createRequestStreams,
+  createShareAccounts,
   History,
   Hops,
   LoginShelf,
@@ -39,6 +40,7 @@ import { checkScript } from './script-check.ts';
 import { Sealer } from './sealer.ts';
 import { SessionDesk } from './sessions/desk.ts';
 import { startSessionUpkeep } from './sessions/upkeep.ts';
+import { sharedStores } from './shared-stores.ts';
 import { TransferDesk } from './transfers.ts';
 import { startUpkeep } from './upkeep.ts';
 
@@ -54,6 +56,7 @@ export async function start(
   const storeKey = new StoreKey(settings.storeKey);
   const connection = await Connection.open('policy', settings.nats, log);
   attend(connection);
+  await createShareAccounts(connection);
   await createRequestStreams(connection, settings.limits.maxQueuedRuns);
   await createJobStreams(connection, settings.jobs);
   const parser = new Parser(await Launcher.forService(context, parserUserIdOffset), log);
@@ -98,6 +101,7 @@ export async function start(
   const stopping = new AbortController();
   const tools: AdminTools = {
     auditRecords: new AuditRecords(connection),
+    stores: sharedStores(connection, settings, jobs.shelf, parcels),
     stopping: stopping.signal,
     ...{ settings, catalogues, parser, sealer, history },
     settingsFile: context.settingsFiles[0],
@@ -110,7 +114,7 @@ export async function start(
   const desk = new AdminDesk({ ...writing, tools, parcels, hops, audit, log });
   const requests = hops.serve(subjects.counted, async (counted) => {
     const request = withOpenService(counted, settings);
-    const { user, apiKey, issuer, appToken, roles, clientSession } = request.caller;
+    const { user, apiKey, issuer, appToken, granterId, roles, clientSession } = request.caller;
     const known: AuditContext = {
       requestId: request.id,
       service: request.service,
@@ -119,6 +123,7 @@ export async function start(
       apiKey,
       issuer,
       appToken,
+      granterId,
       roles,
       clientSession,
     };
@@ -126,6 +131,7 @@ export async function start(
     const { service } = request;
     await queued.whileDeciding(request.id, async () => {
       const decision = await decider.decide(request, service, known).catch((err) => {
+        if (err instanceof ProblemError && err.problem.code === 'share-used-up') return refuse(err.problem);
         log.error({ err, requestId: request.id }, 'a request could not be decided');
         return refuse(notRun('The request could not be checked.'));
       });

@@ -12,7 +12,7 @@ export interface ExecutorJobs {
 }
 
 export async function openJobs(
-  parts: Omit<JobRunnerParts, 'shelf' | 'newPool'>,
+  parts: Omit<JobRunnerParts, 'shelf' | 'newPool' | 'settings'>,
   launcher: Launcher,
   settings: Settings,
 ): Promise<ExecutorJobs> {
@@ -24,6 +24,7 @@ export async function openJobs(
     runner: new JobRunner({
       ...parts,
       shelf,
+      settings: settings.jobs,
       newPool: () => startPool(launcher, { ...settings, executor }, parts.connection.log),
     }),
     questions: new JobQuestions({ ...parts, shelf, limits, detailedErrors }),

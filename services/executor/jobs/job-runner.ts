@@ -6,6 +6,7 @@ import {
   problem,
   type Reply,
   type RunOutput,
+  type Settings,
   type Work,
   type WorkerCensus,
 } from '../../../contracts/index.ts';
@@ -17,10 +18,13 @@ import {
   type JobAddress,
   type JobShelf,
   type Parcels,
+  type Reservation,
+  Shares,
+  ShareUsedUp,
   sendJobPulse,
   throughOutage,
 } from '../../../libs/bus/index.ts';
-import { cancelledJob, changeJob, ended } from '../../../libs/jobs/index.ts';
+import { cancelledJob, changeJob, ended, jobShareAdvice } from '../../../libs/jobs/index.ts';
 import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/index.ts';
 import { UntrustedLink } from '../../../libs/sandbox/index.ts';
 import { launchSpecFor } from '../confinement.ts';
@@ -40,6 +44,7 @@ export interface JobRunnerParts {
   claims: Claims;
   parcels: Parcels;
   audit: AuditTrail;
+  settings: Settings['jobs'];
   newPool(): WorkerPool;
 }
 
@@ -48,9 +53,11 @@ export class JobRunner {
   /** Each depth has workers of its own, so a script never holds the one that its job needs. */
   private readonly pools = new Map<number, WorkerPool>();
   private readonly running = new Set<string>();
+  private readonly shares: Shares;
   private closed = false;
 
   constructor(private readonly parts: JobRunnerParts) {
+    this.shares = new Shares(parts.connection);
     setInterval(() => {
       if (this.running.size > 0) sendJobPulse(parts.connection, [...this.running]);
     }, pulseMs).unref();
@@ -72,7 +79,7 @@ export class JobRunner {
 
   async handle(delivery: Delivery<Work>, run: Run): Promise<void> {
     const { message: work, acknowledge } = delivery;
-    const { shelf, claims, connection } = this.parts;
+    const { shelf, claims, connection, parcels, settings } = this.parts;
     const { id, callerId: owner, grant, startBy, jobDepth = 1 } = work;
     const address = { owner, id };
     if ((await shelf.read(address))?.job.state !== 'queued' || Date.now() > startBy) return acknowledge();
@@ -107,7 +114,12 @@ export class JobRunner {
           Date.now() <= startBy ? { ...job, state: 'running', startedAt: Date.now() } : undefined,
         ),
       );
-      if (started) await this.see(address, (listening) => run(lease, spec, listening));
+      if (!started) return;
+      const room = this.shares.reserve(shelf.sizes.shareFor(started, settings));
+      await this.see(address, room, (listening) => run(lease, spec, listening)).finally(() => {
+        void room.settle(room.bytes);
+        for (const parcel of [work.script, work.input]) parcels.discard(parcel);
+      });
     } finally {
       this.running.delete(id);
       lease.release();
@@ -122,10 +134,14 @@ export class JobRunner {
   }
 
   /** Stores what the script writes, and only then how it ended. */
-  private async see(address: JobAddress, run: (listening: Listening) => Promise<Ran>): Promise<void> {
+  private async see(
+    address: JobAddress,
+    room: Reservation,
+    run: (listening: Listening) => Promise<Ran>,
+  ): Promise<void> {
     const { shelf, parcels, connection } = this.parts;
     const stop = new AbortController();
-    const log = new LogWriter(shelf, address, () => stop.abort());
+    const log = new LogWriter(shelf, address, room, () => stop.abort());
     const look = (): void =>
       void throughOutage(() => shelf.read(address)).then(
         (stored) => (stored?.job.state !== 'running' || stored.job.cancelling) && stop.abort(),
@@ -137,16 +153,10 @@ export class JobRunner {
 
     // The errors that the worker did not get to send.
     const rest = ran.output && runOutputs.parse(await parcels.unwrap(ran.output));
+    parcels.discard(ran.output);
     for (const error of rest?.errors ?? []) log.add({ stream: 'error', error });
     await log.flush();
-    if (log.failure)
-      connection.log.error({ err: log.failure, requestId: address.id }, "a job's records were not stored");
-    const cause = log.failure
-      ? problem(
-          'limit-exceeded',
-          "The job's records could not be stored: the job store is full or out of reach.",
-        )
-      : ran.problem;
+    const cause = log.failure ? this.explain(log.failure, address) : ran.problem;
     const end = (job: Job): Job =>
       cause?.code === 'job-cancelled'
         ? cancelledJob(job)
@@ -156,7 +166,18 @@ export class JobRunner {
         ...end(job),
         durationMs: ran.durationMs,
         lastErrors: log.lastErrors,
+        storedBytes: room.bytes,
       })),
+    );
+  }
+
+  private explain(err: Error, { id }: JobAddress): Problem {
+    if (err instanceof ShareUsedUp)
+      return problem('limit-exceeded', `The job was stopped. ${jobShareAdvice(err)}`);
+    this.parts.connection.log.error({ err, requestId: id }, "a job's records were not stored");
+    return problem(
+      'limit-exceeded',
+      "The job's records could not be stored: the job store is full or out of reach.",
     );
   }
 }

@@ -1,5 +1,11 @@
 import type { JobEvent, ScriptError } from '../../../contracts/index.ts';
-import { type JobAddress, type JobShelf, throughOutage } from '../../../libs/bus/index.ts';
+import {
+  type JobAddress,
+  type JobShelf,
+  partBytes,
+  type Reservation,
+  throughOutage,
+} from '../../../libs/bus/index.ts';
 
 /** A message holds 1 MiB, and JSON may write a character in six bytes. */
 const partLength = 150_000;
@@ -18,6 +24,7 @@ export class LogWriter {
   constructor(
     private readonly shelf: JobShelf,
     private readonly address: JobAddress,
+    private readonly room: Reservation,
     private readonly onFailure: () => void,
   ) {}
 
@@ -51,6 +58,7 @@ export class LogWriter {
           const most = lines.slice(at, at + partLength);
           const text = most.slice(0, most.lastIndexOf('\n') + 1) || most;
           const number = ++this.parts;
+          await throughOutage(() => this.room.grow(partBytes(text)));
           await throughOutage(() => this.shelf.append(this.address, number, text));
           at += text.length;
         }

@@ -2,6 +2,7 @@ import {
   type Job,
   type JobQuestion,
   type Problem,
+  ProblemError,
   problem,
   type RunInput,
   type Work,
@@ -10,6 +11,7 @@ import {
   type AuditTrail,
   askJobStart,
   type Connection,
+  holderOf,
   type JobShelf,
   type Parcels,
 } from '../../../libs/bus/index.ts';
@@ -42,6 +44,7 @@ export class JobQuestions {
       output,
       problem: fault,
     } = await this.find(work, question, runEnded).catch((err): Found => {
+      if (err instanceof ProblemError) return { problem: err.problem };
       this.parts.connection.log.error({ err, requestId: work.id }, "a script's question about jobs failed");
       return {
         problem: problem(
@@ -95,7 +98,7 @@ export class JobQuestions {
   }
 
   private async start(
-    { ticket, options }: Work,
+    { ticket, options, callerId, audit }: Work,
     { script, cliXml, parameterCount, whatIf }: Extract<JobQuestion, { ask: 'start' }>,
     jobs: OwnedJobs,
   ): Promise<Found> {
@@ -114,8 +117,8 @@ export class JobQuestions {
       {
         v: 1,
         ticket,
-        script: await parcels.wrap(script),
-        input: await parcels.wrap(JSON.stringify(input)),
+        script: await parcels.wrap(script, holderOf(callerId, audit)),
+        input: await parcels.wrap(JSON.stringify(input), holderOf(callerId, audit)),
         options: { format: 'clixml', captureStreams: options.captureStreams, parameterCount },
       },
       startWaitMs,

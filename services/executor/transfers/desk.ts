@@ -10,9 +10,13 @@ import {
   auditTrail,
   type ConfirmingAuditTrail,
   type Connection,
+  holderOf,
   isLibraryFull,
   type Listener,
   MediaObjects,
+  mediaShareBytes,
+  Shares,
+  ShareUsedUp,
   type StepResult,
   serveTransferOrders,
   serveTransferSteps,
@@ -58,7 +62,11 @@ export class TransferDesk {
   ) {
     this.audit = auditTrail(connection);
     this.roots = new FileRoots(settings.fileRoots ?? {}, gatewayPaths);
-    this.library = new MediaLibrary(new MediaObjects(connection));
+    this.library = new MediaLibrary(
+      new MediaObjects(connection),
+      new Shares(connection),
+      mediaShareBytes(settings.limits),
+    );
     this.address = serveTransferSteps(connection, (ticket, step, data) => this.take(ticket, step, data));
     this.orders = serveTransferOrders(connection, settings.executor.pool, (order) =>
       this.begin(order).catch((error) => ({ problem: this.explain(error, order) })),
@@ -95,7 +103,13 @@ export class TransferDesk {
     };
     if (transfer.store === 'media') {
       return transfer.direction === 'upload'
-        ? MediaSink.open(this.library, transfer, this.settings.limits, witness)
+        ? MediaSink.open(
+            this.library,
+            transfer,
+            this.settings.limits,
+            witness,
+            holderOf(order.callerId, order.audit),
+          )
         : this.library.open(transfer.path, witness);
     }
     const target = this.roots.target(order);
@@ -139,6 +153,11 @@ export class TransferDesk {
       void this.audit.emit(audit, [{ action: 'pathTraversalBlocked', reason: error.reason, ...where }]);
     if (error instanceof PathBlocked) void this.audit.emit(audit, [error.event]);
     if (error instanceof ProblemError) return error.problem;
+    if (error instanceof ShareUsedUp)
+      return problem(
+        'storage-full',
+        `This caller's share of the media library (limits.maxMediaBytesPerCaller) has no room for the upload: ${error.message}. A replaced blob counts for two more minutes. Ask an Administrator to remove blobs, or to raise the share.`,
+      );
     if (isLibraryFull(error))
       return problem('storage-full', 'The media library is full (limits.maxMediaLibraryBytes).');
     const { code = '' } = error as NodeJS.ErrnoException;

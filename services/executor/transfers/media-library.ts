@@ -1,7 +1,15 @@
 import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
-import type { TransferredItem } from '../../../contracts/index.ts';
-import type { Content, MediaObject, MediaObjects } from '../../../libs/bus/index.ts';
+import type { Holder, TransferredItem } from '../../../contracts/index.ts';
+import {
+  bytesOf,
+  type Content,
+  heldBy,
+  type MediaObject,
+  type MediaObjects,
+  type Reservation,
+  type Shares,
+} from '../../../libs/bus/index.ts';
 import { mediaRoot, mediaSegments } from '../../../libs/transfer/index.ts';
 import { fail, type Source, type Witness } from './ends.ts';
 
@@ -28,7 +36,23 @@ const shortNameOf = (stem: string): string => `short-${idOf(stem)}`;
 
 /** Named blobs. Paths ignore letter case. */
 export class MediaLibrary {
-  constructor(readonly objects: MediaObjects) {}
+  constructor(
+    readonly objects: MediaObjects,
+    private readonly shares: Shares,
+    private readonly shareBytes: number,
+  ) {}
+
+  reserve(holder: Holder): Reservation {
+    const measure = async (): Promise<number> =>
+      bytesOf((await this.objects.holdings()).filter((blob) => blob.holder.id === holder.id));
+    return this.shares.reserve({
+      store: 'media',
+      holder,
+      bytes: this.shareBytes,
+      measure,
+      outlivesAccount: true,
+    });
+  }
 
   async withId(id: string): Promise<Blob | undefined> {
     const object = await this.readable(id);
@@ -46,10 +70,15 @@ export class MediaLibrary {
   }
 
   /** Puts a content in the place of `previous`. Undefined when another upload came between. */
-  async put(wanted: string, content: Content, previous?: Blob): Promise<TransferredItem | undefined> {
+  async put(
+    wanted: string,
+    content: Content,
+    holder: Holder,
+    previous?: Blob,
+  ): Promise<TransferredItem | undefined> {
     const { path = wanted, version = 0 } = previous?.item ?? {};
     const id = idOf(path);
-    const metadata = { v: formatVersion, path, version: `${version + 1}` };
+    const metadata = { v: formatVersion, path, version: `${version + 1}`, ...heldBy(holder) };
     const extension = posix.extname(path);
     if (!(await this.objects.name(id, content, metadata, previous?.revision ?? 0))) return undefined;
     if (extension)

@@ -1,7 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { posix } from 'node:path';
-import type { Transfer, TransferredItem } from '../../../contracts/index.ts';
-import type { AuditEvent, Content, ContentWriter } from '../../../libs/bus/index.ts';
+import type { Holder, Transfer, TransferredItem } from '../../../contracts/index.ts';
+import {
+  type AuditEvent,
+  blobOverhead,
+  type Content,
+  type ContentWriter,
+  type Reservation,
+} from '../../../libs/bus/index.ts';
 import { mediaRoot, mediaSegments, segmentsOf } from '../../../libs/transfer/index.ts';
 import { fail, type Sink, type Witness } from './ends.ts';
 import { type Blob, guidIn, idOf, type MediaLibrary } from './media-library.ts';
@@ -10,6 +16,8 @@ import { isZip, type UploadLimits, ZipSpool } from './zip.ts';
 /** The list of what was stored, and its audit events, must each fit a message. */
 const maxListBytes = 600_000;
 const eventsInMessage = 100;
+/** A replaced content stays for its readers, until its hold has ended and a sweep has passed. */
+const replacedStaysMs = 130_000;
 
 interface Part {
   path: string;
@@ -26,19 +34,26 @@ export class MediaSink implements Sink {
   private current: Part | undefined;
   private unpackedBytes = 0;
   private listBytes = 0;
+  private publishedBytes = 0;
+  private replacedBytes = 0;
+  private readonly room: Reservation;
 
   private constructor(
     private readonly library: MediaLibrary,
     private readonly transfer: Transfer,
     private readonly limits: UploadLimits,
     private readonly witness: Witness,
-  ) {}
+    private readonly holder: Holder,
+  ) {
+    this.room = library.reserve(holder);
+  }
 
   static async open(
     library: MediaLibrary,
     transfer: Transfer,
     limits: UploadLimits,
     witness: Witness,
+    holder: Holder,
   ): Promise<MediaSink> {
     const path = mediaSegments(transfer.path).join('/');
     // SPE's client puts the local file's name after a GUID.
@@ -47,8 +62,9 @@ export class MediaSink implements Sink {
       ? ((await library.withId(guid)) ?? fail('file-not-found', 'No blob has this GUID.'))
       : undefined;
     const resolved = named ? { path: named.item.path, unpack: false } : { path };
-    const sink = new MediaSink(library, { ...transfer, ...resolved }, limits, witness);
+    const sink = new MediaSink(library, { ...transfer, ...resolved }, limits, witness, holder);
     await sink.touch();
+    await sink.room.grow(0, (transfer.size ?? 0) + blobOverhead(path));
     return sink;
   }
 
@@ -87,14 +103,19 @@ export class MediaSink implements Sink {
   }
 
   async close(): Promise<void> {
-    if (this.current?.into instanceof ZipSpool) await this.current.into.close();
-    for (const nuid of this.unnamed) await this.library.objects.discard(nuid);
+    try {
+      if (this.current?.into instanceof ZipSpool) await this.current.into.close();
+      for (const nuid of this.unnamed) await this.library.objects.discard(nuid);
+    } finally {
+      await this.room.settle(this.publishedBytes, { bytes: this.replacedBytes, ms: replacedStaysMs });
+    }
   }
 
   private async publish(path: string, content: Content, previous?: Blob): Promise<TransferredItem> {
     if (previous && this.transfer.skipExisting) return { ...previous.item, outcome: 'skipped' };
-    this.unnamed.delete(content.nuid);
-    const stored = await this.library.put(path, content, previous);
+    if (this.unnamed.delete(content.nuid)) this.publishedBytes += content.size + blobOverhead(path);
+    const stored = await this.library.put(path, content, this.holder, previous);
+    if (stored && previous?.metadata.holder === this.holder.id) this.replacedBytes += previous.size;
     if (stored) return stored;
     const winner = await this.library.withId(idOf(path));
     if (!winner) throw new Error("A blob's name was taken by something else than a blob.");
@@ -105,7 +126,7 @@ export class MediaSink implements Sink {
   private newWriter(): ContentWriter {
     const writer = this.library.objects.writer(this.held, this.unnamed.size);
     this.unnamed.add(writer.nuid);
-    return writer;
+    return { ...writer, write: (bytes) => this.room.grow(bytes.length).then(() => writer.write(bytes)) };
   }
 
   private async endPart(): Promise<void> {
@@ -118,16 +139,16 @@ export class MediaSink implements Sink {
         for await (const chunk of chunks) await writer.write(chunk);
         const content = await writer.end();
         this.unpackedBytes += content.size;
-        this.stage(segmentsOf(`${posix.dirname(path)}/${name}`).join('/'), content);
+        await this.stage(segmentsOf(`${posix.dirname(path)}/${name}`).join('/'), content);
       }
       await into.close();
     } else {
-      this.stage(path, await into.end());
+      await this.stage(path, await into.end());
     }
     this.current = undefined;
   }
 
-  private stage(path: string, content: Content): void {
+  private async stage(path: string, content: Content): Promise<void> {
     const id = idOf(path);
     const { maxUploadFiles } = this.limits;
     if (this.staged.has(id)) fail('bad-request', `The upload holds ${JSON.stringify(path)} twice.`);
@@ -136,6 +157,7 @@ export class MediaSink implements Sink {
     this.listBytes += Buffer.byteLength(JSON.stringify(path));
     if (this.listBytes > maxListBytes)
       fail('body-too-large', `The upload's paths are longer than ${maxListBytes} bytes together.`);
+    await this.room.grow(blobOverhead(path));
     this.staged.set(id, { path, content });
   }
 }

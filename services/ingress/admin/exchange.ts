@@ -20,6 +20,8 @@ const queryNames: Partial<Record<AdminAction, string[]>> = {
   putItem: ['issuer'],
   deleteItem: ['issuer'],
   listTokens: ['limit', 'cursor'],
+  listHoldings: ['limit', 'cursor'],
+  removeHoldings: ['id', 'all'],
   readAudit: 'limit cursor format order wait reads user apiKey action requestId since until'.split(' '),
   getHistory: ['limit', 'cursor', 'kind', 'name', 'issuer'],
 };
@@ -60,7 +62,10 @@ export function adminExchange(
     async readWish() {
       const request = {
         action,
-        params: { kind: params.kind, name: params['*'] ?? params.name ?? params.id },
+        params: {
+          kind: params.kind ?? params.store,
+          name: params['*'] ?? params.name ?? params.id ?? params.caller,
+        },
         query: readQuery(visit, queryNames[action]),
         ifMatch: message.headers['if-match'],
         ifNoneMatch: message.headers['if-none-match'],

@@ -12,6 +12,8 @@ const actionsByPath: Record<string, Record<string, AdminAction>> = {
   '/v1/audit': { GET: 'readAudit' },
   '/v1/history': { GET: 'getHistory' },
   '/v1/status': { GET: 'getStatus' },
+  '/v1/stores': { GET: 'listStores' },
+  '/v1/stores/:store/:caller': { GET: 'listHoldings', DELETE: 'removeHoldings' },
   '/v1/explain': { POST: 'explainAccess' },
   '/v1/explain/policy': { POST: 'suggestPolicy' },
   '/v1/me': { GET: 'getMe' },

@@ -45,6 +45,7 @@ export class User {
       issuer,
       appToken: token?.name,
       roles: roles.map(({ name }) => name),
+      granterId: token && userId,
     };
     const login: Accepted = {
       state: 'accepted',

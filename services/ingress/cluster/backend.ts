@@ -48,6 +48,7 @@ export async function clusterBackend(
     uses: await KeyUses.open(connection),
     submit: (call, callerLeft) => submitWithBytes(connection, call, callerLeft, submit),
     maxWaitingPerCaller: limits.maxCallsPerCaller,
+    shareBytes: limits.maxKeptAnswerBytesPerCaller,
   });
 
   const submit = dispatcher.submit.bind(dispatcher);

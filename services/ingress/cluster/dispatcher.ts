@@ -6,6 +6,7 @@ import {
   notRun,
   type Operation,
   type Parcel,
+  ProblemError,
   problem,
   type RunOutput,
   type Settings,
@@ -17,6 +18,7 @@ import {
   type Claims,
   type Connection,
   Hops,
+  holderOf,
   type Parcels,
   subjects,
 } from '../../../libs/bus/index.ts';
@@ -91,7 +93,11 @@ export class Dispatcher {
     let jobMayRun = false;
     try {
       const startBy = Date.now() + limits.queueWaitSeconds * 1000;
-      operation = await this.pack({ ...call, wish }, startBy).catch(() => undefined);
+      operation = await this.pack({ ...call, wish }, startBy).catch((err) => {
+        if (err instanceof ProblemError) return { kind: 'invalid', problem: err.problem } as const;
+        connection.log.error({ err, requestId: id }, 'a request could not be stored');
+        return undefined;
+      });
       if (!operation) return { problem: notRun('The bus did not take the request.') };
       const request: GateRequest = {
         v: 1,
@@ -113,7 +119,7 @@ export class Dispatcher {
       return await this.unpack(id, outcome);
     } finally {
       this.hold(caller.id, -weight);
-      // A job needs its parcels after the answer. They expire.
+      // A job needs its parcels after the answer. Its executor discards them, or they expire.
       if (operation && 'input' in operation && !jobMayRun) parcels.discard(operation.input);
       if (operation && 'script' in operation && !jobMayRun) parcels.discard(operation.script);
       if (operation?.kind === 'admin') parcels.discard(operation.sealed);
@@ -158,6 +164,7 @@ export class Dispatcher {
 
   private async pack({ id, caller, principal, wish }: Call, startBy: number): Promise<Operation> {
     const { parcels, store, storeKey } = this.parts;
+    const wrap = (text: string): Promise<Parcel> => parcels.wrap(text, holderOf(caller.id, caller));
     if (wish.kind === 'admin') {
       const request: AdminRequest = {
         v: 1,
@@ -168,13 +175,17 @@ export class Dispatcher {
         principal,
         ...wish.request,
       };
-      return { kind: 'admin', sealed: await parcels.wrap(await storeKey.seal(JSON.stringify(request))) };
+      return { kind: 'admin', sealed: await wrap(await storeKey.seal(JSON.stringify(request))) };
     }
     if (!('input' in wish)) return wish;
-    const input = await parcels.wrap(JSON.stringify(wish.input));
-    return wish.kind === 'inline'
-      ? { ...wish, input, script: await parcels.wrap(wish.script) }
-      : { ...wish, input };
+    const input = await wrap(JSON.stringify(wish.input));
+    if (wish.kind !== 'inline') return { ...wish, input };
+    try {
+      return { ...wish, input, script: await wrap(wish.script) };
+    } catch (error) {
+      parcels.discard(input);
+      throw error;
+    }
   }
 
   /** The answer to a change waits for this replica's copy, so that the caller's next request finds the change. */

@@ -1,6 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeError, type KeyUse, notRun, problem } from '../../../contracts/index.ts';
-import { type Connection, type KeyUses, throughOutage } from '../../../libs/bus/index.ts';
+import { describeError, type KeyUse, notRun, type Problem, problem } from '../../../contracts/index.ts';
+import {
+  type Connection,
+  headroomOf,
+  holderOf,
+  type KeyUses,
+  keyBytes,
+  measureKeptAnswers,
+  type Reservation,
+  Shares,
+  ShareUsedUp,
+  throughOutage,
+} from '../../../libs/bus/index.ts';
 import type { StoreKey } from '../../../libs/item-store/index.ts';
 import { formerOwnerOf } from '../../../libs/roles/index.ts';
 import type { Answer, Backend, Call } from '../backend.ts';
@@ -15,6 +26,7 @@ export interface IdempotencyParts {
   storeKey: StoreKey;
   submit: Backend['submit'];
   maxWaitingPerCaller: number;
+  shareBytes: number;
 }
 
 /** Any doubt counts as a run. */
@@ -30,11 +42,22 @@ const lost = (cause: string): Answer => ({
   problem: problem('run-lost', `${cause} The script may have had effects, and will not be run again.`),
 });
 
+const shareName = "This caller's share of kept answers (limits.maxKeptAnswerBytesPerCaller)";
+const whyUnkept: Record<string, string> = {
+  share: `${shareName} had no room for the first request's answer.`,
+  removed: "An Administrator removed the first request's answer.",
+};
+
+type Ending = Pick<KeyUse, 'state' | 'answerBytes' | 'unkeptBecause'>;
+
 /** Runs a call with an Idempotency-Key once, whichever replicas its retries reach. */
 export class Idempotency {
   private readonly waitingByCaller = new Map<string, number>();
+  private readonly shares: Shares;
 
-  constructor(private readonly parts: IdempotencyParts) {}
+  constructor(private readonly parts: IdempotencyParts) {
+    this.shares = new Shares(parts.connection);
+  }
 
   async submit(call: Call, callerLeft: AbortSignal): Promise<Answer> {
     const { connection, uses, storeKey, submit } = this.parts;
@@ -45,11 +68,13 @@ export class Idempotency {
       storeKey.digest(['Idempotency-Key', owner, call.idempotencyKey]);
     let key = keyFor(call.caller.id);
     const former = formerOwnerOf(call.caller.id);
+    const holder = holderOf(call.caller.id, call.caller);
     const use: KeyUse = {
       v: 1,
       requestId: call.id,
       fingerprint: storeKey.digest(call.wish),
       state: 'running',
+      holder,
     };
 
     for (;;) {
@@ -66,7 +91,11 @@ export class Idempotency {
         this.endLater(key, call.id, () => uses.release(key));
         return refuse(notRun('The store of Idempotency-Keys is full or out of reach.'));
       }
-      if (first === use) return this.runFirst(key, use, call);
+      if (first === use) {
+        const measure = (): Promise<number> => measureKeptAnswers(connection, holder);
+        const room = this.shares.reserve({ store: 'answers', holder, bytes: this.parts.shareBytes, measure });
+        return this.runFirst(key, use, call, room);
+      }
       if (!first) continue;
       if (first.fingerprint !== use.fingerprint)
         return refuse(
@@ -84,26 +113,46 @@ export class Idempotency {
   }
 
   /** It runs on when its caller leaves, since a retry will want the result. */
-  private async runFirst(key: string, use: KeyUse, call: Call): Promise<Answer> {
+  private async runFirst(key: string, use: KeyUse, call: Call, room: Reservation): Promise<Answer> {
     const { uses, submit } = this.parts;
     let beat: Promise<unknown> = Promise.resolve();
     const heartbeat = setInterval(() => {
       beat = beat.then(() => uses.update(key, use)).catch(() => undefined);
     }, heartbeatMs);
     let answer: Answer;
-    let kept = false;
+    let ending: Ending | undefined;
     try {
-      answer = await submit(call, new AbortController().signal);
-      kept = !ranNothing(answer) && (await this.keep(call.id, answer));
+      const refusal = await this.admit(call.id, room);
+      const wish = refusal ? ({ kind: 'invalid', problem: refusal } as const) : call.wish;
+      answer = await submit({ ...call, wish }, new AbortController().signal);
+      if (!refusal && !ranNothing(answer)) ending = await this.keep(call.id, answer, room);
+    } catch (error) {
+      void room.settle(room.bytes);
+      throw error;
     } finally {
       clearInterval(heartbeat);
     }
     await beat;
-    const state = kept ? 'answered' : 'unkept';
-    const end = (): Promise<void> =>
-      ranNothing(answer) ? uses.release(key) : uses.update(key, { ...use, state });
+    const end = (): Promise<void> => (ending ? uses.update(key, { ...use, ...ending }) : uses.release(key));
     await end().catch(() => this.endLater(key, call.id, end));
+    void room.settle(ending ? room.bytes : 0);
     return answer;
+  }
+
+  /** Only a new key is asked for room, so a caller at their limit still gets what is kept. */
+  private async admit(requestId: string, room: Reservation): Promise<Problem | undefined> {
+    const headroom = headroomOf(this.parts.shareBytes);
+    try {
+      await room.grow(keyBytes, headroom);
+      return undefined;
+    } catch (err) {
+      if (err instanceof ShareUsedUp) {
+        const detail = `${shareName} is used up: ${err.message}, and a new Idempotency-Key needs ${headroom} free. The script was not run. Send it without the key, wait until older answers expire after 24 hours, or ask an Administrator to remove them.`;
+        return problem('share-used-up', detail, { retryAfterSeconds: 60 });
+      }
+      this.parts.connection.log.error({ err, requestId }, "a caller's share could not be read");
+      return notRun('The store of Idempotency-Keys is out of reach.');
+    }
   }
 
   /** A key that is left as running would answer every retry with 502 for a day. */
@@ -114,14 +163,17 @@ export class Idempotency {
     );
   }
 
-  private async keep(requestId: string, answer: Answer): Promise<boolean> {
+  private async keep(requestId: string, answer: Answer, room: Reservation): Promise<Ending> {
     const { connection, uses, storeKey } = this.parts;
     try {
-      await uses.keepAnswer(requestId, await storeKey.seal(JSON.stringify({ v: 1, requestId, answer })));
-      return true;
+      const sealed = await storeKey.seal(JSON.stringify({ v: 1, requestId, answer }));
+      await room.grow(sealed.length);
+      await uses.keepAnswer(requestId, sealed);
+      return { state: 'answered', answerBytes: sealed.length };
     } catch (err) {
+      if (err instanceof ShareUsedUp) return { state: 'unkept', unkeptBecause: 'share' };
       connection.log.error({ err, requestId }, 'an answer could not be kept for retries');
-      return false;
+      return { state: 'unkept' };
     }
   }
 
@@ -159,8 +211,9 @@ export class Idempotency {
         const sealed = use.state === 'answered' ? await uses.answer(requestId) : undefined;
         const kept = sealed && JSON.parse(await storeKey.unseal(sealed));
         const isIt = kept?.v === 1 && kept.requestId === requestId;
+        const cause = whyUnkept[use.unkeptBecause ?? ''] ?? "The first request's answer is no longer kept.";
         return {
-          ...(isIt ? kept.answer : lost("The first request's answer is no longer kept.")),
+          ...(isIt ? kept.answer : lost(cause)),
           replayOf: requestId,
         };
       }

@@ -68,8 +68,10 @@ export function transferRoutes(limits: Settings['limits'], calls: Calls): Route[
       if (message.method === 'GET') return downloadWish(place);
       const body = streamBody(message, limits.maxUploadBytes);
       const type = message.headers['content-type'] ?? '';
-      const wish = uploadWish(place, body);
       const isForm = protocol.takesForms && /^multipart\/form-data\b/i.test(type);
+      const length = Number(message.headers['content-length']);
+      const isKnown = !isForm && !message.headers['content-encoding'] && length <= limits.maxUploadBytes;
+      const wish = uploadWish({ ...place, size: isKnown ? length : undefined }, body);
       return isForm ? { ...wish, parts: formFiles(body, type) } : wish;
     }
     function write({ problem, download, stored }: Answer, requestId: string): HttpAnswer {

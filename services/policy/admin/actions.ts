@@ -8,6 +8,7 @@ import { getHistory } from './history.ts';
 import { deleteItem, getItem, listItems, putItem } from './items.ts';
 import { getMe } from './me.ts';
 import { changePassword, rotateKey } from './secrets.ts';
+import { listHoldings, listStores, removeHoldings } from './stores.ts';
 import { grantToken, listTokens, revokeToken } from './tokens.ts';
 
 export interface Action {
@@ -25,6 +26,9 @@ export const actions: Record<AdminAction, Action> = {
   rotateKey: { needs: 'Administrator', handle: rotateKey },
   getHistory: { needs: 'Reader', handle: getHistory },
   getStatus: { needs: 'Reader', handle: async ({ status }) => ({ body: await status() }) },
+  listStores: { needs: 'Administrator', handle: listStores },
+  listHoldings: { needs: 'Administrator', handle: listHoldings },
+  removeHoldings: { needs: 'Administrator', handle: removeHoldings },
   readAudit: { needs: 'Reader', handle: readAudit },
   getMe: { needs: 'anyone', handle: getMe },
   explainAccess: { needs: 'anyone', handle: explainAccess },

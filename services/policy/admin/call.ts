@@ -7,7 +7,7 @@ import {
   type Settings,
   type StoredItem,
 } from '../../../contracts/index.ts';
-import type { AuditRecords, History } from '../../../libs/bus/index.ts';
+import type { AuditEvent, AuditRecords, History } from '../../../libs/bus/index.ts';
 import type { ItemSnapshot } from '../../../libs/item-store/index.ts';
 import type { DataFiles } from '../../../libs/role-files/index.ts';
 import type { Status } from '../../../libs/telemetry/index.ts';
@@ -15,6 +15,7 @@ import type { Change } from '../changes.ts';
 import type { Grants } from '../grants.ts';
 import type { Parser } from '../parser.ts';
 import type { Sealer } from '../sealer.ts';
+import type { SharedStores } from '../shared-stores.ts';
 
 export interface AdminTools {
   settings: Settings;
@@ -26,6 +27,7 @@ export interface AdminTools {
   sealer: Sealer;
   history: History;
   auditRecords: AuditRecords;
+  stores: SharedStores;
   /** Ends a long poll. */
   stopping: AbortSignal;
   status(): Promise<Status>;
@@ -42,6 +44,8 @@ export interface AdminCall extends AdminTools {
   items: ItemSnapshot;
   /** Calls `plan` while nobody else writes, and makes the changes that it returns beside the answer. */
   change(plan: (items: ItemSnapshot) => Promise<Plan>): Promise<Result>;
+  /** Audits what is about to be done outside the items. Throws unless the events were stored. */
+  record(events: AuditEvent[]): Promise<void>;
 }
 
 export interface Result {

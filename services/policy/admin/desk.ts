@@ -10,7 +10,13 @@ import {
   problem,
   type Reply,
 } from '../../../contracts/index.ts';
-import type { AuditEvent, AuditTrail, Hops, Parcels } from '../../../libs/bus/index.ts';
+import {
+  type AuditEvent,
+  type ConfirmingAuditTrail,
+  type Hops,
+  holderOf,
+  type Parcels,
+} from '../../../libs/bus/index.ts';
 import {
   type ItemStore,
   StoreBusy,
@@ -36,7 +42,7 @@ export interface DeskParts {
   storeKey: StoreKey;
   parcels: Parcels;
   hops: Hops;
-  audit: AuditTrail;
+  audit: ConfirmingAuditTrail;
   log: Log;
 }
 
@@ -99,7 +105,8 @@ export class AdminDesk {
         return { v: 1, status: describeError(error.problem.code).status, problem: error.problem };
       },
     );
-    return { kind: 'done', sealed: await parcels.wrap(await storeKey.seal(JSON.stringify(answer))) };
+    const sealed = await storeKey.seal(JSON.stringify(answer));
+    return { kind: 'done', sealed: await parcels.wrap(sealed, holderOf(request.caller.id, request.caller)) };
   }
 
   private async handle(request: AdminRequest, context: AuditContext): Promise<Result> {
@@ -113,7 +120,16 @@ export class AdminDesk {
     await store.reach(request.revision, request.startBy);
     const items = store.snapshot;
     if (!items) throw new StoreBusy('The item store is out of reach.');
-    return handle({ ...tools, request, items, change: (plan) => this.change(request, context, plan) });
+    return handle({
+      ...{ ...tools, request, items },
+      change: (plan) => this.change(request, context, plan),
+      record: (events) => this.record(context, events),
+    });
+  }
+
+  private async record(context: AuditContext, events: AuditEvent[]): Promise<void> {
+    if (!(await this.parts.audit.confirm(context, events)))
+      fail('answer-lost', 'The audit stream is full or out of reach, so the request was broken off.');
   }
 
   private change(

@@ -63,10 +63,10 @@ export class JobDesk {
     const starter = readTicket(storeKey, wanted.ticket);
     if (!starter)
       return { v: 1, problem: problem('access-denied', 'The run that asks for a job is over or unknown.') };
-    const { user, apiKey, issuer, appToken, roles, clientSession } = starter.caller;
+    const { user, apiKey, issuer, appToken, granterId, roles, clientSession } = starter.caller;
     const context: AuditContext = {
       ...{ requestId: randomUUID(), service: starter.service, ip: starter.ip, startedBy: starter.id },
-      ...{ user, apiKey, issuer, appToken, roles, clientSession },
+      ...{ user, apiKey, issuer, appToken, granterId, roles, clientSession },
     };
     const decision = await this.decideForScript(wanted, starter, context).catch((err): Decision => {
       connection.log.error({ err, requestId: context.requestId }, 'a job could not be decided');
@@ -163,6 +163,8 @@ export class JobDesk {
     };
     let recorded = false;
     try {
+      const lack = await keeper.lackOfRoom(job);
+      if (lack) return refuse(lack, { action: 'throttled', reason: 'shareUsedUp' });
       recorded = await keeper.add(job);
       if (!recorded) {
         const detail = `This caller has ${settings.maxUnfinishedPerCaller} unfinished jobs, which is jobs.maxUnfinishedPerCaller.`;

@@ -1,12 +1,22 @@
-import { contract, type Job, notRun, problem, type Settings } from '../../../contracts/index.ts';
+import {
+  contract,
+  type Job,
+  notRun,
+  type Problem,
+  problem,
+  type Settings,
+} from '../../../contracts/index.ts';
 import {
   type AuditTrail,
   type Connection,
+  headroomOf,
   hearJobPulses,
   type JobShelf,
   jobKey,
+  Shares,
+  ShareUsedUp,
 } from '../../../libs/bus/index.ts';
-import { changeJob, ended, isFinished } from '../../../libs/jobs/index.ts';
+import { changeJob, ended, isFinished, jobShareAdvice } from '../../../libs/jobs/index.ts';
 import { meters } from '../../../libs/telemetry/index.ts';
 
 const jobShape = contract<Job>('Job');
@@ -33,8 +43,11 @@ export class JobKeeper {
   private caughtUp = false;
   private timer: NodeJS.Timeout | undefined;
   private round: Promise<void> | undefined;
+  private readonly shares: Shares;
 
-  constructor(private readonly parts: KeeperParts) {}
+  constructor(private readonly parts: KeeperParts) {
+    this.shares = new Shares(parts.connection);
+  }
 
   async start(): Promise<void> {
     const { connection, shelf } = this.parts;
@@ -63,6 +76,19 @@ export class JobKeeper {
   async stop(): Promise<void> {
     clearInterval(this.timer);
     await this.round;
+  }
+
+  /** Why a new job must not start, if its owner has no room left for its records. */
+  async lackOfRoom(job: Job): Promise<Problem | undefined> {
+    const share = this.parts.shelf.sizes.shareFor(job, this.parts.settings);
+    const headroom = headroomOf(share.bytes);
+    try {
+      return await this.shares.withRoom(share, headroom, () => undefined);
+    } catch (error) {
+      if (!(error instanceof ShareUsedUp)) throw error;
+      const detail = `${jobShareAdvice(error)} A new job needs ${headroom} bytes free, so this one was not run.`;
+      return problem('share-used-up', detail, { retryAfterSeconds: 60 });
+    }
   }
 
   /** Stores a new job. False when its owner has too many unfinished ones. */

@@ -5,7 +5,7 @@ import {
   type RunOutput,
   type ScriptItem,
 } from '../../../contracts/index.ts';
-import type { Parcels } from '../../../libs/bus/index.ts';
+import { holderOf, type Parcels } from '../../../libs/bus/index.ts';
 import { Denied, type GrantResolver, withholderOf } from '../../../libs/grant/index.ts';
 import { scriptHash } from '../../../libs/items/index.ts';
 import { argumentsSchema, type ScriptDescription } from '../../../libs/signature/index.ts';
@@ -45,6 +45,6 @@ export async function describeScripts(
     };
     described.output.push(JSON.stringify(entry));
   }
-  const output = await parcels.wrap(JSON.stringify(described));
+  const output = await parcels.wrap(JSON.stringify(described), holderOf(request.caller.id, request.caller));
   return { kind: 'done', output, events: [{ action: 'scriptsDescribed' }] };
 }
