@@ -381,7 +381,8 @@ operations:
   jobLog.receive:
     { action: receive, channel: { $ref: "#/channels/jobLog" }, x-users: [ingress, policy, executor, backup] }
   jobNews.send: { action: send, channel: { $ref: "#/channels/jobNews" }, x-users: [] }
-  jobNews.receive: { action: receive, channel: { $ref: "#/channels/jobNews" }, x-users: [ingress, policy, executor] }
+  jobNews.receive:
+    { action: receive, channel: { $ref: "#/channels/jobNews" }, x-users: [ingress, policy, executor] }
   replies.send:
     { action: send, channel: { $ref: "#/channels/replies" }, x-users: [throttle, policy, executor] }
   replies.receive: { action: receive, channel: { $ref: "#/channels/replies" }, x-users: [ingress] }
@@ -462,9 +463,17 @@ operations:
   mediaHoldsBucket.receive:
     { action: receive, channel: { $ref: "#/channels/mediaHoldsBucket" }, x-users: [executor] }
   sharesBucket.send:
-    { action: send, channel: { $ref: "#/channels/sharesBucket" }, x-users: [ingress, policy, executor, restore] }
+    {
+      action: send,
+      channel: { $ref: "#/channels/sharesBucket" },
+      x-users: [ingress, policy, executor, restore],
+    }
   sharesBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/sharesBucket" }, x-users: [ingress, policy, executor, backup] }
+    {
+      action: receive,
+      channel: { $ref: "#/channels/sharesBucket" },
+      x-users: [ingress, policy, executor, backup],
+    }
   keyUsesBucket.send:
     { action: send, channel: { $ref: "#/channels/keyUsesBucket" }, x-users: [ingress, policy, restore] }
   keyUsesBucket.receive:
@@ -472,7 +481,11 @@ operations:
   keyedAnswersBucket.send:
     { action: send, channel: { $ref: "#/channels/keyedAnswersBucket" }, x-users: [ingress, restore] }
   keyedAnswersBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/keyedAnswersBucket" }, x-users: [ingress, policy, backup] }
+    {
+      action: receive,
+      channel: { $ref: "#/channels/keyedAnswersBucket" },
+      x-users: [ingress, policy, backup],
+    }
 
 components:
   parameters:

@@ -1,7 +1,7 @@
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { basic, Client, itemPath } from '../admin/client.ts';
-import { until } from '../support/index.ts';
+import { secretFor, until } from '../support/index.ts';
 import { startBrowser, Visitor } from './browser.ts';
 import { helpDeskItems, password } from './items.ts';
 import { type Stage, startStage } from './stage.ts';
@@ -178,6 +178,24 @@ test('the status counts what the API does', async () => {
   );
   expect(await admin.column('Replicas', 2)).toEqual(Array(5).fill('Ready'));
   expect(await admin.page.locator('.bars .amber[d^="M"]').count()).toBe(1);
+  await admin.expectAccessible();
+});
+
+test('the status shows who uses the shared stores, and frees them', async () => {
+  await api.create('Policy', 'hoarding', { allowedCommands: ['Get-Date'] });
+  const [keyId, secret] = ['hoarder', secretFor('hoarder')];
+  const key = { accessKeyId: keyId, sharedSecret: secret, impersonateUser: keyId, policy: 'hoarding' };
+  await api.create('ApiKey', keyId, key);
+  const authorization = `Bearer ${await stage.gateway.token({ keyId, secret })}`;
+  const caller = new Client(stage.gateway.url, { authorization, 'idempotency-key': 'once' });
+  const send = () => caller.send('POST', '/v1/runs', { script: 'Get-Date' });
+  expect((await send()).status).toBe(200);
+  await admin.open('status');
+  await admin.page.reload();
+  await admin.button('Remove the answers of key hoarder').click();
+  await admin.page.getByRole('dialog').getByRole('button', { name: 'Remove' }).click();
+  await until('the removal', async () => (await send()).json.code === 'run-lost');
+  await admin.page.getByRole('dialog').waitFor({ state: 'hidden' });
   await admin.expectAccessible();
 });
 
