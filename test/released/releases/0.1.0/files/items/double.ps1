@@ -1,0 +1,2 @@
+param([int]$Number)
+$Number * 2
