@@ -197,7 +197,7 @@ export const kinds: Kind[] = [
     slug: 'roles',
     one: 'role',
     plural: 'Roles',
-    listed: ['policy', 'claimValue', 'roles'],
+    listed: ['policy', 'claimValue', 'claimPattern', 'roles'],
     about: 'Rights for people. Administrator, Operator, Execute and Reader are built in.',
     sections: [
       [
@@ -219,8 +219,19 @@ export const kinds: Kind[] = [
       [
         'Who gets it',
         [
-          { path: 'claimType', label: 'Claim type', type: 'text', help: 'Such as groups.' },
+          {
+            path: 'claimType',
+            label: 'Claim type',
+            type: 'text',
+            help: 'Such as groups, or realm_access.roles.',
+          },
           { path: 'claimValue', label: 'Claim value', type: 'text' },
+          {
+            path: 'claimPattern',
+            label: 'Claim pattern',
+            type: 'text',
+            help: 'In place of a value, such as repo:acme/web:*. * is any text, and ? one character.',
+          },
           { path: 'claimIssuer', label: 'Only from the issuer', type: 'text', placeholder: 'Any' },
           {
             path: 'policyScript',

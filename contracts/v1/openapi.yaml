@@ -1766,6 +1766,13 @@ components:
       properties:
         kind: { $ref: "#/components/schemas/Kind" }
         name: { type: string }
+        claimType:
+          type: string
+          description: Of a Role. A claim's name, with dots for a nested one.
+        claimValue: { type: string, description: Of a Role. The value that gives it. }
+        claimPattern:
+          type: string
+          description: Of a Role, in place of `claimValue`. Must fit the whole value; `*` is any text, and `?` one character.
       additionalProperties: true
 
     RunState: { type: string, enum: [queued, running, completed, failed, cancelled, lost, notRun] }

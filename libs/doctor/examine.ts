@@ -9,6 +9,7 @@ import { checkTlsFiles } from './certificates.ts';
 import { settingsUnderDev } from './dev-settings.ts';
 import { type Diagnosis, fault, messageOf, orOk, unchecked, warning } from './diagnosis.ts';
 import { checkGateway } from './gateway.ts';
+import { checkDirectory, checkProvider } from './logins.ts';
 import { checkProgram, checkSandbox } from './machine.ts';
 import { checkServers } from './nats.ts';
 import { checkProxies } from './proxies.ts';
@@ -57,6 +58,12 @@ async function checkWorkers(context: ServiceContext): Promise<Diagnosis[]> {
   return pwsh.level === 'ok' ? [pwsh, await checkSandbox(context)] : [pwsh];
 }
 
+async function checkLogins({ identityProviders, ldap }: Settings): Promise<Diagnosis[]> {
+  return (
+    await Promise.all([...identityProviders.map(checkProvider), ldap ? checkDirectory(ldap) : []])
+  ).flat();
+}
+
 function checkNeeds(settings: Settings, runs: (...names: ServiceName[]) => boolean): Diagnosis[] {
   const found: Diagnosis[] = [];
   if (runs('ingress', 'policy') && !settings.storeKey) {
@@ -93,6 +100,7 @@ export async function examine({ service, config, data, env }: Examination): Prom
     dev && !service ? [checkProgram('nats-server'), checkProgram('redis-server')] : [],
     startsPwsh ? attempt('sandbox', () => checkWorkers({ settings, settingsFiles: files, log })) : [],
     runs('ingress') ? checkTlsFiles(settings, 'listen') : [],
+    runs('ingress') ? attempt('logins', () => checkLogins(settings)) : [],
     checkTlsFiles(settings, 'nats'),
     runs('throttle') ? checkTlsFiles(settings, 'redis') : [],
     runs('throttle') ? attempt('redis', () => checkRedis(settings.redis)) : [],

@@ -53,9 +53,11 @@ class Side {
       return [{ area: 'login', what: issuer ? `being let in from ${issuer}` : 'being let in' }];
     }
     if (kind !== 'role') return [{ area: 'login', what: 'being let in', content: user && fold(user) }];
-    const { claimType, claimValue, claimIssuer, policyScript } = this.items.find('Role', name) ?? {};
+    const { claimType, claimValue, claimPattern, claimIssuer, policyScript } =
+      this.items.find('Role', name) ?? {};
     const from = claimIssuer ? ` from ${claimIssuer}` : '';
-    if (claimType) return [{ area: 'login', what: `holders by the claim ${claimType}=${claimValue}${from}` }];
+    const value = claimPattern === undefined ? `=${claimValue}` : ` like ${claimPattern}`;
+    if (claimType) return [{ area: 'login', what: `holders by the claim ${claimType}${value}${from}` }];
     return policyScript
       ? [{ area: 'login', what: `holders by policy script${from}`, content: policyScript }]
       : [];

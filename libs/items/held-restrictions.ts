@@ -16,7 +16,9 @@ function restrictionOf(item: Item): Item | undefined {
   const isBuiltIn = isBuiltInRole(item.name);
   if (!item.requestLimit && !(isBuiltIn && item.disabled)) return undefined;
   // Whoever has another role by its claim keeps it, so that they keep its limit. A built-in one would bring rights.
-  const ways = isBuiltIn ? { claimType: undefined, claimValue: undefined, policyScript: undefined } : {};
+  const ways = isBuiltIn
+    ? { claimType: undefined, claimValue: undefined, claimPattern: undefined, policyScript: undefined }
+    : {};
   return { ...item, ...ways, policy: undefined, sandbox: undefined, capabilities: [], roles: [] };
 }
 

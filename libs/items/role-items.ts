@@ -4,6 +4,7 @@ import { resolveSecret } from '../settings/secret.ts';
 import type { Candidate } from './cross-check.ts';
 import type { ItemContext } from './loaded.ts';
 import { finishSandbox } from './policy.ts';
+import { checkRoleClaim } from './role-claim.ts';
 
 function referToRoles(names: string[], { report, references }: ItemContext): void {
   for (const [index, name] of names.entries())
@@ -13,10 +14,8 @@ function referToRoles(names: string[], { report, references }: ItemContext): voi
 
 export function finishRole(role: RoleItem, context: ItemContext): void {
   const { report, references } = context;
-  const [hasType, hasValue] = ['claimType', 'claimValue'].map((field) => report.isWritten([field]));
-  if (hasType !== hasValue)
-    report.error([hasType ? 'claimType' : 'claimValue'], 'Give claimType and claimValue together.');
-  if (hasType && role.policyScript !== undefined)
+  checkRoleClaim(role, report);
+  if (report.isWritten(['claimType']) && role.policyScript !== undefined)
     report.error(
       ['policyScript'],
       'Give a claim or a policyScript, not both. One role may name another in its roles.',

@@ -8,15 +8,8 @@ import type {
 } from '../../contracts/index.ts';
 import type { ItemFinder } from '../grant/index.ts';
 import { withBuiltIns } from './built-in.ts';
+import { rolesByClaim } from './claim-rules.ts';
 import { isNameOf, nameId, type UserName } from './owners.ts';
-
-/** GUIDs and distinguished names are written in any letter case. Other values, and every sub, are compared exactly. */
-const ignoresCase = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$|^\w+=.*,\s*dc=/is;
-
-function claimKey({ type, value }: UserClaim): string {
-  const folds = type.toLowerCase() !== 'sub' && ignoresCase.test(value);
-  return `${type.length}:${type.toLowerCase()}${folds ? value.toLowerCase() : value}`;
-}
 
 const takes = ({ claimIssuer }: RoleItem, { issuer }: Principal): boolean =>
   claimIssuer === undefined || claimIssuer === issuer;
@@ -25,17 +18,13 @@ const takes = ({ claimIssuer }: RoleItem, { issuer }: Principal): boolean =>
 export class Directory {
   /** The enabled ones, by name in lower case. */
   private readonly roles: Map<string, RoleItem>;
-  private readonly byClaim = new Map<string, RoleItem[]>();
+  private readonly byClaim: (claim: UserClaim) => RoleItem[];
   private identities: Map<string, IdentityItem> | undefined;
 
   constructor(private readonly items: ItemFinder) {
     const enabled = withBuiltIns(items.all('Role')).filter(({ disabled }) => !disabled);
     this.roles = new Map(enabled.map((role) => [role.name.toLowerCase(), role]));
-    for (const role of enabled) {
-      if (role.claimType === undefined || role.claimValue === undefined) continue;
-      const key = claimKey({ type: role.claimType, value: role.claimValue });
-      this.byClaim.set(key, [...(this.byClaim.get(key) ?? []), role]);
-    }
+    this.byClaim = rolesByClaim(enabled);
   }
 
   /** The item of this name and issuer, in any letter case. */
@@ -67,7 +56,7 @@ export class Directory {
   /** `byScript` names the scripted roles that said yes. */
   rolesOf(principal: Principal, byScript: readonly string[] = []): RoleItem[] {
     if (this.bars(principal)) return [];
-    const mapped = principal.claims.flatMap((claim) => this.byClaim.get(claimKey(claim)) ?? []);
+    const mapped = principal.claims.flatMap(this.byClaim);
     const names = mapped.filter((role) => takes(role, principal)).map(({ name }) => name);
     return this.expand([...(this.identityOf(principal)?.roles ?? []), ...names, ...byScript]);
   }

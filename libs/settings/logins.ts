@@ -1,4 +1,5 @@
 import type { Settings } from '../../contracts/index.ts';
+import { lacksTenantId } from '../providers/issuers.ts';
 import { describeReadError, readSmallTextFile } from '../text/index.ts';
 import { type Path, quote, type Report } from '../yaml-file/index.ts';
 import { isLoopback, isSafeToFetch } from './addresses.ts';
@@ -27,6 +28,11 @@ function checkProviders({ identityProviders }: Settings, context: SecretContext)
   identityProviders.forEach((provider, index) => {
     const at = ['identityProviders', index];
     if (provider?.signIn) resolveSecret(provider.signIn, [...at, 'signIn', 'clientSecret'], context);
+    if (typeof provider?.issuer === 'string' && lacksTenantId(provider.issuer))
+      context.report.warn(
+        [...at, 'issuer'],
+        'No token has this issuer. Entra ID names a tenant by its id, a GUID.',
+      );
     const needsDiscovery = provider?.jwksUri === undefined || provider.signIn;
     for (const field of needsDiscovery ? (['issuer', 'jwksUri'] as const) : (['jwksUri'] as const)) {
       const address = provider?.[field];
@@ -66,6 +72,10 @@ function finishLdap(ldap: NonNullable<Settings['ldap']>, context: SecretContext)
   if (ldap.caFile) readNamedFile(ldap.caFile, ['ldap', 'caFile'], context.report);
   if (!ldap.userFilter.includes('{user}')) fail('userFilter', 'must hold {user}');
   if (!/\{(user|dn)\}/.test(ldap.groupFilter)) fail('groupFilter', 'must hold {dn} or {user}');
+  if (ldap.nestedGroups && !(ldap.groupBase && ldap.groupFilter.includes('{dn}')))
+    fail('nestedGroups', 'needs groupBase, and {dn} in groupFilter');
+  if (ldap.domains?.some((domain) => /[\\@]/.test(domain)))
+    fail('domains', 'takes bare names, such as CORP and corp.example');
 
   if (typeof ldap.url !== 'string') return;
   const url = /^ldaps?:\/\/[^/@?#]+\/?$/.test(ldap.url) && URL.canParse(ldap.url) && new URL(ldap.url);

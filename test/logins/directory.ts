@@ -1,8 +1,9 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client } from 'ldapts';
 import { endingWithParent } from '../../libs/dev/parent-death.ts';
 import { holdPort } from '../../libs/dev/ports.ts';
+import { packagePath } from '../../libs/package/index.ts';
 import { cacheEntry, findProgram } from '../../libs/programs/index.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { startProcess, tempFolder, until, writeFiles } from '../support/index.ts';
@@ -15,11 +16,12 @@ function firstExisting(...paths) {
   return paths.flatMap((path) => [join(cacheEntry('slapd'), 'root', path), path]).find(existsSync);
 }
 
-function configuration({ certFile, keyFile }) {
+function configuration({ certFile, keyFile }, more) {
   const schemas = firstExisting('/etc/ldap/schema', '/etc/openldap/schema');
   const modules = firstExisting('/usr/lib/ldap', '/usr/lib64/openldap', '/usr/lib/openldap');
   return [
     ...['core', 'cosine', 'inetorgperson'].map((name) => `include "${schemas}/${name}.schema"`),
+    `include "${packagePath('test', 'logins', 'files', 'windows.schema')}"`,
     `modulepath "${modules}"`,
     ...(existsSync(`${modules}/back_mdb.so`) ? ['moduleload back_mdb'] : []),
     'moduleload memberof',
@@ -33,12 +35,13 @@ function configuration({ certFile, keyFile }) {
     `suffix "${suffix}"`,
     `rootdn "${serviceAccount.bindDn}"`,
     `rootpw "${serviceAccount.password}"`,
+    more,
     'overlay memberof\n',
   ].join('\n');
 }
 
-async function fill(url, people, groups) {
-  const client = new Client({ url });
+async function fill(server, people, groups) {
+  const client = new Client(server);
   // slapd says that it is starting a moment before it listens.
   await until('slapd', () => client.bind(serviceAccount.bindDn, serviceAccount.password).then(() => true));
   await client.add(suffix, { objectClass: ['dcObject', 'organization'], dc: 'corp', o: 'corp' });
@@ -55,12 +58,12 @@ async function fill(url, people, groups) {
 export type Directory = Awaited<ReturnType<typeof startDirectory>>;
 
 /** A real slapd on loopback. `people` maps a cn to a uid and a password, and `groups` a cn to those of its members. */
-export async function startDirectory(people, groups) {
+export async function startDirectory(people, groups, moreConfiguration = '') {
   const slapd = findProgram('slapd');
   if (!slapd) throw new Error('slapd is not on PATH and could not be fetched.');
   const cwd = tempFolder();
   const certificates = makeCertificates('IP:127.0.0.1');
-  writeFiles(cwd, { 'slapd.conf': configuration(certificates.server) });
+  writeFiles(cwd, { 'slapd.conf': configuration(certificates.server, moreConfiguration) });
 
   const ports = await Promise.all([holdPort(0), holdPort(0)]);
   await Promise.all(ports.map(({ release }) => release()));
@@ -79,12 +82,20 @@ export async function startDirectory(people, groups) {
   ];
   const server = startProcess(file, args, { cwd });
   await server.prints(/slapd starting/);
-  await fill(url, people, groups);
+  const secure = { url: secureUrl, tlsOptions: { ca: readFileSync(certificates.caFile) } };
+  await fill(secure, people, groups);
   return {
     url,
     secureUrl,
     caFile: certificates.caFile,
     pid: server.pid,
+    /** Entries by their distinguished names, parents first. */
+    async add(entries) {
+      const client = new Client(secure);
+      await client.bind(serviceAccount.bindDn, serviceAccount.password);
+      for (const [dn, attributes] of Object.entries(entries)) await client.add(dn, attributes);
+      await client.unbind();
+    },
     stop: () => server.stop('SIGKILL'),
   };
 }

@@ -1,8 +1,10 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { InvalidCredentialsError } from 'ldapts';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { holdPort } from '../../libs/dev/ports.ts';
-import { createLog } from '../../libs/service/index.ts';
+import { describeFailure, groupsByMemberOf } from '../../libs/ldap/index.ts';
 import { ldapLogin } from '../../services/ingress/auth/ldap-login.ts';
 import { type Directory, groupDn, serviceAccount, startDirectory, suffix } from './directory.ts';
+import { keptLog } from './kept-log.ts';
 
 const odd = 'o(d)d*\\{dn}$&';
 let directory: Directory;
@@ -18,7 +20,7 @@ beforeAll(async () => {
 });
 afterAll(() => directory?.stop());
 
-async function logIn(name, password, fields = {}) {
+async function logIn(name, password, fields = {}, log = keptLog()) {
   const settings = {
     url: directory.url,
     userBase: suffix,
@@ -29,10 +31,7 @@ async function logIn(name, password, fields = {}) {
     timeoutSeconds: 20,
     ...fields,
   };
-  const { reason, principal } = await ldapLogin(settings, createLog('test', 'silent'))(
-    { name, password },
-    '',
-  );
+  const { reason, principal } = await ldapLogin(settings, log)({ name, password }, '');
   return (
     reason ?? [
       principal.name,
@@ -80,4 +79,47 @@ test("a directory that is down, or refuses the service account, is not the user'
   expect(await logIn('Grace', 'pässword', { ...serviceAccount, password: 'wrong' })).toBe(
     'directoryUnavailable',
   );
+});
+
+test('a refusal is logged with its cause, and without the password', async () => {
+  const log = keptLog();
+  await logIn('Grace', 'not hers', {}, log);
+  await logIn('twin', 'word', {}, log);
+  expect(log.lines).toEqual([
+    expect.stringContaining('InvalidCredentials'),
+    expect.stringContaining('several'),
+  ]);
+  expect(log.lines.join()).not.toContain('not hers');
+});
+
+test('a directory that wants TLS for a password has not found it wrong', async () => {
+  const strict = await startDirectory({ Ann: ['ann', 'word'] }, {}, 'security simple_bind=1');
+  onTestFinished(() => strict.stop());
+  const log = keptLog();
+  expect(await logIn('ann', 'word', { url: strict.url }, log)).toBe('directoryUnavailable');
+  expect(log.lines).toEqual([expect.stringContaining('only over TLS')]);
+});
+
+// OpenLDAP gives neither of the next two kinds of answer.
+test.each([
+  ['52e', 'is wrong'],
+  ['532', 'has expired'],
+  ['775', 'locked out'],
+])("Active Directory's %s is put in words", (code, words) => {
+  const error = new InvalidCredentialsError(
+    `80090308: LdapErr: comment: AcceptSecurityContext error, data ${code}, v4563\0`,
+  );
+  expect(describeFailure(error)).toMatch(new RegExp(`${words}.*data ${code}, v4563 Code`));
+});
+
+test('memberOf is read to its last range', async () => {
+  const answers = {
+    'memberOf;range=2-*': { 'memberOf;range=2-3': ['c', 'd'], 'memberOf;range=2-*': [] },
+    'memberOf;range=4-*': { 'memberOf;range=4-*': 'e' },
+  };
+  const client = {
+    search: async (dn, { attributes }) => ({ searchEntries: [{ dn, ...answers[attributes] }] }),
+  };
+  const entry = { dn: 'cn=a', memberOf: [], 'memberOf;range=0-1': ['a', 'b'] };
+  expect(await groupsByMemberOf(client, entry)).toEqual([...'abcde']);
 });

@@ -1,16 +1,18 @@
+import { generateKeyPairSync } from 'node:crypto';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { createLog } from '../../libs/service/index.ts';
+import { checkProvider } from '../../libs/doctor/logins.ts';
 import { providerLogin } from '../../services/ingress/auth/provider-login.ts';
 import { until } from '../support/index.ts';
 import { audience, type Issuer, newKey, startIssuer, startServer } from './issuer.ts';
+import { keptLog } from './kept-log.ts';
 
 const [first, second, elliptic] = [newKey(), newKey(), newKey('ES256')];
 let issuer: Issuer;
 let elsewhere: Awaited<ReturnType<typeof startServer>>;
 let logIn: ReturnType<typeof providerLogin>;
 
-const loginFor = (fields = {}) =>
-  providerLogin([{ issuer: issuer.url, audience, nameClaim: 'upn', ...fields }], createLog('test', 'silent'));
+const loginFor = (fields = {}, log = keptLog()) =>
+  providerLogin([{ issuer: issuer.url, audience, nameClaim: 'upn', ...fields }], log);
 const outcome = async (token) => {
   const result = await logIn(await token);
   return result.reason ?? result.principal.name;
@@ -149,4 +151,65 @@ test('jwksUri replaces discovery', async () => {
   logIn = loginFor({ jwksUri: `${issuer.url}/jwks`, audience: ['other', audience] });
   expect(await outcome(issuer.craft())).toBe('ada');
   expect(issuer.asked).toEqual(['/jwks']);
+});
+
+test('nested claims have dotted names, and names that hold dots keep their own values', async () => {
+  const { principal } = await logIn(
+    await issuer.craft({
+      access: { 'web.app': { roles: ['a', 'b'] }, level: 3, no: null },
+      'https://corp.example/info': { team: 'c' },
+      orgs: [{ id: 'd' }, { id: 'e' }],
+      'own.name': 'f',
+      own: { NAME: 'g', name: 'h', ['x'.repeat(253)]: 'i' },
+    }),
+  );
+  expect(principal.claims.flatMap(({ type, value }) => (/\./.test(type) ? `${type}=${value}` : []))).toEqual([
+    'https://corp.example/info={"team":"c"}',
+    'own.name=f',
+    'access.web.app.roles=a',
+    'access.web.app.roles=b',
+    'access.level=3',
+    'https://corp.example/info.team=c',
+    'orgs.id=d',
+    'orgs.id=e',
+  ]);
+});
+
+test.each([
+  [{ 'k8s.io': { name: 'ada' } }, 'ada'],
+  [{ 'k8s.io.name': 'ada', 'k8s.io': { name: 'eve' } }, 'ada'],
+  [{ 'k8s.io': { name: 'ada' }, k8s: { io: { name: 'eve' } } }, 'badName'],
+  [{ 'k8s.io': [{ name: 'ada' }] }, 'badName'],
+])('a dotted nameClaim finds in %j: %s', async (claims, expected) => {
+  logIn = loginFor({ nameClaim: 'k8s.io.name' });
+  expect(await outcome(issuer.craft(claims))).toBe(expected);
+});
+
+test('each new cause of a failed fetch is logged once, and doctor names it', async () => {
+  const log = keptLog();
+  logIn = loginFor({}, log);
+  expect(await checkProvider({ issuer: issuer.url })).toMatchObject([{ level: 'ok' }]);
+  const another = (_request, response) => response.end('{"issuer": "https://idp.example/"}');
+  for (const instead of [fail, fail, another]) {
+    issuer.instead = instead;
+    pass(3);
+    expect(await outcome(issuer.craft())).toBe('providerUnavailable');
+  }
+  const named = expect.stringContaining('https://idp.example/');
+  expect(log.lines).toEqual([expect.stringContaining('answered 500'), named]);
+  expect(await checkProvider({ issuer: issuer.url })).toMatchObject([{ level: 'fault', found: named }]);
+});
+
+test.each([
+  ['1024 bits', generateKeyPairSync('rsa', { modulusLength: 1024 }).publicKey.export({ format: 'jwk' })],
+  ['cannot be read', { kty: 'EC', crv: 'P-256' }],
+  ['no RSA or EC signing key', { ...first.publicKey.export({ format: 'jwk' }), use: 'enc' }],
+])('the log and doctor say of a key set: %s', async (words, key) => {
+  const [log, jwksUri] = [keptLog(), `${issuer.url}/jwks`];
+  issuer.instead = (_request, response) => response.end(JSON.stringify({ keys: [key] }));
+  logIn = loginFor({ jwksUri }, log);
+  expect(await outcome(issuer.craft())).toBe('unknownKeyId');
+  const found = expect.stringContaining(words);
+  expect(log.lines).toEqual([found]);
+  expect(await checkProvider({ issuer: issuer.url, jwksUri })).toMatchObject([{ level: 'warning', found }]);
 });

@@ -43,8 +43,10 @@ export interface Authenticator {
 
 export function authenticator(settings: Settings, backend: Backend): Authenticator {
   const findAddress = addressFinder(settings.trustedProxies);
-  const failures = new FailureCounter(settings.failedLogins, (question) =>
-    backend.countFailedLogin(question),
+  const failures = new FailureCounter(
+    settings.failedLogins,
+    (question) => backend.countFailedLogin(question),
+    settings.ldap?.domains,
   );
   const logIn = logins(settings, backend, failures);
   const summary = summaries(backend.audit);

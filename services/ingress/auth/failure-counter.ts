@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { FailedLogin, LoginLimit, Settings } from '../../../contracts/index.ts';
+import { withoutDomain } from '../../../libs/ldap/domains.ts';
 import type { Backend } from '../backend.ts';
 import { networkOf } from './client-address.ts';
 import type { Limited } from './login.ts';
@@ -15,6 +16,7 @@ export class FailureCounter {
   constructor(
     private readonly settings: Settings['failedLogins'],
     private readonly askCluster: Backend['countFailedLogin'],
+    private readonly domains: readonly string[] = [],
   ) {}
 
   /** Counts one failure, unless a limit has been reached. */
@@ -43,7 +45,8 @@ export class FailureCounter {
     const { perAddress, perAccount, windowSeconds } = this.settings;
     const byAddress = { subject: `address:${networkOf(address)}`, failures: perAddress, windowSeconds };
     if (account === undefined) return [byAddress];
-    return [byAddress, { subject: `account:${oneSpelling(account)}`, failures: perAccount, windowSeconds }];
+    const name = withoutDomain(oneSpelling(account), this.domains.map(oneSpelling));
+    return [byAddress, { subject: `account:${name}`, failures: perAccount, windowSeconds }];
   }
 
   private async ask(question: FailedLogin): Promise<Limited | undefined> {

@@ -1,19 +1,20 @@
 import { readFileSync } from 'node:fs';
-import {
-  BusyError,
-  type Client,
-  type Entry,
-  Filter,
-  FilterParser,
-  ResultCodeError,
-  UnavailableError,
-} from 'ldapts';
+import type { Client, Entry } from 'ldapts';
 import type { LdapSettings } from '../../../contracts/index.ts';
+import { withoutDomain } from '../../../libs/ldap/domains.ts';
+import {
+  describeFailure,
+  fill,
+  groupsByMemberOf,
+  groupsBySearch,
+  refusesAccount,
+  valuesOf,
+  withDirectory,
+} from '../../../libs/ldap/index.ts';
 import { isUserName } from '../../../libs/roles/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
 import type { NameAndPassword } from './credentials.ts';
 import { FairQueue } from './fair-queue.ts';
-import { withDirectory } from './ldap-connection.ts';
 import { type NotAccepted, refused, unavailable } from './login.ts';
 import { User } from './user.ts';
 
@@ -35,12 +36,14 @@ export function ldapLogin(settings: LdapSettings, log: Log): LdapLogin {
     try {
       const outcome = await connections.run(address, () =>
         withDirectory(settings, { ca, timeoutMs: deadline - Date.now() }, (client) =>
-          logIn(client, settings, given),
+          logIn(client, settings, given, log),
         ),
       );
-      return outcome === 'busy' ? unavailable('directoryUnavailable') : outcome;
+      if (outcome === 'busy')
+        throw new Error(`All ${maxConnections} connections to the directory stayed busy.`);
+      return outcome;
     } catch (error) {
-      log.warn({ cause: String(error) }, 'the directory cannot check logins');
+      log.warn({ cause: describeFailure(error) }, 'the directory cannot check logins');
       return unavailable('directoryUnavailable');
     }
   };
@@ -50,60 +53,46 @@ async function logIn(
   client: Client,
   settings: LdapSettings,
   given: NameAndPassword,
+  log: Log,
 ): Promise<User | NotAccepted> {
   const { issuer, bindDn, password, nameAttribute, groupBase } = settings;
   if (bindDn) await client.bind(bindDn, password);
-  const { searchEntries } = await client.search(settings.userBase, {
-    filter: fill(settings.userFilter, { user: given.name }),
-    attributes: [nameAttribute, 'memberOf'],
-    sizeLimit: 2,
-  });
-  const [entry, second] = searchEntries;
+  const entries = await findUser(client, settings, given.name);
+  const [entry, second] = entries;
   if (!entry) return refused('unknownUser');
   const name = nameOf(entry, nameAttribute);
-  if (second || !isUserName(name)) return refused('ambiguousUser', { issuer });
-  if (!(await binds(client, entry.dn, given.password))) return refused('badPassword', { user: name, issuer });
-
-  let groups = valuesOf(entry, 'memberOf');
-  if (groupBase) {
-    if (bindDn) await client.bind(bindDn, password);
-    const filter = fill(settings.groupFilter, { user: name, dn: entry.dn });
-    const found = await client.search(groupBase, { filter, attributes: ['1.1'], paged: { pageSize: 500 } });
-    groups = found.searchEntries.map(({ dn }) => dn);
+  if (second || !isUserName(name)) {
+    const cause = second ? 'userFilter finds several entries.' : `The entry has no single ${nameAttribute}.`;
+    log.warn({ entries: entries.map(({ dn }) => dn), cause }, 'the directory does not name one user');
+    return refused('ambiguousUser', { issuer });
   }
+  const listed = groupBase ? undefined : await groupsByMemberOf(client, entry);
+  try {
+    await client.bind(entry.dn, given.password);
+  } catch (error) {
+    if (!refusesAccount(error)) throw error;
+    // Only the log learns why, since a caller could tell by it that the account exists.
+    log.info({ user: name, cause: describeFailure(error) }, 'the directory refused a login');
+    return refused('badPassword', { user: name, issuer });
+  }
+
+  if (!listed && bindDn) await client.bind(bindDn, password);
+  const groups = listed ?? (await groupsBySearch(client, settings, { user: name, dn: entry.dn }));
   const claims = [{ type: 'dn', value: entry.dn }, ...groups.map((value) => ({ type: 'groups', value }))];
   return new User({ name, issuer, claims }, { kind: 'ldap' });
 }
 
-/** Directories have several codes for a locked or expired account. Each is a no. */
-async function binds(client: Client, dn: string, password: string): Promise<boolean> {
-  try {
-    await client.bind(dn, password);
-    return true;
-  } catch (error) {
-    const isOutage = error instanceof BusyError || error instanceof UnavailableError;
-    if (error instanceof ResultCodeError && !isOutage) return false;
-    throw error;
+/** As typed first, so that one user's principal name wins over another's account name, as it does in Windows. */
+async function findUser(client: Client, settings: LdapSettings, typed: string): Promise<Entry[]> {
+  for (const user of new Set([typed, withoutDomain(typed, settings.domains)])) {
+    const { searchEntries } = await client.search(settings.userBase, {
+      filter: fill(settings.userFilter, { user }),
+      attributes: [settings.nameAttribute, 'memberOf'],
+      sizeLimit: 2,
+    });
+    if (searchEntries.length > 0) return searchEntries;
   }
-}
-
-/** In one pass, so that a name which holds {dn} or $& stays text. */
-function fill(template: string, values: { user: string; dn?: string }): Filter {
-  const text = template.replace(/\{(user|dn)\}/g, (_match, name: 'user' | 'dn') =>
-    Filter.escape(values[name] ?? ''),
-  );
-  try {
-    return FilterParser.parseString(text);
-  } catch {
-    throw new Error(`The LDAP filter ${template} is not well-formed.`);
-  }
-}
-
-/** An attribute may come back in another letter case, and with options after a semicolon. */
-function valuesOf(entry: Entry, attribute: string): string[] {
-  return Object.entries(entry).flatMap(([name, values]) =>
-    name.split(';')[0]?.toLowerCase() === attribute.toLowerCase() ? [values].flat().map(String) : [],
-  );
+  return [];
 }
 
 /** Among several, the one that the entry itself is named by. */

@@ -1,15 +1,11 @@
 import { createLocalJWKSet } from 'jose';
 import type { IdentityProvider } from '../../../contracts/index.ts';
-import { fetchOutbound } from '../../../libs/outbound/index.ts';
+import { fetchKeySet, troublesOf } from '../../../libs/providers/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
-import { isSafeToFetch } from '../../../libs/settings/index.ts';
 import { failures } from '../../../libs/telemetry/index.ts';
 
 export type KeySet = ReturnType<typeof createLocalJWKSet>;
 
-/** For discovery and the keys together. */
-const fetchTimeoutMs = 3000;
-const maxAnswerBytes = 1 << 20;
 const refreshEveryMs = 300_000;
 const unknownKeyEveryMs = 5000;
 const retryAfterMs = 2000;
@@ -20,6 +16,7 @@ export class ProviderKeys {
   down = false;
   private keys: KeySet | undefined;
   private keysText = '';
+  private lastCause = '';
   private fetching: Promise<void> | undefined;
   private dueAt = 0;
   private unknownKeyDueAt = 0;
@@ -60,8 +57,9 @@ export class ProviderKeys {
             cause: (cause as Error | undefined)?.message ?? message,
           };
           failures.note(server, fields.cause);
-          if (!this.down)
+          if (!this.down || fields.cause !== this.lastCause)
             this.log.warn(fields, "a provider's keys cannot be fetched; those already known still work");
+          this.lastCause = fields.cause;
           return true;
         },
       )
@@ -74,46 +72,11 @@ export class ProviderKeys {
   }
 
   private async fetchKeys(): Promise<void> {
-    const signal = AbortSignal.timeout(fetchTimeoutMs);
-    const text = await fetchText(
-      this.provider.jwksUri ?? (await discover(this.provider.issuer, signal)),
-      signal,
-    );
+    const text = await fetchKeySet(this.provider);
     if (text === this.keysText) return;
     this.keys = createLocalJWKSet(JSON.parse(text));
     this.keysText = text;
+    for (const cause of troublesOf(JSON.parse(text)))
+      this.log.warn({ issuer: this.provider.issuer, cause }, "a provider's key cannot be used");
   }
-}
-
-async function discover(issuer: string, signal: AbortSignal): Promise<string> {
-  const document = JSON.parse(
-    await fetchText(`${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`, signal),
-  );
-  if (document?.issuer !== issuer) throw new Error('The discovery document names another issuer.');
-  const address = String(document.jwks_uri);
-  // A provider elsewhere must not point the gateway at plain services on its own machine.
-  const isDowngrade = /^https:/i.test(issuer) && !/^https:/i.test(address);
-  if (!isSafeToFetch(address) || isDowngrade)
-    throw new Error("The discovery document's jwks_uri is not https.");
-  return address;
-}
-
-async function fetchText(address: string, signal: AbortSignal): Promise<string> {
-  const response = await fetchOutbound(address, {
-    signal,
-    headers: { accept: 'application/json' },
-  });
-  if (response.status !== 200) {
-    await response.body?.cancel();
-    throw new Error(`${address} answered ${response.status}.`);
-  }
-  const chunks: Uint8Array[] = [];
-  let bytes = 0;
-  for await (const chunk of response.body ?? []) {
-    bytes += chunk.length;
-    if (bytes > maxAnswerBytes)
-      throw new Error(`${address} answered with more than ${maxAnswerBytes} bytes.`);
-    chunks.push(chunk);
-  }
-  return new TextDecoder().decode(Buffer.concat(chunks));
 }

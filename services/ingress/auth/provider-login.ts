@@ -12,6 +12,7 @@ import type { IdentityProvider } from '../../../contracts/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
 import { leewaySeconds, reasonOf, timeFault } from './claims.ts';
 import type { FailureReason } from './failure.ts';
+import { issuerHints } from './issuer-hints.ts';
 import { type NotAccepted, refused, unavailable } from './login.ts';
 import { type KeySet, ProviderKeys } from './provider-keys.ts';
 import { providerUser } from './provider-user.ts';
@@ -51,6 +52,7 @@ export function providerLogin(
     configured.map((settings) => [settings.issuer, { settings, keys: new ProviderKeys(settings, log) }]),
   );
   const remembered = new LRUCache<string, Verified>({ max: 10_000, maxSize: maxRememberedBytes });
+  const hintAt = issuerHints(configured, log);
 
   return async (token) => {
     const id = createHash('sha256').update(token).digest('base64');
@@ -61,6 +63,7 @@ export function providerLogin(
 
     const issuer = issuerOf(token);
     const provider = typeof issuer === 'string' && providers.get(issuer);
+    if (!provider && typeof issuer === 'string') hintAt(issuer);
     if (!provider) return refused(issuer === undefined ? 'malformedToken' : 'unknownIssuer');
     const verified = await verify(token, provider);
     if ('state' in verified) return verified;

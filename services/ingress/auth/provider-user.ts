@@ -1,5 +1,6 @@
 import type { JWTPayload } from 'jose';
-import type { IdentityProvider, UserClaim } from '../../../contracts/index.ts';
+import type { IdentityProvider } from '../../../contracts/index.ts';
+import { claimNamed, claimsOf } from '../../../libs/providers/index.ts';
 import { isUserName } from '../../../libs/roles/index.ts';
 import { bounded } from '../http/caller-text.ts';
 import { type Refused, refused } from './login.ts';
@@ -9,7 +10,7 @@ const maxScopeLength = 4096;
 
 /** Whom a verified token speaks of. */
 export function providerUser(payload: JWTPayload, { issuer, nameClaim }: IdentityProvider): User | Refused {
-  const name = payload[nameClaim];
+  const name = claimNamed(payload, nameClaim);
   if (!isUserName(name)) return refused('badName', { issuer });
 
   // A scope may choose a narrower profile, so one that cannot be carried whole refuses the token.
@@ -28,14 +29,5 @@ export function providerUser(payload: JWTPayload, { issuer, nameClaim }: Identit
       groupsLeftOut: groupsLeftOut || undefined,
       clientSession: typeof session === 'string' ? bounded(session) : undefined,
     },
-  );
-}
-
-function claimsOf(payload: JWTPayload): UserClaim[] {
-  return Object.entries(payload).flatMap(([type, values]) =>
-    [values].flat().flatMap((value) => {
-      const text = typeof value === 'string' ? value.toWellFormed() : JSON.stringify(value);
-      return value === null ? [] : { type: type.toWellFormed(), value: text };
-    }),
   );
 }

@@ -113,10 +113,15 @@ export class ProviderFlow {
   }
 
   private report({ issuer }: Flow, error: unknown): void {
-    const { message, error: code, cause } = error as Error & { error?: string };
-    const detail = code ?? (cause instanceof Error ? cause.message : '');
+    const {
+      message,
+      error: code,
+      error_description: words = '',
+      cause,
+    } = error as Error & Record<string, string | undefined>;
+    const detail = code ? `${code} ${words}` : cause instanceof Error ? cause.message : '';
     this.backend.log.warn(
-      { issuer, cause: bounded(`${message} ${detail}`) },
+      { issuer, cause: bounded(`${message} ${detail}`, 1024) },
       'a sign-in at a provider failed',
     );
   }

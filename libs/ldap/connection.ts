@@ -1,7 +1,7 @@
 import { connect, isIP, type Socket } from 'node:net';
 import { type ConnectionOptions, connect as connectTls } from 'node:tls';
 import { Client } from 'ldapts';
-import type { LdapSettings } from '../../../contracts/index.ts';
+import type { LdapSettings } from '../../contracts/index.ts';
 
 /** Does `work` over a connection of its own, all within `timeoutMs`. Rejects when the directory fails. */
 export async function withDirectory<T>(

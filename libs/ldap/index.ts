@@ -1,0 +1,4 @@
+export { withDirectory } from './connection.ts';
+export { describeFailure, refusesAccount } from './errors.ts';
+export { fill } from './filters.ts';
+export { groupsByMemberOf, groupsBySearch, valuesOf } from './groups.ts';

@@ -1,0 +1,3 @@
+export { claimNamed, claimsOf } from './claims.ts';
+export { nearMiss } from './issuers.ts';
+export { fetchKeySet, troublesOf } from './published-keys.ts';

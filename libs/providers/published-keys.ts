@@ -1,0 +1,65 @@
+import { createPublicKey, type JsonWebKey } from 'node:crypto';
+import type { IdentityProvider } from '../../contracts/index.ts';
+import { fetchOutbound } from '../outbound/index.ts';
+import { isSafeToFetch } from '../settings/index.ts';
+
+/** For discovery and the keys together. */
+const fetchTimeoutMs = 3000;
+const maxAnswerBytes = 1 << 20;
+
+/** The text of a provider's key set. */
+export async function fetchKeySet({ issuer, jwksUri }: IdentityProvider): Promise<string> {
+  const signal = AbortSignal.timeout(fetchTimeoutMs);
+  return fetchText(jwksUri ?? (await discover(issuer, signal)), signal);
+}
+
+/** Why tokens would be refused under a key of this set, or under all of them. */
+export function troublesOf({ keys }: { keys: JsonWebKey[] }): string[] {
+  const signing = keys.filter(({ use = 'sig', kty }) => use === 'sig' && (kty === 'RSA' || kty === 'EC'));
+  if (signing.length === 0) return ['It publishes no RSA or EC signing key.'];
+  return signing.flatMap((key) => {
+    const label = `The key ${JSON.stringify(key.kid ?? '').slice(0, 100)}`;
+    try {
+      const bits = createPublicKey({ key, format: 'jwk' }).asymmetricKeyDetails?.modulusLength ?? 2048;
+      return bits < 2048 ? `${label} has ${bits} bits, and RSA needs 2048.` : [];
+    } catch (error) {
+      return `${label} cannot be read: ${(error as Error).message}`;
+    }
+  });
+}
+
+async function discover(issuer: string, signal: AbortSignal): Promise<string> {
+  const document = JSON.parse(
+    await fetchText(`${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`, signal),
+  );
+  if (document?.issuer !== issuer) {
+    const named = JSON.stringify(document?.issuer ?? null).slice(0, 256);
+    throw new Error(`The discovery document names another issuer, ${named}.`);
+  }
+  const address = String(document.jwks_uri);
+  // A provider elsewhere must not point the gateway at plain services on its own machine.
+  const isDowngrade = /^https:/i.test(issuer) && !/^https:/i.test(address);
+  if (!isSafeToFetch(address) || isDowngrade)
+    throw new Error("The discovery document's jwks_uri is not https.");
+  return address;
+}
+
+async function fetchText(address: string, signal: AbortSignal): Promise<string> {
+  const response = await fetchOutbound(address, {
+    signal,
+    headers: { accept: 'application/json' },
+  });
+  if (response.status !== 200) {
+    await response.body?.cancel();
+    throw new Error(`${address} answered ${response.status}.`);
+  }
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  for await (const chunk of response.body ?? []) {
+    bytes += chunk.length;
+    if (bytes > maxAnswerBytes)
+      throw new Error(`${address} answered with more than ${maxAnswerBytes} bytes.`);
+    chunks.push(chunk);
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks));
+}

@@ -1,0 +1,20 @@
+import type { IdentityProvider } from '../../../contracts/index.ts';
+import { nearMiss } from '../../../libs/providers/index.ts';
+import type { Log } from '../../../libs/service/index.ts';
+import { bounded } from '../http/caller-text.ts';
+
+/** Anybody can send such a token. */
+const hintEveryMs = 60_000;
+
+/** Logs an unknown `iss` that looks like a mistake in the settings. */
+export function issuerHints(providers: IdentityProvider[], log: Log): (sent: string) => void {
+  let dueAt = 0;
+  return (sent) => {
+    for (const { issuer } of providers) {
+      const advice = Date.now() >= dueAt && nearMiss(sent, issuer);
+      if (!advice) continue;
+      dueAt = Date.now() + hintEveryMs;
+      log.warn({ issuer, sent: bounded(sent), advice }, "a refused token's issuer is nearly a provider's");
+    }
+  };
+}
