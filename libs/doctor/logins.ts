@@ -2,14 +2,14 @@ import { readFileSync } from 'node:fs';
 import { type Client, PresenceFilter } from 'ldapts';
 import type { IdentityProvider, LdapSettings } from '../../contracts/index.ts';
 import { describeFailure, fill, withDirectory } from '../ldap/index.ts';
-import { fetchKeySet, troublesOf } from '../providers/index.ts';
-import { addressOf, type Diagnosis, fault, messageOf, ok, orOk, warning } from './diagnosis.ts';
+import { describeProviderError, fetchPublishedKeys, troublesOf } from '../providers/index.ts';
+import { addressOf, type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
 
 /** Fetches the keys as ingress would. */
 export async function checkProvider(provider: IdentityProvider): Promise<Diagnosis[]> {
   const [check, { issuer }] = ['providers', provider];
   try {
-    const troubles = troublesOf(JSON.parse(await fetchKeySet(provider))).map((trouble) =>
+    const troubles = troublesOf(await fetchPublishedKeys(provider)).map((trouble) =>
       warning(
         check,
         `${issuer}: ${trouble}`,
@@ -18,7 +18,7 @@ export async function checkProvider(provider: IdentityProvider): Promise<Diagnos
     );
     return orOk(troubles, check, `${issuer} publishes its signing keys.`);
   } catch (error) {
-    const found = `The keys of ${issuer} cannot be fetched. ${messageOf((error as Error).cause ?? error)}`;
+    const found = `The keys of ${issuer} cannot be fetched. ${describeProviderError(error)}`;
     const advice =
       'Check its issuer and jwksUri. For a private certificate authority, set NODE_EXTRA_CA_CERTS.';
     return [fault(check, found, advice)];

@@ -1,6 +1,9 @@
 import type { RoleItem } from '../../contracts/index.ts';
 import type { Report } from '../yaml-file/index.ts';
 
+/** The ? that begins a URL's query is none. */
+const wildcard = /\*|\?(?![\w-]+=)/;
+
 const patternAdvice: [RegExp, string][] = [
   [/^\*+$/, 'This gives the role to everyone who has the claim, whatever its value.'],
   [
@@ -17,11 +20,11 @@ export function checkRoleClaim({ claimValue, claimPattern }: RoleItem, report: R
   if (second) report.error([second], 'Give claimValue or claimPattern, not both.');
   if (way && !hasType) report.error([way], `Give claimType and ${way} together.`);
   if (hasType && !way)
-    report.error(['claimType'], 'Give claimType and claimValue together, or a claimPattern.');
-  if (typeof claimValue === 'string' && claimValue.includes('*'))
+    report.error(['claimType'], 'Give claimType and claimValue together. For a wildcard, give claimPattern.');
+  if (typeof claimValue === 'string' && wildcard.test(claimValue))
     report.warn(
       ['claimValue'],
-      'claimValue is compared as it is, so * matches only a *. For a wildcard, use claimPattern.',
+      'claimValue is compared as it is, so * and ? match only themselves. For a wildcard, use claimPattern.',
     );
   const advice = typeof claimPattern === 'string' && patternAdvice.find(([sign]) => sign.test(claimPattern));
   if (advice) report.warn(['claimPattern'], advice[1]);

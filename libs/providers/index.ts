@@ -1,3 +1,4 @@
 export { claimNamed, claimsOf } from './claims.ts';
+export { describeProviderError } from './errors.ts';
 export { nearMiss } from './issuers.ts';
-export { fetchKeySet, troublesOf } from './published-keys.ts';
+export { fetchPublishedKeys, troublesOf } from './published-keys.ts';

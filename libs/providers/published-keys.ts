@@ -1,4 +1,5 @@
 import { createPublicKey, type JsonWebKey } from 'node:crypto';
+import type { JWK } from 'jose';
 import type { IdentityProvider } from '../../contracts/index.ts';
 import { fetchOutbound } from '../outbound/index.ts';
 import { isSafeToFetch } from '../settings/index.ts';
@@ -7,20 +8,25 @@ import { isSafeToFetch } from '../settings/index.ts';
 const fetchTimeoutMs = 3000;
 const maxAnswerBytes = 1 << 20;
 
-/** The text of a provider's key set. */
-export async function fetchKeySet({ issuer, jwksUri }: IdentityProvider): Promise<string> {
+export async function fetchPublishedKeys({ issuer, jwksUri }: IdentityProvider): Promise<JWK[]> {
   const signal = AbortSignal.timeout(fetchTimeoutMs);
-  return fetchText(jwksUri ?? (await discover(issuer, signal)), signal);
+  const address = jwksUri ?? (await discover(issuer, signal));
+  const { keys } = await fetchDocument(address, signal);
+  if (!Array.isArray(keys) || !keys.every((key) => key && typeof key === 'object'))
+    throw new Error(`${address} answered with no list of keys.`);
+  return keys;
 }
 
 /** Why tokens would be refused under a key of this set, or under all of them. */
-export function troublesOf({ keys }: { keys: JsonWebKey[] }): string[] {
+export function troublesOf(keys: JWK[]): string[] {
   const signing = keys.filter(({ use = 'sig', kty }) => use === 'sig' && (kty === 'RSA' || kty === 'EC'));
   if (signing.length === 0) return ['It publishes no RSA or EC signing key.'];
   return signing.flatMap((key) => {
     const label = `The key ${JSON.stringify(key.kid ?? '').slice(0, 100)}`;
     try {
-      const bits = createPublicKey({ key, format: 'jwk' }).asymmetricKeyDetails?.modulusLength ?? 2048;
+      const bits =
+        createPublicKey({ key: key as JsonWebKey, format: 'jwk' }).asymmetricKeyDetails?.modulusLength ??
+        2048;
       return bits < 2048 ? `${label} has ${bits} bits, and RSA needs 2048.` : [];
     } catch (error) {
       return `${label} cannot be read: ${(error as Error).message}`;
@@ -29,11 +35,12 @@ export function troublesOf({ keys }: { keys: JsonWebKey[] }): string[] {
 }
 
 async function discover(issuer: string, signal: AbortSignal): Promise<string> {
-  const document = JSON.parse(
-    await fetchText(`${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`, signal),
+  const document = await fetchDocument(
+    `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`,
+    signal,
   );
-  if (document?.issuer !== issuer) {
-    const named = JSON.stringify(document?.issuer ?? null).slice(0, 256);
+  if (document.issuer !== issuer) {
+    const named = JSON.stringify(document.issuer ?? null).slice(0, 256);
     throw new Error(`The discovery document names another issuer, ${named}.`);
   }
   const address = String(document.jwks_uri);
@@ -44,7 +51,7 @@ async function discover(issuer: string, signal: AbortSignal): Promise<string> {
   return address;
 }
 
-async function fetchText(address: string, signal: AbortSignal): Promise<string> {
+async function fetchDocument(address: string, signal: AbortSignal): Promise<Record<string, unknown>> {
   const response = await fetchOutbound(address, {
     signal,
     headers: { accept: 'application/json' },
@@ -61,5 +68,9 @@ async function fetchText(address: string, signal: AbortSignal): Promise<string> 
       throw new Error(`${address} answered with more than ${maxAnswerBytes} bytes.`);
     chunks.push(chunk);
   }
-  return new TextDecoder().decode(Buffer.concat(chunks));
+  try {
+    return JSON.parse(new TextDecoder().decode(Buffer.concat(chunks))) ?? {};
+  } catch {
+    throw new Error(`${address} did not answer with JSON.`);
+  }
 }

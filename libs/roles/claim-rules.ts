@@ -1,10 +1,11 @@
 import type { RoleItem, UserClaim } from '../../contracts/index.ts';
 
-const guidOrDn = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$|^\w+=.*,\s*dc=/is;
+const guid = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const distinguishedName = /^\w+=.*,\s*dc=/is;
 
-/** GUIDs and distinguished names are written in any letter case. A `sub` is exact, whatever it looks like. */
+/** GUIDs and distinguished names are written in any letter case. A token's `sub` is exact, whatever it looks like. */
 const ignoresCase = ({ type, value }: UserClaim): boolean =>
-  type.toLowerCase() !== 'sub' && guidOrDn.test(value);
+  type.toLowerCase() !== 'sub' && (guid.test(value) || distinguishedName.test(value));
 
 function claimKey(claim: UserClaim): string {
   const { type, value } = claim;
@@ -39,8 +40,12 @@ export function rolesByClaim(roles: readonly RoleItem[]): (claim: UserClaim) => 
   for (const role of roles) {
     const { claimType: type, claimValue: value, claimPattern } = role;
     if (type === undefined) continue;
-    if (value !== undefined) add(byValue, claimKey({ type, value }), role);
-    else if (claimPattern !== undefined) add(patternsByType, type.toLowerCase(), role);
+    if (claimPattern !== undefined) add(patternsByType, type.toLowerCase(), role);
+    if (value === undefined) continue;
+    // Windows shows a GUID in capitals, and providers send it in small letters, also as a sub.
+    const spellings = guid.test(value) ? [value, value.toLowerCase()] : [value];
+    for (const key of new Set(spellings.map((one) => claimKey({ type, value: one }))))
+      add(byValue, key, role);
   }
   return (claim) => {
     const fits = ({ claimPattern = '' }: RoleItem): boolean =>

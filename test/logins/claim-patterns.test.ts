@@ -39,6 +39,7 @@ test.each([
   ['oid', { claimValue: guid }, guid.toUpperCase(), true],
   ['sub', { claimValue: guid }, guid, true],
   ['sub', { claimValue: guid }, guid.toUpperCase(), false],
+  ['sub', { claimValue: guid.toUpperCase() }, guid, true],
   ['sub', { claimPattern: '0b6f*' }, guid.toUpperCase(), false],
   ['sub', { claimValue: 'cn=a,dc=corp' }, 'cn=A,dc=corp', false],
 ])('%s with %j takes %s: %s', (type, fields, value, expected) => {
@@ -49,17 +50,24 @@ test.each([
 
 test.each([
   ['claimType: sub\nclaimValue: repo:acme/web:*', 'warning', 4, 'use claimPattern'],
+  ['claimType: ref\nclaimValue: refs/tags/v?', 'warning', 4, 'use claimPattern'],
   ["claimType: sub\nclaimPattern: '*'", 'warning', 4, 'everyone'],
   ['claimType: sub\nclaimPattern: ^repo:acme/.*', 'warning', 4, 'no regular expression'],
   ['claimType: sub\nclaimPattern: repo:acme*', 'warning', 4, 'other owners'],
   ['claimPattern: a*', 'error', 3, 'claimType and claimPattern together'],
-  ['claimType: sub', 'error', 3, 'or a claimPattern'],
+  ['claimType: sub', 'error', 3, 'give claimPattern'],
   ['claimType: sub\nclaimValue: a\nclaimPattern: a*', 'error', 5, 'not both'],
   ['claimType: sub\nclaimPattern: a*\npolicyScript: $true', 'error', 5, 'not both'],
 ])('%j gets one %s', (fields, severity, line, words) => {
   expect(loadItems(folderWith(fields)).findings).toMatchObject([
     { severity, line, message: expect.stringContaining(words) },
   ]);
+});
+
+test("a URL's query is no wildcard", () => {
+  expect(loadItems(folderWith('claimType: org\nclaimValue: https://corp.example/?id=1')).findings).toEqual(
+    [],
+  );
 });
 
 test('explain gives a role by its pattern', async () => {

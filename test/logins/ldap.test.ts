@@ -2,6 +2,7 @@ import { InvalidCredentialsError } from 'ldapts';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { holdPort } from '../../libs/dev/ports.ts';
 import { describeFailure, groupsByMemberOf } from '../../libs/ldap/index.ts';
+import { failures } from '../../libs/telemetry/index.ts';
 import { ldapLogin } from '../../services/ingress/auth/ldap-login.ts';
 import { type Directory, groupDn, serviceAccount, startDirectory, suffix } from './directory.ts';
 import { keptLog } from './kept-log.ts';
@@ -97,7 +98,12 @@ test('a directory that wants TLS for a password has not found it wrong', async (
   onTestFinished(() => strict.stop());
   const log = keptLog();
   expect(await logIn('ann', 'word', { url: strict.url }, log)).toBe('directoryUnavailable');
-  expect(log.lines).toEqual([expect.stringContaining('only over TLS')]);
+  const cause = expect.stringContaining('only over TLS');
+  expect(log.lines).toEqual([cause]);
+  const toldToDoctor = () => failures.list().filter(({ server }) => server.includes('LDAP'));
+  expect(toldToDoctor()).toMatchObject([{ cause }]);
+  await logIn('Grace', 'not hers');
+  expect(toldToDoctor()).toEqual([]);
 });
 
 // OpenLDAP gives neither of the next two kinds of answer.

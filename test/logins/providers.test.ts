@@ -213,3 +213,17 @@ test.each([
   expect(log.lines).toEqual([found]);
   expect(await checkProvider({ issuer: issuer.url, jwksUri })).toMatchObject([{ level: 'warning', found }]);
 });
+
+test.each([
+  ['<html>Sign in</html>', 'did not answer with JSON'],
+  ['null', 'no list of keys'],
+  ['{"keys": [null]}', 'no list of keys'],
+])('the log and doctor say of the answer %s: %s', async (answer, words) => {
+  const [log, jwksUri] = [keptLog(), `${issuer.url}/jwks`];
+  issuer.instead = (_request, response) => response.end(answer);
+  logIn = loginFor({ jwksUri }, log);
+  expect(await outcome(issuer.craft())).toBe('providerUnavailable');
+  const found = expect.stringContaining(words);
+  expect(log.lines).toEqual([found]);
+  expect(await checkProvider({ issuer: issuer.url, jwksUri })).toMatchObject([{ level: 'fault', found }]);
+});

@@ -13,12 +13,14 @@ import {
 } from '../../../libs/ldap/index.ts';
 import { isUserName } from '../../../libs/roles/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
+import { failures } from '../../../libs/telemetry/index.ts';
 import type { NameAndPassword } from './credentials.ts';
 import { FairQueue } from './fair-queue.ts';
 import { type NotAccepted, refused, unavailable } from './login.ts';
 import { User } from './user.ts';
 
 const maxConnections = 32;
+const server = 'the LDAP directory';
 
 export type LdapLogin = (given: NameAndPassword, address: string) => Promise<User | NotAccepted>;
 
@@ -41,9 +43,12 @@ export function ldapLogin(settings: LdapSettings, log: Log): LdapLogin {
       );
       if (outcome === 'busy')
         throw new Error(`All ${maxConnections} connections to the directory stayed busy.`);
+      failures.clear(server);
       return outcome;
     } catch (error) {
-      log.warn({ cause: describeFailure(error) }, 'the directory cannot check logins');
+      const cause = describeFailure(error);
+      failures.note(server, cause);
+      log.warn({ cause }, 'the directory cannot check logins');
       return unavailable('directoryUnavailable');
     }
   };

@@ -1,6 +1,6 @@
 import { createLocalJWKSet } from 'jose';
 import type { IdentityProvider } from '../../../contracts/index.ts';
-import { fetchKeySet, troublesOf } from '../../../libs/providers/index.ts';
+import { describeProviderError, fetchPublishedKeys, troublesOf } from '../../../libs/providers/index.ts';
 import type { Log } from '../../../libs/service/index.ts';
 import { failures } from '../../../libs/telemetry/index.ts';
 
@@ -51,11 +51,8 @@ export class ProviderKeys {
           failures.clear(server);
           return false;
         },
-        ({ message, cause }: Error) => {
-          const fields = {
-            issuer: this.provider.issuer,
-            cause: (cause as Error | undefined)?.message ?? message,
-          };
+        (error) => {
+          const fields = { issuer: this.provider.issuer, cause: describeProviderError(error) };
           failures.note(server, fields.cause);
           if (!this.down || fields.cause !== this.lastCause)
             this.log.warn(fields, "a provider's keys cannot be fetched; those already known still work");
@@ -72,11 +69,12 @@ export class ProviderKeys {
   }
 
   private async fetchKeys(): Promise<void> {
-    const text = await fetchKeySet(this.provider);
+    const keys = await fetchPublishedKeys(this.provider);
+    const text = JSON.stringify(keys);
     if (text === this.keysText) return;
-    this.keys = createLocalJWKSet(JSON.parse(text));
+    this.keys = createLocalJWKSet({ keys });
     this.keysText = text;
-    for (const cause of troublesOf(JSON.parse(text)))
+    for (const cause of troublesOf(keys))
       this.log.warn({ issuer: this.provider.issuer, cause }, "a provider's key cannot be used");
   }
 }

@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import * as oidc from 'openid-client';
 import type { IdentityProvider, ProviderSignIn } from '../../../contracts/index.ts';
 import { fetchOutbound } from '../../../libs/outbound/index.ts';
+import { describeProviderError } from '../../../libs/providers/index.ts';
 import { isSafeToFetch } from '../../../libs/settings/index.ts';
 import { failures } from '../../../libs/telemetry/index.ts';
 
@@ -28,17 +29,12 @@ function clientAuthentication({ clientSecret }: ProviderSignIn): oidc.ClientAuth
 
 const askProvider: oidc.CustomFetch = async (url, options) => {
   const response = await fetchOutbound(url, options as RequestInit).catch((error: Error) => {
-    throw new ProviderDown(reasonOf(error));
+    throw new ProviderDown(describeProviderError(error));
   });
   if (response.status < 500) return response;
   await response.body?.cancel();
   throw new ProviderDown(`The provider answered ${response.status}.`);
 };
-
-/** fetch and openid-client both wrap the error that says what happened. */
-function reasonOf({ message, cause }: Error): string {
-  return (cause instanceof Error && cause.message) || message;
-}
 
 /** As when the client secret has expired. Only the token endpoint's answer counts, since a browser can bring any error. */
 function refusesClient(error: unknown): boolean {
@@ -109,7 +105,7 @@ export class ProviderClient {
 
   private configuration(): Promise<oidc.Configuration> {
     return this.discovered.forceFetch(this.provider.issuer).catch((error: Error) => {
-      throw new ProviderDown(reasonOf(error));
+      throw new ProviderDown(describeProviderError(error));
     });
   }
 }

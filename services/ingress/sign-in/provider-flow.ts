@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Settings } from '../../../contracts/index.ts';
+import { describeProviderError } from '../../../libs/providers/index.ts';
 import { isSameSecret } from '../../../libs/token/same-secret.ts';
 import { Cookie } from '../auth/cookies.ts';
 import { type NotAccepted, refused, unavailable } from '../auth/login.ts';
 import { providerLogin } from '../auth/provider-login.ts';
 import type { User } from '../auth/user.ts';
 import type { Backend } from '../backend.ts';
-import { bounded } from '../http/caller-text.ts';
 import type { FlowSecrets, ProviderClient } from './provider-client.ts';
 
 export const callbackPath = '/v1/login/callback';
@@ -113,17 +113,7 @@ export class ProviderFlow {
   }
 
   private report({ issuer }: Flow, error: unknown): void {
-    const {
-      message,
-      error: code,
-      error_description: words = '',
-      cause,
-    } = error as Error & Record<string, string | undefined>;
-    const detail = code ? `${code} ${words}` : cause instanceof Error ? cause.message : '';
-    this.backend.log.warn(
-      { issuer, cause: bounded(`${message} ${detail}`, 1024) },
-      'a sign-in at a provider failed',
-    );
+    this.backend.log.warn({ issuer, cause: describeProviderError(error) }, 'a sign-in at a provider failed');
   }
 }
 
