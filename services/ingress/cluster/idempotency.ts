@@ -80,9 +80,8 @@ export class Idempotency {
     for (;;) {
       let first: KeyUse | undefined;
       try {
-        // Such a record does not say which spelling made it, and the same request must not run twice.
+        // Such a record does not say which spelling made it, so it counts for each until it expires.
         first = former && (await uses.read(keyFor(former.id)));
-        if (first?.fingerprint !== use.fingerprint) first = undefined;
         key = keyFor(former && first ? former.id : call.caller.id);
         first ??= (await uses.take(key, use)) ? use : await uses.read(key);
       } catch (err) {
