@@ -181,24 +181,6 @@ test('the status counts what the API does', async () => {
   await admin.expectAccessible();
 });
 
-test('the status shows who uses the shared stores, and frees them', async () => {
-  await api.create('Policy', 'hoarding', { allowedCommands: ['Get-Date'] });
-  const [keyId, secret] = ['hoarder', secretFor('hoarder')];
-  const key = { accessKeyId: keyId, sharedSecret: secret, impersonateUser: keyId, policy: 'hoarding' };
-  await api.create('ApiKey', keyId, key);
-  const authorization = `Bearer ${await stage.gateway.token({ keyId, secret })}`;
-  const caller = new Client(stage.gateway.url, { authorization, 'idempotency-key': 'once' });
-  const send = () => caller.send('POST', '/v1/runs', { script: 'Get-Date' });
-  expect((await send()).status).toBe(200);
-  await admin.open('status');
-  await admin.page.reload();
-  await admin.button('Remove the answers of key hoarder').click();
-  await admin.page.getByRole('dialog').getByRole('button', { name: 'Remove' }).click();
-  await until('the removal', async () => (await send()).json.code === 'run-lost');
-  await admin.page.getByRole('dialog').waitFor({ state: 'hidden' });
-  await admin.expectAccessible();
-});
-
 test("an edit that collides with another's loses neither", async () => {
   await api.remove('Policy', 'shared');
   const closed = { sandbox: { read: [], write: [], network: false }, transfers: { upload: [] } };
@@ -347,6 +329,24 @@ test('a Reader sees every item, and can change nothing', async () => {
   });
   expect(statuses).toEqual(Array(5).fill(403));
   await reader.leave();
+});
+
+test('the status shows who uses the shared stores, and frees them', async () => {
+  await api.create('Policy', 'hoarding', { allowedCommands: ['Get-Date'] });
+  const [keyId, secret] = ['hoarder', secretFor('hoarder')];
+  const key = { accessKeyId: keyId, sharedSecret: secret, impersonateUser: keyId, policy: 'hoarding' };
+  await api.create('ApiKey', keyId, key);
+  const authorization = `Bearer ${await stage.gateway.token({ keyId, secret })}`;
+  const caller = new Client(stage.gateway.url, { authorization, 'idempotency-key': 'once' });
+  const send = () => caller.send('POST', '/v1/runs', { script: 'Get-Date' });
+  expect((await send()).status).toBe(200);
+  await admin.open('status');
+  await admin.page.reload();
+  await admin.button('Remove the answers of key hoarder').click();
+  await admin.page.getByRole('dialog').getByRole('button', { name: 'Remove' }).click();
+  await until('the removal', async () => (await send()).json.code === 'run-lost');
+  await admin.page.getByRole('dialog').waitFor({ state: 'hidden' });
+  await admin.expectAccessible();
 });
 
 test('signing out ends the login on the server', { retry: 0 }, async () => {
