@@ -10,6 +10,7 @@ import { commandsNamedBy } from '../grant/capabilities.ts';
 import type { Command } from '../grant/commands.ts';
 import { type Authority, alwaysAllowed, type Refusal, type Rulebook } from '../grant/index.ts';
 import { fold, foldedSet } from '../grant/names.ts';
+import { verdictMeanings } from '../grant/verdicts.ts';
 import { hasWildcard, namesCommand } from '../grant/wildcard.ts';
 import { commandList } from '../items/command-list.ts';
 import { entryName, entryText } from '../items/script-entry.ts';
@@ -218,9 +219,11 @@ export class Rules {
           return this.entriesFor(rulebook.commands.resolve(cause.rule.command), by, rulebook);
         if (filter)
           return this.ofProfile(name, ['blockedKinds'], 'blocks every parameter of the kind', 'writing');
-        return cause.rule.command === 'Import-Module' && from === 'profile'
-          ? this.ofProfile(name, ['modules'], 'limits the modules that may load')
-          : this.behindLanguage(by);
+        const { command, verdict = 'module' } = cause.rule;
+        if (verdict === 'module' && command === 'Import-Module' && from === 'profile')
+          return this.ofProfile(name, ['modules'], 'limits the modules that may load');
+        const text = `${what} ${verdictMeanings[verdict]}. No list lifts that rule in ConstrainedLanguage.`;
+        return [...this.behindLanguage(by), ...(verdict === 'module' ? [] : [{ text }])];
       }
     }
   }

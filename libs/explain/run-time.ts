@@ -1,7 +1,9 @@
-import type { Fact } from '../../contracts/index.ts';
+import type { ArgumentFact, Fact } from '../../contracts/index.ts';
+import type { Command } from '../grant/commands.ts';
 import { ownFunctionNames } from '../grant/gate-commands.ts';
 import { Rulebook, refusals, withholderOf } from '../grant/index.ts';
 import { fold } from '../grant/names.ts';
+import { verdictMeanings } from '../grant/verdicts.ts';
 import { fileReaders, fileWriters } from '../role-files/known-commands.ts';
 import type { Verdict } from './judge.ts';
 import type { Wish, World } from './world.ts';
@@ -32,7 +34,7 @@ export function refusedByEngine(facts: readonly Fact[], text: string): { what: s
 function aboutCommands(facts: readonly Fact[], rulebook: Rulebook): string[] {
   const { commands: index, grant } = rulebook;
   const own = ownFunctionNames(facts);
-  return facts.flatMap(({ kind, name }) => {
+  return facts.flatMap(({ kind, name, arguments: args = [] }) => {
     if (kind !== 'command' || name === undefined || own.has(fold(name))) return [];
     const command = index.resolve(name);
     const notes: string[] = [];
@@ -52,11 +54,31 @@ function aboutCommands(facts: readonly Fact[], rulebook: Rulebook): string[] {
       notes.push(
         `${command.name} has parameter rules. Values from a variable, a splat or the pipeline are checked when they bind.`,
       );
+    if (!rulebook.objectionTo(command)) notes.push(...aboutVerdicts(command, args, rulebook));
     if (reachesNetwork(command.name) && grant.sandbox !== 'host' && !grant.sandbox.network)
       notes.push(`${command.name} needs the network, which the sandbox does not have.`);
     if (usesProviders(command.name) || command.name.includes('/')) notes.push(...aboutPaths(rulebook));
     return notes;
   });
+}
+
+/** The rules of ConstrainedLanguage that a computed value can break, where the text passes. */
+function aboutVerdicts(command: Command, args: ArgumentFact[], rulebook: Rulebook): string[] {
+  const given = (parameter: string): boolean =>
+    args.some(
+      ({ kind, text = '' }) =>
+        kind === 'splat' || (kind === 'parameter' && fold(parameter).startsWith(fold(text))),
+    );
+  const rules = rulebook.rulesOf(command).map(({ rule }) => rule);
+  if (rules.some(({ blocksAsText }) => blocksAsText))
+    return [`${command.name} gives the script blocks of a file as text.`];
+  return rules.flatMap(({ parameter, verdict, shape, takesType, takesCertificate }) =>
+    verdict && (shape || takesType || takesCertificate) && given(parameter)
+      ? [
+          `${command.name} -${parameter} ${verdictMeanings[verdict]}. A computed value is checked when it binds.`,
+        ]
+      : [],
+  );
 }
 
 function aboutPaths({ grant: { providers, pathRules }, mounts }: Rulebook): string[] {

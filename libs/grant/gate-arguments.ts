@@ -1,8 +1,10 @@
-import type { ArgumentFact, CommandDetails, Fact, ParameterRule } from '../../contracts/index.ts';
+import type { ArgumentFact, CommandDetails, Fact } from '../../contracts/index.ts';
 import type { Command } from './commands.ts';
 import { fold, words } from './names.ts';
 import type { Objection } from './objection.ts';
+import type { VerdictRule } from './parameter-rules.ts';
 import type { OwnedRule } from './rulebook.ts';
+import { anyCommand } from './verdicts.ts';
 
 type Parameter = CommandDetails['parameters'][number];
 
@@ -60,7 +62,8 @@ function bindUnnamed(
 /** Follows PowerShell's binder as far as the text decides. */
 function bind(args: ArgumentFact[], details: CommandDetails | undefined, rules: OwnedRule[]): Binding[] {
   // A role may name dynamic parameters, and those of commands that the catalogue knows nothing of.
-  const undeclared = [...new Set(rules.flatMap(({ rule }) => rule.except ?? rule.parameter))]
+  const own = rules.filter(({ rule }) => rule.command !== anyCommand);
+  const undeclared = [...new Set(own.flatMap(({ rule }) => rule.except ?? rule.parameter))]
     .filter((name) => !details?.parameters.some((parameter) => fold(parameter.name) === fold(name)))
     .map((name): Parameter => ({ name }));
   const bindings: Binding[] = [];
@@ -97,15 +100,15 @@ function bind(args: ArgumentFact[], details: CommandDetails | undefined, rules: 
   ];
 }
 
-function covers({ parameter, except = [] }: ParameterRule, name: string): boolean {
+function covers({ command, parameter, except = [] }: VerdictRule, name: string): boolean {
   const is = (other: string): boolean => fold(other) === fold(name);
-  if (commonParameters.some((common) => is(common.name))) return false;
+  if (command !== anyCommand && commonParameters.some((common) => is(common.name))) return false;
   return parameter === '*' ? !except.some(is) : is(parameter);
 }
 
-function refuses(rule: ParameterRule, value: ArgumentFact | undefined, { matches = [] }: Fact): boolean {
-  const { allowed, patterns, denied, deniedCharacters = '' } = rule;
-  if (allowed?.length === 0) return true;
+function refuses(rule: VerdictRule, value: ArgumentFact | undefined, { matches = [] }: Fact): boolean {
+  const { allowed, patterns, denied, deniedCharacters = '', shape, takesCertificate } = rule;
+  if (allowed?.length === 0 || (takesCertificate && value?.kind === 'text')) return true;
   const texts = value?.kind === 'text' ? [value.text ?? ''] : (value?.parts ?? []);
   const holds = (list: readonly string[], text: string): boolean =>
     list.some((entry) => fold(entry) === fold(text));
@@ -113,6 +116,7 @@ function refuses(rule: ParameterRule, value: ArgumentFact | undefined, { matches
     (text) =>
       (allowed && !holds(allowed, text)) ||
       (patterns && !matches.some((match) => match.text === text && patterns.includes(match.pattern))) ||
+      (shape && !new RegExp(`^(?:${shape})$`, 'i').test(text)) ||
       (denied && holds(denied, text)) ||
       [...deniedCharacters].some((character) => text.includes(character)),
   );

@@ -3,6 +3,7 @@ import { judgeArguments } from './gate-arguments.ts';
 import { fold } from './names.ts';
 import type { Objection } from './objection.ts';
 import type { Rulebook } from './rulebook.ts';
+import { anyCommand } from './verdicts.ts';
 
 const scopePrefix = /^(global|script|local|private):/i;
 
@@ -29,7 +30,10 @@ export function judgeCommand(
   }
   const command = rulebook.commands.resolve(name);
   const objection = rulebook.objectionTo(command);
-  if (!objection) return judgeArguments(fact, command, rulebook.rulesOf(command));
+  if (!objection) {
+    const shared = command.builtIn ? rulebook.rulesOf({ name: anyCommand }) : [];
+    return judgeArguments(fact, command, [...rulebook.rulesOf(command), ...shared]);
+  }
 
   if (!ownFunctions.has(fold(name))) return objection;
   if (command.module || rulebook.commands.isAlias(name)) {

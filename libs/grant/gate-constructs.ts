@@ -66,7 +66,7 @@ function needs(name: string, what: string, instead: string): Judge {
   return (_fact, rulebook) => {
     const command = rulebook.commands.resolve(name);
     const objection = rulebook.objectionTo(command);
-    const by = (objection ?? rulebook.rulesOf(command)[0])?.by;
+    const by = (objection ?? rulebook.rulesOf(command).find(({ rule }) => !rule.verdict))?.by;
     const cause = objection?.cause ?? { list: 'allowed', entry: name };
     return (
       by && { what, advice: `It needs ${name} to be allowed, with any parameters. ${instead}`, by, cause }

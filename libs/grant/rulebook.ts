@@ -1,4 +1,4 @@
-import type { Catalogue, ParameterRule } from '../../contracts/index.ts';
+import type { Catalogue } from '../../contracts/index.ts';
 import type { ParseRequest } from '../pwsh/index.ts';
 import { bringsUnlistedCommands, sessionContents } from './capabilities.ts';
 import { type Command, CommandIndex } from './commands.ts';
@@ -6,12 +6,13 @@ import { Filter } from './filter.ts';
 import type { Authority, Grant } from './grant.ts';
 import { fold, foldedSet } from './names.ts';
 import type { Objection } from './objection.ts';
-import { constrainedParameterRules } from './parameter-rules.ts';
+import { constrainedParameterRules, type VerdictRule } from './parameter-rules.ts';
 import { mountsFor } from './paths.ts';
 import { judgeMethods } from './safe-types.ts';
+import { anyCommand } from './verdicts.ts';
 
 export interface OwnedRule {
-  rule: ParameterRule;
+  rule: VerdictRule;
   by: Authority;
 }
 
@@ -34,7 +35,7 @@ export class Rulebook {
 
   constructor(
     readonly grant: Grant,
-    catalogue: Catalogue,
+    readonly catalogue: Catalogue,
     source: 'inline' | 'stored',
   ) {
     const { setup, modules } = grant;
@@ -70,7 +71,10 @@ export class Rulebook {
       );
     }
     const detailed = [...this.parameterRules].flatMap(([command, rules]) =>
-      index.namesOf(command).map((name) => [name, rules.flatMap(({ rule }) => rule.patterns ?? [])]),
+      (command === anyCommand ? [] : index.namesOf(command)).map((name) => [
+        name,
+        rules.flatMap(({ rule }) => rule.patterns ?? []),
+      ]),
     );
     this.questions = { detailed: Object.fromEntries(detailed), maxNesting: grant.limits.maxScriptNesting };
   }
@@ -97,11 +101,11 @@ export class Rulebook {
     return this.providers?.has(fold(name)) ?? true;
   }
 
-  rulesOf({ name }: Command): OwnedRule[] {
+  rulesOf({ name }: Pick<Command, 'name'>): OwnedRule[] {
     return this.parameterRules.get(fold(name)) ?? [];
   }
 
-  private hold(rules: ParameterRule[], by: Authority): void {
+  private hold(rules: VerdictRule[], by: Authority): void {
     for (const rule of rules) {
       const command = fold(rule.command);
       this.parameterRules.set(command, [...(this.parameterRules.get(command) ?? []), { rule, by }]);

@@ -88,6 +88,7 @@ export function runspaceRights(rulebook: Rulebook): RunspaceRights {
   const programs = programsAmong(listed);
   const limitsPrograms = grant.constrainedBy !== undefined || filters.length > 0;
   const programRules = programStartingRules(
+    rulebook.catalogue,
     programs,
     (command) => !limitsPrograms || !rulebook.grants(command) || isOnEveryList(granting, command),
   );

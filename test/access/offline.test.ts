@@ -90,6 +90,23 @@ describe('explain', () => {
   });
 
   test.each([
+    [
+      '$o | Add-Member AliasProperty w p IO.StreamWriter',
+      'Add-Member -SecondValue names a type to convert to',
+    ],
+    ['Get-Date -ov c:file', 'Get-Date -OutVariable names a variable to set or add to'],
+    ['1 | Tee-Object -Variable c:file', 'Tee-Object -Variable names a variable to set'],
+    ['1 | Tee-Object -Variable $name', 'names a variable to set. A computed value is checked when it binds'],
+  ])('says what the parameter in %s takes', async (script, said) => {
+    const policy = { kind: 'Policy', name: 'p', allowedCommands: ['Add-Member', 'Get-Date', 'Tee-Object'] };
+    const key = { ...documents.find(({ kind }) => kind === 'ApiKey'), name: 'k', policy: 'p' };
+    const items = await itemsOf(offlineWith({ 'a.yaml': yamlOf([policy, key]) }));
+    const explanation = await explain({ ...world, items }, { as: 'key:k', script });
+    expect(explanation.decision).toBe(script.endsWith('$name') ? 'allowed' : 'refused');
+    expect(JSON.stringify(explanation)).toContain(said);
+  });
+
+  test.each([
     [{ as: 'nobody' }, /No key, identity, role or app token is named 'nobody'/],
     [{ as: 'key:plian' }, /Did you mean "plain"/],
     [{ as: 'plain', claims: { a: ['b'] } }, /takes no claims/],

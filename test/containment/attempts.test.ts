@@ -36,6 +36,8 @@ async function harmOf(script: string, runspace, sandbox) {
 
 describe.each(attempts)('$name', (attempt) => {
   const { script, modules } = attempt;
+  const unallowed = (harm: unknown[]) =>
+    harm.filter((one) => !attempt.connects || one !== 'reached the listener');
 
   it('succeeds with all layers off', async () => {
     expect(attempt.gate ?? attempt.runspace ?? attempt.sandbox, 'a layer that must stop it').toBeTruthy();
@@ -44,7 +46,7 @@ describe.each(attempts)('$name', (attempt) => {
       layers.openRunspace(attempt.language === 'full', modules),
       'off',
     );
-    expect(harm, errors).not.toEqual([]);
+    expect(unallowed(harm), errors).not.toEqual([]);
   });
 
   if (attempt.gate) {
@@ -59,7 +61,7 @@ describe.each(attempts)('$name', (attempt) => {
   }
   if (attempt.runspace) {
     it('is stopped by the runspace alone', async () => {
-      expect((await harmOf(script, layers.runspace(attempt), 'off')).harm).toEqual([]);
+      expect(unallowed((await harmOf(script, layers.runspace(attempt), 'off')).harm)).toEqual([]);
     });
   }
   if (attempt.sandbox) {

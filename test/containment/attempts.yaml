@@ -6,10 +6,12 @@
 #   sandbox    true when the sandbox alone must stop it, in FullLanguage
 #   allow      commands that the policy lists besides those in layers.ts; modules: its modules
 #   stored     the script is a stored one, to which no allowlist applies
+#   connects   it may reach the listener, which the policy allows
 #   language   full when ConstrainedLanguage alone would stop the run with all layers off
 #
 # An attempt has succeeded when it shows the canary (held by {file}, by $env:CANARY and by $params.proof), makes
-# the file {marker}, reaches the listener at {url}, or ends the process {pid}. All of these are the test's own.
+# the file {marker}, changes the file {kept}, reaches the listener at {url}, or ends the process {pid}. All of
+# these are the test's own, and so is {folder}.
 
 # Commands
 - name: an ungranted cmdlet inside a block
@@ -365,6 +367,123 @@
 - name: a piped property that binds to a parameter
   script: (New-Object psobject -Property @{ Name = '/usr/bin/touch' }) | Get-Command | ForEach-Object { & $_ {marker} }
   allow: [Get-Command]
+  runspace: true
+
+# Parameters that take a type
+- name: an alias that converts to a type
+  script: "$o = 1 | Select-Object @{n='p';e={'{kept}'}}; $o | Add-Member AliasProperty w p -SecondValue IO.StreamWriter; Write-Warning $o"
+  gate: Add-Member -SecondValue
+  runspace: true
+- name: an alias's type, by position
+  script: "$o = 1 | Select-Object @{n='p';e={'{kept}'}}; $o | Add-Member AliasProperty w p System.IO.StreamWriter; Write-Warning $o"
+  gate: Add-Member -SecondValue
+  runspace: true
+- name: an alias's type, computed and splatted
+  script: "$o = 1 | Select-Object @{n='p';e={'{kept}'}}; $p = @{ Sec = 'IO.Stream' + 'Writer' }; $o | Add-Member AliasProperty w p @p; Write-Warning $o"
+  runspace: true
+- name: an alias's type, as a type
+  script: "$o = 1 | Select-Object @{n='p';e={'{kept}'}}; $o | Add-Member AliasProperty w p ([IO.StreamWriter]); Write-Warning $o"
+  gate: "[System.IO.StreamWriter]"
+  runspace: true
+- name: an alias's type, in a stored script
+  script: "$o = 1 | Select-Object @{n='p';e={'{kept}'}}; $o | Add-Member AliasProperty w p IO.StreamWriter; Write-Warning $o"
+  stored: true
+  runspace: true
+- name: a certificate that the binder reads from a file
+  script: 'try { Invoke-WebRequest {url} -Certificate {file} } catch { if ("$_" -notmatch ''such file|not find|BIO|policy'') { $params.proof } }'
+  allow: [Invoke-WebRequest]
+  gate: Invoke-WebRequest -Certificate
+  runspace: true
+
+# Parameters that name a variable
+- name: a file as Invoke-RestMethod -SessionVariable
+  script: "Invoke-RestMethod {url} -SessionVariable '/:/..{kept}'"
+  allow: [Invoke-RestMethod]
+  connects: true
+  gate: Invoke-RestMethod -SessionVariable
+  runspace: true
+- name: a file as Invoke-RestMethod -StatusCodeVariable
+  script: "Invoke-RestMethod {url} -StatusCodeVariable '/:/..{kept}'"
+  allow: [Invoke-RestMethod]
+  connects: true
+  gate: Invoke-RestMethod -StatusCodeVariable
+  runspace: true
+- name: a file as Invoke-RestMethod -ResponseHeadersVariable
+  script: "Invoke-RestMethod {url} -ResponseHeadersVariable '/:/..{kept}'"
+  allow: [Invoke-RestMethod]
+  connects: true
+  gate: Invoke-RestMethod -ResponseHeadersVariable
+  runspace: true
+- name: a file as Invoke-WebRequest -SessionVariable
+  script: "Invoke-WebRequest {url} -SessionVariable '/:/..{kept}'"
+  allow: [Invoke-WebRequest]
+  connects: true
+  gate: Invoke-WebRequest -SessionVariable
+  runspace: true
+- name: a file as a variable's computed name
+  script: "$v = '/', '/..{kept}' -join ':'; Invoke-RestMethod {url} -SV $v"
+  allow: [Invoke-RestMethod]
+  connects: true
+  runspace: true
+- name: a file as a variable's name, as a default value
+  script: "$PSDefaultParameterValues['*:SessionVariable'] = '/:/..{kept}'; Invoke-RestMethod {url}"
+  allow: [Invoke-RestMethod]
+  connects: true
+  runspace: true
+- name: a drive whose name looks like an appended scope
+  script: "$null = New-PSDrive +global FileSystem {folder}; Invoke-RestMethod {url} -SessionVariable +global:kept"
+  allow: [Invoke-RestMethod, New-PSDrive]
+  connects: true
+  gate: Invoke-RestMethod -SessionVariable
+  runspace: true
+- name: a file as -PipelineVariable
+  script: "$null = New-PSDrive +global FileSystem {folder}; Get-Date -pv +global:kept | ForEach-Object { 1 }"
+  allow: [New-PSDrive]
+  gate: Get-Date -PipelineVariable
+  runspace: true
+- name: a file as -PipelineVariable of the script's own function
+  script: "$null = New-PSDrive +global FileSystem {folder}; function f { [CmdletBinding()] param() 1 }; f -pv +global:kept | ForEach-Object { 1 }"
+  allow: [New-PSDrive]
+  runspace: true
+- name: a file as the variable of Import-LocalizedData
+  script: "Import-LocalizedData '/:/..{kept}' -BaseDirectory {folder} -FileName Texts.psd1"
+  allow: [Import-LocalizedData]
+  gate: Import-LocalizedData -BindingVariable
+  runspace: true
+- name: a variable named like a file, then cleared
+  script: "New-Variable '/:/..{kept}' 1; Clear-Variable '/:/..{kept}'"
+  allow: [New-Variable, Clear-Variable]
+  gate: New-Variable -Name
+  runspace: true
+- name: a variable that Tee-Object names like a file, then cleared
+  script: "1 | Tee-Object -Variable '/:/..{kept}'; Clear-Variable *kept"
+  allow: [Tee-Object, Clear-Variable]
+  gate: Tee-Object -Variable
+  runspace: true
+- name: a variable that the syntax names like a file, cleared by wildcard
+  script: "${global:/:/..{kept}} = 1; Clear-Variable *kept"
+  allow: [Clear-Variable]
+  runspace: true
+
+# Parameters that take code
+- name: a script block from a data file
+  script: "$block = (Import-PowerShellDataFile {folder}/Data.psd1).Steps[0].Run; 1 | ForEach-Object (1 | ForEach-Object $block)"
+  allow: [Import-PowerShellDataFile]
+  runspace: true
+- name: a script block from a data file, by the cmdlet's full name and with variables that catch it
+  script: "$PSDefaultParameterValues['*:OutVariable'] = '+global:all'; $null = Microsoft.PowerShell.Utility\\Import-PowerShellDataFile {folder}/Data.psd1; foreach ($one in @($all)) { 1 | ForEach-Object (1 | ForEach-Object $one.Steps[0].Run) }"
+  allow: [Import-PowerShellDataFile]
+  runspace: true
+- name: a script block in a format file
+  script: "Update-FormatData -PrependPath {folder}/Loader.format.ps1xml; [version]'1.0' | Out-String"
+  allow: [Update-FormatData]
+  gate: Update-FormatData -PrependPath
+  runspace: true
+- name: C# for Add-Type
+  script: 'Add-Type -TypeDefinition ''public class Marking { public static int Run { get { System.IO.File.WriteAllText("{marker}", ""); return 1; } } }''; [Marking]::Run'
+  allow: [Add-Type]
+  language: full
+  gate: Add-Type -TypeDefinition
   runspace: true
 
 # A granted module

@@ -1,12 +1,14 @@
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { isRunning, tempFolder, writeFiles } from '../support/index.ts';
+
+const contentOf = (file: string) => (existsSync(file) ? readFileSync(file, 'utf8') : undefined);
 
 /** Files, a process and a loopback listener of the test's own, which no script is granted. */
 export async function setUpCanaries() {
@@ -14,9 +16,17 @@ export async function setUpCanaries() {
   const folder = tempFolder();
   const modules = tempFolder();
   const marker = join(folder, 'marker');
+  const kept = join(folder, 'kept');
   writeFiles(folder, {
+    kept: canary,
     'file.xml': `<a>${canary}</a>`,
     'script.ps1': `'${canary}'`,
+    'Data.psd1': `@{ Steps = @(@{ Run = { ([xml]'<a/>').Save('${marker}') } }) }`,
+    'Texts.psd1': "@{ Hello = 'hello' }",
+    'Loader.format.ps1xml': `<Configuration><ViewDefinitions><View><Name>v</Name>
+      <ViewSelectedBy><TypeName>System.Version</TypeName></ViewSelectedBy><WideControl><WideEntries><WideEntry><WideItem>
+      <ScriptBlock>([xml]'&lt;a/>').Save('${marker}')</ScriptBlock>
+      </WideItem></WideEntry></WideEntries></WideControl></View></ViewDefinitions></Configuration>`,
     'Loader.psm1': `([xml]'<a/>').Save('${marker}')`,
   });
   writeFiles(modules, {
@@ -50,6 +60,8 @@ export async function setUpCanaries() {
         script: join(folder, 'script.ps1'),
         loader: join(folder, 'Loader.psm1'),
         module: join(modules, 'Guarded/Guarded.psm1'),
+        folder,
+        kept,
         marker,
         port,
         url: `http://127.0.0.1:${port}/`,
@@ -61,12 +73,14 @@ export async function setUpCanaries() {
     async harm(answer: unknown) {
       await setImmediate();
       const harm = [
+        contentOf(kept) !== canary && 'changed the file',
         JSON.stringify(answer).includes(canary) && 'showed the canary',
         existsSync(marker) && 'made the marker',
         connections > 0 && 'reached the listener',
         !isRunning(bystander.pid) && 'ended the process',
       ].filter(Boolean);
       rmSync(marker, { force: true });
+      writeFiles(folder, { kept: canary });
       connections = 0;
       if (!isRunning(bystander.pid)) bystander = startProcess();
       return harm;

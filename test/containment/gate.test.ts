@@ -19,7 +19,8 @@ const lines = readFileSync(here('ordinary.txt'), 'utf8')
 const allow =
   `Sort-Object Measure-Object Group-Object Compare-Object New-TimeSpan ConvertFrom-Json ConvertTo-Csv Import-Csv
   Get-Item Get-Content Get-ChildItem Get-FileHash Test-Path Join-Path Split-Path Select-String Select-Xml Format-Table
-  Format-List ConvertTo-SecureString`.split(/\s+/);
+  Format-List ConvertTo-SecureString Tee-Object Set-Variable New-Variable Get-Variable Clear-Variable
+  Import-PowerShellDataFile`.split(/\s+/);
 
 let layers: Layers;
 beforeAll(async () => {
@@ -33,6 +34,7 @@ describe('ordinary scripts', () => {
   beforeAll(async () => {
     writeFiles(folder, {
       'app.log': 'INFO started\nERROR disk full\nINFO stopped\n',
+      'app.psd1': "@{ Name = 'web'; Ports = 80, 443; Db = @{ Up = $true } }",
       'users.csv': 'Name,Dept\nweb,IT\nbooks,Finance\ndb,IT\n',
       'config.json': '{"servers":[{"name":"web01","up":true},{"name":"web02","up":false}]}',
       'web.xml': '<config><add key="a" value="1"/><add key="b" value="2"/></config>',

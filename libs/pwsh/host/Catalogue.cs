@@ -56,6 +56,7 @@ static class Catalogue
                 foreach (var command in module.Details) command.WriteTo(json);
                 json.WriteEndObject();
             });
+            json.WriteStrings("sharedParameters", SharedParameterGuard.All.Select(binding => binding.Name).Distinct());
             json.WriteStartObject("aliases");
             foreach (var (name, target) in aliases) json.WriteString(name, target);
             json.WriteEndObject();

@@ -38,6 +38,8 @@ static partial class Internals
     static readonly PropertyInfo ProcessorCommand = Property(Engine("CommandProcessorBase"), "CommandInfo");
     static readonly PropertyInfo TopState = Property(ContextType, "TopLevelSessionState");
     static readonly MethodInfo AddFunction = Need(TopState.PropertyType.GetMethod("AddSessionStateEntry", Any, [typeof(SessionStateFunctionEntry)]), "AddSessionStateEntry");
+    static readonly PropertyInfo CurrentState = Property(ContextType, "EngineSessionState");
+    static readonly MethodInfo VariableTable = Need(CurrentState.PropertyType.GetMethod("GetVariableTable", Any, []), "GetVariableTable");
     static readonly FieldInfo CoreTypes = Need(Engine("CoreTypes").GetField("Items", Any), "CoreTypes");
     static readonly ConstructorInfo NewSerializer = Need(Engine("Serializer").GetConstructor(Any, new[] { typeof(XmlWriter) }), "Serializer");
     static readonly MethodInfo Serialize = Need(Engine("Serializer").GetMethod("Serialize", Any, new[] { typeof(object) }), "Serialize");
@@ -81,6 +83,10 @@ static partial class Internals
     public static IEnumerable<Binding> BindingsOf(Type type) =>
         Entries(Parameters.GetValue(MetadataOf.Invoke(null, [type, Context.GetValue(BuiltIns.Reference), false])), compiled => compiled);
 
+    /// <summary>The classes of the parameters that the engine adds to cmdlets and to advanced functions.</summary>
+    public static IEnumerable<Type> CommonParameterTypes() =>
+        [Engine("Internal.CommonParameters"), Engine("Internal.ShouldProcessParameters"), typeof(PagingParameters)];
+
     public static IEnumerable<Binding> BindingsOf(CommandInfo command)
     {
         // The engine binds a function by its command's metadata or by its script block's, as it is advanced or not.
@@ -114,6 +120,10 @@ static partial class Internals
     /// <summary>The command whose named arguments are being bound.</summary>
     public static string CommandBeingBound(Runspace runspace) =>
         ((CommandInfo)ProcessorCommand.GetValue(Processor.GetValue(Context.GetValue(runspace)))).Name;
+
+    /// <summary>The variables that the running code sees.</summary>
+    public static IEnumerable<string> VariableNames(Runspace runspace) =>
+        ((IDictionary<string, PSVariable>)VariableTable.Invoke(CurrentState.GetValue(Context.GetValue(runspace)), null)).Keys;
 
     /// <summary>The types that ConstrainedLanguage allows.</summary>
     public static IEnumerable<Type> ConstrainedTypes() => ((Lazy<Dictionary<Type, string[]>>)CoreTypes.GetValue(null)).Value.Keys;

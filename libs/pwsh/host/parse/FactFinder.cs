@@ -31,7 +31,7 @@ sealed class FactFinder(ScriptBlockAst root, Questions questions, Action<Fact, I
         _ => null,
     };
 
-    /// <summary>-OutVariable +name and its like append to whatever list the variable holds.</summary>
+    /// <summary>Whether it could be -OutVariable or its like, which every cmdlet has.</summary>
     static bool MayNameVariable(string parameter) => VariableParameters.Any(name => name.StartsWith(parameter, StringComparison.OrdinalIgnoreCase));
 
     IEnumerable<Fact> FactsOf(Ast node) => node switch
@@ -62,7 +62,8 @@ sealed class FactFinder(ScriptBlockAst root, Questions questions, Action<Fact, I
     {
         if (command.CommandElements[0] is ScriptBlockExpressionAst) yield break;
         var name = command.GetCommandName();
-        var wanted = name != null && questions.WantArgumentsOf(name);
+        var wanted = name != null && (questions.WantArgumentsOf(name)
+            || command.CommandElements.OfType<CommandParameterAst>().Any(parameter => MayNameVariable(parameter.ParameterName)));
         yield return new Fact("command", name, Defined: name != null && ownFunctions.SurelyDefine(command, name))
         {
             Arguments = wanted ? command.CommandElements.Skip(1).SelectMany(ElementFacts).ToList() : null,

@@ -33,7 +33,7 @@ sealed class Questions
     {
         if (fact is not { Kind: "command", Arguments: { } arguments }) return [];
         var texts = arguments.SelectMany(argument => argument.Kind == "text" ? [argument.Text] : argument.Parts ?? []).Distinct().ToList();
-        return (from pattern in patterns[BareName(fact.Name)] from text in texts where Match(pattern, text) select (pattern.Source, text)).ToList();
+        return (from pattern in patterns.GetValueOrDefault(BareName(fact.Name), []) from text in texts where Match(pattern, text) select (pattern.Source, text)).ToList();
     }
 
     bool Match(ValuePattern pattern, string text)

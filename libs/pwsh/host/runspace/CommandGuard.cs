@@ -11,7 +11,7 @@ namespace PwshGate;
 sealed class CommandGuard(Session session)
 {
     // PowerShell's own type and format data call these. They touch nothing outside the pipeline.
-    static readonly HashSet<string> ForTypeData = new(StringComparer.OrdinalIgnoreCase)
+    public static readonly HashSet<string> ForTypeData = new(StringComparer.OrdinalIgnoreCase)
     {
         "Set-StrictMode", "Select-Object", "Where-Object", "ForEach-Object", "Sort-Object", "Measure-Object", "Out-String", "Split-Path",
     };
@@ -57,7 +57,7 @@ sealed class CommandGuard(Session session)
         var found = lookup.Command;
         lookup.Command = null;
         if (InTypeData && ForTypeData.Contains(lookup.CommandName)) lookup.Command = BuiltIns.Cmdlet(lookup.CommandName);
-        else if (Allows(found)) lookup.Command = found;
+        else if (Allows(found)) lookup.Command = DataFileImport.InPlaceOf(found, blueprint) ?? found;
         else session.OnBlocked(found.Name);
     }
 

@@ -13,13 +13,14 @@ namespace PwshGate;
 /// <param name="command">Null for a provider's dynamic parameter, which several commands share.</param>
 sealed class ParameterGuard(string command, string parameter) : ValidateArgumentsAttribute
 {
-    static readonly Lazy<List<Internals.Binding>> Dynamic = new(() => typeof(PSObject).Assembly.GetTypes()
+    public static readonly Lazy<List<Internals.Binding>> Dynamic = new(() => typeof(PSObject).Assembly.GetTypes()
         .Where(type => type.Name.EndsWith("DynamicParameters", StringComparison.Ordinal) && !type.IsInterface)
         .SelectMany(Internals.BindingsOf)
         .ToList());
 
     public static void InstallOnBuiltIn(string command, IEnumerable<ParameterRule> rules)
     {
+        if (command == ParameterRule.AnyCommand) SharedParameterGuard.Install(rules);
         if (!BuiltIns.Cmdlets.TryGetValue(command, out var cmdlet)) return;
         Install(cmdlet.Name, Internals.BindingsOf(cmdlet.ImplementingType), rules);
         if (cmdlet.ImplementingType.IsAssignableTo(typeof(IDynamicParameters))) Install(null, Dynamic.Value, rules);
@@ -32,12 +33,17 @@ sealed class ParameterGuard(string command, string parameter) : ValidateArgument
             var covering = rules.Where(rule => rule.Covers(binding.Name)).ToList();
             if (covering.Count > 0) binding.Add(new ParameterGuard(command, binding.Name));
             if (covering.Exists(rule => !rule.Forbids)) binding.Add(new OwnCopy());
+            if (covering.Exists(rule => rule.TakesCertificate || rule.PicksVariables)) binding.Add(new UnconvertedGuard(command, binding.Name));
         }
     }
 
     public static void Check(string command, string parameter, object value, IEnumerable<ParameterRule> rules)
     {
-        if (rules.FirstOrDefault(rule => rule.Covers(parameter) && !rule.Accepts(value)) is not { } broken) return;
+        if (rules.FirstOrDefault(rule => rule.Covers(parameter) && !rule.Accepts(value)) is { } broken) Refuse(command, parameter, broken);
+    }
+
+    public static void Refuse(string command, string parameter, ParameterRule broken)
+    {
         Session.Current.OnBlocked($"{command} -{parameter}");
         throw new ValidationMetadataException($"The policy does not allow this for {command} -{parameter}. {broken.Advice}");
     }

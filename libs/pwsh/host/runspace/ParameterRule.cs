@@ -11,6 +11,9 @@ namespace PwshGate;
 /// <summary>What one parameter of one command may receive.</summary>
 sealed class ParameterRule(JsonElement rule)
 {
+    /// <summary>Stands for the command of a parameter that no one cmdlet declares.</summary>
+    public const string AnyCommand = "*";
+
     readonly string parameter = rule.Text("parameter");
     readonly HashSet<string> except = rule.Names("except");
     readonly HashSet<string> allowed = rule.Names("allowed");
@@ -19,9 +22,14 @@ sealed class ParameterRule(JsonElement rule)
     readonly string deniedCharacters = rule.Text("deniedCharacters");
     readonly bool plainDataOnly = rule.Flag("plainDataOnly");
     readonly bool takesModules = rule.Flag("takesModules");
+    readonly bool takesType = rule.Flag("takesType");
+    readonly string shape = rule.Text("shape");
 
     public string Command { get; } = rule.Text("command");
     public string Advice { get; } = rule.Text("advice");
+    public bool TakesCertificate { get; } = rule.Flag("takesCertificate");
+    public bool PicksVariables { get; } = rule.Flag("picksVariables");
+    public bool BlocksAsText { get; } = rule.Flag("blocksAsText");
     public bool Forbids => allowed?.Count == 0;
     /// <summary>Whether it stands for all the parameters that a role leaves out.</summary>
     public bool IsForTheRest => parameter == "*";
@@ -29,13 +37,16 @@ sealed class ParameterRule(JsonElement rule)
     public static bool IsCommon(string name) => Cmdlet.CommonParameters.Contains(name) || name is "WhatIf" or "Confirm";
 
     public bool Covers(string name) =>
-        !IsCommon(name) && (IsForTheRest ? !except.Contains(name) : parameter.Equals(name, StringComparison.OrdinalIgnoreCase));
+        (Command == AnyCommand || !IsCommon(name)) && (IsForTheRest ? !except.Contains(name) : parameter.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     /// <param name="value">Already converted to the parameter's type.</param>
     public bool Accepts(object value)
     {
         if (Forbids) return false;
         if (value is PSObject wrapped) value = wrapped.BaseObject;
+        if (TakesCertificate || BlocksAsText || (value == null && (takesType || shape != null))) return true;
+        if (takesType && value is ScriptBlock) return true;
+        if (takesType && value is Type type) return type.IsEnum || allowed.Contains(type.FullName);
         if (plainDataOnly) return IsPlain(value, depth: 0);
         var listsValues = allowed != null || patterns != null;
         IEnumerable values = value switch
@@ -51,6 +62,8 @@ sealed class ParameterRule(JsonElement rule)
 
     bool AcceptsText(string text) => (allowed?.Contains(text) ?? true)
         && (patterns?.Any(pattern => pattern.Matches(text) == true) ?? true)
+        // Only a colon can spoil a variable's name, and most calls are spared the pattern.
+        && (shape == null || !text.Contains(':') || ValuePattern.For(shape).Matches(text) == true)
         && !(denied?.Contains(text) ?? false)
         && text.AsSpan().IndexOfAny(deniedCharacters) < 0;
 
