@@ -31,15 +31,20 @@ function readDefinitions(
   });
 }
 
+const hazards = {
+  code: (call: string): string =>
+    `turns text into code with ${call}, so it takes only plain words from its caller.`,
+  command: (call: string): string =>
+    `could take its caller's text for a command's name with ${call}, so that parameter needs a ValidateSet or a ValidatePattern.`,
+  unseen: (call: string): string =>
+    `lets any text of its caller's reach ${call}. If that can run the text, give the parameter a ValidateSet or a ValidatePattern.`,
+};
+
 export function readFunctions(reader: DataReader, node: DataNode | undefined): Definition[] {
   return readDefinitions(reader, node, ['FunctionDefinitions', 'ScriptBlock', '{ ... }'], (body, name) => {
     if (body.kind !== 'block') return reader.error(body, 'ScriptBlock must be a script block, in braces.');
-    for (const call of body.evaluations ?? []) {
-      reader.warn(
-        call,
-        `The function ${quote(name)} turns text into code with ${call.name}, so it takes only plain words from its caller.`,
-      );
-    }
+    for (const call of body.evaluations ?? [])
+      reader.warn(call, `The function ${quote(name)} ${hazards[call.hazard ?? 'code'](call.name)}`);
     return body.text;
   });
 }

@@ -326,8 +326,7 @@ describe('parameter rules hold for the value that is received', () => {
 describe("a role's functions", () => {
   const visible = {
     'Get-First': 'param($Items) $Items | Select-Object -First 1',
-    'Get-Note':
-      'param($Folder) "$(Get-Content "$Folder/note.txt")"; [math]::Sqrt(9); & "$Folder/tools/other"',
+    'Get-Note': `param($Folder) "$(Get-Content "$Folder/note.txt")"; [math]::Sqrt(9); & '{folder}/tools/other'`,
     'Get-Length': 'param($Label) $secret = Get-Secret; "$Label $($secret.Length)"',
     'Use-Call': 'param($It) & $It',
     'Use-Dot': 'param($It) . $It',
@@ -357,7 +356,7 @@ describe("a role's functions", () => {
   let caller: Caller;
 
   beforeAll(async () => {
-    caller = await bench.caller(role);
+    caller = await bench.caller(role.replace('{folder}', folder));
   });
 
   it('use commands, providers, programs and .NET that their caller lacks', async () => {

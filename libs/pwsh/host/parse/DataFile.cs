@@ -145,9 +145,10 @@ static partial class DataFile
             case ScriptBlockExpressionAst block:
                 json.WriteString("kind", "block");
                 json.WriteString("text", block.Extent.Text[1..^1]);
-                json.WriteObjects("evaluations", RoleCode.EvaluationsIn(block), evaluation =>
+                json.WriteObjects("evaluations", RoleCode.HazardsIn(block.ScriptBlock), evaluation =>
                 {
                     json.WriteString("name", evaluation.Name);
+                    json.WriteString("hazard", evaluation.Hazard.ToString().ToLowerInvariant());
                     WritePlace(json, evaluation.Node);
                 });
                 FunctionDetails.Write(json, block.ScriptBlock);

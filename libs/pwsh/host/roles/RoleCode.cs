@@ -21,10 +21,13 @@ sealed class RoleCode
 
     readonly Dictionary<string, Ast> bodies = new(StringComparer.OrdinalIgnoreCase);
     readonly ILookup<string, IScriptExtent> pipelinesByCommand;
+    readonly Dictionary<(Ast, ParameterAst), Hazard> hazards = new();
+    readonly RoleSource source;
 
-    public RoleCode(IEnumerable<FunctionInfo> functions)
+    public RoleCode(IEnumerable<FunctionInfo> functions, IEnumerable<(string Name, string Value)> aliases)
     {
         foreach (var function in functions) bodies[function.Name] = function.ScriptBlock.Ast;
+        source = new RoleSource(bodies, aliases);
         pipelinesByCommand = bodies.Values.SelectMany(NamedCallsIn).ToLookup(call => call.GetCommandName(), call => call.Parent.Extent, StringComparer.OrdinalIgnoreCase);
     }
 
@@ -39,6 +42,38 @@ sealed class RoleCode
         seen ??= new(StringComparer.OrdinalIgnoreCase);
         if (!seen.Add(function) || !bodies.TryGetValue(function, out var body)) return false;
         return EvaluationsIn(body).Any() || NamedCallsIn(body).Any(call => EvaluatesText(call.GetCommandName(), seen));
+    }
+
+    /// <summary>What a caller's text for one parameter could become.</summary>
+    /// <param name="parameter">Null for unnamed and piped values.</param>
+    public Hazard HazardOf(string function, string parameter, Func<string, bool> isRuled)
+    {
+        var body = bodies[function];
+        var declared = RoleSource.ParametersOf(body).FirstOrDefault(one => RoleSource.NameOf(one.Name) == parameter?.ToLowerInvariant());
+        if (hazards.TryGetValue((body, declared), out var known)) return known;
+        return hazards[(body, declared)] = new TextUses(source, new TextFlow(source, body, declared, isRuled)).All().Select(use => use.Hazard).DefaultIfEmpty().Max();
+    }
+
+    /// <summary>Whether a string of the role's, such as one for Invoke-Expression, spells out the command's name.</summary>
+    public bool Quotes(string command) => source.Nodes.Any(node => node is StringConstantExpressionAst { StringConstantType: not StringConstantType.BareWord } or ExpandableStringExpressionAst
+        && Regex.IsMatch(node.Extent.Text, $@"(?<![\w-]){Regex.Escape(command)}(?![\w$-])", Options));
+
+    /// <summary>Whether the value is a script block that was made from text.</summary>
+    public static bool MakesBlock(Ast value, RoleSource source) => value switch
+    {
+        ParenExpressionAst paren => MakesBlock(paren.Pipeline.GetPureExpression(), source),
+        VariableExpressionAst variable => source.OnlyValueOf(variable) is CommandExpressionAst { Expression: InvokeMemberExpressionAst call } && MakesBlock(call, source),
+        InvokeMemberExpressionAst => Evaluator(value) is { } name && name.Contains("ScriptBlock", StringComparison.OrdinalIgnoreCase),
+        _ => false,
+    };
+
+    /// <summary>What validation tells of one function, whose role it does not know.</summary>
+    public static IEnumerable<(string Name, Ast Node, Hazard Hazard)> HazardsIn(ScriptBlockAst body)
+    {
+        var source = new RoleSource(new() { [""] = body }, []);
+        return new TextUses(source, new TextFlow(source, body, null)).All()
+            .Concat(EvaluationsIn(body).Select(found => (found.Name, found.Node, Hazard: Hazard.Code)))
+            .OrderByDescending(use => use.Hazard).DistinctBy(use => use.Name);
     }
 
     public static bool IsPlainWord(string text) => PlainWord.IsMatch(text);
@@ -69,7 +104,7 @@ sealed class RoleCode
         body.FindAll(node => node is CommandAst call && call.GetCommandName() != null, searchNestedScriptBlocks: true).Cast<CommandAst>();
 
     /// <summary>Each way in which a body makes code out of text, once.</summary>
-    public static IEnumerable<(string Name, Ast Node)> EvaluationsIn(Ast body) => body.FindAll(_ => true, searchNestedScriptBlocks: true)
+    static IEnumerable<(string Name, Ast Node)> EvaluationsIn(Ast body) => body.FindAll(_ => true, searchNestedScriptBlocks: true)
         .Select(node => (Name: Evaluator(node), Node: node)).Where(found => found.Name != null).DistinctBy(found => found.Name);
 
     static string Evaluator(Ast node) => node switch

@@ -12,6 +12,8 @@ sealed class Backstage(Session session, SilentHost host) : IDisposable
 {
     /// <summary>All that the caller has passed here. No part of it may be taken for a command's name.</summary>
     readonly HashSet<string> callerTexts = new(StringComparer.OrdinalIgnoreCase);
+    /// <summary>Those that no set or pattern has chosen. Code that is made from text may not build a name from one.</summary>
+    readonly HashSet<string> freeTexts = new(StringComparer.OrdinalIgnoreCase);
     List<PSVariable> startVariables;
     Runspace runspace;
     BridgeTarget running;
@@ -40,9 +42,10 @@ sealed class Backstage(Session session, SilentHost host) : IDisposable
         return BuiltIns.Within(Runspace, () => BridgeTarget.Resolve(module.ExportedCommands[target.Name]));
     }
 
-    public void Run(BridgeTarget target, CommandInfo command, IEnumerable<object> passed, Action invoke)
+    public void Run(BridgeTarget target, CommandInfo command, BridgedCall call, Action invoke)
     {
-        if (target.Module == null) callerTexts.UnionWith(passed.SelectMany(value => RoleCode.TextsIn(value)));
+        if (target.Module == null) callerTexts.UnionWith(call.Values.SelectMany(value => RoleCode.TextsIn(value)));
+        if (target.Module == null) freeTexts.UnionWith(call.FreeValues.SelectMany(free => RoleCode.TextsIn(free.Value)).Where(text => text.Length > 0));
         (running, toSupply) = (target, command);
         try
         {
@@ -76,12 +79,22 @@ sealed class Backstage(Session session, SilentHost host) : IDisposable
                     return;
                 }
                 if (engine.SessionState.Module != null || running == null) return;
-                if (!callerTexts.Any(text => text.Contains(lookup.CommandName, StringComparison.OrdinalIgnoreCase))) return;
-                if (blueprint.RoleCode.Names(lookup.CommandName, opened.Debugger.GetCallStack().FirstOrDefault()?.Position)) return;
+                if (!IsCallers(lookup.CommandName, opened)) return;
                 lookup.StopSearch = true;
                 session.OnBlocked($"{running.Name} (text as a command)");
             };
         });
+    }
+
+    /// <summary>Whether a name that is being looked up comes from the caller's text, and not from the role's source.</summary>
+    bool IsCallers(string name, Runspace opened)
+    {
+        var isPassed = callerTexts.Any(text => text.Contains(name, StringComparison.OrdinalIgnoreCase));
+        var mayBeBuilt = running.EvaluatesText && freeTexts.Any(text => name.Contains(text, StringComparison.OrdinalIgnoreCase));
+        if (!isPassed && !mayBeBuilt) return false;
+        var (code, position) = (session.Blueprint.RoleCode, opened.Debugger.GetCallStack().FirstOrDefault()?.Position);
+        if (code.Names(name, position)) return false;
+        return isPassed || (position?.File == null && !code.Quotes(name) && !CommandGuard.ForTypeData.Contains(name.Split('\\')[^1]));
     }
 
     /// <summary>The caller's runspace may have no PATH.</summary>

@@ -94,7 +94,7 @@ sealed class Blueprint
         var builtInFunctions = BridgeTarget.FunctionsIn(typeSource).Select(function => function.ScriptBlock).ToHashSet();
         Setup.LoadInto(typeSource, withFormats: true);
         var roleFunctions = BridgeTarget.FunctionsIn(typeSource).Where(function => !builtInFunctions.Contains(function.ScriptBlock)).ToList();
-        RoleCode = new RoleCode(roleFunctions);
+        RoleCode = new RoleCode(roleFunctions, Setup.Aliases);
         var wildcards = setupCommands.Select(entry => new WildcardPattern(entry, WildcardOptions.IgnoreCase)).ToList();
         bool Shows(string name, string module) => wildcards.Exists(entry => entry.IsMatch(name) || entry.IsMatch($"{module}\\{name}"));
 

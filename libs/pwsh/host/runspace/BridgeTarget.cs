@@ -32,6 +32,10 @@ sealed class BridgeTarget(string name, string module, CommandInfo command, Bluep
     /// <summary>A cmdlet's name needs a verb and a noun; a function's does not.</summary>
     public string StandInName => name.IndexOf('-') is > 0 and var dash && dash < name.Length - 1 ? name : StandInPrefix + name;
 
+    /// <param name="parameter">Null for unnamed and piped values.</param>
+    public Hazard HazardOf(string parameter) =>
+        module == null ? blueprint.RoleCode.HazardOf(name, parameter, other => Rules.Any(rule => rule.Covers(other))) : Hazard.None;
+
     public static string SlotName(int position) => $"_Position{position}";
 
     public static BridgeTarget Behind(string standInName) => Session.Current.Blueprint.Bridged.GetValueOrDefault(standInName)

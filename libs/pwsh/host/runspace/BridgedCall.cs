@@ -51,7 +51,7 @@ sealed class BridgedCall
         {
             ParameterGuard.Check(target.Name, piped != null ? "(pipeline input)" : "(extra arguments)", null, rules);
         }
-        if (target.EvaluatesText) RefuseFreeText();
+        if (target.Module == null) RefuseFreeText();
     }
 
     public void AddTo(PowerShell shell)
@@ -60,12 +60,36 @@ sealed class BridgedCall
         foreach (var (name, value) in named) shell.AddParameter(name, value);
     }
 
-    /// <summary>Where a role has a set or a pattern, its author has chosen what may be passed.</summary>
+    /// <summary>The values that the role's author has not chosen with a set or a pattern, and their parameters where named.</summary>
+    public IEnumerable<(string Parameter, object Value)> FreeValues => named.Concat(Defaults)
+        .Where(pair => !PassedOn.Contains(pair.Key) && !target.Rules.Any(rule => rule.Covers(pair.Key)))
+        .Select(pair => (pair.Key, pair.Value))
+        .Concat(unnamed.Concat(piped ?? []).Select(value => ((string)null, value)));
+
     void RefuseFreeText()
     {
-        var free = named.Concat(Defaults).Where(pair => !target.Rules.Any(rule => rule.Covers(pair.Key))).Select(pair => pair.Value).Concat(unnamed).Concat(piped ?? []);
-        if (free.SelectMany(value => RoleCode.TextsIn(value, opaque: " ")).All(RoleCode.IsPlainWord)) return;
-        Session.Current.OnBlocked($"{target.Name} (text as code)");
-        throw new PSArgumentException($"{target.Name} makes code out of text, so it takes only single words of letters, digits, dots, dashes and underscores.");
+        foreach (var (parameter, value) in FreeValues)
+        {
+            var texts = RoleCode.TextsIn(value, opaque: " ").ToList();
+            if (texts.Count == 0) continue;
+            var hazard = target.HazardOf(parameter);
+            if (hazard == Hazard.Command)
+            {
+                Refuse("a command", $"could take {(parameter == null ? "an unnamed or piped value" : $"-{parameter}")} for a command's name, "
+                    + "so that needs a named parameter for which the role has a ValidateSet or a ValidatePattern.");
+            }
+            // To a program, a word that starts with a dash is an option.
+            var isOption = hazard == Hazard.Code && texts.Exists(text => text.StartsWith('-') && !double.TryParse(text, out _));
+            if (isOption || ((hazard == Hazard.Code || target.EvaluatesText) && !texts.TrueForAll(RoleCode.IsPlainWord)))
+            {
+                Refuse("code", "makes code out of text, so it takes only single words of letters, digits, dots, dashes and underscores, and no options.");
+            }
+        }
+    }
+
+    void Refuse(string what, string why)
+    {
+        Session.Current.OnBlocked($"{target.Name} (text as {what})");
+        throw new PSArgumentException($"{target.Name} {why}");
     }
 }

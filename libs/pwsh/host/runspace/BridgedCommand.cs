@@ -52,7 +52,7 @@ public sealed class BridgedCommand : PSCmdlet, IDynamicParameters
             // By name, for which Backstage supplies the command. Given the command itself, the engine would run a
             // simple function as an advanced one, and any function without a scope of its own.
             call.AddTo(shell.AddCommand(command.Name, useLocalScope: true));
-            backstage.Run(target, command, call.Values, () => BridgedDefaults.During(backstage, call.Defaults, () => Record(shell)));
+            backstage.Run(target, command, call, () => BridgedDefaults.During(backstage, call.Defaults, () => Record(shell)));
         }
         // Afterwards, since the next command in the pipeline may need the second runspace too.
         foreach (var step in replay) step();
