@@ -85,8 +85,6 @@ const judges: Record<Exclude<Fact['kind'], 'command'>, Judge> = {
 
   function: () => undefined,
 
-  reach: () => undefined,
-
   fileRedirection: needs('Out-File', '(file redirection)', 'Redirect to $null, or return the output.'),
 
   switchFile: needs('Get-Content', '(switch -File)', 'Pass the text as an argument.'),

@@ -18,18 +18,7 @@ sealed class FactFinder(ScriptBlockAst root, Questions questions, Action<Fact, I
     {
         if (nodeTypes.Add(node.GetType())) report(new Fact("node", node.GetType().Name), node.Extent);
         foreach (var fact in FactsOf(node)) report(fact, node.Extent);
-        if (ReachOf(node) is { } reach) report(reach, node.Extent);
     }
-
-    /// <summary>The ways in which a script can change an object that it has not made.</summary>
-    static Fact ReachOf(Ast node) => node switch
-    {
-        MemberExpressionAst or IndexExpressionAst when IsWritten(node) => new Fact("reach", "assignment"),
-        VariableExpressionAst { Splatted: true } => new Fact("reach", "splat"),
-        VariableExpressionAst variable when variable.VariablePath.UserPath.EndsWith("PSDefaultParameterValues", StringComparison.OrdinalIgnoreCase) => new Fact("reach", "defaults"),
-        CommandParameterAst parameter when MayNameVariable(parameter.ParameterName) => new Fact("reach", "variableParameter"),
-        _ => null,
-    };
 
     /// <summary>Whether it could be -OutVariable or its like, which every cmdlet has.</summary>
     static bool MayNameVariable(string parameter) => VariableParameters.Any(name => name.StartsWith(parameter, StringComparison.OrdinalIgnoreCase));
