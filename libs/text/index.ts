@@ -1,3 +1,3 @@
 export { decodeScript, decodeText, TextError } from './decode.ts';
 export { nearestName } from './nearest-name.ts';
-export { describeReadError, readSmallFile, readSmallTextFile, readTextFile } from './read.ts';
+export { describeReadError, type ReadFile, readSmallFile, readSmallTextFile, readTextFile } from './read.ts';

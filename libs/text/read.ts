@@ -5,6 +5,8 @@ export function readTextFile(path: string): string {
   return decodeText(readFileSync(path));
 }
 
+export type ReadFile = (path: string, maxBytes: number) => Buffer;
+
 /** For files that a service reads, where a pipe, a device or a huge file must not hold it up. */
 export function readSmallFile(path: string, maxBytes: number): Buffer {
   const stats = statSync(path);
@@ -14,8 +16,8 @@ export function readSmallFile(path: string, maxBytes: number): Buffer {
   return readFileSync(path);
 }
 
-export function readSmallTextFile(path: string, maxBytes: number): string {
-  return decodeText(readSmallFile(path, maxBytes));
+export function readSmallTextFile(path: string, maxBytes: number, read: ReadFile = readSmallFile): string {
+  return decodeText(read(path, maxBytes));
 }
 
 const causes: Record<string, string> = {

@@ -1,14 +1,6 @@
-import {
-  type Alias,
-  type Document,
-  isAlias,
-  isScalar,
-  LineCounter,
-  type Node,
-  parseAllDocuments,
-  visit,
-} from 'yaml';
-import { describeReadError, readSmallTextFile, TextError } from '../text/index.ts';
+import { type Alias, type Document, isAlias, isScalar, LineCounter, type Node, visit } from 'yaml';
+import { describeReadError, type ReadFile, readSmallTextFile, TextError } from '../text/index.ts';
+import { type Fault, faultsOf, parseBounded } from './bounded-parse.ts';
 import type { Finding, Place } from './finding.ts';
 import { explainSyntaxError } from './syntax-errors.ts';
 
@@ -33,10 +25,10 @@ export interface YamlFile {
   findings: Finding[];
 }
 
-export function readYamlFile(file: string): YamlFile {
+export function readYamlFile(file: string, read?: ReadFile): YamlFile {
   let text: string;
   try {
-    text = readSmallTextFile(file, maxFileBytes);
+    text = readSmallTextFile(file, maxFileBytes, read);
   } catch (error) {
     const line = error instanceof TextError ? error.line : 0;
     return failure({ file, line }, `The file cannot be read. ${describeReadError(error)}`);
@@ -63,13 +55,7 @@ function parseDocuments(text: string, file: string): YamlFile {
     const { line, col } = lineCounter.linePos(offset);
     return { file, line: Math.max(line, 1), column: col };
   };
-  // Repeated fields are reported with the other mistakes of their document.
-  const parsed = parseAllDocuments(text, {
-    lineCounter,
-    prettyErrors: false,
-    resolveKnownTags: false,
-    uniqueKeys: false,
-  });
+  const parsed = parseBounded(text, lineCounter);
   const documents: YamlDocument[] = [];
   const firstOfLine = new Map<number, Finding>();
   const complain = ({ code, offset }: Fault): void => {
@@ -82,8 +68,7 @@ function parseDocuments(text: string, file: string): YamlFile {
       message: explainSyntaxError(code, sourceLine),
     });
   };
-  if ('empty' in parsed) faultsOf(parsed).forEach(complain);
-  for (const document of parsed) {
+  for (const document of parsed.documents) {
     const { aliases, dangling } = linkAliases(document);
     const faults = [...faultsOf(document), ...dangling];
     faults.forEach(complain);
@@ -98,21 +83,15 @@ function parseDocuments(text: string, file: string): YamlFile {
       placeAt,
     });
   }
+  parsed.faults.forEach(complain);
   // Once lost, the parser says the same of each line that follows.
   const findings = [...firstOfLine.values()].filter(
     ({ line, message }) => firstOfLine.get(line - 1)?.message !== message,
   );
-  return { documents, findings: findings.slice(0, maxSyntaxErrors) };
-}
-
-interface Fault {
-  code: Document['errors'][number]['code'];
-  offset: number;
-}
-
-/** The parser's warnings count too: an unknown tag, for one, silently drops a part of the value. */
-function faultsOf({ errors, warnings }: Pick<Document, 'errors' | 'warnings'>): Fault[] {
-  return [...errors, ...warnings].map(({ code, pos }) => ({ code, offset: pos[0] }));
+  findings.splice(maxSyntaxErrors);
+  const { halt } = parsed;
+  if (halt) findings.push({ severity: 'error', ...placeAt(halt.offset), message: halt.message });
+  return { documents, findings };
 }
 
 function linkAliases(document: Document): { aliases: Map<Alias, Node>; dangling: Fault[] } {
