@@ -25,8 +25,10 @@ export function formatFinding({ severity, file, line, column, message }: Finding
   );
 }
 
+const { compare } = new Intl.Collator('en');
+
 export function sortFindings(findings: Finding[]): Finding[] {
   return findings.toSorted(
-    (a, b) => a.file.localeCompare(b.file, 'en') || a.line - b.line || (a.column ?? 0) - (b.column ?? 0),
+    (a, b) => compare(a.file, b.file) || a.line - b.line || (a.column ?? 0) - (b.column ?? 0),
   );
 }

@@ -1,7 +1,7 @@
 import type { Schema } from './schema.ts';
 import { oneOf } from './wording.ts';
 
-export const invisible = /(?! )[\p{Zs}\u200b\u2060\ufeff]/u;
+export const invisible = /(?! )[\p{Z}\p{Cf}\p{Default_Ignorable_Code_Point}]/u;
 
 const decimal = /^[+-]?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 // One thousand in much of the world, and one in the rest.

@@ -1,9 +1,11 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, type Node, type Pair, Scalar, type YAMLMap } from 'yaml';
+import { holdsScript, holdsSecret, textAsTyped } from './escapes.ts';
 import type { Place } from './finding.ts';
 import type { YamlDocument } from './parse.ts';
 import { labelOf, type Path, type Report } from './report.ts';
-import { describeForms, invisible, readScalar } from './scalar.ts';
+import { describeForms, readScalar } from './scalar.ts';
 import { formsOf, type Schema } from './schema.ts';
+import { describeTypingFault, swallowedField } from './typing.ts';
 import { unknownName } from './wording.ts';
 
 /** Whether an empty value counts as absent. If not, it is an empty list or set of fields, or else an error. */
@@ -40,8 +42,10 @@ export function shapeDocument(
 export function textsOfField(document: YamlDocument, field: string): { text: string; place: Place }[] {
   if (!isMap(document.root)) return [];
   return document.root.items.flatMap(({ key, value }) => {
-    const text = textOf(isAlias(value) ? document.aliases.get(value) : value);
-    return textOf(key) === field && text ? [{ text, place: placeOf(document, key) }] : [];
+    if (textOf(key) !== field) return [];
+    const node = isAlias(value) ? document.aliases.get(value) : value;
+    const text = (isScalar(node) && textAsTyped(node, document.text, field)) || textOf(node);
+    return text ? [{ text, place: placeOf(document, key) }] : [];
   });
 }
 
@@ -57,6 +61,10 @@ function placeOf(document: YamlDocument, node: unknown): Place {
 
 function isEmpty(node: unknown): boolean {
   return !isNode(node) || textOf(node)?.trim() === '';
+}
+
+function fieldOf(path: Path): string {
+  return path.findLast((part) => typeof part === 'string') ?? '';
 }
 
 class Shaper {
@@ -76,6 +84,7 @@ class Shaper {
       throw new TooMuch(`The document is nested more than ${maxDepth} levels deep.`);
     const node = this.#follow(written);
     const forms = formsOf(schema);
+    this.#warnAboutTilde(node, path);
     const value = isEmpty(node) ? this.#empty(forms, path) : this.#filled(node as Node, forms, path);
     if (value !== mismatch) return value;
     const wanted = describeForms(forms);
@@ -94,6 +103,15 @@ class Shaper {
     return target;
   }
 
+  #warnAboutTilde(node: unknown, path: Path): void {
+    if (!isScalar(node) || node.value !== null || node.source !== '~') return;
+    if (/(^hide|BlockedPaths)$/i.test(fieldOf(path)))
+      this.#report.warn(
+        path,
+        `In YAML a ~ alone is an empty value, not a home folder, so ${labelOf(path)} ignores it.`,
+      );
+  }
+
   #empty(forms: Schema[], path: Path): unknown {
     if (this.#mayBeAbsent(String(path.at(-1)))) return undefined;
     if (forms.some((form) => form.type === 'array')) return [];
@@ -109,7 +127,7 @@ class Shaper {
     if (isSeq(node)) return list ? this.#list(node.items, list, path) : mismatch;
     if (list && !takesAnything) {
       const isLines = isScalar(node) && formOf('string');
-      return this.#list(isLines ? this.#lines(node) : [node], list, path);
+      return this.#list(isLines ? this.#lines(node, path) : [node], list, path);
     }
     if (!isScalar(node)) return mismatch;
     const text = textOf(node) ?? '';
@@ -118,8 +136,17 @@ class Shaper {
   }
 
   #checkedText(text: string, node: Scalar, path: Path): string | undefined {
-    const [field, label] = [path.at(-1), labelOf(path)];
-    if (field === 'description') return text;
+    const [field, label] = [fieldOf(path), labelOf(path)];
+    if (field === 'description') {
+      const swallowed = swallowedField(text);
+      if (swallowed)
+        this.#report.warn(
+          path,
+          `The line with ${swallowed} is part of ${label}, and has no effect. Indent it less.`,
+        );
+      return text;
+    }
+    const typed = this.#readEscapes(node, path) ?? text;
     if (field === 'body' || field === 'policyScript') {
       if (this.#isFolded(node))
         this.#report.warn(path, `YAML joins these lines into one. Write "${field}: |" to keep them.`);
@@ -129,13 +156,25 @@ class Shaper {
       this.#report.error(path, `${label} runs on into the next line. Check the indentation there.`);
       return undefined;
     }
-    if (invisible.test(text) || /^[‘“„]/.test(text)) {
-      this.#report.warn(
-        path,
-        `${label} holds a curly quote or an invisible character, which is part of the value.`,
-      );
-    }
-    return text;
+    const fault = !holdsScript(field) && describeTypingFault(typed, field);
+    if (fault) this.#report.warn(path, `${label} ${fault}.`);
+    return typed;
+  }
+
+  /** A name or a path keeps its backslashes. A script or a secret may need the control character, and keeps that. */
+  #readEscapes(node: Scalar, path: Path): string | undefined {
+    const field = fieldOf(path);
+    const typed = textAsTyped(node, this.#document.text, field);
+    if (typed === undefined) return undefined;
+    const keepsEscapes = holdsScript(field) || holdsSecret(field);
+    const effect = keepsEscapes
+      ? 'becomes a control character'
+      : 'is read as typed, but is an escape to other YAML tools';
+    this.#report.warn(
+      path,
+      `${labelOf(path)} has a backslash in double quotes that ${effect}. Use single quotes.`,
+    );
+    return keepsEscapes ? undefined : typed;
   }
 
   #sourceOf({ range }: Scalar): string {
@@ -147,10 +186,10 @@ class Shaper {
   }
 
   /** Text with one entry a line. Unquoted lines are taken as written, even where YAML would join them. */
-  #lines(node: Scalar): Scalar[] {
+  #lines(node: Scalar, path: Path): Scalar[] {
     const isQuoted = node.type === 'QUOTE_DOUBLE' || node.type === 'QUOTE_SINGLE';
     if (isQuoted || !node.range) {
-      return (textOf(node) ?? '')
+      return (this.#readEscapes(node, path) ?? textOf(node) ?? '')
         .split('\n')
         .map((line) => Object.assign(new Scalar(line), { range: node.range }));
     }
@@ -162,7 +201,10 @@ class Shaper {
   #list(entries: unknown[], form: Schema, path: Path): unknown[] {
     const values: unknown[] = [];
     for (const entry of entries) {
-      if (isEmpty(entry)) continue;
+      if (isEmpty(entry)) {
+        this.#warnAboutTilde(entry, path);
+        continue;
+      }
       const entryPath = [...path, values.length];
       this.#report.locate(entryPath, placeOf(this.#document, entry));
       const value = this.shape(entry, form.items ?? {}, entryPath);

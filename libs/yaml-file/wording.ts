@@ -1,6 +1,7 @@
 import { nearestName } from '../text/index.ts';
 
 const longestShown = 120;
+const maxSearches = 25;
 
 /**
  * Hides the parts of a name or path that could be a secret in the wrong place: long runs of mixed
@@ -33,6 +34,17 @@ export function quote(text: string): string {
 export function didYouMean(name: string, known: Iterable<string>): string {
   const nearest = nearestName(name, known);
   return nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`;
+}
+
+/** didYouMean for many names. Each search goes through all the known ones, so only the first few are made. */
+export function adviser(known: () => string[]): (name: string) => string {
+  const given = new Map<string, string>();
+  let names: string[] | undefined;
+  return (name) => {
+    names ??= known();
+    if (!given.has(name) && given.size < maxSearches) given.set(name, didYouMean(name, names));
+    return given.get(name) ?? '';
+  };
 }
 
 /** A slip in the syntax can turn a piece of a secret into a name, so only what looks like one is repeated. */
