@@ -1,26 +1,15 @@
-import { type FSWatcher, type Stats, statSync, watch } from 'node:fs';
+import { type FSWatcher, watch } from 'node:fs';
 import { dirname } from 'node:path';
+import { fingerprint, statusOf } from './status.ts';
+import { Writers } from './writers.ts';
+
+export { ClosedFiles } from './closed-files.ts';
 
 /** Network and container file systems may send no events. */
 const pollMs = 1000;
 
 /** File times come from a coarse clock, which lags. */
 const fileClockLagMs = 10;
-
-function statusOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
-function fingerprint(paths: string[]): string {
-  return paths
-    .map(statusOf)
-    .map((status) => `${status?.ino} ${status?.size} ${status?.ctimeMs}`)
-    .join();
-}
 
 function changedSince(path: string, time: number): boolean {
   const changedAt = statusOf(path)?.ctimeMs ?? 0;
@@ -39,6 +28,8 @@ export class FileWatch {
     private readonly onChange: () => void,
     /** Lets an editor finish a save that takes several steps. */
     private readonly settleMs: number,
+    /** The call waits while one of the files is being written. Null for a caller that reads through ClosedFiles. */
+    private readonly writers: Writers | null = new Writers(),
   ) {}
 
   /** `readAt` is when their reading began. Whatever changed since then counts as a change. */
@@ -46,6 +37,7 @@ export class FileWatch {
     this.closeWatchers();
     this.paths = [...files, ...folders];
     for (const folder of new Set([...folders, ...files.map((file) => dirname(file))])) {
+      this.writers?.watch(folder);
       try {
         this.watchers.push(
           watch(folder, () => this.lookSoon())
@@ -66,6 +58,7 @@ export class FileWatch {
   close(): void {
     clearInterval(this.poll);
     clearTimeout(this.settling);
+    this.writers?.close();
     this.closeWatchers();
   }
 
@@ -79,6 +72,10 @@ export class FileWatch {
   private look(): void {
     const current = fingerprint(this.paths);
     if (current === this.seen) return;
+    if (this.paths.some((path) => this.writers?.isWriting(path))) {
+      this.lookSoon();
+      return;
+    }
     this.seen = current;
     this.onChange();
   }
