@@ -65,7 +65,7 @@ function readDocument(document: YamlDocument, findings: Finding[]): Case[] {
   const cases = ((shaped as Partial<AccessCases> | undefined)?.cases ?? []).map((one, index) =>
     readCase(one, ['cases', index], report),
   );
-  findings.push(...report.findings);
+  for (const finding of report.findings) findings.push(finding);
   return cases;
 }
 

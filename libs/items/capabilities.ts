@@ -1,9 +1,9 @@
 import type { RoleCapabilityItem } from '../../contracts/index.ts';
 import { setupPaths } from '../grant/paths.ts';
 import { type DataFiles, ModuleRoles, type Role, type RoleFile, readRoleFile } from '../role-files/index.ts';
-import { isWithin } from '../sandbox/paths.ts';
-import { withoutLinks } from '../settings/paths.ts';
-import { didYouMean, type Finding, isError, quote, textsOfField } from '../yaml-file/index.ts';
+import { PathIndex, withoutLinks } from '../settings/paths.ts';
+import type { ReadFile } from '../text/index.ts';
+import { adviser, type Finding, isError, quote, textsOfField } from '../yaml-file/index.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, claimsOf } from './cross-check.ts';
 import { itemKey } from './item-key.ts';
@@ -27,12 +27,15 @@ export class Capabilities {
   unanswered = false;
   private readonly needed = new Set<RoleFile>();
   private readonly own: Finding[] = [];
+  private readonly advise = adviser(() => this.inModules.roles.map(({ name }) => name));
+  private privateIndex: PathIndex | undefined;
 
   constructor(
     private readonly dataFiles: DataFiles,
     modulePaths: string[],
     /** The item and secret files. */
     private readonly privateFiles: string[],
+    private readonly readFile?: ReadFile,
   ) {
     this.inModules = new ModuleRoles(modulePaths);
   }
@@ -56,7 +59,7 @@ export class Capabilities {
     const real = withoutLinks(path);
     let file = this.files.get(real);
     if (!file) {
-      const document = await this.dataFiles.read(path);
+      const document = await this.dataFiles.read(path, this.readFile);
       this.unanswered ||= document.unanswered === true;
       file = readRoleFile(document);
       this.files.set(real, file);
@@ -75,10 +78,7 @@ export class Capabilities {
     }
     const [found, second] = item.file ? [{ file: item.file }] : this.inModules.find(item.name);
     if (!found) {
-      const advice = didYouMean(
-        item.name,
-        this.inModules.roles.map(({ name }) => name),
-      );
+      const advice = this.advise(item.name);
       const fault = `No module on modulePaths has ${quote(`${item.name}.psrc`)} in its RoleCapabilities folder.`;
       report.error(['name'], fault + (advice || ' Name its file.'));
     } else if (second) {
@@ -95,10 +95,12 @@ export class Capabilities {
   }
 
   private describeExposure({ rules }: Role): string | undefined {
-    const shown = setupPaths(rules.setup).map(withoutLinks);
-    const exposed =
-      shown.length > 0 &&
-      this.privateFiles.find((file) => shown.some((path) => isWithin(withoutLinks(file), path)));
+    const exposed = setupPaths(rules.setup)
+      .map((path) => {
+        this.privateIndex ??= new PathIndex(this.privateFiles);
+        return this.privateIndex.within(path);
+      })
+      .find(Boolean);
     return exposed
       ? `The role's callers could read ${exposed}, which lies beside a module that it loads. Give the module a folder of its own.`
       : undefined;
@@ -118,7 +120,10 @@ export class Capabilities {
       ),
     ]);
     // What an unreadable file claims is unknown, so meanwhile no module's file is newly taken up.
-    const held = damage.some(({ text }) => text === undefined) ? stored : undefined;
+    const held =
+      stored &&
+      damage.some(({ text }) => text === undefined) &&
+      new Set(stored.map(({ item, source }) => `${source.file}\0${keyOf(item.name)}`));
     const wanted = candidates
       .flatMap(({ references }) => references)
       .flatMap(({ type, name }) => (type === 'capability' ? [name] : []));
@@ -129,8 +134,6 @@ export class Capabilities {
       claimed.add(keyOf(name));
       const [found, second] = this.inModules.find(name);
       if (!found || name.length > 200 || /\p{Cc}/u.test(name)) continue;
-      const isHeld = ({ item, source }: LoadedItem): boolean =>
-        source.file === found.file && keyOf(item.name) === keyOf(name);
       const isNeeded = needed.has(keyOf(name));
       const file = await this.read(found.file, isNeeded && !second);
       const item: RoleCapabilityItem = {
@@ -149,7 +152,7 @@ export class Capabilities {
           line: 0,
           message: fault,
         });
-      if (fault || !file.role || (held && !held.some(isHeld))) {
+      if (fault || !file.role || (held && !held.has(`${found.file}\0${keyOf(name)}`))) {
         this.unusable.push(keyOf(name));
         continue;
       }

@@ -1,6 +1,8 @@
 import type { Item } from '../../contracts/index.ts';
+import { builtInRoleNames } from '../roles/index.ts';
 import {
-  didYouMean,
+  adviser,
+  type Finding,
   type Place,
   quote,
   type Report,
@@ -9,7 +11,7 @@ import {
 } from '../yaml-file/index.ts';
 import { itemKey } from './item-key.ts';
 import type { Reference } from './loaded.ts';
-import { knownKind } from './read-item.ts';
+import { kinds as allKinds, knownKind } from './read-item.ts';
 import { scriptHash } from './script-entry.ts';
 
 /** One document on its way to being an item. */
@@ -67,9 +69,12 @@ export function warnAboutSharedSecrets(candidates: Candidate[]): void {
 
 /** Each claim that another document makes too, with one such other. */
 function clashes(claims: Claim[]): [Claim, Claim][] {
+  // The first claim, and the first of another document.
   const groups = new Map<string, Claim[]>();
   for (const claim of claims) {
-    if (!groups.get(claim.identity)?.push(claim)) groups.set(claim.identity, [claim]);
+    const group = groups.get(claim.identity);
+    if (!group) groups.set(claim.identity, [claim]);
+    else if (group.length === 1 && group[0]?.report !== claim.report) group.push(claim);
   }
   return claims.flatMap((claim): [Claim, Claim][] => {
     const other = groups.get(claim.identity)?.find(({ report }) => report !== claim.report);
@@ -87,16 +92,19 @@ const itemReferences: Partial<Record<Reference['type'], [kind: Item['kind'], nou
   };
 
 function warnAboutChangedScripts(candidates: Candidate[], usable: Item[]): void {
-  const bodies = new Map(
+  const isPinned = candidates.some(({ references }) => references.some(({ pin }) => pin));
+  const hashes = new Map(
     usable.flatMap((item) =>
-      item.kind === 'Script' ? [[itemKey('Script', item.name), item.body] as const] : [],
+      isPinned && item.kind === 'Script' && item.body !== undefined
+        ? [[itemKey('Script', item.name), scriptHash(item.body)] as const]
+        : [],
     ),
   );
   for (const { references, report } of candidates) {
     for (const { name, pin, place } of references) {
-      const body = pin && bodies.get(itemKey('Script', name));
-      if (body === undefined || scriptHash(body) === pin) continue;
-      const message = `The script ${quote(name)} is not the one that was pinned, so this entry allows nothing. Its sha256 is now ${scriptHash(body)}.`;
+      const hash = pin && hashes.get(itemKey('Script', name));
+      if (hash === undefined || hash === pin) continue;
+      const message = `The script ${quote(name)} is not the one that was pinned, so this entry allows nothing. Its sha256 is now ${hash}.`;
       report.findings.push({ severity: 'warning', ...place, message });
     }
   }
@@ -107,6 +115,7 @@ export function warnAboutMissingItems(
   candidates: Candidate[],
   usable: Item[],
   unusableRoles?: string[],
+  ofSettings: { references: Reference[]; report: { findings: Finding[] } }[] = [],
 ): void {
   warnAboutChangedScripts(candidates, usable);
   const loaded = new Set(usable.map(({ kind, name }) => itemKey(kind, name)));
@@ -114,15 +123,23 @@ export function warnAboutMissingItems(
     ...candidates.flatMap(claimsOf).map(({ identity }) => identity),
     ...(unusableRoles ?? []),
   ]);
-  for (const { references, report } of candidates) {
+  const advisers = new Map(
+    allKinds.map((kind) => [
+      kind,
+      adviser(() => [
+        ...(kind === 'Role' ? builtInRoleNames : []),
+        ...usable.flatMap((item) => (item.kind === kind ? item.name : [])),
+      ]),
+    ]),
+  );
+  for (const { references, report } of [...candidates, ...ofSettings]) {
     for (const { type, name, place } of references) {
       const [kind, noun, effect] = itemReferences[type] ?? [];
       if (!kind || loaded.has(itemKey(kind, name)) || (type === 'capability' && !unusableRoles)) continue;
       const subject = `The ${noun} ${quote(name)}`;
-      const names = usable.flatMap((item) => (item.kind === kind ? [item.name] : []));
       const message = written.has(itemKey(kind, name))
         ? `${subject} is left out because of an error${effect}`
-        : `${subject} does not exist${effect}${didYouMean(name, names)}`;
+        : `${subject} does not exist${effect}${advisers.get(kind)?.(name)}`;
       report.findings.push({ severity: 'warning', ...place, message });
     }
   }

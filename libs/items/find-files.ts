@@ -2,6 +2,7 @@ import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeReadError } from '../text/index.ts';
 import type { Finding } from '../yaml-file/index.ts';
+import { describeSkipped } from './skipped-files.ts';
 
 export interface FoundFiles {
   files: string[];
@@ -18,7 +19,11 @@ export function findItemFiles(root: string): FoundFiles {
   function visit(path: string): void {
     const { real, isFolder } = inspect(path);
     const isRoleFile = /\.psrc$/i.test(path);
-    if (!isFolder && path !== root && !isRoleFile && !/\.ya?ml$/i.test(path)) return;
+    if (!isFolder && path !== root && !isRoleFile && !/\.ya?ml$/i.test(path)) {
+      const message = describeSkipped(path);
+      if (message) found.findings.push({ severity: 'warning', file: path, line: 1, message });
+      return;
+    }
     if (seen.has(real)) return;
     seen.add(real);
     if (!isFolder) {

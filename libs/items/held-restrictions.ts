@@ -1,10 +1,9 @@
 import type { Item } from '../../contracts/index.ts';
 import { isBuiltInRole } from '../roles/index.ts';
-import { isWithin } from '../sandbox/paths.ts';
 import type { Candidate } from './cross-check.ts';
 import { keyOfItem } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
-import type { Damage } from './salvage.ts';
+import { type Damage, liesIn } from './salvage.ts';
 
 /** What an item takes away, without what it gives. Undefined when leaving it out takes more away anyway. */
 function restrictionOf(item: Item): Item | undefined {
@@ -45,10 +44,11 @@ export function heldRestrictions(
     ),
   ];
   if (troubled.length === 0) return [];
+  const paths = new Set(troubled);
   const taken = new Set(usable.map(keyOfItem));
   return [...stored, ...refusedBans(candidates)].flatMap(({ item, source }) => {
     const restriction = !taken.has(keyOfItem(item)) && restrictionOf(item);
-    const isLost = restriction && troubled.some((path) => isWithin(source.file, path));
+    const isLost = restriction && liesIn(source.file, paths);
     if (isLost) taken.add(keyOfItem(item));
     return isLost ? [{ item: restriction, source }] : [];
   });

@@ -1,8 +1,10 @@
 import { basename, resolve } from 'node:path';
 import type { Item, Settings } from '../../contracts/index.ts';
 import { type DataFiles, type MergePart, type RoleFile, warnAboutMerge } from '../role-files/index.ts';
+import { origins } from '../settings/origin.ts';
 import { locator } from '../settings/paths.ts';
-import { type Finding, Report, readYamlFile, sortFindings } from '../yaml-file/index.ts';
+import type { ReadFile } from '../text/index.ts';
+import { type Finding, isError, Report, readYamlFile, sortFindings } from '../yaml-file/index.ts';
 import { Capabilities } from './capabilities.ts';
 import {
   type Candidate,
@@ -12,6 +14,8 @@ import {
 } from './cross-check.ts';
 import { type FoundFiles, findItemFiles } from './find-files.ts';
 import { heldRestrictions } from './held-restrictions.ts';
+import { warnAboutIdleRules } from './idle-rules.ts';
+import type { LoginSettings } from './issuers.ts';
 import type { LoadedItem, LoadedItems, Reference } from './loaded.ts';
 import { readItem } from './read-item.ts';
 import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
@@ -22,7 +26,9 @@ import { isSettingsFile } from './settings-file.ts';
 export interface LoadOptions {
   env?: NodeJS.ProcessEnv;
   skipSecrets?: boolean;
-  settings?: Pick<Settings, 'profiles' | 'modulePaths'> | undefined;
+  settings?: (Pick<Settings, 'profiles' | 'modulePaths'> & Partial<LoginSettings>) | undefined;
+  /** Reads the item, script, secret and role files. */
+  read?: ReadFile;
   /** What the store holds, which tells what a file that is now broken used to restrict. */
   stored?: LoadedItem[];
   /** What was written through the API, which files may refer to. */
@@ -63,10 +69,12 @@ export async function loadItemsWithRoles(
 ): Promise<LoadedWithRoles> {
   const reading = readFiles(path, options);
   const { candidates, damage, found } = reading;
-  const capabilities = new Capabilities(dataFiles, options.settings?.modulePaths ?? [], [
-    ...found.files,
-    ...reading.secretFiles,
-  ]);
+  const capabilities = new Capabilities(
+    dataFiles,
+    options.settings?.modulePaths ?? [],
+    [...found.files, ...reading.secretFiles],
+    options.read,
+  );
   const lying = new Set<RoleFile>();
   for (const file of options.everyRoleFile ? found.roleFiles : [])
     lying.add(await capabilities.read(file, true));
@@ -80,7 +88,7 @@ export async function loadItemsWithRoles(
     : warnAboutMerge([...lying].flatMap(partOf), 'If one policy names all the role files here');
   const roleFiles = [...capabilities.files.values()];
   const setupFiles = new Set(roleFiles.flatMap(({ watched }) => [...watched.files]));
-  const inModules = capabilities.inModules.roles.map(({ file }) => file);
+  const inModules = new Set(capabilities.inModules.roles.map(({ file }) => file));
   const byPath = candidates.flatMap(({ item }) => (item?.kind === 'RoleCapability' && item.file) || []);
   const isOnlyAScript = (file: string): boolean =>
     reading.scriptFiles.has(file) && !reading.secretFiles.has(file);
@@ -89,7 +97,7 @@ export async function loadItemsWithRoles(
     findings: sortFindings([...loaded.findings, ...capabilities.findings, ...merges]),
     files: [
       ...loaded.files.filter((file) => !(setupFiles.has(file) && isOnlyAScript(file))),
-      ...new Set(byPath.filter((file) => !inModules.includes(file))),
+      ...new Set(byPath.filter((file) => !inModules.has(file))),
     ],
     sharedFiles: [...setupFiles, ...inModules],
     sharedFolders: [
@@ -107,19 +115,19 @@ function partOf({ file, role }: RoleFile): MergePart[] {
   return role ? [{ label: basename(file), role, place: { file, line: 0 } }] : [];
 }
 
-function readFiles(path: string, { env = process.env, settings, skipSecrets }: LoadOptions): Reading {
+function readFiles(path: string, { env = process.env, settings, skipSecrets, read }: LoadOptions): Reading {
   const found = findItemFiles(resolve(path));
   const files = { secretFiles: new Set<string>(), scriptFiles: new Set<string>() };
-  const shared = { ...files, env, skipSecrets, profiles: settings?.profiles };
+  const shared = { ...files, env, skipSecrets, read, profiles: settings?.profiles ?? {} };
   const syntaxErrors: Finding[] = [];
   const candidates: Candidate[] = [];
-  const damage = found.findings.map(({ file }) => damageAt(file));
+  const damage = found.findings.filter(isError).map(({ file }) => damageAt(file));
 
   for (const file of found.files) {
-    const parsed = readYamlFile(file);
+    const parsed = readYamlFile(file, read);
     if (isSettingsFile(file, parsed) && parsed.findings.length === 0) continue;
     syntaxErrors.push(...parsed.findings);
-    if (parsed.findings.length > 0) damage.push(damageAt(file));
+    if (parsed.findings.length > 0) damage.push(damageAt(file, read));
     for (const document of parsed.documents) {
       const report = new Report(document.start);
       const references: Reference[] = [];
@@ -136,7 +144,7 @@ function readFiles(path: string, { env = process.env, settings, skipSecrets }: L
 
 function conclude(
   reading: Reading,
-  { stored = [], fromApi = [] }: LoadOptions,
+  { stored = [], fromApi = [], settings }: LoadOptions,
   capabilities?: Capabilities,
 ): LoadedItems {
   const { found, candidates } = reading;
@@ -146,7 +154,12 @@ function conclude(
   const items = [...written, ...(capabilities?.implicit ?? [])];
   warnAboutSharedSecrets(candidates);
   const usable = [...items.map(({ item }) => item), ...fromApi];
-  warnAboutMissingItems(candidates, usable, capabilities?.unusable);
+  const ofSettings = {
+    references: (settings && origins.get(settings)?.references) ?? [],
+    report: { findings: [] },
+  };
+  warnAboutMissingItems(candidates, usable, capabilities?.unusable, [ofSettings]);
+  warnAboutIdleRules(candidates, { usable, settings });
   const broken = brokenOverrides(reading, usable, stored);
 
   return {
@@ -156,12 +169,13 @@ function conclude(
       ...reading.syntaxErrors,
       ...candidates.flatMap(({ report }) => report.findings),
       ...broken.findings,
+      ...ofSettings.report.findings,
     ]),
     files: [...new Set([...found.files, ...reading.scriptFiles, ...reading.secretFiles])],
     folders: found.folders,
     sharedFiles: [],
     sharedFolders: [],
     secretFiles: [...reading.secretFiles],
-    references: candidates.flatMap(({ references }) => references),
+    references: [...candidates, ofSettings].flatMap(({ references }) => references),
   };
 }

@@ -9,7 +9,16 @@ export interface LoadedItem {
 
 /** Something outside itself that an item names, and where it does so. */
 export interface Reference {
-  type: 'command' | 'module' | 'writablePath' | 'policy' | 'script' | 'trustedScript' | 'capability' | 'role';
+  type:
+    | 'command'
+    | 'blockedCommand'
+    | 'module'
+    | 'writablePath'
+    | 'policy'
+    | 'script'
+    | 'trustedScript'
+    | 'capability'
+    | 'role';
   name: string;
   /** The SHA-256 that a script is pinned to. */
   pin?: string;

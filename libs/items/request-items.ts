@@ -5,6 +5,7 @@ import { findCycles } from '../roles/index.ts';
 import { type Finding, type Path, quote } from '../yaml-file/index.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, warnAboutMissingItems, warnAboutSharedSecrets } from './cross-check.ts';
+import { warnAboutIdleRules } from './idle-rules.ts';
 import { itemKey, keyOfItem } from './item-key.ts';
 import type { ItemContext, Reference } from './loaded.ts';
 import { readItem } from './read-item.ts';
@@ -20,7 +21,7 @@ export class RequestItems {
 
   constructor(
     private readonly dataFiles: DataFiles,
-    private readonly profiles: Settings['profiles'],
+    private readonly settings: Settings,
   ) {}
 
   /** Fit for use only if there is no error. They hold the secrets that were sent. */
@@ -43,7 +44,7 @@ export class RequestItems {
   async add(value: unknown, at: Path = []): Promise<void> {
     const report = new FieldReport(at);
     const context: ItemContext = {
-      ...{ report, references: [], profiles: this.profiles, fromRequest: true },
+      ...{ report, references: [], profiles: this.settings.profiles, fromRequest: true },
       ...{ env: {}, secretFiles: new Set(), scriptFiles: new Set() },
       locate(written: string, field: Path): string {
         if (isAbsolute(written) && !written.includes('\0')) return resolve(written);
@@ -59,7 +60,7 @@ export class RequestItems {
     this.unanswered ||= file?.unanswered === true;
     if (!file?.role) return;
     this.roleFiles.set(itemKey(item.kind, item.name), file);
-    context.references.push(...referencesOf(file.role));
+    for (const reference of referencesOf(file.role)) context.references.push(reference);
   }
 
   /** `others` are the items that will stand beside these. */
@@ -83,6 +84,7 @@ export class RequestItems {
     }
     warnAboutSharedSecrets(this.candidates);
     warnAboutMissingItems(this.candidates, all, []);
+    warnAboutIdleRules(this.candidates, { usable: all, settings: this.settings, fromRequest: true });
   }
 }
 

@@ -1,6 +1,6 @@
+import { fold, foldedSet } from '../grant/names.ts';
 import { hasWildcard, splitName } from '../grant/wildcard.ts';
 import {
-  isDefinedBy,
   isWindowsCommand,
   isWindowsModule,
   type MergePart,
@@ -41,9 +41,12 @@ export function referencesOf(role: Role): Reference[] {
   const { scripts, modules: imports } = role.rules.setup;
   // What its own files define shows only when they run.
   if (scripts.length > 0 || imports.some(({ digest }) => digest)) return modules;
+  const defined = foldedSet(
+    [...role.rules.setup.functions, ...role.rules.setup.aliases].map(({ name }) => name),
+  );
   const commands = role.commands
     .filter(
-      ({ entry: { name } }) => !hasWildcard(name) && !isWindowsCommand(name) && !isDefinedBy(role, name),
+      ({ entry: { name } }) => !hasWildcard(name) && !isWindowsCommand(name) && !defined.has(fold(name)),
     )
     .map(({ entry, place }): Reference => ({ type: 'command', name: splitName(entry.name).name, place }));
   return [...modules, ...commands];

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Item, ProfileOverrideItem } from '../../contracts/index.ts';
-import { isWithin } from '../sandbox/paths.ts';
-import { readSmallFile } from '../text/index.ts';
+import { ancestorsOf } from '../sandbox/paths.ts';
+import { type ReadFile, readSmallFile } from '../text/index.ts';
 import { type Finding, quote, textsOfField } from '../yaml-file/index.ts';
 import type { Candidate } from './cross-check.ts';
 import { itemKey } from './item-key.ts';
@@ -20,12 +20,17 @@ export interface Damage {
   text: string | undefined;
 }
 
-export function damageAt(path: string): Damage {
+export function damageAt(path: string, read: ReadFile = readSmallFile): Damage {
   try {
-    return { path, text: readSmallFile(path, maxFileBytes).toString('utf8').replaceAll('\0', '') };
+    return { path, text: read(path, maxFileBytes).toString('utf8').replaceAll('\0', '') };
   } catch {
     return { path, text: undefined };
   }
+}
+
+/** Whether the file is one of the paths, or lies in one. */
+export function liesIn(file: string, paths: Set<string>): boolean {
+  return paths.has(file) || ancestorsOf(file).some((folder) => paths.has(folder));
 }
 
 /** What follows a field's name on each line that is no comment, however broken the YAML around it is. */
@@ -53,14 +58,13 @@ export function brokenOverrides(
   const failed = candidates.filter(({ item, report }) => !item || report.failed).flatMap(failedOverride);
   const taken = new Set(usable.map((item) => itemKey(item.kind, item.name)));
   const keyOf = (name: string): string => itemKey('ProfileOverride', name);
-  const troubled = [...damage.map(({ path }) => path), ...failed.map(({ source }) => source.file)];
+  const troubled = new Set([...damage.map(({ path }) => path), ...failed.map(({ source }) => source.file)]);
+  const failedKeys = new Set(failed.map(({ name }) => keyOf(name)));
 
   const remembered = stored.flatMap(({ item, source }): Loss[] => {
     if (item.kind !== 'ProfileOverride' || !item.enabled) return [];
     if (!item.broken && taken.has(keyOf(item.name))) return [];
-    const isLost =
-      troubled.some((path) => isWithin(source.file, path)) ||
-      failed.some(({ name }) => keyOf(name) === keyOf(item.name));
+    const isLost = liesIn(source.file, troubled) || failedKeys.has(keyOf(item.name));
     return isLost ? [{ name: item.name, baseProfile: item.baseProfile, source }] : [];
   });
   const written = failed.flatMap(({ name, bases, source }) =>
@@ -74,6 +78,7 @@ export function brokenOverrides(
 
   const items: LoadedItem[] = [];
   const findings: Finding[] = [];
+  const counts = new Map<string, number>();
   const covered = new Set<string>();
   for (const { name: wanted, baseProfile, source } of [...written, ...remembered, ...shown]) {
     const identity = `${source.file}\0${baseProfile.toLowerCase()}`;
@@ -81,7 +86,9 @@ export function brokenOverrides(
     covered.add(identity);
     const stem = wanted.replace(/\p{Cc}/gu, ' ').slice(0, 190);
     let name = stem;
-    for (let count = 2; taken.has(keyOf(name)); count++) name = `${stem} (${count})`;
+    let count = counts.get(keyOf(stem)) ?? 1;
+    while (taken.has(keyOf(name))) name = `${stem} (${++count})`;
+    counts.set(keyOf(stem), count);
     taken.add(keyOf(name));
     const item: ProfileOverrideItem = {
       ...{ kind: 'ProfileOverride', name, baseProfile, enabled: true, broken: true },

@@ -25,12 +25,12 @@ export function finishScript(script: ScriptItem, context: ItemContext): void {
   }
 }
 
-function readBody(written: string, { report, locate, scriptFiles }: ItemContext): string | undefined {
+function readBody(written: string, { report, locate, scriptFiles, read }: ItemContext): string | undefined {
   const file = locate(written, ['file']);
   if (report.isFaulty(['file'])) return undefined;
   scriptFiles.add(file);
   try {
-    return readSmallTextFile(file, maxFileBytes);
+    return readSmallTextFile(file, maxFileBytes, read);
   } catch (error) {
     report.error(['file'], `The file ${quote(written)} cannot be read. ${describeReadError(error)}`);
     return undefined;

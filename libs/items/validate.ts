@@ -1,7 +1,8 @@
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { isMap } from 'yaml';
 import { DataFiles, type DataParser } from '../role-files/index.ts';
 import { checkSettings } from '../settings/index.ts';
+import { origins } from '../settings/origin.ts';
 import {
   type Finding,
   fieldsOf,
@@ -15,6 +16,7 @@ import {
 import { findItemFiles } from './find-files.ts';
 import { type Installation, warnAboutInstallation, warnAboutWritablePaths } from './installation.ts';
 import { loadItemsWithRoles } from './load.ts';
+import type { Reference } from './loaded.ts';
 import { isSettingsFile } from './settings-file.ts';
 
 export interface ValidateOptions {
@@ -46,7 +48,7 @@ export async function validatePath(path: string, options: ValidateOptions): Prom
   const checks = (settingsFiles.length > 0 ? settingsFiles : [undefined]).map((file) =>
     checkSettings({ file, env }),
   );
-  const findings = checks.flatMap((check) => check.findings);
+  let findings = checks.flatMap((check) => check.findings);
   const result = {
     itemCount: 0,
     roleFileCount: 0,
@@ -54,17 +56,33 @@ export async function validatePath(path: string, options: ValidateOptions): Prom
     settingsFiles,
     installationUnchecked: false,
   };
-  if (settingsFiles.includes(root)) return { ...result, findings: distinct(findings) };
-
   const settings = checks[0]?.settings;
+  const modulePaths = settings?.modulePaths ?? [];
+  const checkInstallation = async (references: Reference[]): Promise<Finding[]> => {
+    if (!references.some(({ type }) => type === 'command' || type === 'blockedCommand' || type === 'module'))
+      return [];
+    // Broken settings give no modulePaths, and every command of those modules would be called missing.
+    const installed = settings && (await options.describeInstallation(modulePaths));
+    result.installationUnchecked = !installed;
+    return installed ? warnAboutInstallation({ references }, installed) : [];
+  };
+  if (settingsFiles.includes(root)) {
+    findings = findings.concat(
+      await checkInstallation((settings && origins.get(settings)?.references) ?? []),
+    );
+    return { ...result, findings: distinct(findings) };
+  }
+
   const loaded = await loadItemsWithRoles(root, new DataFiles(options.parser), {
     env,
     settings,
     everyRoleFile: true,
   });
   const { roleFileCount, mergedAll } = loaded;
-  const modulePaths = settings?.modulePaths ?? [];
-  findings.push(...loaded.findings, ...warnAboutWritablePaths(loaded, [...modulePaths, ...settingsFiles]));
+  findings = findings.concat(
+    loaded.findings,
+    warnAboutWritablePaths(loaded, [...modulePaths, ...settingsFiles]),
+  );
   if (loaded.files.length + roleFileCount === 0 && loaded.findings.length === 0) {
     findings.push({
       severity: 'warning',
@@ -73,18 +91,14 @@ export async function validatePath(path: string, options: ValidateOptions): Prom
       message: 'The folder holds no .yaml, .yml or .psrc file.',
     });
   }
-  if (loaded.references.some(({ type }) => type === 'command' || type === 'module')) {
-    // Broken settings give no modulePaths, and every command of those modules would be called missing.
-    const installed = settings && (await options.describeInstallation(modulePaths));
-    if (installed) findings.push(...warnAboutInstallation(loaded, installed));
-    else result.installationUnchecked = true;
-  }
+  findings = findings.concat(await checkInstallation(loaded.references));
   const itemCount = loaded.items.filter(({ item }) => !('broken' in item)).length;
   return { ...result, itemCount, roleFileCount, mergedAll, findings: distinct(findings) };
 }
 
 function findSettingsFiles(root: string): string[] {
   return findItemFiles(root).files.filter((file) => {
+    if (file !== root && !/^pwshgate\./i.test(basename(file))) return false;
     const parsed = readYamlFile(file);
     const isSettings = isSettingsFile(file, parsed) || (file === root && looksLikeSettings(parsed));
     return isSettings && parsed.findings.length === 0;

@@ -4,6 +4,7 @@ import { hasWildcard, isLike, splitName } from '../grant/wildcard.ts';
 import { quote } from '../yaml-file/index.ts';
 import type { DataReader, Word } from './data-reader.ts';
 import { dangersReachedBy } from './known-commands.ts';
+import { rivalsAmong } from './lifters.ts';
 import type { Role } from './role-file.ts';
 import { isWindowsCommand, isWindowsModule } from './windows.ts';
 
@@ -21,6 +22,7 @@ export function isDefinedBy({ rules: { setup } }: Role, name: string): boolean {
 /** Entries that are valid, but may grant more or less than their author expects. */
 export function warnAboutEntries(reader: DataReader, role: Role, imported: Word[]): void {
   const modules = role.modules.map(({ text }) => text);
+  const rivalsOf = rivalsAmong(role.commands);
   for (const { entry, place } of role.commands) {
     const name = quote(entry.name);
     const dangers = dangersReachedBy(entry, modules);
@@ -36,7 +38,7 @@ export function warnAboutEntries(reader: DataReader, role: Role, imported: Word[
     }
     if (isWindowsCommand(entry.name) && !isDefinedBy(role, entry.name))
       reader.warn(place, `${name} exists only on Windows.`);
-    const lifter = role.commands.find((other) => lifts(other.entry, entry));
+    const lifter = rivalsOf(entry).find((other) => lifts(other.entry, entry));
     if (lifter) {
       reader.warn(
         place,

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { DataFile, DataNode } from '../../contracts/index.ts';
-import { decodeScript, describeReadError, readSmallFile, TextError } from '../text/index.ts';
+import { decodeScript, describeReadError, type ReadFile, readSmallFile, TextError } from '../text/index.ts';
 import type { Finding } from '../yaml-file/index.ts';
 
 const maxFileBytes = 2 << 20;
@@ -34,10 +34,10 @@ export class DataFiles {
 
   constructor(private readonly parser: DataParser) {}
 
-  async read(file: string): Promise<DataDocument> {
+  async read(file: string, read: ReadFile = readSmallFile): Promise<DataDocument> {
     let decoded: ReturnType<typeof decodeScript>;
     try {
-      decoded = decodeScript(readSmallFile(file, maxFileBytes));
+      decoded = decodeScript(read(file, maxFileBytes));
     } catch (error) {
       const line = error instanceof TextError ? error.line : 0;
       const message = `The file cannot be read. ${describeReadError(error)}`;

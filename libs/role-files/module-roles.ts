@@ -15,6 +15,7 @@ export class ModuleRoles {
   readonly roles: ModuleRole[] = [];
   /** Every folder that was listed or tried. */
   readonly folders: string[] = [];
+  private readonly byName = new Map<string, ModuleRole[]>();
 
   constructor(modulePaths: string[]) {
     const seen = new Set<string>();
@@ -27,14 +28,17 @@ export class ModuleRoles {
         seen.add(identity);
       }
     }
+    for (const role of this.roles) {
+      const name = fold(role.name).normalize('NFC');
+      if (!this.byName.get(name)?.push(role)) this.byName.set(name, [role]);
+    }
   }
 
   /** Takes Name or Module\Name. */
   find(written: string): ModuleRole[] {
     const { module, name } = splitName(fold(written).normalize('NFC'));
-    return this.roles.filter(
-      (role) =>
-        fold(role.name).normalize('NFC') === name && (module === undefined || fold(role.module) === module),
+    return (this.byName.get(name) ?? []).filter(
+      (role) => module === undefined || fold(role.module) === module,
     );
   }
 

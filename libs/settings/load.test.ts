@@ -40,7 +40,7 @@ legacySharedSecretFrom: {file: legacy.txt}
 nats: {passwordFrom: {env: PWSHGATE_BUS}}
 publicUrls: ['HTTPS://GW.example:443/', 'http://[::1]:81', https://gw.example]
 services: {remoting: {allowedCommands: "Get-Date\\nget-date"}}`,
-    { 'legacy.txt': Buffer.from(`\uFEFF${secret}\r\n`, 'utf16le') },
+    { 'legacy.txt': Buffer.from(`\uFEFF${secret}\r\n`, 'utf16le'), 'private/note': '' },
   );
   const env = {
     PWSHGATE_CONFIG: file,

@@ -14,10 +14,12 @@ import {
 } from '../yaml-file/index.ts';
 import { checkedPublicUrls, checkProxies } from './addresses.ts';
 import { mayBeAbsent } from './empty-values.ts';
+import { warnAboutIdleSettings } from './idle-settings.ts';
 import { type Layer, overlay } from './layers.ts';
 import { finishLogins } from './logins.ts';
+import { origins } from './origin.ts';
 import { type Locator, locateAll, locator, resolveSandbox } from './paths.ts';
-import { finishProfiles } from './profiles.ts';
+import { finishProfiles, locateRulePaths } from './profiles.ts';
 import { finishRedis } from './redis.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 import { withSoapDefaults } from './services.ts';
@@ -70,7 +72,7 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
   finishTls(settings, context);
   finishRedis(settings.redis, context);
   finishSinks(settings.audit.sinks, context);
-  finishProfiles(settings, context.locate, report);
+  const blocked = finishProfiles(settings, context.locate, report);
   settings.publicUrls = checkedPublicUrls(settings.publicUrls, report);
   checkProxies(settings.trustedProxies, report);
   for (const service of Object.values(settings.services)) {
@@ -81,6 +83,7 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
 
   const files = [...(file ? [file] : []), ...context.secretFiles];
   warnAboutSettings(settings, files, report);
+  origins.set(settings, { report, references: [...blocked, ...warnAboutIdleSettings(settings, report)] });
   settings.services = withSoapDefaults(settings.services);
   const findings = sortFindings([...report.findings, ...unknownVariables]);
   return { settings: report.failed ? undefined : settings, files, findings };
@@ -137,6 +140,6 @@ function resolvePaths(settings: Settings, locate: Locator, report: Report): void
   audit.formerKeyFiles = locateAll(audit.formerKeyFiles, ['audit', 'formerKeyFiles'], locate);
   settings.modulePaths = locateAll(settings.modulePaths, ['modulePaths'], locate);
   settings.sandbox = resolveSandbox(settings.sandbox, locate, report);
-  isolation.hide = locateAll(isolation.hide, ['isolation', 'hide'], locate);
+  isolation.hide = locateRulePaths(isolation.hide, ['isolation', 'hide'], locate, report);
   for (const [name, path] of Object.entries(fileRoots)) fileRoots[name] = locate(path, ['fileRoots', name]);
 }

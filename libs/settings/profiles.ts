@@ -1,13 +1,17 @@
 import { existsSync } from 'node:fs';
-import type { CommandList, ProfileSettings, Settings } from '../../contracts/index.ts';
+import type { ProfileSettings, Settings } from '../../contracts/index.ts';
 import { builtInProfileNames, profileNames } from '../grant/profile-names.ts';
 import { commandList } from '../items/command-list.ts';
-import { didYouMean, type Path, quote, type Report } from '../yaml-file/index.ts';
-import { type Locator, locateAll, resolveSandbox } from './paths.ts';
+import type { Reference } from '../items/loaded.ts';
+import { adviser, type Path, quote, type Report } from '../yaml-file/index.ts';
+import { checkBlocklist } from './blocklist.ts';
+import { warnAboutNames } from './idle-settings.ts';
+import { describePathFault, type Locator, locateAll, resolveSandbox } from './paths.ts';
 
-export function finishProfiles({ profiles = {} }: Settings, locate: Locator, report: Report): void {
+/** Returns the commands that they block. */
+export function finishProfiles({ profiles = {} }: Settings, locate: Locator, report: Report): Reference[] {
   const taken = new Map<string, string>(builtInProfileNames.map((name) => [name, 'a built-in profile']));
-  for (const [name, profile] of Object.entries(profiles)) {
+  return Object.entries(profiles).flatMap(([name, profile]) => {
     const at = ['profiles', name];
     const holder = taken.get(name.toLowerCase());
     if (holder) report.error(at, `The name ${quote(name)} is taken by ${holder}. Names ignore letter case.`);
@@ -15,15 +19,18 @@ export function finishProfiles({ profiles = {} }: Settings, locate: Locator, rep
     else if (!/^[A-Za-z0-9][\w.:/-]{0,99}$/.test(name))
       report.error(at, "A profile's name is up to 100 letters, digits and characters of _ . : / -");
     taken.set(name.toLowerCase(), `the profile ${quote(name)}`);
+    const blocked = checkBlocklist(profile.blockedCommands, [...at, 'blockedCommands'], report);
     finishProfile(profile, at, locate, report);
-  }
+    return blocked;
+  });
 }
 
 function finishProfile(profile: ProfileSettings, at: Path, locate: Locator, report: Report): void {
   for (const field of ['allowedCommands', 'blockedCommands', 'allowedPrograms'] as const) {
     if (profile[field]) profile[field] = commandList(profile[field]);
   }
-  checkBlocklist(profile.blockedCommands, [...at, 'blockedCommands'], report);
+  for (const field of ['modules', 'providers'] as const)
+    warnAboutNames(profile[field], [...at, field], report);
   for (const field of ['allowedPaths', 'blockedPaths'] as const) {
     if (profile[field]) profile[field] = locateRulePaths(profile[field], [...at, field], locate, report);
   }
@@ -50,22 +57,36 @@ function finishProfile(profile: ProfileSettings, at: Path, locate: Locator, repo
   }
 }
 
-/** Two names in one entry would block neither. */
-export function checkBlocklist(list: CommandList | undefined, at: Path, report: Report): void {
-  for (const name of commandList(list) ?? []) {
-    if (name.includes('/') || !/[\s,;]/.test(name)) continue;
-    report.error(at, `${quote(name)} blocks nothing. Give each command an entry of its own.`);
-  }
-}
-
 export function locateRulePaths(written: string[], at: Path, locate: Locator, report: Report): string[] {
   const paths = locateAll(written, at, locate);
   for (const [index, path] of paths.entries()) {
-    if (existsSync(path)) continue;
-    const hint = /[*?]/.test(path) ? ' A path rule is a prefix, and takes no wildcards.' : '';
-    report.warn([...at, index], `The path ${quote(path)} names nothing on this machine.${hint}`);
+    // The locator has told of a path with a known fault.
+    if (existsSync(path) || describePathFault(written[index] ?? '') || report.isFaulty([...at, index]))
+      continue;
+    report.warn([...at, index], `The path ${quote(path)} names nothing on this machine. Letter case counts.`);
   }
   return paths;
+}
+
+interface ProfileIndex {
+  /** By name in lower case. A built-in one has no settings. */
+  byName: Map<string, ProfileSettings | undefined>;
+  advise(name: string): string;
+}
+
+const indexes = new WeakMap<object, ProfileIndex>();
+
+export function indexOfProfiles(profiles: Settings['profiles'] = {}): ProfileIndex {
+  let index = indexes.get(profiles);
+  if (!index) {
+    const names = profileNames({ profiles });
+    index = {
+      byName: new Map(names.map((name) => [name.toLowerCase(), profiles[name]])),
+      advise: adviser(() => names),
+    };
+    indexes.set(profiles, index);
+  }
+  return index;
 }
 
 export function warnAboutProfileName(
@@ -75,7 +96,7 @@ export function warnAboutProfileName(
   profiles: Settings['profiles'],
   report: Report,
 ): void {
-  const known = profileNames({ profiles });
-  if (name === undefined || known.some((other) => other.toLowerCase() === name.toLowerCase())) return;
-  report.warn(at, `No profile is named ${quote(name)}, so ${effect}.${didYouMean(name, known)}`);
+  const { byName, advise } = indexOfProfiles(profiles);
+  if (name === undefined || byName.has(name.toLowerCase())) return;
+  report.warn(at, `No profile is named ${quote(name)}, so ${effect}.${advise(name)}`);
 }

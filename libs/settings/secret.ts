@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { SecretSource } from '../../contracts/index.ts';
-import { describeReadError, readSmallTextFile } from '../text/index.ts';
+import { describeReadError, type ReadFile, readSmallTextFile } from '../text/index.ts';
 import { type Path, quote, type Report } from '../yaml-file/index.ts';
 import type { Locator } from './paths.ts';
 
@@ -16,6 +16,7 @@ export interface SecretContext {
   secretFiles: Set<string>;
   /** For judging access where the secrets are not, as in CI. Each gets a random stand-in. */
   skipSecrets?: boolean;
+  read?: ReadFile;
 }
 
 /** Replaces the holder's `xFrom` by `x`, the last name of `path`. */
@@ -51,7 +52,7 @@ function readSecret(source: SecretSource, path: Path, context: SecretContext): s
   const file = locate(source.file, [...path, 'file']);
   if (!file.includes('\0')) secretFiles.add(file);
   try {
-    const secret = readSmallTextFile(file, maxSecretFileBytes).replace(/(?<!\n)\n+$/, '');
+    const secret = readSmallTextFile(file, maxSecretFileBytes, context.read).replace(/(?<!\n)\n+$/, '');
     return secret || fail('file', `${named('file', source.file)}, which is empty.`);
   } catch (error) {
     return fail('file', `${named('file', source.file)}, which cannot be read. ${describeReadError(error)}`);

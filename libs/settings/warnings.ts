@@ -1,9 +1,11 @@
 import type { Sandbox, ServiceSettings, Settings } from '../../contracts/index.ts';
 import type { Path, Report } from '../yaml-file/index.ts';
-import { describeOverlap } from './paths.ts';
+import { overlapsWith } from './paths.ts';
 import { warnAboutProfileName } from './profiles.ts';
 import { warnAboutSecret } from './secret.ts';
 import { warnAboutOrigins } from './services.ts';
+
+type Overlaps = ReturnType<typeof overlapsWith>;
 
 /** Settings that are valid, but may not do what their author expects. */
 export function warnAboutSettings(settings: Settings, files: string[], report: Report): void {
@@ -13,12 +15,12 @@ export function warnAboutSettings(settings: Settings, files: string[], report: R
   }
   for (const [name, service] of Object.entries(settings.services))
     warnAboutService(name, service, settings, report);
-  const guarded = [
+  const guarded = overlapsWith([
     ...settings.modulePaths,
     ...settings.securityEnvironment.modulePaths,
     ...(settings.itemsDir ? [settings.itemsDir] : []),
     ...files,
-  ];
+  ]);
   warnAboutRoots(settings.fileRoots ?? {}, guarded, report);
   warnAboutWrites(settings.sandbox, [], guarded, report);
   warnAboutWrites(settings.securityEnvironment.sandbox, ['securityEnvironment'], guarded, report);
@@ -26,27 +28,27 @@ export function warnAboutSettings(settings: Settings, files: string[], report: R
     warnAboutWrites(sandbox, ['profiles', name], guarded, report);
 }
 
-function warnAboutRoots(roots: Record<string, string>, guarded: string[], report: Report): void {
-  const names = ['custom'];
+function warnAboutRoots(roots: Record<string, string>, guarded: Overlaps, report: Report): void {
+  const names = new Set(['custom']);
   for (const [name, path] of Object.entries(roots)) {
     const at = ['fileRoots', name];
-    const overlap = describeOverlap(path, guarded, at.join('.'));
+    const overlap = guarded(path, at.join('.'));
     if (overlap) report.warn(at, overlap);
-    if (names.includes(name.toLowerCase()))
+    if (names.has(name.toLowerCase()))
       report.warn(at, `No transfer can name ${at.join('.')}: names ignore letter case, and custom is taken.`);
-    names.push(name.toLowerCase());
+    names.add(name.toLowerCase());
   }
 }
 
 function warnAboutWrites(
   sandbox: Sandbox | undefined,
   holder: Path,
-  guarded: string[],
+  guarded: Overlaps,
   report: Report,
 ): void {
   if (typeof sandbox !== 'object') return;
   sandbox.write.forEach((path, index) => {
-    const overlap = describeOverlap(path, guarded);
+    const overlap = guarded(path);
     if (overlap) report.warn([...holder, 'sandbox', 'write', index], overlap);
   });
 }

@@ -34,6 +34,7 @@ export function installedAnywhere(catalogues: ReadonlyMap<string, Catalogue>): I
   const pools = [...catalogues.values()].map(installedIn);
   return {
     hasCommand: (name) => pools.length === 0 || pools.some((pool) => pool.hasCommand(name)),
+    hasMatch: (entry) => pools.length === 0 || pools.some((pool) => pool.hasMatch(entry)),
     hasModule: (name) => pools.length === 0 || pools.some((pool) => pool.hasModule(name)),
   };
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Catalogue, Item, Settings, StoredItem } from '../../contracts/index.ts';
 import type { AuditEvent, AuditTrail } from '../../libs/bus/index.ts';
-import { FileWatch } from '../../libs/file-watch/index.ts';
+import { ClosedFiles, FileWatch } from '../../libs/file-watch/index.ts';
 import {
   findItem,
   type ItemStore,
@@ -62,7 +62,8 @@ export interface ItemSyncParts {
 
 /** Keeps the store in step with the item files. An item that cannot be read leaves the store, but for what it restricts. */
 export class ItemSync {
-  private readonly watch = new FileWatch(() => void this.sync(), settleMs);
+  private readonly watch = new FileWatch(() => void this.sync(), settleMs, null);
+  private readonly files = new ClosedFiles(() => void this.sync());
   private queue: Promise<void> = Promise.resolve();
   private reported = new Set<string>();
   private closed = false;
@@ -78,6 +79,8 @@ export class ItemSync {
   ) {
     this.dataFiles = new DataFiles(parts.parser);
     this.comparison = new FileComparison(parts.storeKey);
+    const err = this.files.writers.handicap;
+    if (err) parts.log.warn({ err }, 'cannot tell whether an item file is still being written');
   }
 
   /** The store's own note of the line may lag. */
@@ -99,6 +102,7 @@ export class ItemSync {
     this.closed = true;
     await this.queue;
     this.watch.close();
+    this.files.close();
   }
 
   private syncIn(delayMs: number): void {
@@ -113,7 +117,9 @@ export class ItemSync {
     const all = [...store.latest.values()];
     const stored = all.flatMap(({ item, source }) => (source ? [{ item, source }] : []));
     const fromApi = all.flatMap(({ item, source }) => (source ? [] : [item]));
-    const loaded = await loadItemsWithRoles(this.folder, this.dataFiles, { settings, stored, fromApi });
+    const loaded = await this.files.round((read) =>
+      loadItemsWithRoles(this.folder, this.dataFiles, { settings, stored, fromApi, read }),
+    );
     const { files, sharedFiles, folders, sharedFolders } = loaded;
     this.watch.follow([...files, ...sharedFiles], [...folders, ...sharedFolders], readAt);
     if (loaded.worthRetrying) this.syncIn(unansweredMs + retryMs);
@@ -183,6 +189,14 @@ export class ItemSync {
     );
     const findings = [
       ...loaded.findings,
+      ...[...this.files.open].map(
+        (file): Finding => ({
+          severity: 'warning',
+          file,
+          line: 0,
+          message: 'A program has the file open for writing. Its changes apply once it is closed.',
+        }),
+      ),
       ...unreviewed.map(
         ({ name, place }): Finding => ({
           severity: 'warning',

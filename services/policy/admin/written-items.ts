@@ -18,7 +18,7 @@ export async function readWritten(
   call: AdminCall,
   values: [value: unknown, at: Path][],
 ): Promise<RequestItems> {
-  const written = new RequestItems(call.dataFiles, call.settings.profiles);
+  const written = new RequestItems(call.dataFiles, call.settings);
   for (const [value, at] of values) await written.add(value, at);
   if (written.unanswered) throw new ProblemError(notRun("PowerShell's parser gave no answer."));
   guardPasswords(call.request, written.items);

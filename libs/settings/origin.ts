@@ -1,0 +1,11 @@
+import type { Reference } from '../items/loaded.ts';
+import type { Report } from '../yaml-file/index.ts';
+
+export interface SettingsOrigin {
+  report: Report;
+  /** The roles and blocked commands that they name, which only the items and the installation can tell about. */
+  references: Reference[];
+}
+
+/** Where loaded settings were written. It is kept beside them, since they are plain data that fits a contract. */
+export const origins = new WeakMap<object, SettingsOrigin>();
