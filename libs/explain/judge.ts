@@ -13,6 +13,8 @@ import {
   withholderOf,
 } from '../grant/index.ts';
 import { scriptHash } from '../items/script-entry.ts';
+import { unreadCauses } from '../pwsh/read-script.ts';
+import { hasTooManyTokens, tooManyTokens } from '../pwsh/script-size.ts';
 import { type Asked, BadQuestion, type Wish, type World } from './world.ts';
 
 /** What stops a request before the gate looks at its commands. */
@@ -109,7 +111,10 @@ export async function judge(world: World, asked: Asked, wish: Wish): Promise<Ver
   const parsed = await world.readScript({ script: text ?? '', ...rulebook.questions });
   if (!parsed || parsed.nesting > grant.limits.maxScriptNesting) {
     if (!rulebook.speaker) return verdict;
-    const what = `The script is too complex to check. maxScriptNesting is ${grant.limits.maxScriptNesting}.`;
+    if (hasTooManyTokens(text ?? '')) return stopped({ code: 'script-too-large', what: tooManyTokens });
+    const what = parsed
+      ? `The script is too complex to check. maxScriptNesting is ${grant.limits.maxScriptNesting}.`
+      : unreadCauses['too-complex'];
     return stopped({ code: 'script-too-complex', what, needs: parsed?.nesting });
   }
 

@@ -6,10 +6,10 @@ import {
   lightLaunch,
   type ParseRequest,
   readData,
-  readScript,
   type Worker,
   WorkerPool,
 } from '../../libs/pwsh/index.ts';
+import { tryReadScript, type Unread } from '../../libs/pwsh/read-script.ts';
 import type { Log } from '../../libs/service/index.ts';
 
 const spec = lightLaunch('parse');
@@ -19,7 +19,7 @@ const dataWaitMs = 30_000;
 
 type Questions = Omit<ParseRequest, 'script'>;
 
-export type ParseOutcome = ScriptFacts | 'too-complex' | 'busy';
+export type ParseOutcome = ScriptFacts | Unread | 'busy';
 
 /** Facts about scripts from PowerShell's own parser, remembered by hash. */
 export class Parser {
@@ -59,9 +59,9 @@ export class Parser {
     if (!lease) return 'busy';
     try {
       // The same script may have been parsed while this one waited.
-      const facts = this.known.get(key) ?? (await readScript(lease.worker, { script, ...questions }));
-      if (facts && !facts.hurried) this.known.set(key, facts);
-      return facts ?? 'too-complex';
+      const facts = this.known.get(key) ?? (await tryReadScript(lease.worker, { script, ...questions }));
+      if (typeof facts === 'object' && !facts.hurried) this.known.set(key, facts);
+      return facts;
     } finally {
       lease.release();
     }

@@ -9,6 +9,7 @@ import {
   type Rulebook,
   refusals,
 } from '../../libs/grant/index.ts';
+import { unreadCauses } from '../../libs/pwsh/read-script.ts';
 import { type Decision, refuse } from './decision.ts';
 import type { Prepared } from './grants.ts';
 import type { ParseOutcome, Parser } from './parser.ts';
@@ -60,6 +61,13 @@ function hasFacts(parsed: ParseOutcome, { questions }: Rulebook): parsed is Scri
 
 function unparsed(parsed: ParseOutcome, { grant }: Rulebook): Decision {
   if (parsed === 'busy') return refuse(notRun('No parser was free in time.'));
+  if (typeof parsed === 'string') {
+    const code = parsed === 'too-long' ? 'script-too-large' : 'script-too-complex';
+    return refuse(problem(code, unreadCauses[parsed], { policy: grant.policy }), {
+      action: 'scriptRejectedByPolicy',
+      reason: parsed === 'too-complex' ? 'maxScriptNesting' : 'tooLongToCheck',
+    });
+  }
   const detail = `The script is too complex to check. The limit maxScriptNesting allows ${grant.limits.maxScriptNesting} levels.`;
   return refuse(problem('script-too-complex', detail, { policy: grant.policy }), {
     action: 'scriptRejectedByPolicy',

@@ -42,7 +42,7 @@ function worldOf({ items, settings, catalogues, parser, request: { caller, start
       const hash = createHash('sha256').update(script).digest('hex');
       const parsed = await parser.read(hash, script, questions, caller.id, startBy);
       if (parsed === 'busy') throw new ProblemError(notRun('No parser was free in time.'));
-      return parsed === 'too-complex' ? undefined : parsed;
+      return typeof parsed === 'string' ? undefined : parsed;
     },
   };
 }
