@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import {
@@ -249,6 +249,43 @@ describe('with every service on', () => {
     expect(new Set(trail())).toEqual(new Set(['itemCreated', 'itemChanged', 'itemRemoved', 'itemRejected']));
   });
 
+  it('applies nothing of a file that a writer has open, and all of it once closed', async () => {
+    const status = async (key) => (await gateway.run(key, '1')).status;
+    const key = (name, fields = {}) =>
+      keyItem(name, { policy: 'reporting', ...fields }).replace(/---\n$/, '');
+    // A later change that has applied shows that the open file was seen too.
+    const passRound = async (name) => {
+      gateway.writeItems(`${name}.yaml`, key(name));
+      await until(`the key ${name}`, async () => (await status(name)) === 200);
+    };
+    gateway.writeItems('slow.yaml', key('slow', { enabled: false }));
+    await passRound('first');
+
+    const file = openSync(join(gateway.itemsDir, 'slow.yaml'), 'w');
+    writeSync(file, key('added') + key('slow'));
+    await passRound('second');
+    expect([await status('slow'), await status('added')]).toEqual([401, 401]);
+    await until('the warning', () => /slow\.yaml.*open for writing/.test(gateway.log()));
+
+    writeSync(file, 'enabled: false\n');
+    await passRound('third');
+    closeSync(file);
+    await until('the closed file', async () => (await status('added')) === 200);
+    expect(await status('slow')).toBe(401);
+  });
+
+  it('logs rules that restrict nothing, with file and line', async () => {
+    gateway.writeItems('ban.yaml.txt', 'kind: Identity\nname: ada\nenabled: false\n');
+    gateway.writeItems(
+      'idle.yaml',
+      'kind: ProfileOverride\nname: idle\nbaseProfile: read-only\nadditionalBlockedCommands:\n- gps\n- Get-Pro*\n- Get-Proces\n- Nope-*\n',
+    );
+    await until('the last warning', () => /idle\.yaml:8.*Nope-.*matches no installed/.test(gateway.log()));
+    expect(gateway.log()).toMatch(/ban\.yaml\.txt:1.*is not read/);
+    expect(gateway.log()).toMatch(/idle\.yaml:7.*Get-Proces.*matches no installed/);
+    expect(gateway.log()).not.toMatch(/idle\.yaml:[56]/);
+  });
+
   it('stores no secret in the clear', () => {
     const files = readdirSync(gateway.dataDir, { recursive: true, withFileTypes: true }).filter((entry) =>
       entry.isFile(),
@@ -256,6 +293,12 @@ describe('with every service on', () => {
     const stored = files.map((entry) => readFileSync(join(entry.parentPath, entry.name), 'latin1')).join();
     expect(stored).toContain('test\\\\reporter');
     expect(stored).not.toContain(secretFor('reporter'));
+  });
+
+  it('refuses a script that is too long to check, and does not blame its nesting', async () => {
+    const { status, body } = await gateway.run('reporter', '$a=1+2\n'.repeat(2_000_000));
+    expect([status, body.code]).toEqual([413, 'script-too-large']);
+    expect(body.detail).toMatch(/too long to check/);
   });
 });
 
