@@ -73,6 +73,7 @@ test('sound rules get no warning', () => {
     'override.yaml': override(
       'additionalBlockedCommands: [Remove-*, Mod\\Get-Thing]\nadditionalBlockedPaths: [/etc]',
     ),
+    'units.yaml': 'kind: Policy\nname: 5 \u00b5m',
     'old.yaml.bak': ban(),
     'notes.txt': 'Ask before you edit.',
   };
@@ -131,6 +132,7 @@ test.each([
   ['services:\n  remoting: {enabled: false}', 'SOAP'],
   ["services:\n  remoting: {users: ['CORP\\*']}", 'Wildcards'],
   ['services:\n  remoting: {users: [CN=Ada,DC=corp]}', 'in quotes'],
+  ['services:\n  remoting: {users: [Ju\u0308rgen]}', 'An accent'],
   ['services:\n  remoting: {roles: [Operators]}', 'does not exist'],
   ['services:\n  remoting: {allowedCommands: [Get-*]}', 'allows nothing'],
   ['services:\n  restfulv2: {allowedCommands: [Get-Date]}', 'no effect'],
@@ -156,6 +158,11 @@ test.each([
 ])('the file %j is skipped with a warning', (name) => {
   const { items, said } = load({ [name]: Buffer.from(`\ufeff${ban()}`, 'utf16le') });
   expect([items, said]).toEqual([[], [warning(`${name}:1`, 'is not read')]]);
+});
+
+test('a no-break space that turns a field into text is named', () => {
+  const { said } = load({}, 'services:\n  remoting:\n    enabled:\u00a0false');
+  expect(said).toEqual([expect.stringMatching(/error .*no-break space/)]);
 });
 
 describe('a huge mistake', () => {

@@ -47,9 +47,15 @@ export function warnAboutNames(
   }
 }
 
+/** Unlike an item's name, a service's user is compared with its accents as they are encoded. */
+function describeListedUser(name: string): string | undefined {
+  if (name === name.normalize('NFC')) return describeUserNameFault(name);
+  return 'An accent is a character of its own, as macOS stores it. Type it again.';
+}
+
 function checkService(name: string, service: ServiceSettings, report: Report): Reference[] {
   const at = (field: string): Path => ['services', name, field];
-  warnAboutNames(service.users, at('users'), report, describeUserNameFault);
+  warnAboutNames(service.users, at('users'), report, describeListedUser);
   if (service.allowedCommands && name !== 'remoting' && name !== 'soap')
     report.warn(
       at('allowedCommands'),

@@ -3,7 +3,7 @@ import { holdsScript, holdsSecret, textAsTyped } from './escapes.ts';
 import type { Place } from './finding.ts';
 import type { YamlDocument } from './parse.ts';
 import { labelOf, type Path, type Report } from './report.ts';
-import { describeForms, readScalar } from './scalar.ts';
+import { describeForms, invisible, readScalar } from './scalar.ts';
 import { formsOf, type Schema } from './schema.ts';
 import { describeTypingFault, swallowedField } from './typing.ts';
 import { unknownName } from './wording.ts';
@@ -88,7 +88,9 @@ class Shaper {
     const value = isEmpty(node) ? this.#empty(forms, path) : this.#filled(node as Node, forms, path);
     if (value !== mismatch) return value;
     const wanted = describeForms(forms);
-    const hint = wanted === 'text' ? ' Put it in single quotes if it holds brackets or ": ".' : '';
+    let hint = wanted === 'text' ? ' Put it in single quotes if it holds brackets or ": ".' : '';
+    if (invisible.test(textOf(node) ?? ''))
+      hint = ' It holds a no-break space or another invisible character.';
     const fault = isEmpty(node) ? 'is empty; it must be' : 'must be';
     this.#report.error(path, `${labelOf(path)} ${fault} ${wanted}.${isEmpty(node) ? '' : hint}`);
     return undefined;

@@ -3,7 +3,7 @@ import { invisible } from './scalar.ts';
 
 /** UTF-8 that was read as Windows-1252 and saved again, or a character that was lost on the way. */
 const garbled = /\ufffd|[ÂÃ][\u0080-\u00bf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]|â€|ï»¿/;
-const mixedAlphabets = /[a-z][\p{sc=Cyrillic}\p{sc=Greek}]|[\p{sc=Cyrillic}\p{sc=Greek}][a-z]|[！-～]/iu;
+const mixedAlphabets = /[a-zA-Z][\p{sc=Cyrillic}\p{sc=Greek}]|[\p{sc=Cyrillic}\p{sc=Greek}][a-zA-Z]|[！-～]/u;
 
 /** These are read without the spaces around them. */
 const trimmedFields = new Set(['expires', 'previousSecretExpires', 'auditLevel']);
