@@ -4,6 +4,8 @@ import { SlowFirst } from './test/support/slow-first.ts';
 export default defineConfig({
   test: {
     include: ['{bench,cli,console,contracts,libs,scripts,services,test}/**/*.test.ts'],
+    // npm run test:versions runs these, on a newer nats-server.
+    exclude: ['**/node_modules/**', 'test/versions/**'],
     globalSetup: 'test/support/global-setup.ts',
     // Generous, because tests start real servers and pwsh, often on two busy cores.
     testTimeout: 120_000,

@@ -1,4 +1,5 @@
-import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Unpacked } from './cache-entry.ts';
 import { debianPackages } from './catalogue.ts';
@@ -20,6 +21,8 @@ Debug::NoLocking "true";
 APT::Sandbox::User "root";
 `;
 
+const debianKeys = '/usr/share/keyrings/debian-archive-keyring.gpg';
+
 /** Unpacks the distribution's packages without root, keeping all of apt's state in one scratch folder. */
 export class DebianPackages {
   readonly #scratch: string;
@@ -35,12 +38,24 @@ export class DebianPackages {
 
   /** The program's package, and each package that it needs and the system lacks. */
   async unpack(name: keyof typeof debianPackages, folder: string): Promise<Unpacked> {
-    if (!findOnPath('apt-get') || !findOnPath('dpkg-deb')) {
-      throw new Error('There is no apt-get to fetch it with.');
-    }
+    requireApt();
     this.#listsRead ??= this.#readLists();
     await this.#listsRead;
-    const archives = await this.#download(debianPackages[name]);
+    return this.#extract(name, await this.#download(debianPackages[name]), folder);
+  }
+
+  /** The program's package alone, from another of Debian's suites. It needs a scratch folder of its own. */
+  async unpackFrom(suite: string, name: keyof typeof debianPackages, folder: string): Promise<Unpacked> {
+    requireApt();
+    const sources = join(this.#scratch, 'sources.list');
+    mkdirSync(this.#scratch, { recursive: true });
+    writeFileSync(sources, `deb [signed-by=${debianKeys}] ${debianMirror()} ${suite} main\n`, { mode: 0o600 });
+    await this.#readLists(`Dir::Etc::sourcelist "${sources}";\nDir::Etc::sourceparts "-";\n`);
+    await this.#apt(name, ['download', `${debianPackages[name]}/${suite}`]);
+    return this.#extract(name, this.#scratch, folder);
+  }
+
+  async #extract(name: string, archives: string, folder: string): Promise<Unpacked> {
     for (const file of readdirSync(archives).filter((entry) => entry.endsWith('.deb'))) {
       await this.#run('dpkg-deb', ['--extract', join(archives, file), join(folder, 'root')]);
     }
@@ -54,9 +69,9 @@ export class DebianPackages {
     return archives;
   }
 
-  async #readLists(): Promise<void> {
+  async #readLists(sources: string = ''): Promise<void> {
     mkdirSync(join(this.#scratch, 'lists', 'partial'), { recursive: true });
-    writeFileSync(join(this.#scratch, 'apt.conf'), privateConfiguration);
+    writeFileSync(join(this.#scratch, 'apt.conf'), privateConfiguration + sources);
     await this.#apt('update', ['update']);
   }
 
@@ -89,6 +104,24 @@ export class DebianPackages {
   #run(file: string, args: string[]): Promise<void> {
     return runTool(file, args, { cwd: this.#scratch, signal: this.#signal });
   }
+}
+
+function requireApt(): void {
+  if (!findOnPath('apt-get') || !findOnPath('dpkg-deb')) throw new Error('There is no apt-get to fetch it with.');
+}
+
+/** Where this machine gets its own release from. */
+function debianMirror(): string {
+  const system = readFileSync('/etc/os-release', 'utf8');
+  const codename = /^VERSION_CODENAME="?([\w-]+)/m.exec(system)?.[1];
+  const ownSuites = [codename, 'oldstable', 'stable', 'testing', 'unstable', 'sid'];
+  const listing = ['indextargets', '--no-release-info', '--format', '$(RELEASE) $(REPO_URI)', 'Component: main'];
+  const sources = execFileSync('apt-get', listing, { encoding: 'utf8' })
+    .split('\n')
+    .map((line) => line.split(' '));
+  const [mirror] = ownSuites.flatMap((own) => sources.find(([suite]) => suite === own)?.[1] ?? []);
+  if (!mirror || !/^ID="?debian"?$/m.test(system)) throw new Error("apt's sources name no Debian mirror.");
+  return mirror;
 }
 
 function describeUnpacked(name: string, folder: string): Unpacked {
