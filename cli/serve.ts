@@ -48,6 +48,7 @@ async function serve(name: ServiceName, options: ServeOptions): Promise<void> {
   const { monitoringUrl, flush } = await startTelemetry(name, context);
   const { start } = await services[name]();
   const service = await start(context);
+  await vitals.probes.link?.confirmSubscriptions();
   vitals.phase = 'serving';
   stop = (): void => {
     stop = (): void => {};

@@ -1,21 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { DiscardPolicy, NatsError, RetentionPolicy, type StreamInfo } from 'nats';
+import { DiscardPolicy, RetentionPolicy, type StreamInfo } from 'nats';
 import type { Settings } from '../../contracts/index.ts';
 import type { Connection } from './connection.ts';
+import { unlessNoStream } from './error-codes.ts';
 import { wholeBlocks } from './padding.ts';
 import { SinkPositions } from './sink-positions.ts';
 import { streams, subjects } from './subjects.ts';
 import { ensureSetAside, ensureStream } from './topology.ts';
 
-const noStream = 10059;
-
 async function existing(connection: Connection, name: string): Promise<StreamInfo | undefined> {
-  try {
-    return await (await connection.manager()).streams.info(name);
-  } catch (error) {
-    if (error instanceof NatsError && error.api_error?.err_code === noStream) return undefined;
-    throw error;
-  }
+  return (await connection.manager()).streams.info(name).catch(unlessNoStream);
 }
 
 /** Audit creates the stream that it consumes and the one that it fills. */

@@ -1,9 +1,8 @@
-import { type JetStreamManager, NatsError, type StreamInfo } from 'nats';
+import type { JetStreamManager, StreamInfo } from 'nats';
 import type { Connection } from './connection.ts';
+import { unlessNoStream } from './error-codes.ts';
 import { SinkPositions } from './sink-positions.ts';
 import { streams, subjects } from './subjects.ts';
-
-const streamNotFound = 10059;
 
 /** What waits in JetStream. It is read from the server, so it needs no executor, audit service or sink. */
 export interface Backlog {
@@ -14,14 +13,8 @@ export interface Backlog {
   sinks: { name: string; lag: number }[];
 }
 
-/** A stream that its service has not created yet holds nothing. */
-function unlessAbsent(error: unknown): undefined {
-  if (error instanceof NatsError && error.api_error?.err_code === streamNotFound) return undefined;
-  throw error;
-}
-
 async function sinksOf(connection: Connection, api: JetStreamManager): Promise<Backlog['sinks']> {
-  if (!(await api.streams.info(streams.audit).catch(unlessAbsent))) return [];
+  if (!(await api.streams.info(streams.audit).catch(unlessNoStream))) return [];
   const positions = await new SinkPositions(connection).list();
   return positions
     .map(({ name, owed }) => ({ name, lag: owed }))
@@ -44,9 +37,9 @@ export async function readBacklog(connection: Connection, pools: string[] = []):
   if (!connection.up) throw new Error('NATS is out of reach.');
   const api = await connection.nats.jetstreamManager({ checkAPI: false, timeout: 2000 });
   const [work, events, setAside, sinks] = await Promise.all([
-    api.streams.info(streams.work, { subjects_filter: '>' }).catch(unlessAbsent),
-    api.streams.info(streams.events).catch(unlessAbsent),
-    api.streams.info(streams.setAside).catch(unlessAbsent),
+    api.streams.info(streams.work, { subjects_filter: '>' }).catch(unlessNoStream),
+    api.streams.info(streams.events).catch(unlessNoStream),
+    api.streams.info(streams.setAside).catch(unlessNoStream),
     sinksOf(connection, api),
   ]);
   const queues = new Map(pools.map((pool) => [pool, 0]));

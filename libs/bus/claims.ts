@@ -2,7 +2,6 @@ import { randomUUID } from 'node:crypto';
 import type { KV } from 'nats';
 import { type Claim, contract } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
-import { ifRevision, isConflict } from './receipts.ts';
 import { buckets } from './subjects.ts';
 import { throughOutage } from './through-outage.ts';
 import { waitForStream } from './topology.ts';
@@ -24,13 +23,9 @@ export class Claims {
   /** False when somebody else has it. Throws when nobody can tell by `deadline`. */
   async take(runId: string, claim: Claim, deadline: number = 0): Promise<boolean> {
     const attempt = randomUUID();
-    try {
-      const subject = `$KV.${buckets.claims}.${runId}`;
-      await this.connection.storeBy(deadline, subject, { ...claim, attempt }, ifRevision(0));
-      return true;
-    } catch (error) {
-      if (!isConflict(error)) throw error;
-    }
+    const subject = `$KV.${buckets.claims}.${runId}`;
+    const write = (): Promise<boolean> => this.connection.storeIf(subject, { ...claim, attempt }, 0);
+    if (await this.connection.retryStore(deadline, write)) return true;
     // The one who came first may be an earlier try of this call, whose receipt was lost.
     return (await throughOutage(() => this.read(runId), deadline))?.attempt === attempt;
   }

@@ -10,12 +10,18 @@ import {
 } from 'nats';
 import type { Settings } from '../../contracts/index.ts';
 import type { Log, ServiceName } from '../service/index.ts';
+import { compareAndSet, ifRevision } from './compare-and-set.ts';
+import { mayPass, StoreRefused, wordsOf } from './error-codes.ts';
+import { isLoginRefused, LoginMistake, loginOptions, loginSetting } from './login.ts';
 import { Outgoing } from './outgoing.ts';
-import { type Header, isConflict, mayPass, Receipts, StoreRefused } from './receipts.ts';
+import { type Header, Receipts } from './receipts.ts';
+import { refusalIn } from './refusals.ts';
+import { ServerErrors } from './server-errors.ts';
 import { inboxPrefix } from './subjects.ts';
 import { provenTlsOptions, reportTlsOutages, TlsMistake } from './tls.ts';
 
 const retryMs = 100;
+const remindEveryMs = 10_000;
 
 /** A Buffer is JSON already. */
 export function encode(message: unknown): Buffer {
@@ -30,6 +36,7 @@ export function decode(data: Uint8Array): string {
 export class Connection {
   readonly jetStream: JetStreamClient;
   readonly outgoing = new Outgoing();
+  readonly errors: ServerErrors;
   private readonly receipts: Receipts;
   private linked = true;
   private closing = false;
@@ -45,7 +52,12 @@ export class Connection {
     readonly replicas: number,
   ) {
     this.jetStream = nats.jetstream();
-    this.receipts = new Receipts(nats, inboxPrefix(user));
+    this.errors = new ServerErrors(nats, log);
+    this.errors.watchRequests(() => this.up);
+    this.receipts = new Receipts(nats, inboxPrefix(user), (subject, error) =>
+      this.errors.note(subject, error),
+    );
+    void nats.closed().then((err) => err && log.error({ err }, 'the link to NATS has ended for good'));
     void this.followStatus();
   }
 
@@ -56,12 +68,12 @@ export class Connection {
     log: Log,
     user: string = service,
   ): Promise<Connection> {
-    for (let attempt = 0; ; attempt++) {
+    for (let remindAt = Date.now() + 2000; ; ) {
       try {
         const nats = await connect({
           servers: settings.urls,
           name: `pwshgate-${user}`,
-          ...(settings.password ? { user, pass: settings.password } : {}),
+          ...loginOptions(user, settings, log),
           inboxPrefix: inboxPrefix(user),
           maxReconnectAttempts: -1,
           reconnectTimeWait: 200,
@@ -76,11 +88,15 @@ export class Connection {
         void reportTlsOutages(nats, user, settings, log);
         return new Connection(service, nats, log, user, settings.replicas ?? 1);
       } catch (err) {
-        if (err instanceof NatsError && err.code === ErrorCode.AuthorizationViolation) {
-          throw new Error(`NATS refused the user ${user}. Check the setting nats.password.`);
+        if (isLoginRefused(err))
+          throw new Error(
+            `NATS refused the user ${user}. Check the setting ${loginSetting(settings)}. It said: ${err.message}`,
+          );
+        if (err instanceof TlsMistake || err instanceof LoginMistake) throw err;
+        if (Date.now() > remindAt) {
+          remindAt = Date.now() + remindEveryMs;
+          log.warn({ err }, 'waiting for NATS');
         }
-        if (err instanceof TlsMistake) throw err;
-        if (attempt % 100 === 20) log.warn({ err }, 'waiting for NATS');
         await sleep(retryMs);
       }
     }
@@ -127,37 +143,62 @@ export class Connection {
     );
   }
 
+  /** Like store, but false unless the subject still has that revision. One that holds nothing has 0. */
+  async storeIf(subject: string, message: unknown, revision: number): Promise<boolean> {
+    const write = (): Promise<boolean> => this.store(subject, message, ifRevision(revision)).then(() => true);
+    return (await compareAndSet(write)) ?? false;
+  }
+
   /**
    * Like store, but tries again until `deadline` while NATS is away or elects a leader. So the message may be
-   * stored twice. But for a conflict, it throws StoreRefused only if none of the tries can have stored it.
+   * stored twice. It throws StoreRefused only if none of the tries can have stored it.
    */
   storeBy(deadline: number, subject: string, message: unknown, header?: Header): Promise<void> {
     return this.retryStore(deadline, () => this.store(subject, message, header));
   }
 
-  async retryStore(deadline: number, store: () => Promise<void>): Promise<void> {
+  async retryStore<T>(deadline: number, store: () => Promise<T>): Promise<T> {
     let doubt: unknown;
     for (; ; await sleep(retryMs)) {
       try {
         return await store();
       } catch (error) {
         if (!(error instanceof StoreRefused)) doubt = error;
-        if (!mayPass(error) || Date.now() > deadline) throw isConflict(error) ? error : (doubt ?? error);
+        if (!mayPass(error) || Date.now() > deadline) throw doubt ?? error;
       }
     }
   }
 
-  /** Repeats a step that needs a stream which another service may not have created yet. */
+  /**
+   * Repeats a step that needs a leader, or a stream which another service may not have created yet. When the server
+   * keeps refusing it, this throws the server's own words.
+   */
   async persist<T>(what: string, step: () => Promise<T>): Promise<T> {
-    for (let attempt = 0; ; attempt++) {
+    let remindAt = Date.now() + remindEveryMs;
+    for (let refusedSince: number | undefined; ; await sleep(retryMs)) {
       try {
         return await step();
       } catch (err) {
         if (this.closing) throw err;
-        if (attempt % 100 === 99) this.log.warn({ err, what }, 'still waiting for the bus');
-        await sleep(retryMs);
+        const refusal = await refusalIn(err, this.nats);
+        refusedSince = refusal && (refusedSince ?? Date.now());
+        if (refusal && refusedSince && Date.now() - refusedSince >= refusal.finalAfterMs)
+          throw new Error(`NATS refuses ${what}: ${refusal.words}.`, { cause: err });
+        if (Date.now() < remindAt) continue;
+        remindAt = Date.now() + remindEveryMs;
+        this.log.warn({ cause: wordsOf(err), what }, 'still waiting for the bus');
       }
     }
+  }
+
+  /** Throws if the server has refused a subscription, without which a service would seem ready and hear nothing. */
+  async confirmSubscriptions(): Promise<void> {
+    await this.flush();
+    // The refusals come before the answer to the flush, but by a slower way through the client.
+    await sleep(0);
+    const refused = [...this.errors.refusedSubscriptions].join(', ');
+    if (refused)
+      throw new Error(`NATS refuses to deliver: ${refused}. Give the user this version's permissions.`);
   }
 
   async close(): Promise<void> {
@@ -165,13 +206,20 @@ export class Connection {
     await Promise.all([...this.closeListeners].map((listener) => listener()));
     this.outgoing.flush();
     this.closing = true;
-    if (this.linked) await this.nats.flush().catch(() => undefined);
+    await this.flush();
     await this.nats.close();
+  }
+
+  private async flush(): Promise<void> {
+    if (this.linked && !this.nats.isClosed())
+      await this.nats.flush().catch((error) => this.errors.note('a flush', error));
   }
 
   private async followStatus(): Promise<void> {
     for await (const status of this.nats.status()) {
-      if (status.type === Events.Error) this.log.error({ status }, 'NATS reported an error');
+      const words = this.errors.noteStatus(status);
+      if (words && status.permissionContext?.operation === 'publish')
+        this.receipts.forbid(status.permissionContext.subject, words);
       if (status.type !== Events.Disconnect && status.type !== Events.Reconnect) continue;
       this.linked = status.type === Events.Reconnect;
       this.log.warn(this.linked ? 'NATS is back' : 'NATS is out of reach');

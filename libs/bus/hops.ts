@@ -52,7 +52,7 @@ export function listen<T>(
   });
   return {
     async stop(): Promise<void> {
-      if (connection.up) await subscription.drain().catch(() => undefined);
+      if (connection.up) await subscription.drain().catch((error) => connection.errors.note(subject, error));
       await Promise.all(inHand);
     },
   };

@@ -1,8 +1,10 @@
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
-import { connect, ErrorCode, type NatsConnection, NatsError } from 'nats';
+import { connect, type NatsConnection, type NatsError } from 'nats';
 import type { Settings } from '../../contracts/index.ts';
 import type { ServiceName } from '../service/index.ts';
 import type { Connection } from './connection.ts';
+import { isPassing, jetStreamCode, wordsOf } from './error-codes.ts';
+import { isLoginRefused, LoginMistake, loginOptions } from './login.ts';
 import { inboxPrefix } from './subjects.ts';
 import { provenTlsOptions, TlsMistake } from './tls.ts';
 
@@ -12,13 +14,17 @@ const ownStream = /^(KV_|OBJ_)?pwshgate_/i;
 export interface ServerFacts {
   version: string;
   cluster?: string;
-  jetStream: 'on' | 'off' | 'silent';
+  jetStream: 'on' | 'off' | 'silent' | 'refused';
+  /** The server's words, unless JetStream is on. */
+  cause?: string;
+  /** The largest message that it takes, in bytes. */
+  maxPayload?: number;
   /** As DER, under TLS. */
   certificate?: Buffer;
 }
 
 export interface ServerFailure {
-  failed: 'reach' | 'login' | 'tls';
+  failed: 'reach' | 'login' | 'loginFile' | 'tls';
   cause: string;
 }
 
@@ -28,6 +34,20 @@ export interface StreamFacts {
   hasLeader: boolean;
   /** The servers whose copies are offline. */
   offline: string[];
+}
+
+async function inspectJetStream(nats: NatsConnection): Promise<Pick<ServerFacts, 'jetStream' | 'cause'>> {
+  try {
+    await (await nats.jetstreamManager({ checkAPI: false, timeout: patienceMs })).getAccountInfo();
+    return { jetStream: 'on' };
+  } catch (error) {
+    const code = jetStreamCode(error);
+    const isRefused = code === undefined ? (error as NatsError).permissionContext : !isPassing(code);
+    return {
+      jetStream: !nats.info?.jetstream ? 'off' : isRefused ? 'refused' : 'silent',
+      cause: wordsOf(error),
+    };
+  }
 }
 
 /** One try at one server, where a service would wait for any of them. */
@@ -50,15 +70,14 @@ export async function inspectServer(
     }
     nats = await connect({
       ...{ servers: url, reconnect: false, timeout: patienceMs, inboxPrefix: inboxPrefix(user) },
-      ...(settings.password ? { user, pass: settings.password } : {}),
+      ...loginOptions(user, settings),
       ...(tls && { tls }),
     });
-    const { version = '', cluster, jetstream } = nats.info ?? {};
-    const answers = await nats.jetstreamManager({ timeout: patienceMs }).catch(() => undefined);
-    return { version, cluster, certificate, jetStream: answers ? 'on' : jetstream ? 'silent' : 'off' };
+    const { version = '', cluster, max_payload: maxPayload } = nats.info ?? {};
+    return { version, cluster, certificate, maxPayload, ...(await inspectJetStream(nats)) };
   } catch (error) {
-    const refused = error instanceof NatsError && error.code === ErrorCode.AuthorizationViolation;
-    const failed = error instanceof TlsMistake ? 'tls' : refused ? 'login' : 'reach';
+    if (error instanceof LoginMistake) return { failed: 'loginFile', cause: error.message };
+    const failed = error instanceof TlsMistake ? 'tls' : isLoginRefused(error) ? 'login' : 'reach';
     return {
       failed,
       cause: ((error as NatsError).chainedError ?? (error as Error)).message || String(error),

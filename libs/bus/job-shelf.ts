@@ -3,7 +3,6 @@ import type { MsgRequest, StoredMsg } from 'nats';
 import { contract, type Job, type JobLogPart } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
 import { JobSizes } from './job-sizes.ts';
-import { ifRevision, isConflict } from './receipts.ts';
 import { SharedMap } from './shared-map.ts';
 import { listEntries } from './store-listing.ts';
 import { findMessage } from './stream-reading.ts';
@@ -55,14 +54,8 @@ export class JobShelf {
   }
 
   /** False unless the job still has that revision. A new one has 0. */
-  async write(job: Job, revision: number): Promise<boolean> {
-    try {
-      await this.connection.store(stateSubject(jobKey(job)), job, ifRevision(revision));
-      return true;
-    } catch (error) {
-      if (isConflict(error)) return false;
-      throw error;
-    }
+  write(job: Job, revision: number): Promise<boolean> {
+    return this.connection.storeIf(stateSubject(jobKey(job)), job, revision);
   }
 
   async list(owner: string): Promise<Job[]> {

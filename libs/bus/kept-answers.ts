@@ -2,7 +2,6 @@ import type { ObjectInfo } from 'nats';
 import { contract, type Holder, type KeyUse } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
 import { bytesOf, type Holding, ownerless } from './holdings.ts';
-import { ifRevision, unlessConflict } from './receipts.ts';
 import { listEntries, listObjects, objectInfoSubject } from './store-listing.ts';
 import { buckets } from './subjects.ts';
 
@@ -38,7 +37,7 @@ export async function listKeptAnswers(connection: Connection): Promise<Holding[]
       if (answer) await purgeAnswer(connection, answer);
       // The key stays, so that a retry is told of the loss and does not run the script again.
       const freed: KeyUse = { ...use, state: 'unkept', answerBytes: undefined, unkeptBecause: 'removed' };
-      await unlessConflict(connection.store(subject, freed, ifRevision(seq)));
+      await connection.storeIf(subject, freed, seq);
     };
     return {
       id: use.requestId,

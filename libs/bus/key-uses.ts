@@ -2,7 +2,6 @@ import type { KV, ObjectStore } from 'nats';
 import { contract, type KeyUse } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
 import { inTime } from './in-time.ts';
-import { ifRevision, unlessConflict } from './receipts.ts';
 import { buckets } from './subjects.ts';
 import { waitForStream } from './topology.ts';
 
@@ -25,11 +24,8 @@ export class KeyUses {
   }
 
   /** False when the key is in use. Throws when nobody can tell. */
-  async take(key: string, use: KeyUse): Promise<boolean> {
-    return (
-      (await unlessConflict(this.connection.store(subjectOf(key), use, ifRevision(0)).then(() => true))) ??
-      false
-    );
+  take(key: string, use: KeyUse): Promise<boolean> {
+    return this.connection.storeIf(subjectOf(key), use, 0);
   }
 
   update(key: string, use: KeyUse): Promise<void> {

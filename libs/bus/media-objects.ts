@@ -1,9 +1,9 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { DiscardPolicy, headers, type NatsError, nanos, StorageType } from 'nats';
 import type { Holder, Settings } from '../../contracts/index.ts';
+import { compareAndSet, ifRevision } from './compare-and-set.ts';
 import { type Connection, decode, encode } from './connection.ts';
 import { type Holding, ownerless } from './holdings.ts';
-import { ifRevision, isConflict } from './receipts.ts';
 import { listObjects, objectInfoSubject, paddedBase64Url as padded } from './store-listing.ts';
 import { findMessage } from './stream-reading.ts';
 import { buckets } from './subjects.ts';
@@ -105,13 +105,10 @@ export class MediaObjects {
     if (revision !== undefined) fields.set(...ifRevision(revision));
     const info = { name, bucket, ...body, mtime: new Date().toISOString(), metadata };
     await this.needRoom(0);
-    try {
-      await this.connection.jetStream.publish(infoSubject(name), encode(info), { headers: fields });
-      return true;
-    } catch (error) {
-      if (isConflict(error)) return false;
-      throw error;
-    }
+    const stored = await compareAndSet(() =>
+      this.connection.jetStream.publish(infoSubject(name), encode(info), { headers: fields }),
+    );
+    return stored !== undefined;
   }
 
   /** NATS 2.9 drops the oldest chunk for a message that only just fits (see padding.ts), so none may come so close. */
@@ -157,11 +154,16 @@ export class MediaObjects {
   async *read({ nuid, chunks, digest }: Content): AsyncGenerator<Uint8Array> {
     const hash = createHash('sha256');
     for (let seq = 1, left = chunks; left > 0; left--) {
-      const question = encode({ seq, next_by_subj: chunkSubject(nuid) });
-      const chunk = await this.connection.nats.request(`$JS.API.DIRECT.GET.${stream}`, question, {
+      const query = { seq, next_by_subj: chunkSubject(nuid) };
+      const direct = await this.connection.nats.request(`$JS.API.DIRECT.GET.${stream}`, encode(query), {
         timeout: 15_000,
       });
-      seq = Number(chunk.headers?.get('Nats-Sequence')) + 1;
+      // Any server of a cluster may answer a direct request, also one that is behind.
+      const chunk = direct.headers?.hasError
+        ? await findMessage(this.connection, stream, query)
+        : { data: direct.data, seq: Number(direct.headers?.get('Nats-Sequence')) };
+      if (!chunk) throw new Error(`The media content ${nuid} is damaged.`);
+      seq = chunk.seq + 1;
       hash.update(chunk.data);
       if (chunk.data.length === 0 || (left === 1 && `SHA-256=${padded(hash.digest())}` !== digest))
         throw new Error(`The media content ${nuid} is damaged.`);

@@ -9,6 +9,8 @@ const requestLifeMs = 1000;
 /** Each request is answered, if only when it ends. */
 const missingAfterRequests = 4;
 const noResponders = 503;
+/** Nothing is there, or the request has ended. */
+const usualStatuses = [404, 408];
 
 /** What a message's reply subject tells. Newer servers put a domain and an account before the stream's name. */
 export function deliveryOf({ reply = '' }: Msg): { count: number; sequence: number; storedAt: number } {
@@ -56,7 +58,15 @@ export function pull(
     callback: (error, raw) => {
       if (error) return connection.log.error({ err: error, stream }, 'a subscription failed');
       if (raw.headers?.code !== noResponders) unanswered = 0;
-      if (raw.subject === inbox) return;
+      if (raw.subject === inbox) {
+        const { code = 0, description } = raw.headers ?? {};
+        if (code >= 400 && !usualStatuses.includes(code))
+          connection.errors.note(
+            `the consumer ${consumer}`,
+            new Error(`${code} ${description || 'no responders'}`),
+          );
+        return;
+      }
       hear.message(raw);
       received++;
       if (pauseMs && !pausing) pause();
@@ -72,7 +82,7 @@ export function pull(
       stopped = true;
       clearInterval(timer);
       connection.outgoing.flush();
-      if (connection.up) await subscription.drain().catch(() => undefined);
+      if (connection.up) await subscription.drain().catch((error) => connection.errors.note(stream, error));
       else subscription.unsubscribe();
     },
   };

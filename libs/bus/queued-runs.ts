@@ -1,5 +1,6 @@
 import { contract, type QueuedRun, type Work } from '../../contracts/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
+import { isSilence } from './error-codes.ts';
 import { ask } from './side-calls.ts';
 import { subjects } from './subjects.ts';
 
@@ -48,5 +49,5 @@ export function askQueuedRun(
 ): Promise<QueuedRun | 'deciding' | undefined> {
   return ask(connection, subjects.queued(id))
     .then(({ data }) => (data.length > 0 ? queuedRuns.parse(decode(data)) : 'deciding'))
-    .catch(() => undefined);
+    .catch((error) => void (isSilence(error) || connection.errors.note(subjects.queued(id), error)));
 }

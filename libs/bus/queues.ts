@@ -9,6 +9,13 @@ import { setAside } from './set-aside.ts';
 const defaultPatienceMs = 4 * 60_000;
 const retryFailedMs = 5000;
 
+const createOrUpdate = '';
+
+/** The client's types leave out the last parameter. */
+interface ConsumerMaker {
+  add(stream: string, config: Partial<ConsumerConfig>, action: string): Promise<unknown>;
+}
+
 export interface Delivery<T> {
   message: T;
   /** Takes the message off the queue. Until then it comes again, here or on another replica. */
@@ -55,8 +62,11 @@ export async function consumeQueue<T>(
     ack_wait: nanos(options.redeliverAfterMs),
     max_ack_pending: options.maxUnacknowledged,
   };
-  const addConsumer = async (): Promise<unknown> =>
-    (await connection.manager()).consumers.add(stream, config);
+  // Left to itself, the client says "create", and 2.10 or newer then refuses a consumer that is there with other limits.
+  const addConsumer = async (): Promise<unknown> => {
+    const consumers: ConsumerMaker = (await connection.manager()).consumers;
+    return consumers.add(stream, config, createOrUpdate);
+  };
   await connection.persist(stream, addConsumer);
 
   // Not the client's ack and nak, which do nothing once either has been called.
@@ -86,6 +96,6 @@ export async function consumeQueue<T>(
         void fail(raw, error);
       }
     },
-    consumerMissing: () => void addConsumer().catch(() => undefined),
+    consumerMissing: () => void addConsumer().catch((error) => connection.errors.note(stream, error)),
   });
 }

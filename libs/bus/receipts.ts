@@ -1,55 +1,11 @@
-import {
-  createInbox,
-  ErrorCode,
-  headers,
-  type Msg,
-  type MsgHdrs,
-  type NatsConnection,
-  NatsError,
-} from 'nats';
+import { createInbox, headers, type Msg, type MsgHdrs, type NatsConnection } from 'nats';
+import { StoreRefused } from './error-codes.ts';
 import { padToBlocks } from './padding.ts';
 
 const timeoutMs = 5000;
 const noResponders = 503;
 
-const wrongLastSequence = 10071;
-const clusterUnavailable = 10008;
-
-/** The server said no. After any other failure, a message may have been stored all the same. */
-export class StoreRefused extends Error {
-  constructor(
-    message: string,
-    /** JetStream's own code, when it answered. */
-    readonly code?: number,
-  ) {
-    super(message);
-  }
-}
-
-/** Whether a compare-and-set failed because another write came first. */
-export function isConflict(error: unknown): boolean {
-  if (error instanceof NatsError) return error.api_error?.err_code === wrongLastSequence;
-  return error instanceof StoreRefused && error.code === wrongLastSequence;
-}
-
-/** Resolves to undefined when another write came first. */
-export function unlessConflict<T>(write: Promise<T>): Promise<T | undefined> {
-  return write.catch((error) => (isConflict(error) ? undefined : Promise.reject(error)));
-}
-
-/** Whether the same write may succeed in a moment. A stream that is full is no such case. */
-export function mayPass(error: unknown): boolean {
-  if (error instanceof NatsError) return error.code !== ErrorCode.MaxPayloadExceeded;
-  return !(error instanceof StoreRefused) || error.code === undefined || error.code === clusterUnavailable;
-}
-
 export type Header = [name: string, value: string];
-
-/** Makes a write a compare-and-set. A subject that holds nothing has the revision 0. */
-export const ifRevision = (revision: number): Header => [
-  'Nats-Expected-Last-Subject-Sequence',
-  `${revision}`,
-];
 
 function headersOf(header: Header): MsgHdrs {
   const fields = headers();
@@ -58,6 +14,7 @@ function headersOf(header: Header): MsgHdrs {
 }
 
 interface Awaited {
+  subject: string;
   until: number;
   resolve(): void;
   reject(error: Error): void;
@@ -75,6 +32,7 @@ export class Receipts {
   constructor(
     private readonly nats: NatsConnection,
     inboxPrefix: string,
+    private readonly failed: (subject: string, error: unknown) => void,
   ) {
     this.inbox = createInbox(inboxPrefix);
     nats.subscribe(`${this.inbox}.*`, { callback: (_error, receipt) => this.receive(receipt) });
@@ -92,9 +50,19 @@ export class Receipts {
       const reply = `${this.inbox}.${this.sent++}`;
       const fields = header && headersOf(header);
       this.nats.publish(subject, padToBlocks(subject, data, fields), { reply, headers: fields });
-      this.awaited.set(reply, { until: Date.now() + timeoutMs, resolve, reject });
+      this.awaited.set(reply, { subject, until: Date.now() + timeoutMs, resolve, reject });
     } catch (error) {
       reject(error as Error);
+    }
+  }
+
+  /** No receipt comes for a message that the user may not publish. */
+  forbid(subject: string, words: string): void {
+    for (const [reply, awaited] of this.awaited) {
+      if (awaited.subject !== subject) continue;
+      this.awaited.delete(reply);
+      // Not StoreRefused: one that was sent before the permissions changed may have been stored.
+      awaited.reject(new Error(words));
     }
   }
 
@@ -112,15 +80,18 @@ export class Receipts {
       if (seq === undefined) throw new Error('The receipt is not from JetStream.');
       awaited.resolve();
     } catch (error) {
+      this.failed(awaited.subject, error);
       awaited.reject(error as Error);
     }
   }
 
   private expire(): void {
-    for (const [reply, { until, reject }] of this.awaited) {
+    for (const [reply, { subject, until, reject }] of this.awaited) {
       if (until > Date.now()) return;
       this.awaited.delete(reply);
-      reject(new Error('JetStream sent no receipt in time.'));
+      const error = new Error('JetStream sent no receipt in time.');
+      this.failed(subject, error);
+      reject(error);
     }
   }
 }

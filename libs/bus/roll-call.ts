@@ -30,6 +30,7 @@ export function attend(connection: Connection): void {
         pool: vitals.probes.pool,
         traffic: question && vitals.probes.traffic?.(),
         missing: vitals.missing(),
+        natsErrors: connection.errors.lasting(),
         uptimeSeconds: Math.round(process.uptime()),
         time: Date.now(),
       };

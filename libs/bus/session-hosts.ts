@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { contract, type SessionHost, type Work } from '../../contracts/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
+import { isSilence } from './error-codes.ts';
 import { type Listener, listen } from './hops.ts';
 import { subjects } from './subjects.ts';
 
@@ -40,7 +41,7 @@ export class SessionHosts {
     return this.connection.nats
       .request(subject, undefined, { timeout: answerMs, noMux: true, reply })
       .then(({ data }) => hosts.parse(decode(data)).executor)
-      .catch(() => undefined);
+      .catch((error) => void (isSilence(error) || this.connection.errors.note(subject, error)));
   }
 }
 

@@ -9,8 +9,8 @@ import {
   type SessionRecord,
 } from '../../contracts/index.ts';
 import type { AuditTrail } from './audit-trail.ts';
+import { compareAndSet } from './compare-and-set.ts';
 import { type Connection, decode, encode } from './connection.ts';
-import { unlessConflict } from './receipts.ts';
 import { SharedMap } from './shared-map.ts';
 import { buckets } from './subjects.ts';
 
@@ -156,7 +156,7 @@ export class SessionStore {
     record: SessionRecord | undefined,
     previousSeq: number,
   ): Promise<number | undefined> {
-    return unlessConflict(
+    return compareAndSet(() =>
       this.bucket.put(keyOf(id), record ? encode(record) : new Uint8Array(), { previousSeq }),
     );
   }

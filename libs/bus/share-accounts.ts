@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { contract, type ShareAccount } from '../../contracts/index.ts';
 import { type Connection, decode } from './connection.ts';
-import { ifRevision, unlessConflict } from './receipts.ts';
 import { findMessage } from './stream-reading.ts';
 import { buckets } from './subjects.ts';
 import { ensureBucket } from './topology.ts';
@@ -68,8 +67,7 @@ export class ShareAccounts {
       }
       const results = batch.map(({ apply }) => apply(account));
       if (JSON.stringify(account) === before) return results;
-      const write = connection.store(subject, account, ifRevision(stored?.seq ?? 0));
-      if (await unlessConflict(write.then(() => true))) return results;
+      if (await connection.storeIf(subject, account, stored?.seq ?? 0)) return results;
     }
     throw new Error("Other replicas kept writing a caller's account first.");
   }

@@ -1,6 +1,6 @@
 import type { KV } from 'nats';
+import { compareAndSet } from './compare-and-set.ts';
 import { type Connection, decode, encode } from './connection.ts';
-import { unlessConflict } from './receipts.ts';
 import { waitForStream } from './topology.ts';
 
 const compareEveryMs = 1500;
@@ -31,16 +31,17 @@ export class SharedMap {
 
   /** Like put, but undefined unless the entry still has that revision. One that was never written has 0. */
   replace(key: string, value: unknown, revision: number): Promise<number | undefined> {
-    return unlessConflict(this.bucket.put(key, encode(value), { previousSeq: revision }));
+    return compareAndSet(() => this.bucket.put(key, encode(value), { previousSeq: revision }));
   }
 
   delete(key: string): Promise<void> {
     return this.bucket.delete(key);
   }
 
-  /** Resolves when the follower has caught up for the first time. */
+  /** Resolves when the follower has caught up for the first time. Rejects if the server refuses that. */
   follow(follower: MapFollower): Promise<void> {
-    return new Promise((caughtUp) => {
+    return new Promise((caughtUp, refused) => {
+      let hasCaughtUp = false;
       let generation = 0;
       let seen = 0;
       let stopWatch = (): void => undefined;
@@ -59,6 +60,7 @@ export class SharedMap {
               if (mine !== generation) return;
               seen = Math.max(seen, last_seq);
               follower.caughtUp();
+              hasCaughtUp = true;
               caughtUp();
             },
           });
@@ -71,7 +73,12 @@ export class SharedMap {
           }
           if (mine === generation && this.connection.up) restart(true);
         };
-        this.connection.persist('a live copy', watch).catch(() => undefined);
+        this.connection.persist('a live copy', watch).catch((error) => {
+          if (mine !== generation || !this.connection.up) return;
+          if (!hasCaughtUp) return refused(error);
+          this.connection.errors.note('a live copy', error);
+          setTimeout(() => mine === generation && restart(this.connection.up), compareEveryMs).unref();
+        });
       };
       // A watch finds out by itself that its server restarted, but only after seconds of being stale.
       this.connection.onLinkChange(restart);

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { Holder, ShareAccount } from '../../contracts/index.ts';
 import type { Connection } from './connection.ts';
+import { StoreRefused } from './error-codes.ts';
 import { bytesOf } from './holdings.ts';
-import { StoreRefused } from './receipts.ts';
 import { ShareAccounts } from './share-accounts.ts';
 
 const reservationLifeMs = 60_000;

@@ -1,5 +1,6 @@
 import { AckPolicy, type ApiError, type ConsumerInfo, DeliverPolicy, nanos } from 'nats';
 import { type Connection, encode } from './connection.ts';
+import { StoreRefused } from './error-codes.ts';
 import { streams } from './subjects.ts';
 
 const prefix = 'sink-';
@@ -74,7 +75,7 @@ export class SinkPositions {
       total: number;
       consumers?: string[];
     }>();
-    if (error) throw new Error(error.description);
+    if (error) throw new StoreRefused(error.description, error.err_code);
     if (!consumers?.length) return [];
     const next = offset + consumers.length;
     return next < total ? [...consumers, ...(await this.consumerNames(next))] : consumers;

@@ -1,20 +1,13 @@
-import {
-  type ConsumerInfo,
-  DeliverPolicy,
-  ErrorCode,
-  headers,
-  NatsError,
-  type StreamConfig,
-  type StreamInfo,
-} from 'nats';
+import { type ConsumerInfo, DeliverPolicy, ErrorCode, headers, type StreamInfo } from 'nats';
 import type { BackupMessage, BackupStream } from '../../contracts/index.ts';
 import { serviceNames } from '../service/service.ts';
 import { type Connection, decode } from './connection.ts';
+import { unlessNoStream } from './error-codes.ts';
+import { portableConsumer, portableStream } from './portable-config.ts';
 import type { StoredStream } from './stored-state.ts';
 import { findMessage, readStream } from './stream-reading.ts';
 import { buckets, streams, subjects } from './subjects.ts';
 
-const noStream = 10059;
 /** The others were conditions of the first write, or told of its request. */
 const keptHeaders = ['Nats-Msg-Id', 'Nats-Rollup', 'KV-Operation'];
 const maxInFlight = { messages: 256, bytes: 8 << 20 };
@@ -90,9 +83,11 @@ export class StreamCopies {
 
   /** Creates the stream unless it is there. */
   async filler(stream: BackupStream): Promise<StreamFiller> {
-    // The audit stream's description is its identity. With a new one, no reader's old cursor skips new records.
-    const { placement: _placement, metadata: _metadata, description: _identity, ...config } = stream.config;
-    const wanted = { ...config, name: stream.name, num_replicas: this.connection.replicas } as StreamConfig;
+    const wanted = {
+      ...portableStream(stream.config),
+      name: stream.name,
+      num_replicas: this.connection.replicas,
+    };
     if (!(await this.info(stream.name))) await (await this.connection.manager()).streams.add(wanted);
     return new StreamFiller(this.connection, stream);
   }
@@ -104,12 +99,7 @@ export class StreamCopies {
   }
 
   private async info(name: string): Promise<StreamInfo | undefined> {
-    try {
-      return await (await this.connection.manager()).streams.info(name);
-    } catch (error) {
-      if (error instanceof NatsError && error.api_error?.err_code === noStream) return undefined;
-      throw error;
-    }
+    return (await this.connection.manager()).streams.info(name).catch(unlessNoStream);
   }
 }
 
@@ -139,12 +129,11 @@ export class StreamFiller {
     await this.settle();
     const { consumers } = await this.connection.manager();
     for (const [at, { config }] of this.stream.readers.entries()) {
-      const { opt_start_time: _time, metadata: _metadata, num_replicas: _replicas, ...kept } = config;
       const start = {
         deliver_policy: DeliverPolicy.StartSequence,
         opt_start_seq: (this.positions[at] ?? 0) + 1,
       };
-      await consumers.add(this.stream.name, { ...kept, ...start });
+      await consumers.add(this.stream.name, { ...portableConsumer(config), ...start });
     }
   }
 

@@ -1,11 +1,11 @@
-import { type MsgRequest, NatsError, type StoredMsg } from 'nats';
+import type { MsgRequest, StoredMsg } from 'nats';
 import type { Connection } from './connection.ts';
+import { codes, jetStreamCode } from './error-codes.ts';
 
-const noMessage = 10037;
 const mostAtOnce = 64;
 
 export function unlessNoMessage(error: unknown): undefined {
-  if (error instanceof NatsError && error.api_error?.err_code === noMessage) return undefined;
+  if (jetStreamCode(error) === codes.noMessage) return undefined;
   throw error;
 }
 

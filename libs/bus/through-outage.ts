@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mayPass } from './receipts.ts';
+import { mayPass } from './error-codes.ts';
 
 const outageMs = 60_000;
 

@@ -11,6 +11,7 @@ import {
 import type { Settings } from '../../contracts/index.ts';
 import type { Log } from '../service/index.ts';
 import { clientTls, explainTlsFailure, tlsRemedies } from '../tls/index.ts';
+import { loginOptions } from './login.ts';
 
 type NatsSettings = Settings['nats'];
 
@@ -42,9 +43,10 @@ function tlsOptions(tls: NonNullable<NatsSettings['tls']>): ConnectionOptions['t
 }
 
 /** A client that may reconnect keeps to itself why it fails, so this one may not. */
-async function tryServer(url: string, user: string, { password, tls = {} }: NatsSettings): Promise<void> {
+async function tryServer(url: string, user: string, settings: NatsSettings): Promise<void> {
+  const { tls = {} } = settings;
+  const login = loginOptions(user, settings);
   try {
-    const login = password ? { user, pass: password } : {};
     await (
       await connect({ servers: url, reconnect: false, timeout: 3000, tls: tlsOptions(tls), ...login })
     ).close();

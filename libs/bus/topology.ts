@@ -1,14 +1,7 @@
-import {
-  DiscardPolicy,
-  type KvOptions,
-  nanos,
-  type ObjectStoreOptions,
-  RetentionPolicy,
-  StorageType,
-  type StreamConfig,
-} from 'nats';
+import { DiscardPolicy, type KvOptions, nanos, RetentionPolicy, StorageType, type StreamConfig } from 'nats';
 import type { Settings } from '../../contracts/index.ts';
 import type { Connection } from './connection.ts';
+import { unlessNoStream } from './error-codes.ts';
 import { wholeBlocks } from './padding.ts';
 import { buckets, streams, subjects } from './subjects.ts';
 
@@ -24,7 +17,7 @@ export async function ensureStream(
   config: Partial<StreamConfig> & { name: string },
 ): Promise<void> {
   const { streams: api } = await connection.manager();
-  const present = await api.info(config.name).catch(() => undefined);
+  const present = await api.info(config.name).catch(unlessNoStream);
   const wanted = {
     ...config,
     num_replicas: Math.max(connection.replicas, present?.config.num_replicas ?? 1),
@@ -41,13 +34,22 @@ export async function ensureBucket(
   if (connection.replicas > 1) await ensureStream(connection, { name: `KV_${name}` });
 }
 
+/** Not through the client, which sends a field that 2.12 refuses and hides why a store could not be made. */
 async function ensureObjectStore(
   connection: Connection,
-  name: string,
-  options: Partial<ObjectStoreOptions>,
+  bucket: string,
+  { ttl, max_bytes }: { ttl: number; max_bytes: number },
 ): Promise<void> {
-  await connection.jetStream.views.os(name, { ...options, replicas: connection.replicas });
-  if (connection.replicas > 1) await ensureStream(connection, { name: `OBJ_${name}` });
+  const name = `OBJ_${bucket}`;
+  const present = await (await connection.manager()).streams.info(name).catch(unlessNoStream);
+  const layout = {
+    subjects: [`$O.${bucket}.C.>`, `$O.${bucket}.M.>`],
+    discard: DiscardPolicy.New,
+    allow_direct: true,
+    allow_rollup_hdrs: true,
+  };
+  if (!present) await ensureStream(connection, { name, ...layout, max_age: ttl, max_bytes });
+  else if (connection.replicas > 1) await ensureStream(connection, { name });
 }
 
 /** It refuses new messages when it is full, and those then stay where they were. */

@@ -207,6 +207,9 @@ export class Dev {
     const secured = (['listen', 'nats', 'redis'] as const).find((group) => loaded.settings[group].tls);
     if (secured)
       throw new Error(`dev stays on loopback and has no TLS. Remove ${secured}.tls, or use pwshgate serve.`);
+    const login = (['credsFile', 'nkeyFile'] as const).find((setting) => loaded.settings.nats[setting]);
+    if (login)
+      throw new Error(`dev runs its own NATS, with passwords. Remove nats.${login}, or use pwshgate serve.`);
     for (const warning of loaded.warnings) this.#say('info', formatFinding(warning));
     return loaded;
   }

@@ -7,7 +7,7 @@ import { composeStatus, type ReplicaStatus, type Status } from '../telemetry/ind
 import { judgeDisk } from './audit-log.ts';
 import { type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
 import { judgeFailures } from './failures.ts';
-import { judgeStreams } from './nats.ts';
+import { judgeErrors, judgeStreams } from './nats.ts';
 
 const electionMs = 12_000;
 const nothingWaits: Backlog = {
@@ -121,6 +121,7 @@ export function judgeGateway(replicas: Replica[], backlog: Backlog | undefined):
   return [
     ...judgeReplicas(status),
     ...judgeFailures(replicas),
+    ...replicas.flatMap(({ service, host, natsErrors }) => judgeErrors(`${service} on ${host}`, natsErrors)),
     ...judgeVersions(status),
     ...judgeClocks(status),
     ...judgePools(status),
@@ -154,6 +155,7 @@ export async function checkGateway(settings: Settings['nats'], log: Log): Promis
   return [
     ...(streams ? judgeStreams(streams, settings.replicas ?? 1) : []),
     ...(streams && backlog ? [] : [silent]),
+    ...judgeErrors('doctor', connection.errors.lasting()),
     ...judgeGateway(replicas, backlog),
   ];
 }

@@ -1,24 +1,35 @@
 import type { Settings } from '../../contracts/index.ts';
 import { inspectServer, type ServerFacts, type ServerFailure, type StreamFacts } from '../bus/inspection.ts';
+import { loginSetting } from '../bus/login.ts';
 import type { ServiceName } from '../service/index.ts';
 import { lifetimeOf } from '../tls/lifetimes.ts';
 import { isLoopback, judgeLifetime } from './certificates.ts';
 import { addressOf, type Diagnosis, fault, orOk, unchecked, warning } from './diagnosis.ts';
+
+/** The server's default, which the gateway's largest messages count on. */
+const neededPayload = 1 << 20;
 
 function isBefore(version: string, minor: number): boolean {
   const [major = 0, its = 0] = version.split('.').map(Number);
   return major < 2 || (major === 2 && its < minor);
 }
 
-function judgeFailure(at: string, user: ServiceName, { failed, cause }: ServerFailure): Diagnosis {
+function judgeFailure(
+  at: string,
+  user: ServiceName,
+  login: string,
+  { failed, cause }: ServerFailure,
+): Diagnosis {
+  if (failed === 'loginFile') return fault('nats', cause, `Correct ${login}, or that file.`);
   if (failed === 'tls') return fault('tls', cause, 'Correct nats.tls, or the certificate of that server.');
   if (failed === 'reach')
     return fault('nats', `${at} is out of reach (${cause}).`, 'Start it, or correct nats.urls or nats.tls.');
-  const advice = `Set nats.password to that user's. If it is another service's, name that service: pwshgate doctor <service>.`;
-  return fault('nats', `${at} refused the user ${user}.`, advice);
+  const advice = `Set ${login} to that user's. If it is another service's, name that service: pwshgate doctor <service>.`;
+  return fault('nats', `${at} refused the user ${user}. It said: ${cause}`, advice);
 }
 
-export function judgeServer(at: string, { version, jetStream, certificate }: ServerFacts): Diagnosis[] {
+export function judgeServer(at: string, facts: ServerFacts): Diagnosis[] {
+  const { version, jetStream, cause, certificate, maxPayload = neededPayload } = facts;
   const troubles: Diagnosis[] = [];
   if (isBefore(version, 9))
     troubles.push(fault('nats', `${at} is version ${version}.`, 'Install 2.9 or later.'));
@@ -28,8 +39,22 @@ export function judgeServer(at: string, { version, jetStream, certificate }: Ser
     );
   if (jetStream === 'silent') {
     const advice = "Start a majority of the cluster's servers, and read their logs.";
-    troubles.push(fault('nats', `JetStream does not answer through ${at}.`, advice));
+    troubles.push(
+      fault('nats', `JetStream does not answer through ${at}${cause ? ` (${cause})` : ''}.`, advice),
+    );
   }
+  if (jetStream === 'refused') {
+    const advice = "Enable JetStream for this user's account, and give the user this version's permissions.";
+    troubles.push(fault('nats', `${at} refuses JetStream: ${cause}.`, advice));
+  }
+  if (maxPayload < neededPayload)
+    troubles.push(
+      fault(
+        'nats',
+        `${at} takes messages of only ${maxPayload} bytes.`,
+        'Set its max_payload to 1MB or more.',
+      ),
+    );
   return [
     ...orOk(troubles, 'nats', `${at} is version ${version}, has JetStream, and takes the login.`),
     ...(certificate ? [judgeLifetime(`The certificate of ${at}`, lifetimeOf(certificate))] : []),
@@ -98,6 +123,19 @@ export function judgeStreams(streams: StreamFacts[], replicas: number): Diagnosi
   return orOk(troubles, check, `All ${streams.length} streams have the copies that nats.replicas asks for.`);
 }
 
+/** `errors` are those that have lasted for `who`, in the server's words. */
+export function judgeErrors(who: string, errors: string[] = []): Diagnosis[] {
+  return errors.map((words) =>
+    /Permissions Violation/i.test(words)
+      ? fault(
+          'nats',
+          `NATS refuses ${who}: ${words}.`,
+          "Give its user this version's permissions, and restart it.",
+        )
+      : warning('nats', `NATS keeps failing ${who}: ${words}.`, "Read that service's log, and the servers'."),
+  );
+}
+
 /** `usable` are the servers through which the rest can be checked. */
 export async function checkServers(
   settings: Settings['nats'],
@@ -112,7 +150,7 @@ export async function checkServers(
   for (const { url, facts } of results) {
     const at = `NATS at ${addressOf(url)}`;
     if ('failed' in facts) {
-      found.push(judgeFailure(at, user, facts));
+      found.push(judgeFailure(at, user, loginSetting(settings), facts));
       continue;
     }
     found.push(...judgeServer(at, facts));

@@ -58,6 +58,7 @@ export class HeldLock {
 
   private write(held: boolean): Promise<number | undefined> {
     const lock: StoreLock = { v: 1, held };
+    // A failure counts as a lost lock. The connection has logged its cause.
     this.revision = this.revision.then((revision) =>
       revision === undefined
         ? undefined

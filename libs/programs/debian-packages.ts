@@ -49,7 +49,9 @@ export class DebianPackages {
     requireApt();
     const sources = join(this.#scratch, 'sources.list');
     mkdirSync(this.#scratch, { recursive: true });
-    writeFileSync(sources, `deb [signed-by=${debianKeys}] ${debianMirror()} ${suite} main\n`, { mode: 0o600 });
+    writeFileSync(sources, `deb [signed-by=${debianKeys}] ${debianMirror()} ${suite} main\n`, {
+      mode: 0o600,
+    });
     await this.#readLists(`Dir::Etc::sourcelist "${sources}";\nDir::Etc::sourceparts "-";\n`);
     await this.#apt(name, ['download', `${debianPackages[name]}/${suite}`]);
     return this.#extract(name, this.#scratch, folder);
@@ -107,7 +109,8 @@ export class DebianPackages {
 }
 
 function requireApt(): void {
-  if (!findOnPath('apt-get') || !findOnPath('dpkg-deb')) throw new Error('There is no apt-get to fetch it with.');
+  if (!findOnPath('apt-get') || !findOnPath('dpkg-deb'))
+    throw new Error('There is no apt-get to fetch it with.');
 }
 
 /** Where this machine gets its own release from. */
@@ -115,7 +118,13 @@ function debianMirror(): string {
   const system = readFileSync('/etc/os-release', 'utf8');
   const codename = /^VERSION_CODENAME="?([\w-]+)/m.exec(system)?.[1];
   const ownSuites = [codename, 'oldstable', 'stable', 'testing', 'unstable', 'sid'];
-  const listing = ['indextargets', '--no-release-info', '--format', '$(RELEASE) $(REPO_URI)', 'Component: main'];
+  const listing = [
+    'indextargets',
+    '--no-release-info',
+    '--format',
+    '$(RELEASE) $(REPO_URI)',
+    'Component: main',
+  ];
   const sources = execFileSync('apt-get', listing, { encoding: 'utf8' })
     .split('\n')
     .map((line) => line.split(' '));

@@ -17,6 +17,7 @@ import { mayBeAbsent } from './empty-values.ts';
 import { warnAboutIdleSettings } from './idle-settings.ts';
 import { type Layer, overlay } from './layers.ts';
 import { finishLogins } from './logins.ts';
+import { finishNatsLogin } from './nats-login.ts';
 import { origins } from './origin.ts';
 import { type Locator, locateAll, locator, resolveSandbox } from './paths.ts';
 import { finishProfiles, locateRulePaths } from './profiles.ts';
@@ -71,6 +72,7 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
   finishLogins(settings, context);
   finishTls(settings, context);
   finishRedis(settings.redis, context);
+  finishNatsLogin(settings.nats, context);
   finishSinks(settings.audit.sinks, context);
   const blocked = finishProfiles(settings, context.locate, report);
   settings.publicUrls = checkedPublicUrls(settings.publicUrls, report);

@@ -7,7 +7,11 @@ type Details = Pick<ReplicaReport, 'redis' | 'namedPools' | 'workers' | 'jobWork
 
 /** A service's ways to look at its own state. They are called only when someone asks. */
 interface Probes {
-  link?: { readonly up: boolean; readonly nats: { isClosed(): boolean } };
+  link?: {
+    readonly up: boolean;
+    readonly nats: { isClosed(): boolean };
+    confirmSubscriptions(): Promise<void>;
+  };
   /** An executor's pool. */
   pool?: string;
   /** For each thing that the service needs besides NATS, whether it has it. */

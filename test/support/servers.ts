@@ -35,6 +35,21 @@ export function startNats({ config = '' }: { config?: string } = {}): Promise<Se
   });
 }
 
+/** A local nats-server with just this configuration, beside its address. Its store is in `cwd`. */
+export async function startOwnNats(config: string, cwd: string = tempFolder(), port: number = 0) {
+  const held = await holdPort(port);
+  writeFiles(cwd, { 'test.conf': `listen: "${loopback}:${held.port}"\n${config}\n` });
+  await held.release();
+  const [file, ...args] = [...endingWithParent(), 'nats-server', '--config', 'test.conf'];
+  const server = startProcess(file as string, args, { cwd });
+  await server.prints(/Server is ready/);
+  return {
+    url: `nats://${loopback}:${held.port}`,
+    port: held.port,
+    stop: async () => void (await server.stop()),
+  };
+}
+
 export function startRedis(): Promise<Server> {
   return start({
     scheme: 'redis',

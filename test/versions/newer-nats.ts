@@ -37,7 +37,8 @@ async function fetchInto(entry: string): Promise<void> {
 /** Puts it first on the PATH that the tests inherit. */
 export default async function setup(): Promise<void> {
   const entry = `${cacheEntry(name)}-unstable`;
-  const find = (): string | undefined => [findOnPath(name), findOnPath(name, join(entry, 'bin'))].find(isNewer);
+  const find = (): string | undefined =>
+    [findOnPath(name), findOnPath(name, join(entry, 'bin'))].find(isNewer);
   if (!find()) await fetchInto(entry);
   const file = find() as string;
   if (file !== findOnPath(name)) process.env.PATH = [dirname(file), process.env.PATH].join(delimiter);

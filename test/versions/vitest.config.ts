@@ -4,7 +4,12 @@ import usual from '../../vitest.config.ts';
 export default defineConfig({
   test: {
     ...usual.test,
-    include: ['test/versions/*.test.ts', 'test/nats/*.test.ts', 'test/backup.test.ts', 'test/faults/bus.test.ts'],
+    include: [
+      'test/versions/*.test.ts',
+      'test/nats/*.test.ts',
+      'test/backup.test.ts',
+      'test/faults/bus.test.ts',
+    ],
     exclude: [],
     globalSetup: ['test/versions/newer-nats.ts', 'test/support/global-setup.ts'],
     // A container would bring its own version.
