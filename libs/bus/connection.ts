@@ -18,7 +18,7 @@ import { type Header, Receipts } from './receipts.ts';
 import { refusalIn } from './refusals.ts';
 import { ServerErrors } from './server-errors.ts';
 import { inboxPrefix } from './subjects.ts';
-import { provenTlsOptions, reportTlsOutages, TlsMistake } from './tls.ts';
+import { checkDemandedTls, provenTlsOptions, reportTlsOutages, TlsMistake } from './tls.ts';
 
 const retryMs = 100;
 const remindEveryMs = 10_000;
@@ -96,6 +96,7 @@ export class Connection {
         if (Date.now() > remindAt) {
           remindAt = Date.now() + remindEveryMs;
           log.warn({ err }, 'waiting for NATS');
+          await checkDemandedTls(user, settings);
         }
         await sleep(retryMs);
       }
@@ -146,7 +147,7 @@ export class Connection {
   /** Like store, but false unless the subject still has that revision. One that holds nothing has 0. */
   async storeIf(subject: string, message: unknown, revision: number): Promise<boolean> {
     const write = (): Promise<boolean> => this.store(subject, message, ifRevision(revision)).then(() => true);
-    return (await compareAndSet(write)) ?? false;
+    return (await compareAndSet(this.errors, write)) ?? false;
   }
 
   /**

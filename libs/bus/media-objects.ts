@@ -105,7 +105,7 @@ export class MediaObjects {
     if (revision !== undefined) fields.set(...ifRevision(revision));
     const info = { name, bucket, ...body, mtime: new Date().toISOString(), metadata };
     await this.needRoom(0);
-    const stored = await compareAndSet(() =>
+    const stored = await compareAndSet(this.connection.errors, () =>
       this.connection.jetStream.publish(infoSubject(name), encode(info), { headers: fields }),
     );
     return stored !== undefined;

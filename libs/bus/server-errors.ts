@@ -25,7 +25,8 @@ interface Seen {
 }
 
 /** What follows a subject's first tokens is an id, which would make every error a new one. */
-const kindOf = (subject: string): string => subject.split('.', subject.startsWith('$JS.') ? 5 : 2).join('.');
+const kindOf = (subject: string): string =>
+  subject.split('.', subject.startsWith('$JS.') ? 5 : subject.startsWith('$') ? 2 : 3).join('.');
 
 /** Logs each error of the server, whatever its caller makes of it, and keeps those that last for doctor. */
 export class ServerErrors {
@@ -70,10 +71,10 @@ export class ServerErrors {
     const request = this.nats.request.bind(this.nats);
     this.nats.request = (subject, ...rest) => {
       const answer = request(subject, ...rest);
-      // A direct answer is a stored message, which may hold anything.
-      if (subject.startsWith('$') && !subject.startsWith('$JS.API.DIRECT.'))
+      if (subject.startsWith('$'))
         answer.then(
-          ({ data }) => this.noteAnswer(subject, data),
+          // A direct answer is a stored message, which may hold anything.
+          ({ data }) => subject.startsWith('$JS.API.DIRECT.') || this.noteAnswer(subject, data),
           (error) => isSilence(error) && isLinked() && this.note(subject, error),
         );
       return answer;

@@ -9,8 +9,7 @@ import {
   type SessionRecord,
 } from '../../contracts/index.ts';
 import type { AuditTrail } from './audit-trail.ts';
-import { compareAndSet } from './compare-and-set.ts';
-import { type Connection, decode, encode } from './connection.ts';
+import { type Connection, decode } from './connection.ts';
 import { SharedMap } from './shared-map.ts';
 import { buckets } from './subjects.ts';
 
@@ -43,6 +42,7 @@ export class SessionStore {
   private revision = 0;
 
   private constructor(
+    private readonly map: SharedMap,
     private readonly bucket: KV,
     private readonly audit: AuditTrail,
   ) {}
@@ -50,7 +50,7 @@ export class SessionStore {
   static async open(connection: Connection, audit: AuditTrail): Promise<SessionStore> {
     const map = await SharedMap.open(connection, buckets.sessions);
     const bucket = await connection.jetStream.views.kv(buckets.sessions, { bindOnly: true });
-    const store = new SessionStore(bucket, audit);
+    const store = new SessionStore(map, bucket, audit);
     await map.follow({
       reset(): void {
         store.copy.clear();
@@ -156,8 +156,6 @@ export class SessionStore {
     record: SessionRecord | undefined,
     previousSeq: number,
   ): Promise<number | undefined> {
-    return compareAndSet(() =>
-      this.bucket.put(keyOf(id), record ? encode(record) : new Uint8Array(), { previousSeq }),
-    );
+    return this.map.replace(keyOf(id), record ?? Buffer.alloc(0), previousSeq);
   }
 }

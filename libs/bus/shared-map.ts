@@ -31,7 +31,8 @@ export class SharedMap {
 
   /** Like put, but undefined unless the entry still has that revision. One that was never written has 0. */
   replace(key: string, value: unknown, revision: number): Promise<number | undefined> {
-    return compareAndSet(() => this.bucket.put(key, encode(value), { previousSeq: revision }));
+    const write = (): Promise<number> => this.bucket.put(key, encode(value), { previousSeq: revision });
+    return compareAndSet(this.connection.errors, write);
   }
 
   delete(key: string): Promise<void> {

@@ -44,12 +44,10 @@ function tlsOptions(tls: NonNullable<NatsSettings['tls']>): ConnectionOptions['t
 
 /** A client that may reconnect keeps to itself why it fails, so this one may not. */
 async function tryServer(url: string, user: string, settings: NatsSettings): Promise<void> {
-  const { tls = {} } = settings;
   const login = loginOptions(user, settings);
+  const tls = settings.tls && { tls: tlsOptions(settings.tls) };
   try {
-    await (
-      await connect({ servers: url, reconnect: false, timeout: 3000, tls: tlsOptions(tls), ...login })
-    ).close();
+    await (await connect({ servers: url, reconnect: false, timeout: 3000, ...tls, ...login })).close();
   } catch (error) {
     const { code, chainedError } = error as NatsError;
     const cause =
@@ -74,6 +72,15 @@ export async function provenTlsOptions(
     },
   );
   return { tls: tlsOptions(settings.tls) };
+}
+
+/** A server can demand TLS that the settings do not ask for. Rejects with a TlsMistake if that is why all fail. */
+export async function checkDemandedTls(user: string, settings: NatsSettings): Promise<void> {
+  if (settings.tls) return;
+  const failures = await Promise.all(
+    settings.urls.map((url) => tryServer(url, user, settings).catch((error: unknown) => error)),
+  );
+  if (failures.every((error) => error instanceof TlsMistake)) throw failures[0];
 }
 
 /** During an outage, logs whether TLS is the cause: an expired certificate, say. */

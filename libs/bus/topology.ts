@@ -31,7 +31,14 @@ export async function ensureBucket(
   options: Partial<KvOptions> = {},
 ): Promise<void> {
   await connection.jetStream.views.kv(name, { ...options, replicas: connection.replicas });
-  if (connection.replicas > 1) await ensureStream(connection, { name: `KV_${name}` });
+  await raiseCopies(connection, `KV_${name}`);
+}
+
+/** Only when they are too few: a cluster may leave an update unanswered while another replica makes the same one. */
+async function raiseCopies(connection: Connection, name: string): Promise<void> {
+  if (connection.replicas === 1) return;
+  const { config } = await (await connection.manager()).streams.info(name);
+  if (config.num_replicas < connection.replicas) await ensureStream(connection, { name });
 }
 
 /** Not through the client, which sends a field that 2.12 refuses and hides why a store could not be made. */
@@ -49,7 +56,7 @@ async function ensureObjectStore(
     allow_rollup_hdrs: true,
   };
   if (!present) await ensureStream(connection, { name, ...layout, max_age: ttl, max_bytes });
-  else if (connection.replicas > 1) await ensureStream(connection, { name });
+  else await raiseCopies(connection, name);
 }
 
 /** It refuses new messages when it is full, and those then stay where they were. */

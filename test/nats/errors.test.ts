@@ -2,17 +2,20 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { contract } from '../../contracts/index.ts';
+import { compareAndSet } from '../../libs/bus/compare-and-set.ts';
 import {
   attend,
   consumeQueue,
   createRequestStreams,
   Roll,
+  StoreRefused,
   StreamCopies,
   streams,
   subjects,
 } from '../../libs/bus/index.ts';
 import { judgeGateway } from '../../libs/doctor/gateway.ts';
 import { checkServers } from '../../libs/doctor/nats.ts';
+import { makeCertificates } from '../support/certificates.ts';
 import { runPwshgate, tempFolder, until } from '../support/index.ts';
 import { jetStream, linkTo, serverWith } from './link.ts';
 
@@ -48,6 +51,12 @@ describe('a start that cannot succeed', () => {
   ])("ends with the server's words for %s", async (_name, config, settings, words) => {
     const { connection } = await linkTo((await serverWith(config)).url, settings);
     await expect(createRequestStreams(connection)).rejects.toThrow(words);
+  });
+
+  it('ends when the server demands TLS, with a certificate that the settings do not trust', async () => {
+    const { certFile, keyFile } = makeCertificates().server;
+    const { url } = await serverWith(`tls { cert_file: "${certFile}", key_file: "${keyFile}" }`);
+    await expect(linkTo(url)).rejects.toThrow(/not trusted.*nats.tls.caFile/);
   });
 
   it('ends serve, when the service may not listen', async () => {
@@ -118,6 +127,23 @@ describe('an error of the server', () => {
         found: expect.stringMatching(/policy on .*"a.b"/),
       }),
     );
+  });
+
+  it('is logged and thrown when a compare-and-set stays undecided', async () => {
+    const { connection, logged } = await linkTo((await serverWith(jetStream)).url);
+    const write = vi.fn().mockRejectedValue(new StoreRefused('wrong last sequence', 10164));
+    const writing = compareAndSet(connection.errors, write);
+    await until('a second try', () => write.mock.calls.length > 1);
+    const later = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 6000);
+    onTestFinished(() => later.mockRestore());
+    await expect(writing).rejects.toMatchObject({ code: 10164 });
+    expect(logged()).toMatch(/stayed undecided.*10164/);
+  });
+
+  it('is logged when nobody answers a direct read', async () => {
+    const { connection, logged } = await linkTo((await serverWith(jetStream)).url);
+    await expect(connection.nats.request('$JS.API.DIRECT.GET.ABSENT')).rejects.toThrow();
+    expect(logged()).toMatch(/DIRECT.GET.ABSENT: no (responders|answer in time)/);
   });
 
   it("keeps the server's words when it comes unasked", async () => {

@@ -5,7 +5,7 @@ import { createRequestStreams } from '../../libs/bus/index.ts';
 import { checkServers } from '../../libs/doctor/nats.ts';
 import { privatePathsOf } from '../../libs/pwsh/launch.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
-import { tempFolder, until, writeFiles } from '../support/index.ts';
+import { runPwshgate, tempFolder, until, writeFiles } from '../support/index.ts';
 import { jetStream, linkTo, serverWith } from './link.ts';
 
 const seedOf = (pair) => Buffer.from(pair.getSeed()).toString();
@@ -135,3 +135,10 @@ it.each(['credsFile', 'nkeyFile'])(
     );
   },
 );
+
+it('is refused by dev, whose own server has passwords', async () => {
+  const env = { PWSHGATE_NATS_CREDS_FILE: fileWith(credsFrom(account)) };
+  const { code, stderr } = await runPwshgate(['dev', '--port', '0'], { env, cwd: tempFolder() });
+  expect(stderr).toContain('Remove nats.credsFile');
+  expect(code).toBe(1);
+});

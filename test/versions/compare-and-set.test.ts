@@ -34,6 +34,9 @@ beforeAll(async () => {
   links = await Promise.all(
     nodes.map(({ url }) => Connection.open('policy', { urls: [url], replicas: 3 }, log)),
   );
+  // First with one copy, as a gateway has them that has moved to a cluster.
+  const single = await Connection.open('policy', { urls: [nodes[0].url] }, log);
+  await createRequestStreams(single).finally(() => single.close());
   await createRequestStreams(links[0]);
   await createJobStreams(links[0], { keepSeconds: 60, maxStoredBytes: 1 << 20 });
   await createMediaStreams(links[0], 8 << 20);
@@ -45,6 +48,11 @@ afterAll(async () => {
 });
 
 const rounds = Array.from({ length: 15 }, (_, round) => `key${round}`);
+
+it('has raised every stream to three copies', async () => {
+  const found = await (await links[0].manager()).streams.list().next();
+  expect(new Set(found.map(({ config }) => config.num_replicas))).toEqual(new Set([3]));
+});
 
 it('meets error 10164 with a plain compare-and-set', async () => {
   const bucket = await links[0].jetStream.views.kv(buckets.pools, { bindOnly: true });
