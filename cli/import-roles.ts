@@ -47,7 +47,7 @@ async function readRoles(file: string): Promise<ImportedRoles> {
 }
 
 async function save(roles: WrittenRole[], yaml: string, source: string, folder: string): Promise<string> {
-  const { createFile } = await import('../libs/items/create-file.ts');
+  const { createFile } = await import('../libs/files/create-file.ts');
   const { claimsIn, slugOf } = await import('../libs/items/new-names.ts');
   const { itemKey } = await import('../libs/items/index.ts');
   const taken = existsSync(folder) ? claimsIn(resolve(folder)) : undefined;

@@ -4,7 +4,7 @@ import { holdPort } from '../libs/dev/ports.ts';
 import { packagePath } from '../libs/package/index.ts';
 import { runPwshgate, startPwshgate } from '../test/support/running.ts';
 
-const manual = readFileSync(packagePath('docs', 'cli.md'), 'utf8');
+const manual = readFileSync(packagePath('docs/cli.md'), 'utf8');
 
 test.each([
   'init',

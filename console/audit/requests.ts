@@ -1,5 +1,5 @@
 // Audit records as one line for each request.
-import { type Meaning, meaningOf, type Outcome } from '../../libs/audit-formats/meanings.ts';
+import { type Meaning, meaningOf, type Outcome } from '../../contracts/audit-meanings.ts';
 import type { AuditRecord } from '../api/types.ts';
 import { countText } from '../ui/format.ts';
 import type { Tone } from '../ui/parts.tsx';

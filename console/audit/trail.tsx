@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { meaningOf } from '../../libs/audit-formats/meanings.ts';
+import { meaningOf } from '../../contracts/audit-meanings.ts';
 import { api } from '../api/client.ts';
 import type { AuditPage, AuditRecord } from '../api/types.ts';
 import { Dialog } from '../ui/dialog.tsx';

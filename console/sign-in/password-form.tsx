@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { weaknessOf } from '../../libs/roles/weakness.ts';
+import { weaknessOf } from '../../contracts/password-weakness.ts';
 import { type ApiError, api, mistake } from '../api/client.ts';
 import type { Me } from '../api/types.ts';
 import { signIn } from '../shell/login.ts';

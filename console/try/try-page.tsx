@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { builtInRoleNames } from '../../libs/roles/built-in.ts';
+import { builtInRoleNames } from '../../contracts/built-in-roles.ts';
 import { itemNames } from '../access/item-names.ts';
 import { api, mistake } from '../api/client.ts';
 import type { AccessQuestion, Explanation } from '../api/types.ts';

@@ -1,6 +1,6 @@
+import { type Deed, meaningOf, type Outcome } from '../../contracts/audit-meanings.ts';
 import type { AuditRecord } from '../../contracts/index.ts';
 import { fileName, ifAny, plainAddress } from './fields.ts';
-import { type Deed, meaningOf, type Outcome } from './meanings.ts';
 
 const version = '1.8.0';
 const product = 'pwshgate';

@@ -12,7 +12,7 @@ import {
   serviceAdmits,
   withholderOf,
 } from '../grant/index.ts';
-import { scriptHash } from '../items/script-entry.ts';
+import { scriptHash } from '../grant/script-entry.ts';
 import { unreadCauses } from '../pwsh/read-script.ts';
 import { hasTooManyTokens, tooManyTokens } from '../pwsh/script-size.ts';
 import { type Asked, BadQuestion, type Wish, type World } from './world.ts';

@@ -1,6 +1,6 @@
+import { commandList } from '../../contracts/command-list.ts';
 import type { AccessRule, DataNode, Explanation, Item } from '../../contracts/index.ts';
 import { fold } from '../grant/names.ts';
-import { commandList } from '../items/command-list.ts';
 import { Report, schemaNamed, shapeDocument, type YamlFile } from '../yaml-file/index.ts';
 
 type Spot = Pick<AccessRule, 'kind' | 'name' | 'issuer' | 'path' | 'entry' | 'file' | 'line'>;

@@ -3,7 +3,7 @@ import { handsOverMachine } from '../grant/dangers.ts';
 import type { Authority, Refusal, Rulebook } from '../grant/index.ts';
 import { fold, foldedSet } from '../grant/names.ts';
 import type { Cause } from '../grant/objection.ts';
-import { scriptHash } from '../items/script-entry.ts';
+import { scriptHash } from '../grant/script-entry.ts';
 import { isBuiltInRole } from '../roles/index.ts';
 import { edit } from './edits.ts';
 import { type Held, type Holdings, holdingsOf } from './holdings.ts';

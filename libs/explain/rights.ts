@@ -1,4 +1,5 @@
 import type { Caller, Catalogue, ParameterRule, Settings } from '../../contracts/index.ts';
+import { isWithin } from '../files/paths.ts';
 import {
   alwaysAllowed,
   Denied,
@@ -10,7 +11,6 @@ import {
   withholderOf,
 } from '../grant/index.ts';
 import { fold } from '../grant/names.ts';
-import { isWithin } from '../sandbox/paths.ts';
 
 export type Area =
   | 'login'

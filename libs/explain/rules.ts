@@ -1,3 +1,4 @@
+import { commandList } from '../../contracts/command-list.ts';
 import type {
   AccessReason,
   AccessRule,
@@ -10,10 +11,9 @@ import { commandsNamedBy } from '../grant/capabilities.ts';
 import type { Command } from '../grant/commands.ts';
 import { type Authority, alwaysAllowed, type Refusal, type Rulebook } from '../grant/index.ts';
 import { fold, foldedSet } from '../grant/names.ts';
+import { entryName, entryText } from '../grant/script-entry.ts';
 import { verdictMeanings } from '../grant/verdicts.ts';
 import { hasWildcard, namesCommand } from '../grant/wildcard.ts';
-import { commandList } from '../items/command-list.ts';
-import { entryName, entryText } from '../items/script-entry.ts';
 import { commandKeys } from '../role-files/visible-commands.ts';
 import { type Held, type Holdings, holdingsOf } from './holdings.ts';
 import type { Stop, Verdict } from './judge.ts';

@@ -1,3 +1,4 @@
+import { commandList } from '../../contracts/command-list.ts';
 import type {
   AuditLevel,
   CapabilityRules,
@@ -10,13 +11,12 @@ import type {
   SessionSetup,
   Settings,
 } from '../../contracts/index.ts';
-import { commandList } from '../items/command-list.ts';
-import { entryName, entryPin, scriptHash } from '../items/script-entry.ts';
 import { mergeEntries, mergeSetups, union } from './merge.ts';
 import { fold, foldedSet } from './names.ts';
 import { pathRuleOf, sandboxFor } from './paths.ts';
 import { fullestLevel, onlyReads, type Profile } from './profiles.ts';
 import { limitNames } from './role-policy.ts';
+import { entryName, entryPin, scriptHash } from './script-entry.ts';
 import type { Sources } from './sources.ts';
 import { type TransferRights, transferRights } from './transfers.ts';
 

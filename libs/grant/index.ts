@@ -1,3 +1,4 @@
+export { installedIn } from '../items/installed.ts';
 export { Denied } from './denied.ts';
 export { runRights, sessionRights } from './digests.ts';
 export { alwaysAllowed } from './filter.ts';
@@ -11,7 +12,6 @@ export {
   type Withholder,
   withholderOf,
 } from './grant.ts';
-export { installedIn } from './installed.ts';
 export { setupPaths } from './paths.ts';
 export {
   type GrantedService,

@@ -1,3 +1,4 @@
+import { commandList } from '../../contracts/command-list.ts';
 import {
   type AuditLevel,
   auditLevels,
@@ -5,9 +6,8 @@ import {
   type ProfileSettings,
   type Settings,
 } from '../../contracts/index.ts';
-import { commandList } from '../items/command-list.ts';
+import type { builtInProfileNames } from '../../contracts/profile-names.ts';
 import { fold, foldedSet, words } from './names.ts';
-import type { builtInProfileNames } from './profile-names.ts';
 
 type CommandFields = 'allowedCommands' | 'blockedCommands' | 'allowedPrograms';
 

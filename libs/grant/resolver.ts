@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
+import { holds } from '../../contracts/built-in-roles.ts';
 import type { Caller, Settings } from '../../contracts/index.ts';
-import { holds } from '../roles/built-in.ts';
 import type { TransferService } from '../transfer/services.ts';
 import { Denied } from './denied.ts';
 import { compileGrant, type Grant, withholderOf } from './grant.ts';

@@ -1,5 +1,5 @@
+import { commandList } from '../../contracts/command-list.ts';
 import type { PolicyItem, RoleItem, Sandbox, Settings } from '../../contracts/index.ts';
-import { commandList } from '../items/command-list.ts';
 import { Denied } from './denied.ts';
 import { mergeEntries, union } from './merge.ts';
 import { fullestLevel } from './profiles.ts';

@@ -1,5 +1,5 @@
+import { holds } from '../../contracts/built-in-roles.ts';
 import type { Caller, ServiceSettings } from '../../contracts/index.ts';
-import { holds } from '../roles/built-in.ts';
 
 /** Whether a service that is limited to named users or roles names this caller. */
 export function serviceAdmits({ users, roles }: ServiceSettings, caller: Caller): boolean {

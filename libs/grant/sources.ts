@@ -1,5 +1,5 @@
+import { withBuiltIns } from '../../contracts/built-in-roles.ts';
 import type { CapabilityRules, Item, Settings, TrustedScriptItem } from '../../contracts/index.ts';
-import { withBuiltIns } from '../roles/built-in.ts';
 import { Denied } from './denied.ts';
 import { findClash, mergeSetups } from './merge.ts';
 import { findProfile, type Profile } from './profiles.ts';

@@ -1,7 +1,7 @@
 import type { Caller, ServiceSettings, Settings } from '../../contracts/index.ts';
+import { profileNames } from '../../contracts/profile-names.ts';
 import { Denied } from './denied.ts';
 import { fold, foldedSet } from './names.ts';
-import { profileNames } from './profile-names.ts';
 import type { ItemFinder } from './sources.ts';
 
 /** The names that decide a caller's grant. Callers with equal ones have the same grant. */

@@ -1,5 +1,5 @@
 import type { Settings } from '../../contracts/index.ts';
-import { builtInProfileNames } from './profile-names.ts';
+import { builtInProfileNames } from '../../contracts/profile-names.ts';
 import { findProfile } from './profiles.ts';
 import type { ItemFinder } from './sources.ts';
 

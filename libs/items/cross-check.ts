@@ -1,4 +1,5 @@
 import type { Item } from '../../contracts/index.ts';
+import { scriptHash } from '../grant/script-entry.ts';
 import { builtInRoleNames } from '../roles/index.ts';
 import {
   adviser,
@@ -12,7 +13,6 @@ import {
 import { itemKey } from './item-key.ts';
 import type { Reference } from './loaded.ts';
 import { kinds as allKinds, knownKind } from './read-item.ts';
-import { scriptHash } from './script-entry.ts';
 
 /** One document on its way to being an item. */
 export interface Candidate {

@@ -1,13 +1,13 @@
 import { existsSync, rmSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, win32 } from 'node:path';
 import { stringify } from 'yaml';
+import { createFile } from '../files/create-file.ts';
 import type { DataFiles } from '../role-files/data-files.ts';
 import type { Word } from '../role-files/data-reader.ts';
 import { formatRoleFile, withMarkIfNeeded } from '../role-files/format.ts';
 import { type Granted, readSessionFile } from '../role-files/session-file.ts';
 import { isForeignPath } from '../role-files/windows.ts';
 import { type Finding, isError, type Place, quote, sortFindings } from '../yaml-file/index.ts';
-import { createFile } from './create-file.ts';
 import { itemKey } from './item-key.ts';
 import { claimsIn, slugOf } from './new-names.ts';
 

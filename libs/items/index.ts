@@ -1,4 +1,5 @@
-export { commandList } from './command-list.ts';
+export { commandList } from '../../contracts/command-list.ts';
+export { entryName, scriptHash } from '../grant/script-entry.ts';
 export { parseExpiry } from './expiry.ts';
 export { type Installation, warnAboutInstallation, warnAboutWritablePaths } from './installation.ts';
 export { type ItemLabel, issuerOf, itemKey, keyOfItem, labelOfItem } from './item-key.ts';
@@ -8,4 +9,3 @@ export { newSecret } from './new-secret.ts';
 export { kinds as writtenKinds, knownKind } from './read-item.ts';
 export { RequestItems } from './request-items.ts';
 export { faultsOf, readRequestValue } from './request-value.ts';
-export { entryName, scriptHash } from './script-entry.ts';

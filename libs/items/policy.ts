@@ -1,7 +1,7 @@
+import { commandList } from '../../contracts/command-list.ts';
 import { auditLevels, type PolicyItem } from '../../contracts/index.ts';
 import { resolveSandbox } from '../settings/paths.ts';
 import { didYouMean, type Path, quote, type Report } from '../yaml-file/index.ts';
-import { commandList } from './command-list.ts';
 import type { ItemContext, Reference } from './loaded.ts';
 import { referToScripts } from './script.ts';
 

@@ -1,8 +1,8 @@
+import { commandList } from '../../contracts/command-list.ts';
 import type { ProfileOverrideItem, ProfileSettings, TrustedScriptItem } from '../../contracts/index.ts';
 import { checkBlocklist } from '../settings/blocklist.ts';
 import { indexOfProfiles, locateRulePaths, warnAboutProfileName } from '../settings/profiles.ts';
 import type { Report } from '../yaml-file/index.ts';
-import { commandList } from './command-list.ts';
 import type { ItemContext } from './loaded.ts';
 import { readAuditLevel } from './policy.ts';
 import { referToScripts } from './script.ts';

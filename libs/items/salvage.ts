@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Item, ProfileOverrideItem } from '../../contracts/index.ts';
-import { ancestorsOf } from '../sandbox/paths.ts';
+import { ancestorsOf } from '../files/paths.ts';
 import { type ReadFile, readSmallFile } from '../text/index.ts';
 import { type Finding, quote, textsOfField } from '../yaml-file/index.ts';
 import type { Candidate } from './cross-check.ts';

@@ -1,8 +1,8 @@
 import type { ScriptEntry, ScriptItem } from '../../contracts/index.ts';
+import { entryName, entryPin } from '../grant/script-entry.ts';
 import { describeReadError, readSmallTextFile } from '../text/index.ts';
 import { quote } from '../yaml-file/index.ts';
 import type { ItemContext } from './loaded.ts';
-import { entryName, entryPin } from './script-entry.ts';
 
 const maxBodyBytes = 512 * 1024;
 // The limit is on the text, so that a script fits or not in every encoding alike.

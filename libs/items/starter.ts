@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { createFile } from '../files/create-file.ts';
 import { packagePath } from '../package/index.ts';
-import { createFile } from './create-file.ts';
 import { newSecret } from './new-secret.ts';
 
 // Listed, so that a secret generated inside the template is never copied.

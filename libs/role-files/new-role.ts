@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { CapabilityRules, CommandEntry, Definition, ParameterEntry } from '../../contracts/index.ts';
+import { createFile } from '../files/create-file.ts';
 import { fold } from '../grant/names.ts';
-import { createFile } from '../items/create-file.ts';
 import { type Finding, isError, quote } from '../yaml-file/index.ts';
 import type { DataFiles } from './data-files.ts';
 import { formatRoleFile, literal, withMarkIfNeeded } from './format.ts';

@@ -1,5 +1,5 @@
+import { withBuiltIns } from '../../contracts/built-in-roles.ts';
 import type { RoleItem } from '../../contracts/index.ts';
-import { withBuiltIns } from './built-in.ts';
 
 /** For each role that leads back to itself, one way by which it does, keyed by its name in lower case. */
 export function findCycles(items: readonly RoleItem[]): Map<string, string[]> {

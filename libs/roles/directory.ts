@@ -1,3 +1,4 @@
+import { withBuiltIns } from '../../contracts/built-in-roles.ts';
 import type {
   AppTokenItem,
   IdentityItem,
@@ -7,7 +8,6 @@ import type {
   UserClaim,
 } from '../../contracts/index.ts';
 import type { ItemFinder } from '../grant/index.ts';
-import { withBuiltIns } from './built-in.ts';
 import { rolesByClaim } from './claim-rules.ts';
 import { isNameOf, nameId, type UserName } from './owners.ts';
 

@@ -1,5 +1,6 @@
+export { type BuiltInRole, builtInRoleNames, holds, isBuiltInRole } from '../../contracts/built-in-roles.ts';
+export { weaknessOf } from '../../contracts/password-weakness.ts';
 export { appTokenId, isTokenOf, newAppToken } from './app-token.ts';
-export { type BuiltInRole, builtInRoleNames, holds, isBuiltInRole } from './built-in.ts';
 export { findCycles } from './cycles.ts';
 export { Directory, defaultRouteOf, requestLimitOf } from './directory.ts';
 export {
@@ -15,4 +16,3 @@ export {
 } from './owners.ts';
 export { hashPassword, verifyPassword } from './passwords.ts';
 export { isUserName } from './user-name.ts';
-export { weaknessOf } from './weakness.ts';

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
+import { realPaths } from '../files/paths.ts';
 import type { Confinement, Isolation, SandboxPlan } from './isolation.ts';
-import { realPaths } from './paths.ts';
 import { scratchFolder } from './scratch-folder.ts';
 
 function permits(userId: number, test: '-r' | '-w', path: string): boolean {

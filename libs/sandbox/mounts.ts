@@ -1,10 +1,10 @@
 import { lstatSync, readlinkSync, statSync } from 'node:fs';
 import type { SandboxRules } from '../../contracts/index.ts';
+import { ancestorsOf, isWithin, realPath, realPaths } from '../files/paths.ts';
 import { packagePath } from '../package/index.ts';
 import type { HeldPaths } from './held-paths.ts';
 import type { SandboxPlan } from './isolation.ts';
 import { WritablePlaces } from './links.ts';
-import { ancestorsOf, isWithin, realPath, realPaths } from './paths.ts';
 
 /** What .NET and the usual programs cannot start without. None of it is secret. */
 const systemPaths = ['/usr', '/bin', '/sbin', '/lib', '/lib32', '/lib64'].concat(

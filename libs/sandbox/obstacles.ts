@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { realPath } from '../files/paths.ts';
 import { packagePath } from '../package/index.ts';
 import { whatToInstall } from '../programs/catalogue.ts';
 import { cacheEntry, findInCache, findProgram } from '../programs/find.ts';
-import { realPath } from './paths.ts';
 
 /** Why bubblewrap does not work, in whole sentences. */
 export interface Obstacle {

@@ -1,5 +1,5 @@
+import { commandList } from '../../contracts/command-list.ts';
 import type { CommandList } from '../../contracts/index.ts';
-import { commandList } from '../items/command-list.ts';
 import type { Reference } from '../items/loaded.ts';
 import { type Path, quote, type Report } from '../yaml-file/index.ts';
 

@@ -1,8 +1,8 @@
 import { isIPv4 } from 'node:net';
+import { isBuiltInRole } from '../../contracts/built-in-roles.ts';
+import { commandList } from '../../contracts/command-list.ts';
 import type { ServiceSettings, Settings } from '../../contracts/index.ts';
-import { commandList } from '../items/command-list.ts';
 import type { Reference } from '../items/loaded.ts';
-import { isBuiltInRole } from '../roles/built-in.ts';
 import { labelOf, type Path, quote, type Report } from '../yaml-file/index.ts';
 import { describeNameFault, describeUserNameFault } from './user-names.ts';
 

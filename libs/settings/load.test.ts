@@ -197,7 +197,7 @@ test.each([
 });
 
 test('docs/settings.md has each setting with its variable and default, and no other', () => {
-  const page = readFileSync(packagePath('docs', 'settings.md'), 'utf8');
+  const page = readFileSync(packagePath('docs/settings.md'), 'utf8');
   const documented = [...page.matchAll(/^\| `([\w.<>]+)` \| `(PWSHGATE_[\w<>]+)` \|([^|]*)\|/gm)].map(
     ([, setting, variable, shown]) => `${setting} ${variable} ${shown.trim()}`,
   );

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
+import { commandList } from '../../contracts/command-list.ts';
 import type { Settings } from '../../contracts/index.ts';
-import { commandList } from '../items/command-list.ts';
 import {
   checkValue,
   type Finding,

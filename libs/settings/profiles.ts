@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
+import { commandList } from '../../contracts/command-list.ts';
 import type { ProfileSettings, Settings } from '../../contracts/index.ts';
-import { builtInProfileNames, profileNames } from '../grant/profile-names.ts';
-import { commandList } from '../items/command-list.ts';
+import { builtInProfileNames, profileNames } from '../../contracts/profile-names.ts';
 import type { Reference } from '../items/loaded.ts';
 import { adviser, type Path, quote, type Report } from '../yaml-file/index.ts';
 import { checkBlocklist } from './blocklist.ts';

@@ -1,5 +1,5 @@
 import type { AdminRequest, Item, Settings, StoredItem } from '../../../contracts/index.ts';
-import { profileNames } from '../../../libs/grant/profile-names.ts';
+import { profileNames } from '../../../contracts/profile-names.ts';
 import type { ItemSnapshot } from '../../../libs/item-store/index.ts';
 import { type BuiltInRole, holds } from '../../../libs/roles/index.ts';
 import { hasAdministrator } from '../administrators.ts';

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import type { Catalogue } from '../../contracts/index.ts';
-import type { Installation } from '../items/index.ts';
-import { CommandIndex } from './commands.ts';
-import { fold } from './names.ts';
-import { hasWildcard, namesCommand } from './wildcard.ts';
+import { CommandIndex } from '../grant/commands.ts';
+import { fold } from '../grant/names.ts';
+import { hasWildcard, namesCommand } from '../grant/wildcard.ts';
+import type { Installation } from './index.ts';
 
 /** Answers what validation asks of a pool. A program's path is looked for on this machine. */
 export function installedIn(catalogue: Catalogue): Installation {

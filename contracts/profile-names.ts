@@ -1,4 +1,4 @@
-import type { Settings } from '../../contracts/index.ts';
+import type { Settings } from './index.ts';
 
 export const builtInProfileNames = [
   'unrestricted',

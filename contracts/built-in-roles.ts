@@ -1,4 +1,4 @@
-import type { RoleItem } from '../../contracts/index.ts';
+import type { RoleItem } from './index.ts';
 
 /** From the strongest down. Each holds the ones after it. */
 export const builtInRoleNames = ['Administrator', 'Operator', 'Execute', 'Reader'] as const;

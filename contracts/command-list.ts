@@ -1,4 +1,4 @@
-import type { CommandList } from '../../contracts/index.ts';
+import type { CommandList } from './index.ts';
 
 /** The names in a list or in lines of text: trimmed, each once, without blank lines and # comments. */
 export function commandList(list: CommandList): string[];

@@ -1,4 +1,4 @@
-import type { AuditAction, AuditRecord } from '../../contracts/index.ts';
+import type { AuditAction, AuditRecord } from './index.ts';
 
 /** What happened, in terms that each format has a class for. */
 export type Deed =
