@@ -4,10 +4,10 @@ import { spawn } from 'node:child_process';
 import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { createInterface } from 'node:readline';
-import { packagePath } from '../libs/package/index.ts';
-import { prepareInstallation } from '../libs/pwsh/index.ts';
-import { quietEnvironment } from '../libs/pwsh/installation.ts';
-import { runtimeTuning } from '../libs/pwsh/launch.ts';
+import { packagePath } from '../libs/base/package/index.ts';
+import { prepareInstallation } from '../libs/pwsh/workers/index.ts';
+import { quietEnvironment } from '../libs/pwsh/workers/installation.ts';
+import { runtimeTuning } from '../libs/pwsh/workers/launch.ts';
 
 const { command } = await prepareInstallation();
 const [program = '', ...args] = [...command, '-NoProfile', '-File', packagePath('bench/floor.ps1')];

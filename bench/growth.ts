@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { processTree } from '../libs/pwsh/index.ts';
+import { processTree } from '../libs/pwsh/workers/index.ts';
 import { callGateway, post, quantile, timeCalls } from './calls.ts';
 import { type Gateway, startGateway } from './gateway.ts';
 import { report } from './report.ts';

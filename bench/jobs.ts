@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { signToken } from '../libs/token/index.ts';
+import { signToken } from '../libs/access/tokens/index.ts';
 import { callGateway, quantile, timeCalls } from './calls.ts';
 import { type Gateway, startGateway } from './gateway.ts';
 import { memoryOf } from './processes.ts';

@@ -2,12 +2,12 @@
 // part of the package. The runspace keeps its few commands, since one that holds them all is slower to open.
 
 import { fileURLToPath } from 'node:url';
-import { Dev } from '../libs/dev/index.ts';
-import { serviceLaunch } from '../libs/dev/service-launch.ts';
-import { packagePath } from '../libs/package/index.ts';
-import { createLog } from '../libs/service/index.ts';
+import { Dev } from '../cli/dev/index.ts';
+import { serviceLaunch } from '../cli/dev/service-launch.ts';
+import { packagePath } from '../libs/base/package/index.ts';
+import { createLog } from '../libs/base/service/index.ts';
+import { vitals } from '../libs/base/telemetry/index.ts';
 import { loadSettings } from '../libs/settings/index.ts';
-import { vitals } from '../libs/telemetry/index.ts';
 
 const replaceGuardedServices: typeof serviceLaunch = (name, config, env) => {
   const launch = serviceLaunch(name, config, env);

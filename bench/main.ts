@@ -1,6 +1,6 @@
 import { availableParallelism, cpus } from 'node:os';
-import { findOnPath, providePrograms } from '../libs/programs/index.ts';
-import { prepareInstallation } from '../libs/pwsh/index.ts';
+import { findOnPath, providePrograms } from '../libs/base/programs/index.ts';
+import { prepareInstallation } from '../libs/pwsh/workers/index.ts';
 import { measureAudit } from './audit.ts';
 import { script } from './calls.ts';
 import { measureFiles } from './files.ts';

@@ -1,5 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { signToken } from '../libs/token/index.ts';
+import { signToken } from '../libs/access/tokens/index.ts';
 
 const salt = randomUUID();
 

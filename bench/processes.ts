@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { readState } from '../libs/dev/state-file.ts';
-import { processTree } from '../libs/pwsh/index.ts';
+import { readState } from '../cli/dev/state-file.ts';
+import { processTree } from '../libs/pwsh/workers/index.ts';
 
 export interface Memory {
   /** Counts a page that processes share once for each of them. */

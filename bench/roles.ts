@@ -1,5 +1,5 @@
-import { handsOverMachine } from '../libs/grant/dangers.ts';
-import { localCatalogue } from '../libs/pwsh/index.ts';
+import { handsOverMachine } from '../libs/access/grant/dangers.ts';
+import { localCatalogue } from '../libs/pwsh/workers/index.ts';
 
 export const roleCommandCount = 200;
 

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { packagePath } from '../libs/package/index.ts';
+import { packagePath } from '../libs/base/package/index.ts';
 import { callFor, callGateway, callNewPwsh, checkAnswer, post, quantile, script } from './calls.ts';
 import { drawChart } from './chart.ts';
 import { type Gateway, startGateway } from './gateway.ts';

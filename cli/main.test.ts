@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { holdPort } from '../libs/dev/ports.ts';
-import { packagePath } from '../libs/package/index.ts';
+import { packagePath } from '../libs/base/package/index.ts';
 import { runPwshgate, startPwshgate } from '../test/support/running.ts';
+import { holdPort } from './dev/ports.ts';
 
 const manual = readFileSync(packagePath('docs/cli.md'), 'utf8');
 

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { SchemaObject, ValidateFunction } from 'ajv';
-import { packagePath } from '../libs/package/index.ts';
+import { packagePath } from '../libs/base/package/index.ts';
 
 const folder = packagePath('contracts', 'v1');
 const require = createRequire(import.meta.url);

@@ -1,5 +1,5 @@
 // Generates a deployment's secrets and its servers' configuration. docs/production.md explains it.
-import { setupCommand } from '../dist/libs/deployment/index.js';
+import { setupCommand } from '../dist/cli/deployment/index.js';
 
 try {
   setupCommand().parse();

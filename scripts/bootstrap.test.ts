@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { packagePath } from '../libs/package/index.ts';
+import { packagePath } from '../libs/base/package/index.ts';
 import { tempFolder, writeFiles } from '../test/support/temp-folder.ts';
 import { isInstalled } from './bootstrap.js';
 

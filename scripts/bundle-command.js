@@ -3,7 +3,7 @@ import { build } from 'rolldown';
 
 /**
  * Joins the command's own modules into a few files, since finding and reading hundreds slows every start.
- * npm packages stay outside, where they get their updates. The folder is as deep as libs/package expects.
+ * npm packages stay outside, where they get their updates. The folder is as deep as libs/base/package expects.
  */
 export function bundleCommand(output) {
   return build({

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { loadItems } from '../dist/libs/items/index.js';
-import { signToken } from '../dist/libs/token/index.js';
+import { loadItems } from '../dist/libs/access/items/index.js';
+import { signToken } from '../dist/libs/access/tokens/index.js';
 
 const allowed = 'Get-Date | Select-Object Year, Month, Day';
 const refused = 'Get-Date; Remove-Item report.txt';

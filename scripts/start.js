@@ -8,8 +8,8 @@ import { bootstrap, root, start } from './bootstrap.js';
 async function main() {
   const { values } = parseArgs({ options: { port: { type: 'string' }, data: { type: 'string' } } });
   await bootstrap();
-  const { holdPort } = await import('../dist/libs/dev/ports.js');
-  const { writeStarter } = await import('../dist/libs/items/starter.js');
+  const { holdPort } = await import('../dist/cli/dev/ports.js');
+  const { writeStarter } = await import('../dist/libs/access/items/starter.js');
   const { loadSettings } = await import('../dist/libs/settings/index.js');
   const { showDemo } = await import('./demo.js');
 

@@ -3,9 +3,9 @@ import { createRequire } from 'node:module';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
+import { packagePath } from '../libs/base/package/index.ts';
 import { natsAuthorization, natsUsers } from '../libs/bus/permissions.ts';
-import { buckets, streams, subjects } from '../libs/bus/subjects.ts';
-import { packagePath } from '../libs/package/index.ts';
+import { buckets, streams, subjects } from '../libs/bus/transport/subjects.ts';
 
 const file = 'contracts/v1/asyncapi.yaml';
 const document = parse(readFileSync(packagePath(file), 'utf8'));
@@ -125,5 +125,5 @@ test("the permissions name no subject of the gateway's that it lacks", () => {
   const unknown = allowed
     .filter((subject) => !/^(\$JS|_INBOX)\./.test(subject))
     .filter((subject) => !channels.some(([, { address }]) => overlap(subject, asPattern(address))));
-  expect(unknown, `Add each to libs/bus/subjects.ts and to ${file}`).toEqual([]);
+  expect(unknown, `Add each to libs/bus/transport/subjects.ts and to ${file}`).toEqual([]);
 });

@@ -3,9 +3,9 @@ import { cpSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } 
 import { join } from 'node:path';
 import { connect } from 'nats';
 import { afterAll, beforeAll, expect, it } from 'vitest';
+import { endingWithParent } from '../cli/dev/parent-death.ts';
+import { holdPort, loopback } from '../cli/dev/ports.ts';
 import { natsAuthorization, storedStreams, streams } from '../libs/bus/index.ts';
-import { endingWithParent } from '../libs/dev/parent-death.ts';
-import { holdPort, loopback } from '../libs/dev/ports.ts';
 import { basic, Client } from './admin/client.ts';
 import {
   Gateway,

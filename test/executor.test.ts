@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { readState } from '../libs/dev/index.ts';
+import { readState } from '../cli/dev/index.ts';
 import {
   childrenOf,
   type Gateway,

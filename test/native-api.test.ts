@@ -1,7 +1,7 @@
 import { request } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { version } from '../libs/package/index.ts';
+import { version } from '../libs/base/package/index.ts';
 import { loadSettings } from '../libs/settings/index.ts';
 import { routes } from '../services/ingress/http/routes.ts';
 import { bearer, call, sendBytes } from './http/call.ts';

@@ -6,12 +6,12 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import { describe, expect, test } from 'vitest';
-import { holdPort } from '../libs/dev/ports.ts';
-import { examine } from '../libs/doctor/index.ts';
-import { checkRedis } from '../libs/doctor/redis.ts';
-import { serviceNames } from '../libs/service/index.ts';
+import { holdPort } from '../cli/dev/ports.ts';
+import { examine } from '../cli/doctor/index.ts';
+import { checkRedis } from '../cli/doctor/redis.ts';
+import { signToken } from '../libs/access/tokens/index.ts';
+import { serviceNames } from '../libs/base/service/index.ts';
 import { loadSettings } from '../libs/settings/index.ts';
-import { signToken } from '../libs/token/index.ts';
 import { Counter } from '../services/throttle/counter.ts';
 import { makeCertificates } from './support/certificates.ts';
 import {

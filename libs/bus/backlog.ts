@@ -1,8 +1,8 @@
 import type { JetStreamManager, StreamInfo } from 'nats';
-import type { Connection } from './connection.ts';
-import { unlessNoStream } from './error-codes.ts';
-import { SinkPositions } from './sink-positions.ts';
-import { streams, subjects } from './subjects.ts';
+import { SinkPositions } from './stores/sink-positions.ts';
+import type { Connection } from './transport/connection.ts';
+import { unlessNoStream } from './transport/error-codes.ts';
+import { streams, subjects } from './transport/subjects.ts';
 
 /** What waits in JetStream. It is read from the server, so it needs no executor, audit service or sink. */
 export interface Backlog {

@@ -1,6 +1,6 @@
-import { type ServiceName, serviceNames } from '../service/service.ts';
-import { clearedStreams, storedStreams } from './stored-state.ts';
-import { buckets, inboxPrefix, streams, subjects } from './subjects.ts';
+import { type ServiceName, serviceNames } from '../base/service/service.ts';
+import { clearedStreams, storedStreams } from './stores/stored-state.ts';
+import { buckets, inboxPrefix, streams, subjects } from './transport/subjects.ts';
 
 /** Each service has its own user. `siem` consumes the filtered audit stream and reads the checkpoints; `backup` reads what is stored. */
 export const natsUsers = [...serviceNames, 'siem', 'backup', 'restore'] as const;

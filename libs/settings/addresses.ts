@@ -1,5 +1,5 @@
 import { isIP } from 'node:net';
-import type { Report } from '../yaml-file/index.ts';
+import type { Report } from '../base/yaml-file/index.ts';
 import { faultOfPrefix, prefixOf } from './public-urls.ts';
 
 /** Each as its origin and its path, with no slash at the end. */

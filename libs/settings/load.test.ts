@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { tempFolder, writeFiles } from '../../test/support/temp-folder.ts';
-import { packagePath } from '../package/index.ts';
-import { fieldsOf, formatFinding } from '../yaml-file/index.ts';
+import { packagePath } from '../base/package/index.ts';
+import { fieldsOf, formatFinding } from '../base/yaml-file/index.ts';
 import { checkSettings, loadSettings, settingVariables } from './index.ts';
 
 const secret = 's'.repeat(32);

@@ -11,7 +11,7 @@ import {
   schemaNamed,
   shapeDocument,
   sortFindings,
-} from '../yaml-file/index.ts';
+} from '../base/yaml-file/index.ts';
 import { checkedPublicUrls, checkProxies } from './addresses.ts';
 import { mayBeAbsent } from './empty-values.ts';
 import { warnAboutIdleSettings } from './idle-settings.ts';

@@ -1,7 +1,7 @@
 import type { Settings } from '../../contracts/index.ts';
-import { lacksTenantId } from '../providers/issuers.ts';
-import { describeReadError, readSmallTextFile } from '../text/index.ts';
-import { type Path, quote, type Report } from '../yaml-file/index.ts';
+import { lacksTenantId } from '../access/providers/issuers.ts';
+import { describeReadError, readSmallTextFile } from '../base/text/index.ts';
+import { type Path, quote, type Report } from '../base/yaml-file/index.ts';
 import { isLoopback, isSafeToFetch } from './addresses.ts';
 import { locateAll, resolveSandbox } from './paths.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';

@@ -1,5 +1,5 @@
-import type { Reference } from '../items/loaded.ts';
-import type { Report } from '../yaml-file/index.ts';
+import type { Reference } from '../access/items/loaded.ts';
+import type { Report } from '../base/yaml-file/index.ts';
 
 export interface SettingsOrigin {
   report: Report;

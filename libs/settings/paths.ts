@@ -1,8 +1,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Sandbox } from '../../contracts/index.ts';
-import { ancestorsOf } from '../files/paths.ts';
-import { labelOf, type Path, type Report } from '../yaml-file/index.ts';
+import { ancestorsOf } from '../base/files/paths.ts';
+import { labelOf, type Path, type Report } from '../base/yaml-file/index.ts';
 
 const maxPathLength = 4096;
 

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { provideCredentials } from '../../cli/dev/credentials.ts';
+import { serviceEnvironment } from '../../cli/dev/service-environment.ts';
 import { tempFolder, writeFiles } from '../../test/support/temp-folder.ts';
-import { provideCredentials } from '../dev/credentials.ts';
-import { serviceEnvironment } from '../dev/service-environment.ts';
 import { checkSettings } from './index.ts';
 
 const folder = tempFolder();

@@ -1,5 +1,5 @@
 import type { Settings } from '../../contracts/index.ts';
-import type { Path } from '../yaml-file/index.ts';
+import type { Path } from '../base/yaml-file/index.ts';
 import { hostAndPort } from './addresses.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 

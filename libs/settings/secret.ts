@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { SecretSource } from '../../contracts/index.ts';
-import { describeReadError, type ReadFile, readSmallTextFile } from '../text/index.ts';
-import { type Path, quote, type Report } from '../yaml-file/index.ts';
+import { describeReadError, type ReadFile, readSmallTextFile } from '../base/text/index.ts';
+import { type Path, quote, type Report } from '../base/yaml-file/index.ts';
 import type { Locator } from './paths.ts';
 
 /** What HS256 needs. HS384 needs 48 and HS512 64. */

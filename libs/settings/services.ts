@@ -1,5 +1,5 @@
 import type { ServiceSettings, Settings } from '../../contracts/index.ts';
-import type { Path, Report } from '../yaml-file/index.ts';
+import type { Path, Report } from '../base/yaml-file/index.ts';
 
 /** SOAP runs inline scripts too, so what it does not set itself must not be a way around remoting's limits. */
 export function withSoapDefaults(services: Settings['services']): Settings['services'] {

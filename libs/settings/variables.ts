@@ -1,5 +1,5 @@
 import { Scalar, YAMLSeq } from 'yaml';
-import { nearestName } from '../text/index.ts';
+import { nearestName } from '../base/text/index.ts';
 import {
   type Finding,
   fieldsOf,
@@ -11,7 +11,7 @@ import {
   schemaNamed,
   shapeDocument,
   type YamlDocument,
-} from '../yaml-file/index.ts';
+} from '../base/yaml-file/index.ts';
 import { mayBeAbsent, restrictsByPresence } from './empty-values.ts';
 import { type Layer, overlay } from './layers.ts';
 

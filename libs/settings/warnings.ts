@@ -1,5 +1,5 @@
 import type { Sandbox, ServiceSettings, Settings } from '../../contracts/index.ts';
-import type { Path, Report } from '../yaml-file/index.ts';
+import type { Path, Report } from '../base/yaml-file/index.ts';
 import { overlapsWith } from './paths.ts';
 import { warnAboutProfileName } from './profiles.ts';
 import { warnAboutSecret } from './secret.ts';

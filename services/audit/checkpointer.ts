@@ -14,8 +14,8 @@ import {
   signCheckpoint,
   type TrustedKeys,
   trust,
-} from '../../libs/audit-log/index.ts';
-import type { Log } from '../../libs/service/index.ts';
+} from '../../libs/audit/log/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
 
 const hourMs = 3_600_000;
 const logEveryMs = 60_000;

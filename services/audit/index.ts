@@ -1,5 +1,7 @@
 import { type AuditEvents, contract } from '../../contracts/index.ts';
-import { auditFolder } from '../../libs/audit-log/index.ts';
+import { auditFolder } from '../../libs/audit/log/index.ts';
+import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
+import { diskRoom, tracer, vitals } from '../../libs/base/telemetry/index.ts';
 import {
   announceReady,
   attend,
@@ -11,8 +13,6 @@ import {
   streams,
   subjects,
 } from '../../libs/bus/index.ts';
-import type { Service, ServiceContext } from '../../libs/service/index.ts';
-import { diskRoom, tracer, vitals } from '../../libs/telemetry/index.ts';
 import { keptRecords } from './filter.ts';
 import { Groups } from './groups.ts';
 import { openOwnLog } from './own-log.ts';

@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { basename, join } from 'node:path';
 import { afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
-import { chainRecords, signCheckpoint, trust, verifyLogs } from '../../libs/audit-log/index.ts';
+import { chainRecords, signCheckpoint, trust, verifyLogs } from '../../libs/audit/log/index.ts';
 import { LogBench, range, record } from '../../test/support/audit-log.ts';
 import { tempFolder } from '../../test/support/temp-folder.ts';
 import { claimFolder } from './own-log.ts';

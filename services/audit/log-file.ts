@@ -10,7 +10,7 @@ import {
   rotatedNames,
   SyncedFile,
   syncFolder,
-} from '../../libs/audit-log/index.ts';
+} from '../../libs/audit/log/index.ts';
 import { Checkpointer, type Signing } from './checkpointer.ts';
 import { recover, setAsideUnchained } from './recovery.ts';
 

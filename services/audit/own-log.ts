@@ -8,8 +8,8 @@ import {
   readPublicKey,
   readSigningKey,
   unchainedName,
-} from '../../libs/audit-log/index.ts';
-import type { Log } from '../../libs/service/index.ts';
+} from '../../libs/audit/log/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
 import type { Witness } from './checkpointer.ts';
 import { LogFile } from './log-file.ts';
 

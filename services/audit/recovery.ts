@@ -13,7 +13,7 @@ import {
   syncFolder,
   unchainedName,
   wholeLinesSize,
-} from '../../libs/audit-log/index.ts';
+} from '../../libs/audit/log/index.ts';
 
 export interface Recovered {
   /** Where the chain goes on. */

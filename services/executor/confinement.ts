@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import type { RunGrant, RunspaceRights } from '../../contracts/index.ts';
-import { setupPaths } from '../../libs/grant/index.ts';
-import type { LaunchSpec } from '../../libs/pwsh/index.ts';
-import { realPaths, WritablePlaces } from '../../libs/sandbox/index.ts';
+import { setupPaths } from '../../libs/access/grant/index.ts';
+import { realPaths, WritablePlaces } from '../../libs/pwsh/sandbox/index.ts';
+import type { LaunchSpec } from '../../libs/pwsh/workers/index.ts';
 
 function isFile(path: string): boolean {
   try {

@@ -1,4 +1,6 @@
 import { contract, type Work } from '../../contracts/index.ts';
+import { runspaceSpec } from '../../libs/access/grant/index.ts';
+import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
 import {
   AbandonedRuns,
   announceReady,
@@ -17,9 +19,7 @@ import {
   subjects,
   unqueued,
 } from '../../libs/bus/index.ts';
-import { runspaceSpec } from '../../libs/grant/index.ts';
-import { Launcher, takeCatalogue } from '../../libs/pwsh/index.ts';
-import type { Service, ServiceContext } from '../../libs/service/index.ts';
+import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
 import { openJobs } from './jobs/index.ts';
 import { Runner } from './runner.ts';
 import { KeptSessions } from './sessions.ts';

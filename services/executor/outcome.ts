@@ -8,7 +8,7 @@ import {
   type Work,
 } from '../../contracts/index.ts';
 import type { AuditEvent } from '../../libs/bus/index.ts';
-import type { RunResult } from '../../libs/pwsh/index.ts';
+import type { RunResult } from '../../libs/pwsh/workers/index.ts';
 
 const limitWords: Record<keyof RunLimits, string> = {
   timeoutSeconds: 'time',

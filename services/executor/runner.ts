@@ -10,6 +10,9 @@ import {
   type RunGrant,
   type Work,
 } from '../../contracts/index.ts';
+import type { runspaceSpec } from '../../libs/access/grant/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
+import { noteNotRun, noteRun } from '../../libs/base/telemetry/index.ts';
 import {
   type AbandonedRuns,
   type Claims,
@@ -21,7 +24,7 @@ import {
   type Parcels,
   throughOutage,
 } from '../../libs/bus/index.ts';
-import type { runspaceSpec } from '../../libs/grant/index.ts';
+import { UntrustedLink } from '../../libs/pwsh/sandbox/index.ts';
 import {
   type Launcher,
   type LaunchSpec,
@@ -29,10 +32,7 @@ import {
   type Listening,
   runScript,
   type WorkerPool,
-} from '../../libs/pwsh/index.ts';
-import { UntrustedLink } from '../../libs/sandbox/index.ts';
-import type { Log } from '../../libs/service/index.ts';
-import { noteNotRun, noteRun } from '../../libs/telemetry/index.ts';
+} from '../../libs/pwsh/workers/index.ts';
 import { launchSpecFor, withRealPaths } from './confinement.ts';
 import type { ExecutorJobs } from './jobs/index.ts';
 import { describeOutcome } from './outcome.ts';

@@ -7,9 +7,9 @@ import {
   type Settings,
   type Work,
 } from '../../contracts/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
 import { type SessionStore, sessionEnded } from '../../libs/bus/index.ts';
-import type { Launcher, LaunchSpec, Lease, RunResult, WorkerPool } from '../../libs/pwsh/index.ts';
-import type { Log } from '../../libs/service/index.ts';
+import type { Launcher, LaunchSpec, Lease, RunResult, WorkerPool } from '../../libs/pwsh/workers/index.ts';
 
 const lookEveryMs = 250;
 const maxFunctions = 1000;

@@ -1,6 +1,6 @@
 import type { Work } from '../../contracts/index.ts';
 import type { Delivery } from '../../libs/bus/index.ts';
-import type { LaunchSpec, Lease, WorkerPool } from '../../libs/pwsh/index.ts';
+import type { LaunchSpec, Lease, WorkerPool } from '../../libs/pwsh/workers/index.ts';
 
 const firstOfferMs = 100;
 /** From here on the queue offers the work again by itself. */

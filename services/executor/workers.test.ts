@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { createLog } from '../../libs/service/index.ts';
+import { createLog } from '../../libs/base/service/index.ts';
+import { vitals } from '../../libs/base/telemetry/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
-import { vitals } from '../../libs/telemetry/index.ts';
 import { startPool, watchWorkers } from './workers.ts';
 
 test('an executor whose workers cannot start is not ready, until that has passed', () => {

@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import type { Settings, WorkerCensus } from '../../contracts/index.ts';
-import { type Launcher, WorkerPool } from '../../libs/pwsh/index.ts';
-import type { Log } from '../../libs/service/index.ts';
-import { addCensuses, vitals } from '../../libs/telemetry/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
+import { addCensuses, vitals } from '../../libs/base/telemetry/index.ts';
+import { type Launcher, WorkerPool } from '../../libs/pwsh/workers/index.ts';
 
 /** The spares are started for a grant that changes none of the defaults. */
 export function startPool(launcher: Launcher, { executor, sandbox, limits }: Settings, log: Log): WorkerPool {

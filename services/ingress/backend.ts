@@ -21,11 +21,11 @@ import type {
   SessionWish,
   TransferredItem,
 } from '../../contracts/index.ts';
+import type { Directory } from '../../libs/access/roles/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
 import type { AuditTrail } from '../../libs/bus/index.ts';
-import type { OwnedJobs } from '../../libs/jobs/index.ts';
-import type { Directory } from '../../libs/roles/index.ts';
-import type { SecurityEnvironment } from '../../libs/security-environment/index.ts';
-import type { Log } from '../../libs/service/index.ts';
+import type { OwnedJobs } from '../../libs/bus/jobs/index.ts';
+import type { SecurityEnvironment } from '../../libs/pwsh/security-environment/index.ts';
 import type { Download, TransferWish } from './transfers/wishes.ts';
 
 /** What a caller wants, whichever protocol it came in. */

@@ -1,9 +1,9 @@
+import { StoreKey } from '../../libs/access/item-store/index.ts';
+import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
+import { vitals } from '../../libs/base/telemetry/index.ts';
+import { readKeyPair } from '../../libs/base/tls/index.ts';
 import { attend, Connection } from '../../libs/bus/index.ts';
-import { StoreKey } from '../../libs/item-store/index.ts';
-import { SecurityEnvironment } from '../../libs/security-environment/index.ts';
-import type { Service, ServiceContext } from '../../libs/service/index.ts';
-import { vitals } from '../../libs/telemetry/index.ts';
-import { readKeyPair } from '../../libs/tls/index.ts';
+import { SecurityEnvironment } from '../../libs/pwsh/security-environment/index.ts';
 import { clusterBackend } from './cluster/backend.ts';
 import { startHttp } from './http/server.ts';
 

@@ -6,9 +6,9 @@ import {
   type ItemStore,
   namesakesIn,
   type StoreWriter,
-} from '../../libs/item-store/index.ts';
-import { Directory } from '../../libs/roles/index.ts';
-import { firstCredentialLead } from '../../libs/service/service.ts';
+} from '../../libs/access/item-store/index.ts';
+import { Directory } from '../../libs/access/roles/index.ts';
+import { firstCredentialLead } from '../../libs/base/service/service.ts';
 import type { Change } from './changes.ts';
 import type { Ledger } from './ledger.ts';
 import type { Sealer } from './sealer.ts';

@@ -6,9 +6,9 @@ import {
   type ServiceSettings,
   type Settings,
 } from '../../contracts/index.ts';
+import { Denied, serviceAdmits, type Withholder } from '../../libs/access/grant/index.ts';
+import { serviceOf } from '../../libs/access/transfer-paths/index.ts';
 import type { AuditEvent } from '../../libs/bus/index.ts';
-import { Denied, serviceAdmits, type Withholder } from '../../libs/grant/index.ts';
-import { serviceOf } from '../../libs/transfer/index.ts';
 import { type Decision, type Refused, refuse } from './decision.ts';
 
 export function deny({ caller }: GateRequest, { reason, detail }: Denied): Decision {

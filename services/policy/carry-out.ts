@@ -9,6 +9,7 @@ import {
   type RunOutput,
   type Work,
 } from '../../contracts/index.ts';
+import { noteDecision, queueStamp } from '../../libs/base/telemetry/index.ts';
 import {
   type AuditTrail,
   type Connection,
@@ -18,7 +19,6 @@ import {
   StoreRefused,
   subjects,
 } from '../../libs/bus/index.ts';
-import { noteDecision, queueStamp } from '../../libs/telemetry/index.ts';
 import type { Decision } from './decision.ts';
 
 export interface CarryOutParts {

@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { AuditContext, HistoryEntry, StoredItem } from '../../contracts/index.ts';
+import { type ItemSnapshot, keyOf, storeKeyOf } from '../../libs/access/item-store/index.ts';
+import { issuerOf } from '../../libs/access/items/index.ts';
+import { isOwner, newOwner, ownerOf } from '../../libs/access/roles/index.ts';
 import type { AuditEvent } from '../../libs/bus/index.ts';
-import { type ItemSnapshot, keyOf, storeKeyOf } from '../../libs/item-store/index.ts';
-import { issuerOf } from '../../libs/items/index.ts';
-import { isOwner, newOwner, ownerOf } from '../../libs/roles/index.ts';
 
 /** What happens to one item. With two names, it is a rename. */
 export type Change = (

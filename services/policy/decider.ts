@@ -10,10 +10,16 @@ import {
   problem,
   type Settings,
 } from '../../contracts/index.ts';
+import {
+  Denied,
+  type Grant,
+  type GrantedService,
+  runRights,
+  withholderOf,
+} from '../../libs/access/grant/index.ts';
+import { findItem, type ItemSnapshot, type ItemStore } from '../../libs/access/item-store/index.ts';
+import { serviceOf } from '../../libs/access/transfer-paths/index.ts';
 import { type AuditEvent, holderOf, type Parcels } from '../../libs/bus/index.ts';
-import { Denied, type Grant, type GrantedService, runRights, withholderOf } from '../../libs/grant/index.ts';
-import { findItem, type ItemSnapshot, type ItemStore } from '../../libs/item-store/index.ts';
-import { serviceOf } from '../../libs/transfer/index.ts';
 import { bypassEvents, deny, shutOut, turnAway, turnAwayFromMedia, withhold } from './admission.ts';
 import { type Decision, refuse } from './decision.ts';
 import { Grants } from './grants.ts';

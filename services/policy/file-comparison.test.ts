@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest';
-import { StoreKey } from '../../libs/item-store/index.ts';
+import { StoreKey } from '../../libs/access/item-store/index.ts';
 import { withChanges } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';
 

@@ -1,6 +1,6 @@
 import type { Item, StoredItem } from '../../contracts/index.ts';
-import { type ItemSnapshot, keyOf, type StoreKey } from '../../libs/item-store/index.ts';
-import { itemKey, type LoadedItem } from '../../libs/items/index.ts';
+import { type ItemSnapshot, keyOf, type StoreKey } from '../../libs/access/item-store/index.ts';
+import { itemKey, type LoadedItem } from '../../libs/access/items/index.ts';
 import type { Change } from './changes.ts';
 import { Sealer } from './sealer.ts';
 

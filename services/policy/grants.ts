@@ -6,8 +6,8 @@ import {
   Rulebook,
   runspaceRights,
   writablePaths,
-} from '../../libs/grant/index.ts';
-import { finderOver, type ItemSnapshot } from '../../libs/item-store/index.ts';
+} from '../../libs/access/grant/index.ts';
+import { finderOver, type ItemSnapshot } from '../../libs/access/item-store/index.ts';
 
 /** A grant made ready for one pool: what the gate needs, and what the executor needs. */
 export interface Prepared {

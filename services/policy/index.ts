@@ -1,4 +1,7 @@
 import { type AuditContext, notRun, ProblemError } from '../../contracts/index.ts';
+import { ItemStore, StoreKey, StoreWriter } from '../../libs/access/item-store/index.ts';
+import { DataFiles } from '../../libs/access/role-files/index.ts';
+import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
 import {
   AuditRecords,
   announceReady,
@@ -19,10 +22,7 @@ import {
   subjects,
   waitForStream,
 } from '../../libs/bus/index.ts';
-import { ItemStore, StoreKey, StoreWriter } from '../../libs/item-store/index.ts';
-import { Launcher } from '../../libs/pwsh/index.ts';
-import { DataFiles } from '../../libs/role-files/index.ts';
-import type { Service, ServiceContext } from '../../libs/service/index.ts';
+import { Launcher } from '../../libs/pwsh/workers/index.ts';
 import type { AdminTools } from './admin/call.ts';
 import { AdminDesk } from './admin/desk.ts';
 import { provideFirstAdministrator } from './administrators.ts';

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { ItemStore, StoreKey, StoreWriter } from '../../libs/access/item-store/index.ts';
+import { createLog } from '../../libs/base/service/index.ts';
 import { Connection, createRequestStreams } from '../../libs/bus/index.ts';
-import { ItemStore, StoreKey, StoreWriter } from '../../libs/item-store/index.ts';
-import { createLog } from '../../libs/service/index.ts';
 import { startNats } from '../../test/support/index.ts';
 import { tempFolder, writeFiles } from '../../test/support/temp-folder.ts';
 import { ItemSync } from './item-sync.ts';

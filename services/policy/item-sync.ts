@@ -1,15 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Catalogue, Item, Settings, StoredItem } from '../../contracts/index.ts';
-import type { AuditEvent, AuditTrail } from '../../libs/bus/index.ts';
-import { ClosedFiles, FileWatch } from '../../libs/file-watch/index.ts';
 import {
   findItem,
   type ItemStore,
   keyOf,
   type StoreKey,
   type StoreWriter,
-} from '../../libs/item-store/index.ts';
+} from '../../libs/access/item-store/index.ts';
 import {
   entryName,
   keyOfItem,
@@ -17,11 +15,13 @@ import {
   loadItemsWithRoles,
   warnAboutInstallation,
   warnAboutWritablePaths,
-} from '../../libs/items/index.ts';
-import { DataFiles, type DataParser, unansweredMs } from '../../libs/role-files/index.ts';
-import { isWithin, realPath } from '../../libs/sandbox/index.ts';
-import type { Log } from '../../libs/service/index.ts';
-import { type Finding, formatFinding, isError, quote } from '../../libs/yaml-file/index.ts';
+} from '../../libs/access/items/index.ts';
+import { DataFiles, type DataParser, unansweredMs } from '../../libs/access/role-files/index.ts';
+import { ClosedFiles, FileWatch } from '../../libs/base/file-watch/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
+import { type Finding, formatFinding, isError, quote } from '../../libs/base/yaml-file/index.ts';
+import type { AuditEvent, AuditTrail } from '../../libs/bus/index.ts';
+import { isWithin, realPath } from '../../libs/pwsh/sandbox/index.ts';
 import { installedAnywhere } from './catalogues.ts';
 import { entriesOf } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';

@@ -1,7 +1,7 @@
 import type { AuditContext, ItemCommit } from '../../contracts/index.ts';
+import { keyOf, StoreBusy, type Turn } from '../../libs/access/item-store/index.ts';
+import { isOwner } from '../../libs/access/roles/index.ts';
 import type { ConfirmingAuditTrail, History, LoginShelf } from '../../libs/bus/index.ts';
-import { keyOf, StoreBusy, type Turn } from '../../libs/item-store/index.ts';
-import { isOwner } from '../../libs/roles/index.ts';
 import { type Change, entriesOf, eventOf, historyOf, subjectOf } from './changes.ts';
 
 /** Keeps each message of events well under the bus's limit. */

@@ -1,7 +1,7 @@
 import type { Catalogue } from '../../contracts/index.ts';
+import { finderOver, type ItemStore, StoreBusy } from '../../libs/access/item-store/index.ts';
+import { composeStatus, type Status, vitals } from '../../libs/base/telemetry/index.ts';
 import { type Backlog, type Connection, Roll, readBacklog } from '../../libs/bus/index.ts';
-import { finderOver, type ItemStore, StoreBusy } from '../../libs/item-store/index.ts';
-import { composeStatus, type Status, vitals } from '../../libs/telemetry/index.ts';
 
 /** Policy speaks for the whole gateway, since it runs when executors, audit or a sink do not. */
 export function watchGateway(

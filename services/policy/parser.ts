@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { DataFile, ScriptFacts } from '../../contracts/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
 import {
   type Launcher,
   lightLaunch,
@@ -8,9 +9,8 @@ import {
   readData,
   type Worker,
   WorkerPool,
-} from '../../libs/pwsh/index.ts';
-import { tryReadScript, type Unread } from '../../libs/pwsh/read-script.ts';
-import type { Log } from '../../libs/service/index.ts';
+} from '../../libs/pwsh/workers/index.ts';
+import { tryReadScript, type Unread } from '../../libs/pwsh/workers/read-script.ts';
 
 const spec = lightLaunch('parse');
 /** Parsing runs nothing of a script, so all callers share the processes. */

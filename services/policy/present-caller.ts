@@ -1,6 +1,6 @@
 import type { Caller, StoredItem } from '../../contracts/index.ts';
-import { type ItemSnapshot, storeKeyOf } from '../../libs/item-store/index.ts';
-import { isOwner, ownerOf } from '../../libs/roles/index.ts';
+import { type ItemSnapshot, storeKeyOf } from '../../libs/access/item-store/index.ts';
+import { isOwner, ownerOf } from '../../libs/access/roles/index.ts';
 
 /** A caller of some time ago, under the name that their key or local identity has now. Undefined when that item is gone. */
 export function presentCaller(caller: Caller, items: ItemSnapshot): Caller | undefined {

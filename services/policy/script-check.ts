@@ -1,5 +1,4 @@
 import { type Caller, type GateRequest, notRun, problem, type ScriptFacts } from '../../contracts/index.ts';
-import type { AuditEvent } from '../../libs/bus/index.ts';
 import {
   gate,
   groupsLeftOutCause,
@@ -8,8 +7,9 @@ import {
   type Refusal,
   type Rulebook,
   refusals,
-} from '../../libs/grant/index.ts';
-import { unreadCauses } from '../../libs/pwsh/read-script.ts';
+} from '../../libs/access/grant/index.ts';
+import type { AuditEvent } from '../../libs/bus/index.ts';
+import { unreadCauses } from '../../libs/pwsh/workers/read-script.ts';
 import { type Decision, refuse } from './decision.ts';
 import type { Prepared } from './grants.ts';
 import type { ParseOutcome, Parser } from './parser.ts';

@@ -1,6 +1,6 @@
 import type { Item, StoredItem } from '../../contracts/index.ts';
-import type { StoreKey } from '../../libs/item-store/index.ts';
-import { hashPassword, verifyPassword } from '../../libs/roles/index.ts';
+import type { StoreKey } from '../../libs/access/item-store/index.ts';
+import { hashPassword, verifyPassword } from '../../libs/access/roles/index.ts';
 
 export type Sealed = Pick<StoredItem, 'item' | 'sealedSecret' | 'sealedPreviousSecret'>;
 

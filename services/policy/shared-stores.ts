@@ -16,7 +16,7 @@ import {
   storeSize,
   streams,
 } from '../../libs/bus/index.ts';
-import { isFinished, OwnedJobs } from '../../libs/jobs/index.ts';
+import { isFinished, OwnedJobs } from '../../libs/bus/jobs/index.ts';
 
 export interface SharedStore {
   shareBytes: number;

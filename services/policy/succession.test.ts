@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { heldPrefix, keyOf, StoreKey } from '../../libs/item-store/index.ts';
-import { keyOfItem, loadItems } from '../../libs/items/index.ts';
-import { ownerOf } from '../../libs/roles/index.ts';
+import { heldPrefix, keyOf, StoreKey } from '../../libs/access/item-store/index.ts';
+import { keyOfItem, loadItems } from '../../libs/access/items/index.ts';
+import { ownerOf } from '../../libs/access/roles/index.ts';
 import { tempFolder, writeFiles } from '../../test/support/temp-folder.ts';
 import { withChanges } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';

@@ -7,9 +7,15 @@ import {
   type Transfer,
   type TransferOrder,
 } from '../../contracts/index.ts';
+import { type Grant, grantsRoot } from '../../libs/access/grant/index.ts';
+import {
+  customRoot,
+  mediaRoot,
+  notMoved,
+  PathEscape,
+  segmentsOf,
+} from '../../libs/access/transfer-paths/index.ts';
 import { type Connection, createMediaStreams, orderTransfer } from '../../libs/bus/index.ts';
-import { type Grant, grantsRoot } from '../../libs/grant/index.ts';
-import { customRoot, mediaRoot, notMoved, PathEscape, segmentsOf } from '../../libs/transfer/index.ts';
 import { type Decision, type Refused, refuse } from './decision.ts';
 
 const maxAuditedLength = 1024;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { contract, type Principal } from '../../contracts/index.ts';
+import type { ItemSnapshot, ItemStore, StoreKey, StoreWriter } from '../../libs/access/item-store/index.ts';
 import { type Connection, type Listener, serveGranterNews } from '../../libs/bus/index.ts';
-import type { ItemSnapshot, ItemStore, StoreKey, StoreWriter } from '../../libs/item-store/index.ts';
 import { type Change, entriesOf } from './changes.ts';
 import { expiredTokens, tokensWithOldClaims } from './granted-tokens.ts';
 import type { Ledger } from './ledger.ts';

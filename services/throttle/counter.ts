@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FailedLogin, Settings } from '../../contracts/index.ts';
-import { Connector, Counts, causeOf, remedyFor } from '../../libs/redis/index.ts';
-import type { Log } from '../../libs/service/index.ts';
-import { failures, Repeats } from '../../libs/telemetry/index.ts';
+import { Connector, Counts, causeOf, remedyFor } from '../../libs/base/redis/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
+import { failures, Repeats } from '../../libs/base/telemetry/index.ts';
 
 const tickMs = 50;
 const checkEveryMs = 2000;

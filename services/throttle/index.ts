@@ -1,4 +1,6 @@
 import type { GateRequest, Verdict } from '../../contracts/index.ts';
+import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
+import { tracer, vitals } from '../../libs/base/telemetry/index.ts';
 import {
   announceReady,
   attend,
@@ -7,8 +9,6 @@ import {
   serveFailedLoginCounts,
   subjects,
 } from '../../libs/bus/index.ts';
-import type { Service, ServiceContext } from '../../libs/service/index.ts';
-import { tracer, vitals } from '../../libs/telemetry/index.ts';
 import { Counter } from './counter.ts';
 
 async function verdictOn({ caller, limit }: GateRequest, counter: Counter): Promise<Verdict> {

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { appliedText, applyToGateway } from '../../cli/applying.ts';
-import { Offline } from '../../cli/offline.ts';
-import { addPlaces, explain } from '../../libs/explain/index.ts';
-import { loadItemsWithRoles } from '../../libs/items/index.ts';
+import { appliedText, applyToGateway } from '../../cli/commands/items/applying.ts';
+import { Offline } from '../../cli/commands/shared/offline.ts';
+import { addPlaces, explain } from '../../libs/access/explain/index.ts';
+import { loadItemsWithRoles } from '../../libs/access/items/index.ts';
 import { sharedParser } from '../support/data-files.ts';
 import { type Gateway, runPwshgate, secretFor, startGateway, writeFiles } from '../support/index.ts';
 import { files, password, questions, settings, yamlOf } from './fixture.ts';

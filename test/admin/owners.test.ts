@@ -1,10 +1,10 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
+import { StoreKey } from '../../libs/access/item-store/index.ts';
+import { hashPassword, newAppToken } from '../../libs/access/roles/index.ts';
+import { createLog } from '../../libs/base/service/index.ts';
 import { buckets, Connection, JobShelf, KeyUses, LoginShelf, SharedMap } from '../../libs/bus/index.ts';
-import { StoreKey } from '../../libs/item-store/index.ts';
-import { hashPassword, newAppToken } from '../../libs/roles/index.ts';
-import { createLog } from '../../libs/service/index.ts';
 import { browserLogins } from '../../services/ingress/cluster/browser-logins.ts';
 import { audience, type Issuer, newKey, startIssuer } from '../logins/issuer.ts';
 import { type Gateway, runPwshgate, secretFor, startGateway, until } from '../support/index.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { Denied } from '../../libs/grant/index.ts';
+import { Denied } from '../../libs/access/grant/index.ts';
 import { writeFiles } from '../support/index.ts';
 import { plainPwsh } from '../support/plain-pwsh.ts';
 import { allows, generateSessions, modelledKinds, roleTexts, scriptOf } from './jea-model.ts';

@@ -9,9 +9,9 @@ import {
   Rulebook,
   runspaceRights,
   runspaceSpec,
-} from '../../libs/grant/index.ts';
-import { LocalDataReader } from '../../libs/pwsh/index.ts';
-import { DataFiles, readRoleFile } from '../../libs/role-files/index.ts';
+} from '../../libs/access/grant/index.ts';
+import { DataFiles, readRoleFile } from '../../libs/access/role-files/index.ts';
+import { LocalDataReader } from '../../libs/pwsh/workers/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { Layers } from '../containment/layers.ts';
 import { finderOf } from '../support/items.ts';

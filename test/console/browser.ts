@@ -3,8 +3,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { chromium, type Locator, type Page } from 'playwright-core';
 import { expect } from 'vitest';
-import { whatToInstall } from '../../libs/programs/catalogue.ts';
-import { cacheEntry } from '../../libs/programs/find.ts';
+import { whatToInstall } from '../../libs/base/programs/catalogue.ts';
+import { cacheEntry } from '../../libs/base/programs/find.ts';
 import { findBrowser } from '../support/find-browser.ts';
 import { tempFolder, writeFiles } from '../support/index.ts';
 

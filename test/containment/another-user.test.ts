@@ -1,10 +1,16 @@
 import { chmodSync, cpSync, existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, it } from 'vitest';
-import { ancestorsOf } from '../../libs/files/paths.ts';
-import { closedSandbox, Launcher, prepareInstallation, runScript, Worker } from '../../libs/pwsh/index.ts';
-import { chooseIsolation } from '../../libs/sandbox/index.ts';
-import { createLog } from '../../libs/service/index.ts';
+import { ancestorsOf } from '../../libs/base/files/paths.ts';
+import { createLog } from '../../libs/base/service/index.ts';
+import { chooseIsolation } from '../../libs/pwsh/sandbox/index.ts';
+import {
+  closedSandbox,
+  Launcher,
+  prepareInstallation,
+  runScript,
+  Worker,
+} from '../../libs/pwsh/workers/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { tempFolder, until, writeFiles } from '../support/index.ts';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { closedSandbox } from '../../libs/pwsh/index.ts';
+import { closedSandbox } from '../../libs/pwsh/workers/index.ts';
 import { setUpCanaries } from './canaries.ts';
 import { hiddenCommand } from './hidden-command.ts';
 import { Layers } from './layers.ts';

@@ -7,7 +7,9 @@ import {
   Rulebook,
   runspaceRights,
   runspaceSpec,
-} from '../../libs/grant/index.ts';
+} from '../../libs/access/grant/index.ts';
+import { createLog } from '../../libs/base/service/index.ts';
+import { chooseIsolation, noIsolation } from '../../libs/pwsh/sandbox/index.ts';
 import {
   closedSandbox,
   Launcher,
@@ -18,9 +20,7 @@ import {
   runScript,
   takeCatalogue,
   Worker,
-} from '../../libs/pwsh/index.ts';
-import { chooseIsolation, noIsolation } from '../../libs/sandbox/index.ts';
-import { createLog } from '../../libs/service/index.ts';
+} from '../../libs/pwsh/workers/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { finderOf } from '../support/items.ts';
 

@@ -1,8 +1,8 @@
 import { chmodSync, mkdirSync, readFileSync, readlinkSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { packagePath } from '../../libs/package/index.ts';
-import { cacheFolder } from '../../libs/programs/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
+import { cacheFolder } from '../../libs/base/programs/index.ts';
 import {
   childrenOf,
   descendantsOf,

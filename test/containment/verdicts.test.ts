@@ -2,11 +2,11 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { gate, Rulebook, runspaceRights, runspaceSpec } from '../../libs/grant/index.ts';
-import { constrainedParameterRules } from '../../libs/grant/parameter-rules.ts';
-import { cmdletVerdicts } from '../../libs/grant/parameter-verdicts.ts';
-import { anyCommand, judgeParameters, verdictOn } from '../../libs/grant/verdicts.ts';
-import { closedSandbox } from '../../libs/pwsh/index.ts';
+import { gate, Rulebook, runspaceRights, runspaceSpec } from '../../libs/access/grant/index.ts';
+import { constrainedParameterRules } from '../../libs/access/grant/parameter-rules.ts';
+import { cmdletVerdicts } from '../../libs/access/grant/parameter-verdicts.ts';
+import { anyCommand, judgeParameters, verdictOn } from '../../libs/access/grant/verdicts.ts';
+import { closedSandbox } from '../../libs/pwsh/workers/index.ts';
 import { Layers } from './layers.ts';
 
 let layers: Layers;

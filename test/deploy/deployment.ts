@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { longestCall, serveCommand } from '../../cli/serve.ts';
-import { readCredentials } from '../../libs/dev/credentials.ts';
-import { packagePath } from '../../libs/package/index.ts';
+import { longestCall, serveCommand } from '../../cli/commands/operate/serve.ts';
+import { readCredentials } from '../../cli/dev/credentials.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { startProcess } from '../support/index.ts';
 

@@ -2,7 +2,7 @@ import { createPublicKey } from 'node:crypto';
 import { mkdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { setupCommand } from '../../libs/deployment/index.ts';
+import { setupCommand } from '../../cli/deployment/index.ts';
 import { tempFolder } from '../support/index.ts';
 
 function setUp(...args) {

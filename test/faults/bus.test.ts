@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { contract, notRun } from '../../contracts/index.ts';
+import { createLog } from '../../libs/base/service/index.ts';
 import {
   buckets,
   Claims,
@@ -16,7 +17,6 @@ import {
   streams,
   subjects,
 } from '../../libs/bus/index.ts';
-import { createLog } from '../../libs/service/index.ts';
 import { PendingCall } from '../../services/ingress/cluster/pending-call.ts';
 import { type Server, startNats, until } from '../support/index.ts';
 

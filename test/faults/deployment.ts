@@ -1,12 +1,12 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { provideCredentials } from '../../libs/dev/credentials.ts';
-import { endingWithParent } from '../../libs/dev/parent-death.ts';
-import { holdPort, loopback } from '../../libs/dev/ports.ts';
-import { natsConfiguration, redisConfiguration } from '../../libs/dev/servers.ts';
-import { serviceEnvironment } from '../../libs/dev/service-environment.ts';
-import { type ServiceName, serviceNames } from '../../libs/service/index.ts';
+import { provideCredentials } from '../../cli/dev/credentials.ts';
+import { endingWithParent } from '../../cli/dev/parent-death.ts';
+import { holdPort, loopback } from '../../cli/dev/ports.ts';
+import { natsConfiguration, redisConfiguration } from '../../cli/dev/servers.ts';
+import { serviceEnvironment } from '../../cli/dev/service-environment.ts';
+import { type ServiceName, serviceNames } from '../../libs/base/service/index.ts';
 import { startProcess, startPwshgate } from '../support/running.ts';
 import { tempFolder, writeFiles } from '../support/temp-folder.ts';
 import { until } from '../support/until.ts';

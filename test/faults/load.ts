@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { signToken } from '../../libs/token/index.ts';
+import { signToken } from '../../libs/access/tokens/index.ts';
 import { secretFor } from '../support/items.ts';
 import { type Deployment, publicUrl } from './deployment.ts';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect } from 'vitest';
 import { parse } from 'yaml';
-import { packagePath } from '../../libs/package/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 
 export const openApi = parse(readFileSync(packagePath('contracts', 'v1', 'openapi.yaml'), 'utf8'), {
   maxAliasCount: -1,

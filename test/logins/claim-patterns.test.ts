@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadItems } from '../../libs/items/index.ts';
-import { fitsPattern, rolesByClaim } from '../../libs/roles/claim-rules.ts';
+import { loadItems } from '../../libs/access/items/index.ts';
+import { fitsPattern, rolesByClaim } from '../../libs/access/roles/claim-rules.ts';
 import { runPwshgate, tempFolder, writeFiles } from '../support/index.ts';
 
 const guid = '0b6f3c1e-0000-4000-8000-00000000000a';

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Client } from 'ldapts';
-import { endingWithParent } from '../../libs/dev/parent-death.ts';
-import { holdPort } from '../../libs/dev/ports.ts';
-import { packagePath } from '../../libs/package/index.ts';
-import { cacheEntry, findProgram } from '../../libs/programs/index.ts';
+import { endingWithParent } from '../../cli/dev/parent-death.ts';
+import { holdPort } from '../../cli/dev/ports.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
+import { cacheEntry, findProgram } from '../../libs/base/programs/index.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { startProcess, tempFolder, until, writeFiles } from '../support/index.ts';
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { packagePath } from '../../libs/package/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 import { call } from '../http/call.ts';
 import { type Gateway, keyItem, secretFor, startGateway, until } from '../support/index.ts';
 import { type Directory, groupDn, serviceAccount, startDirectory, suffix } from './directory.ts';

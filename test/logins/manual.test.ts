@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { holdPort } from '../../libs/dev/ports.ts';
-import { examine } from '../../libs/doctor/index.ts';
-import { checkDirectory } from '../../libs/doctor/logins.ts';
-import { loadItems } from '../../libs/items/index.ts';
-import { packagePath } from '../../libs/package/index.ts';
-import { Directory as Roles } from '../../libs/roles/index.ts';
+import { holdPort } from '../../cli/dev/ports.ts';
+import { examine } from '../../cli/doctor/index.ts';
+import { checkDirectory } from '../../cli/doctor/logins.ts';
+import { loadItems } from '../../libs/access/items/index.ts';
+import { Directory as Roles } from '../../libs/access/roles/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 import { checkSettings } from '../../libs/settings/index.ts';
 import { FailureCounter } from '../../services/ingress/auth/failure-counter.ts';
 import { ldapLogin } from '../../services/ingress/auth/ldap-login.ts';

@@ -1,6 +1,6 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { checkProvider } from '../../libs/doctor/logins.ts';
+import { checkProvider } from '../../cli/doctor/logins.ts';
 import { providerLogin } from '../../services/ingress/auth/provider-login.ts';
 import { until } from '../support/index.ts';
 import { audience, type Issuer, newKey, startIssuer, startServer } from './issuer.ts';

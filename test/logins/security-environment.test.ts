@@ -1,10 +1,10 @@
 import { afterAll, expect, test } from 'vitest';
-import { packagePath } from '../../libs/package/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 import {
   EnvironmentUnavailable,
   localEnvironment,
   rolesByScript,
-} from '../../libs/security-environment/index.ts';
+} from '../../libs/pwsh/security-environment/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { tempFolder, writeFiles } from '../support/index.ts';
 

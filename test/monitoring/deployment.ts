@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { provideCredentials } from '../../libs/dev/credentials.ts';
-import { holdPort } from '../../libs/dev/ports.ts';
-import { natsLaunch, redisLaunch } from '../../libs/dev/servers.ts';
-import { serviceEnvironment } from '../../libs/dev/service-environment.ts';
-import { signToken } from '../../libs/token/index.ts';
+import { provideCredentials } from '../../cli/dev/credentials.ts';
+import { holdPort } from '../../cli/dev/ports.ts';
+import { natsLaunch, redisLaunch } from '../../cli/dev/servers.ts';
+import { serviceEnvironment } from '../../cli/dev/service-environment.ts';
+import { signToken } from '../../libs/access/tokens/index.ts';
 import { runPwshgate, startProcess, startPwshgate, tempFolder, writeFiles } from '../support/index.ts';
 
 /** Servers and services that a test starts and stops one by one, and whose logs it reads as they are written. */

@@ -1,16 +1,16 @@
 import { generateKeyPairSync } from 'node:crypto';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
-import { holdPort } from '../../libs/dev/ports.ts';
-import { checkSigningKey, judgeDisk } from '../../libs/doctor/audit-log.ts';
-import { checkTlsFiles } from '../../libs/doctor/certificates.ts';
-import { checkGateway, judgeGateway } from '../../libs/doctor/gateway.ts';
-import { examine } from '../../libs/doctor/index.ts';
-import { checkSandbox } from '../../libs/doctor/machine.ts';
-import { checkServers, judgeDurability, judgeServer, judgeStreams } from '../../libs/doctor/nats.ts';
-import { createLog, serviceNames } from '../../libs/service/index.ts';
+import { holdPort } from '../../cli/dev/ports.ts';
+import { checkSigningKey, judgeDisk } from '../../cli/doctor/audit-log.ts';
+import { checkTlsFiles } from '../../cli/doctor/certificates.ts';
+import { checkGateway, judgeGateway } from '../../cli/doctor/gateway.ts';
+import { examine } from '../../cli/doctor/index.ts';
+import { checkSandbox } from '../../cli/doctor/machine.ts';
+import { checkServers, judgeDurability, judgeServer, judgeStreams } from '../../cli/doctor/nats.ts';
+import { createLog, serviceNames } from '../../libs/base/service/index.ts';
+import { certificateEnds } from '../../libs/base/telemetry/certificate-ends.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
-import { certificateEnds } from '../../libs/telemetry/certificate-ends.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { startProcess, tempFolder, writeFiles } from '../support/index.ts';
 

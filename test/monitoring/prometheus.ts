@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { parse, stringify } from 'yaml';
-import { endingWithParent } from '../../libs/dev/parent-death.ts';
-import { holdPort } from '../../libs/dev/ports.ts';
-import { packagePath } from '../../libs/package/index.ts';
-import { findProgram } from '../../libs/programs/index.ts';
+import { endingWithParent } from '../../cli/dev/parent-death.ts';
+import { holdPort } from '../../cli/dev/ports.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
+import { findProgram } from '../../libs/base/programs/index.ts';
 import { startProcess, tempFolder, writeFiles } from '../support/index.ts';
 
 export const monitoringFile = (name) => packagePath('deploy', 'monitoring', name);

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../libs/package/index.ts';
-import { metricTable } from '../../libs/telemetry/metric-table.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
+import { metricTable } from '../../libs/base/telemetry/metric-table.ts';
 import { alertRules, monitoringFile, promtool, readMonitoringFile } from './prometheus.ts';
 
 const page = (name) => readFileSync(packagePath('docs', name), 'utf8');

@@ -1,10 +1,10 @@
 import { connect } from 'nats';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { inboxPrefix, subjects } from '../../libs/bus/subjects.ts';
-import { examine } from '../../libs/doctor/index.ts';
-import { version } from '../../libs/package/index.ts';
-import { serviceNames } from '../../libs/service/index.ts';
-import { metricTable } from '../../libs/telemetry/metric-table.ts';
+import { examine } from '../../cli/doctor/index.ts';
+import { version } from '../../libs/base/package/index.ts';
+import { serviceNames } from '../../libs/base/service/index.ts';
+import { metricTable } from '../../libs/base/telemetry/metric-table.ts';
+import { inboxPrefix, subjects } from '../../libs/bus/transport/subjects.ts';
 import { basic, Client } from '../admin/client.ts';
 import { keyItem, type Running, runPwshgate, secretFor, until } from '../support/index.ts';
 import { startCollector } from './collector.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { packageRoot } from '../../libs/package/index.ts';
+import { packageRoot } from '../../libs/base/package/index.ts';
 import { startProcess } from '../support/index.ts';
 
 const script = `

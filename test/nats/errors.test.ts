@@ -1,8 +1,9 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { judgeGateway } from '../../cli/doctor/gateway.ts';
+import { checkServers } from '../../cli/doctor/nats.ts';
 import { contract } from '../../contracts/index.ts';
-import { compareAndSet } from '../../libs/bus/compare-and-set.ts';
 import {
   attend,
   consumeQueue,
@@ -13,8 +14,7 @@ import {
   streams,
   subjects,
 } from '../../libs/bus/index.ts';
-import { judgeGateway } from '../../libs/doctor/gateway.ts';
-import { checkServers } from '../../libs/doctor/nats.ts';
+import { compareAndSet } from '../../libs/bus/transport/compare-and-set.ts';
 import { makeCertificates } from '../support/certificates.ts';
 import { runPwshgate, tempFolder, until } from '../support/index.ts';
 import { jetStream, linkTo, serverWith } from './link.ts';

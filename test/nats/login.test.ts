@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { nkeys } from 'nats';
 import { expect, it } from 'vitest';
+import { checkServers } from '../../cli/doctor/nats.ts';
 import { createRequestStreams } from '../../libs/bus/index.ts';
-import { checkServers } from '../../libs/doctor/nats.ts';
-import { privatePathsOf } from '../../libs/pwsh/launch.ts';
+import { privatePathsOf } from '../../libs/pwsh/workers/launch.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { runPwshgate, tempFolder, until, writeFiles } from '../support/index.ts';
 import { jetStream, linkTo, serverWith } from './link.ts';

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packagePath } from '../../libs/package/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 
 export const releasePath = (release: string, ...parts: string[]): string =>
   join(packagePath('test', 'released', 'releases'), release, ...parts);

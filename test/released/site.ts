@@ -1,7 +1,7 @@
 import { createPrivateKey, createPublicKey } from 'node:crypto';
 import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { writePrivateFile } from '../../libs/dev/private-file.ts';
+import { writePrivateFile } from '../../cli/dev/private-file.ts';
 import { basic } from '../admin/client.ts';
 import { startDirectory } from '../logins/directory.ts';
 import { startIssuer } from '../logins/issuer.ts';

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { join } from 'node:path';
 import { connect, headers } from 'nats';
-import { endingWithParent } from '../../libs/dev/parent-death.ts';
-import { holdPort, loopback } from '../../libs/dev/ports.ts';
+import { endingWithParent } from '../../cli/dev/parent-death.ts';
+import { holdPort, loopback } from '../../cli/dev/ports.ts';
 import { startProcess, writeFiles } from '../support/index.ts';
 
 // JetStream ages messages out by its own stamps, so its files would not keep. These copy what the gateway

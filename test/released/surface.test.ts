@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { packagePath } from '../../libs/package/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 import { breaks } from './breaks.ts';
 import { readLines, releasePath, releases } from './releases.ts';
 import { surface } from './surface.ts';

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { actionLevels } from '../../contracts/audit-actions.ts';
 import { errorTable } from '../../contracts/errors.ts';
 import { schemas } from '../../contracts/schemas.ts';
-import { packagePath } from '../../libs/package/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { settingVariables } from '../../libs/settings/variables.ts';
 import { routes } from '../../services/ingress/http/routes.ts';

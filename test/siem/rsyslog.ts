@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { dirname, join } from 'node:path';
-import { endingWithParent } from '../../libs/dev/parent-death.ts';
-import { holdPort } from '../../libs/dev/ports.ts';
-import { cacheEntry, findProgram } from '../../libs/programs/index.ts';
+import { endingWithParent } from '../../cli/dev/parent-death.ts';
+import { holdPort } from '../../cli/dev/ports.ts';
+import { cacheEntry, findProgram } from '../../libs/base/programs/index.ts';
 import { startProcess, tempFolder, until, writeFiles } from '../support/index.ts';
 
 const parsed = [

@@ -2,8 +2,8 @@ import { generateKeyPairSync } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { AuditRecord } from '../../contracts/index.ts';
-import { trust, verifyLogs } from '../../libs/audit-log/index.ts';
-import { createLog } from '../../libs/service/index.ts';
+import { trust, verifyLogs } from '../../libs/audit/log/index.ts';
+import { createLog } from '../../libs/base/service/index.ts';
 import { LogFile, type LogOptions } from '../../services/audit/log-file.ts';
 import { tempFolder } from './temp-folder.ts';
 

@@ -1,6 +1,6 @@
 import { afterAll } from 'vitest';
-import { LocalDataReader } from '../../libs/pwsh/index.ts';
-import { DataFiles } from '../../libs/role-files/index.ts';
+import { DataFiles } from '../../libs/access/role-files/index.ts';
+import { LocalDataReader } from '../../libs/pwsh/workers/index.ts';
 
 /** One real parser for all the tests of a file. */
 export function sharedParser(): { parser: LocalDataReader; dataFiles: DataFiles } {

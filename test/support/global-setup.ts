@@ -1,9 +1,9 @@
 import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { debianPackages } from '../../libs/programs/catalogue.ts';
-import { providePrograms } from '../../libs/programs/index.ts';
-import { prepareInstallation } from '../../libs/pwsh/installation.ts';
+import { debianPackages } from '../../libs/base/programs/catalogue.ts';
+import { providePrograms } from '../../libs/base/programs/index.ts';
+import { prepareInstallation } from '../../libs/pwsh/workers/installation.ts';
 import { findBrowser } from './find-browser.ts';
 
 async function preparePowerShell(): Promise<void> {

@@ -1,4 +1,4 @@
-import { prepareInstallation } from '../../libs/pwsh/installation.ts';
+import { prepareInstallation } from '../../libs/pwsh/workers/installation.ts';
 
 const [file, ...before] = (await prepareInstallation()).command;
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Redis } from 'ioredis';
-import { endingWithParent } from '../../libs/dev/parent-death.ts';
-import { holdPort } from '../../libs/dev/ports.ts';
+import { endingWithParent } from '../../cli/dev/parent-death.ts';
+import { holdPort } from '../../cli/dev/ports.ts';
 import { startProcess } from './running.ts';
 import { tempFolder, writeFiles } from './temp-folder.ts';
 import { until } from './until.ts';

@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { packagePath } from '../../libs/package/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 
 export interface ProcessOptions {
   cwd?: string;

@@ -2,8 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { endingWithParent } from '../../libs/dev/parent-death.ts';
-import { holdPort, loopback } from '../../libs/dev/ports.ts';
+import { endingWithParent } from '../../cli/dev/parent-death.ts';
+import { holdPort, loopback } from '../../cli/dev/ports.ts';
 import { startProcess } from './running.ts';
 import { tempFolder, writeFiles } from './temp-folder.ts';
 

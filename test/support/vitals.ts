@@ -1,4 +1,4 @@
-import { vitals } from '../../libs/telemetry/vitals.ts';
+import { vitals } from '../../libs/base/telemetry/vitals.ts';
 
 /** Test files share a process, and with it the one replica's state that an earlier file may have left. */
 export function resetVitals(): void {

@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { jetStreamCode } from '../../libs/bus/error-codes.ts';
+import { holdPort, loopback } from '../../cli/dev/ports.ts';
+import { createLog } from '../../libs/base/service/index.ts';
 import {
   buckets,
   Claims,
@@ -13,8 +14,7 @@ import {
   SessionStore,
   SharedMap,
 } from '../../libs/bus/index.ts';
-import { holdPort, loopback } from '../../libs/dev/ports.ts';
-import { createLog } from '../../libs/service/index.ts';
+import { jetStreamCode } from '../../libs/bus/transport/error-codes.ts';
 import { jetStream } from '../nats/link.ts';
 import { startOwnNats } from '../support/servers.ts';
 

@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { writeLauncher } from '../../libs/programs/cache-entry.ts';
-import { DebianPackages } from '../../libs/programs/debian-packages.ts';
-import { cacheEntry, findOnPath } from '../../libs/programs/index.ts';
-import { makeScratch } from '../../libs/programs/scratch.ts';
+import { writeLauncher } from '../../libs/base/programs/cache-entry.ts';
+import { DebianPackages } from '../../libs/base/programs/debian-packages.ts';
+import { cacheEntry, findOnPath } from '../../libs/base/programs/index.ts';
+import { makeScratch } from '../../libs/base/programs/scratch.ts';
 
 const name = 'nats-server';
 

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { signToken } from '../../libs/token/index.ts';
+import { signToken } from '../../libs/access/tokens/index.ts';
 import { type Deployment, publicUrl, startDeployment } from '../faults/deployment.ts';
 import { keyItem, secretFor, tempFolder, until } from '../support/index.ts';
 

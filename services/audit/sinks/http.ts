@@ -1,5 +1,5 @@
 import type { SinkSettings } from '../../../contracts/index.ts';
-import { auditFormats } from '../../../libs/audit-formats/index.ts';
+import { auditFormats } from '../../../libs/audit/formats/index.ts';
 import { failureOf, maxPostBytes, Poster } from './poster.ts';
 import type { Transport } from './transport.ts';
 

@@ -1,6 +1,6 @@
 import type { Settings, SinkSettings } from '../../../contracts/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
 import { type Connection, SinkQueue } from '../../../libs/bus/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
 import { sinkName } from '../../../libs/settings/index.ts';
 import { httpTransport } from './http.ts';
 import { Roster } from './roster.ts';

@@ -1,7 +1,7 @@
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import type { SinkSettings } from '../../../contracts/index.ts';
-import { agentFor } from '../../../libs/outbound/index.ts';
+import { agentFor } from '../../../libs/base/outbound/index.ts';
 import { SendFailure, tlsOptions } from './transport.ts';
 
 const maxAnswerLength = 4096;

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AuditRecord, SinkSettings } from '../../../contracts/index.ts';
-import { shorterForms } from '../../../libs/audit-formats/index.ts';
+import { shorterForms } from '../../../libs/audit/formats/index.ts';
+import { ProxyFailure } from '../../../libs/base/outbound/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
+import { failures, Repeats } from '../../../libs/base/telemetry/index.ts';
+import { explainTlsFailure, type TlsRemedies } from '../../../libs/base/tls/index.ts';
 import type { SinkBatch, SinkQueue } from '../../../libs/bus/index.ts';
-import { ProxyFailure } from '../../../libs/outbound/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
 import { sinkName } from '../../../libs/settings/index.ts';
-import { failures, Repeats } from '../../../libs/telemetry/index.ts';
-import { explainTlsFailure, type TlsRemedies } from '../../../libs/tls/index.ts';
 import { SendFailure, type Transport } from './transport.ts';
 
 const firstPauseMs = 250;

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import type { SinkSettings } from '../../../contracts/index.ts';
-import { auditFormats } from '../../../libs/audit-formats/index.ts';
+import { auditFormats } from '../../../libs/audit/formats/index.ts';
 import { judgeHecAnswer } from './hec-answers.ts';
 import { maxPostBytes, Poster } from './poster.ts';
 import type { Transport } from './transport.ts';

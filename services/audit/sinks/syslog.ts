@@ -1,8 +1,8 @@
 import net, { type Socket } from 'node:net';
 import tls from 'node:tls';
 import type { SinkSettings } from '../../../contracts/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
-import { hostOf } from '../../../libs/tls/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
+import { hostOf } from '../../../libs/base/tls/index.ts';
 import { syslogFrame } from './syslog-message.ts';
 import { SendFailure, type Transport, tlsOptions } from './transport.ts';
 

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createServer } from 'node:tls';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { createLog } from '../../../libs/service/index.ts';
+import { createLog } from '../../../libs/base/service/index.ts';
 import { startReceiver } from '../../../test/siem/receiver.ts';
 import { records } from '../../../test/siem/records.ts';
 import { makeCertificates } from '../../../test/support/certificates.ts';

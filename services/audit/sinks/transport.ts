@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { ConnectionOptions } from 'node:tls';
 import type { AuditRecord, SinkSettings } from '../../../contracts/index.ts';
-import { expectingName, hostOf } from '../../../libs/tls/index.ts';
+import { expectingName, hostOf } from '../../../libs/base/tls/index.ts';
 
 /** The way to one receiver. */
 export interface Transport {

@@ -1,6 +1,6 @@
 import type { Settings } from '../../../contracts/index.ts';
 import { JobShelf } from '../../../libs/bus/index.ts';
-import type { Launcher } from '../../../libs/pwsh/index.ts';
+import type { Launcher } from '../../../libs/pwsh/workers/index.ts';
 import { startPool } from '../workers.ts';
 import { JobRunner, type JobRunnerParts } from './job-runner.ts';
 import { JobQuestions } from './questions.ts';

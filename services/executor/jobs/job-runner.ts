@@ -24,9 +24,9 @@ import {
   sendJobPulse,
   throughOutage,
 } from '../../../libs/bus/index.ts';
-import { cancelledJob, changeJob, ended, jobShareAdvice } from '../../../libs/jobs/index.ts';
-import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/index.ts';
-import { UntrustedLink } from '../../../libs/sandbox/index.ts';
+import { cancelledJob, changeJob, ended, jobShareAdvice } from '../../../libs/bus/jobs/index.ts';
+import { UntrustedLink } from '../../../libs/pwsh/sandbox/index.ts';
+import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
 import { launchSpecFor } from '../confinement.ts';
 import { awaitTurn } from '../turn.ts';
 import { LogWriter } from './log-writer.ts';

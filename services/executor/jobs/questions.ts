@@ -15,7 +15,7 @@ import {
   type JobShelf,
   type Parcels,
 } from '../../../libs/bus/index.ts';
-import { OwnedJobs, runOutputOf } from '../../../libs/jobs/index.ts';
+import { OwnedJobs, runOutputOf } from '../../../libs/bus/jobs/index.ts';
 
 const startWaitMs = 35_000;
 

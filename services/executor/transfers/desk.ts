@@ -6,6 +6,7 @@ import {
   type Settings,
   type TransferOrder,
 } from '../../../contracts/index.ts';
+import { mediaRoot, notMoved, PathEscape } from '../../../libs/access/transfer-paths/index.ts';
 import {
   auditTrail,
   type ConfirmingAuditTrail,
@@ -23,7 +24,6 @@ import {
   type TransferStep,
   touchEveryMs,
 } from '../../../libs/bus/index.ts';
-import { mediaRoot, notMoved, PathEscape } from '../../../libs/transfer/index.ts';
 import { fail, type Sink, type Source, type Witness } from './ends.ts';
 import { FileRoots, PathBlocked } from './file-roots.ts';
 import { FileSink } from './file-sink.ts';

@@ -1,15 +1,15 @@
 import { basename, dirname, join, relative } from 'node:path';
 import { type PathRule, ProblemError, problem, type TransferOrder } from '../../../contracts/index.ts';
-import type { AuditEvent } from '../../../libs/bus/index.ts';
-import { grantsRoot } from '../../../libs/grant/index.ts';
-import { isWithin, realPath, UntrustedLink, WritablePlaces } from '../../../libs/sandbox/index.ts';
+import { grantsRoot } from '../../../libs/access/grant/index.ts';
 import {
   customRoot,
   isAbsolute,
   PathEscape,
   segmentsOf,
   stagingPrefix,
-} from '../../../libs/transfer/index.ts';
+} from '../../../libs/access/transfer-paths/index.ts';
+import type { AuditEvent } from '../../../libs/bus/index.ts';
+import { isWithin, realPath, UntrustedLink, WritablePlaces } from '../../../libs/pwsh/sandbox/index.ts';
 import { withRealPaths } from '../confinement.ts';
 import { fail } from './ends.ts';
 

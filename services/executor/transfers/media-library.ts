@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
 import type { Holder, TransferredItem } from '../../../contracts/index.ts';
+import { mediaRoot, mediaSegments } from '../../../libs/access/transfer-paths/index.ts';
 import {
   bytesOf,
   type Content,
@@ -10,7 +11,6 @@ import {
   type Reservation,
   type Shares,
 } from '../../../libs/bus/index.ts';
-import { mediaRoot, mediaSegments } from '../../../libs/transfer/index.ts';
 import { fail, type Source, type Witness } from './ends.ts';
 
 const formatVersion = '1';

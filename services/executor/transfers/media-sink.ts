@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { posix } from 'node:path';
 import type { Holder, Transfer, TransferredItem } from '../../../contracts/index.ts';
+import { mediaRoot, mediaSegments, segmentsOf } from '../../../libs/access/transfer-paths/index.ts';
 import {
   type AuditEvent,
   blobOverhead,
@@ -8,7 +9,6 @@ import {
   type ContentWriter,
   type Reservation,
 } from '../../../libs/bus/index.ts';
-import { mediaRoot, mediaSegments, segmentsOf } from '../../../libs/transfer/index.ts';
 import { fail, type Sink, type Witness } from './ends.ts';
 import { type Blob, guidIn, idOf, type MediaLibrary } from './media-library.ts';
 import { isZip, type UploadLimits, ZipSpool } from './zip.ts';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { type FileHandle, lstat, open, opendir, readlink, rm, symlink } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
-import { realPath } from '../../../libs/sandbox/index.ts';
-import { segmentsOf, stagingPrefix } from '../../../libs/transfer/index.ts';
+import { segmentsOf, stagingPrefix } from '../../../libs/access/transfer-paths/index.ts';
+import { realPath } from '../../../libs/pwsh/sandbox/index.ts';
 import { type Held, walk } from './walk.ts';
 
 /** A living upload is touched every few seconds. */

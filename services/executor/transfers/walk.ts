@@ -1,8 +1,8 @@
 import type { Stats } from 'node:fs';
 import { type FileHandle, lstat, open, readlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { isWithin } from '../../../libs/sandbox/index.ts';
-import { PathEscape } from '../../../libs/transfer/index.ts';
+import { PathEscape } from '../../../libs/access/transfer-paths/index.ts';
+import { isWithin } from '../../../libs/pwsh/sandbox/index.ts';
 
 /** Linux's O_PATH: it names a file without opening it, so a pipe or a device notices nothing. */
 const pathOnly = 0o10000000;

@@ -5,7 +5,7 @@ import { join, posix } from 'node:path';
 import { crc32 } from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
 import { ProblemError, type Settings } from '../../../contracts/index.ts';
-import { isAbsolute, PathEscape, segmentsOf } from '../../../libs/transfer/index.ts';
+import { isAbsolute, PathEscape, segmentsOf } from '../../../libs/access/transfer-paths/index.ts';
 import { fail } from './ends.ts';
 
 export type UploadLimits = Pick<Settings['limits'], 'maxUploadFiles' | 'maxUnpackedBytes'>;

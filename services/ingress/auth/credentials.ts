@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { isUserName } from '../../../libs/roles/index.ts';
+import { isUserName } from '../../../libs/access/roles/index.ts';
 import type { Query } from '../http/query.ts';
 import type { FailureReason } from './failure.ts';
 import type { NotAccepted } from './login.ts';

@@ -1,7 +1,7 @@
 import { decodeProtectedHeader, type JWTPayload } from 'jose';
 import type { ApiKeyItem, Caller, Settings } from '../../../contracts/index.ts';
-import { ownerOf } from '../../../libs/roles/index.ts';
-import { isHmacAlgorithm } from '../../../libs/token/index.ts';
+import { ownerOf } from '../../../libs/access/roles/index.ts';
+import { isHmacAlgorithm } from '../../../libs/access/tokens/index.ts';
 import { bounded } from '../http/caller-text.ts';
 import { claimsCheck } from './claims.ts';
 import { type Key, type KeyRing, keyRing, type OwnedKey, whyUnusable } from './key-ring.ts';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Client, Entry } from 'ldapts';
 import type { LdapSettings } from '../../../contracts/index.ts';
-import { withoutDomain } from '../../../libs/ldap/domains.ts';
+import { withoutDomain } from '../../../libs/access/ldap/domains.ts';
 import {
   describeFailure,
   fill,
@@ -10,10 +10,10 @@ import {
   refusesAccount,
   valuesOf,
   withDirectory,
-} from '../../../libs/ldap/index.ts';
-import { isUserName } from '../../../libs/roles/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
-import { failures } from '../../../libs/telemetry/index.ts';
+} from '../../../libs/access/ldap/index.ts';
+import { isUserName } from '../../../libs/access/roles/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
+import { failures } from '../../../libs/base/telemetry/index.ts';
 import type { NameAndPassword } from './credentials.ts';
 import { FairQueue } from './fair-queue.ts';
 import { type NotAccepted, refused, unavailable } from './login.ts';

@@ -1,5 +1,5 @@
 import type { Settings } from '../../../contracts/index.ts';
-import { appTokenId } from '../../../libs/roles/index.ts';
+import { appTokenId } from '../../../libs/access/roles/index.ts';
 import type { Backend, People } from '../backend.ts';
 import { appTokenLogin } from './app-token-login.ts';
 import { cookieLogin } from './cookie-login.ts';

@@ -1,8 +1,12 @@
 import { createLocalJWKSet } from 'jose';
 import type { IdentityProvider } from '../../../contracts/index.ts';
-import { describeProviderError, fetchPublishedKeys, troublesOf } from '../../../libs/providers/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
-import { failures } from '../../../libs/telemetry/index.ts';
+import {
+  describeProviderError,
+  fetchPublishedKeys,
+  troublesOf,
+} from '../../../libs/access/providers/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
+import { failures } from '../../../libs/base/telemetry/index.ts';
 
 export type KeySet = ReturnType<typeof createLocalJWKSet>;
 

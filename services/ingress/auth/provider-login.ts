@@ -9,7 +9,7 @@ import {
 } from 'jose';
 import { LRUCache } from 'lru-cache';
 import type { IdentityProvider } from '../../../contracts/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
 import { leewaySeconds, reasonOf, timeFault } from './claims.ts';
 import type { FailureReason } from './failure.ts';
 import { issuerHints } from './issuer-hints.ts';

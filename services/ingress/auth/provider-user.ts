@@ -1,7 +1,7 @@
 import type { JWTPayload } from 'jose';
 import type { IdentityProvider } from '../../../contracts/index.ts';
-import { claimNamed, claimsOf } from '../../../libs/providers/index.ts';
-import { isUserName } from '../../../libs/roles/index.ts';
+import { claimNamed, claimsOf } from '../../../libs/access/providers/index.ts';
+import { isUserName } from '../../../libs/access/roles/index.ts';
 import { bounded } from '../http/caller-text.ts';
 import { type Refused, refused } from './login.ts';
 import { User } from './user.ts';

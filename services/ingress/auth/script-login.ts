@@ -1,9 +1,9 @@
 import type { Settings } from '../../../contracts/index.ts';
-import { isUserName } from '../../../libs/roles/index.ts';
+import { isUserName } from '../../../libs/access/roles/index.ts';
 import {
   EnvironmentUnavailable,
   type SecurityEnvironment,
-} from '../../../libs/security-environment/index.ts';
+} from '../../../libs/pwsh/security-environment/index.ts';
 import type { NameAndPassword } from './credentials.ts';
 import { type NotAccepted, refused, unavailable } from './login.ts';
 import { User } from './user.ts';

@@ -1,6 +1,6 @@
 import { createHmac, createSecretKey, type KeyObject } from 'node:crypto';
-import { type HmacAlgorithm, hmacAlgorithms } from '../../../libs/token/index.ts';
-import { isSameSecret } from '../../../libs/token/same-secret.ts';
+import { type HmacAlgorithm, hmacAlgorithms } from '../../../libs/access/tokens/index.ts';
+import { isSameSecret } from '../../../libs/access/tokens/same-secret.ts';
 
 export interface SignedText {
   algorithm: HmacAlgorithm;

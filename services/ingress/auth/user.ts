@@ -1,10 +1,10 @@
 import type { AppTokenItem, Caller, Principal } from '../../../contracts/index.ts';
-import { type Directory, requestLimitOf } from '../../../libs/roles/index.ts';
+import { type Directory, requestLimitOf } from '../../../libs/access/roles/index.ts';
 import {
   EnvironmentUnavailable,
   type ScriptedRole,
   type SecurityEnvironment,
-} from '../../../libs/security-environment/index.ts';
+} from '../../../libs/pwsh/security-environment/index.ts';
 import type { People } from '../backend.ts';
 import { type Accepted, type Login, refused, unavailable } from './login.ts';
 

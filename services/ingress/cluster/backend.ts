@@ -1,4 +1,5 @@
 import type { Settings } from '../../../contracts/index.ts';
+import { ItemStore, type StoreKey } from '../../../libs/access/item-store/index.ts';
 import {
   announceGranter,
   askFailedLoginCount,
@@ -13,9 +14,8 @@ import {
   streams,
   waitForStream,
 } from '../../../libs/bus/index.ts';
-import { ItemStore, type StoreKey } from '../../../libs/item-store/index.ts';
-import { OwnedJobs } from '../../../libs/jobs/index.ts';
-import type { SecurityEnvironment } from '../../../libs/security-environment/index.ts';
+import { OwnedJobs } from '../../../libs/bus/jobs/index.ts';
+import type { SecurityEnvironment } from '../../../libs/pwsh/security-environment/index.ts';
 import type { Backend } from '../backend.ts';
 import { browserLogins } from './browser-logins.ts';
 import { Dispatcher } from './dispatcher.ts';

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { type BrowserLogin, contract } from '../../../contracts/index.ts';
+import type { StoreKey } from '../../../libs/access/item-store/index.ts';
 import type { LoginShelf } from '../../../libs/bus/index.ts';
-import type { StoreKey } from '../../../libs/item-store/index.ts';
 import type { BrowserLogins } from '../backend.ts';
 
 const logins = contract<BrowserLogin>('BrowserLogin');

@@ -11,6 +11,8 @@ import {
   type RunOutput,
   type Settings,
 } from '../../../contracts/index.ts';
+import type { ItemStore, StoreKey } from '../../../libs/access/item-store/index.ts';
+import { tracer } from '../../../libs/base/telemetry/index.ts';
 import {
   type AuditTrail,
   abandonRun,
@@ -22,8 +24,6 @@ import {
   type Parcels,
   subjects,
 } from '../../../libs/bus/index.ts';
-import type { ItemStore, StoreKey } from '../../../libs/item-store/index.ts';
-import { tracer } from '../../../libs/telemetry/index.ts';
 import type { Answer, Call, Wish } from '../backend.ts';
 import { type Outcome, PendingCall } from './pending-call.ts';
 

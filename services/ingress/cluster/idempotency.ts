@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describeError, type KeyUse, notRun, type Problem, problem } from '../../../contracts/index.ts';
+import type { StoreKey } from '../../../libs/access/item-store/index.ts';
+import { formerOwnerOf } from '../../../libs/access/roles/index.ts';
 import {
   type Connection,
   headroomOf,
@@ -12,8 +14,6 @@ import {
   ShareUsedUp,
   throughOutage,
 } from '../../../libs/bus/index.ts';
-import type { StoreKey } from '../../../libs/item-store/index.ts';
-import { formerOwnerOf } from '../../../libs/roles/index.ts';
 import type { Answer, Backend, Call } from '../backend.ts';
 
 const heartbeatMs = 2000;

@@ -1,6 +1,6 @@
 import type { ApiKeyItem, StoredItem } from '../../../contracts/index.ts';
-import type { ItemSnapshot, StoreKey } from '../../../libs/item-store/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
+import type { ItemSnapshot, StoreKey } from '../../../libs/access/item-store/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
 import type { OwnedKey } from '../auth/key-ring.ts';
 import type { People } from '../backend.ts';
 import { peopleIn } from './people.ts';

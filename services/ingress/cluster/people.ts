@@ -5,8 +5,8 @@ import {
   type ItemSnapshot,
   type StoreKey,
   storeKeyOf,
-} from '../../../libs/item-store/index.ts';
-import { Directory, isNameOf, nameId, ownerOf, principalId } from '../../../libs/roles/index.ts';
+} from '../../../libs/access/item-store/index.ts';
+import { Directory, isNameOf, nameId, ownerOf, principalId } from '../../../libs/access/roles/index.ts';
 import type { People } from '../backend.ts';
 
 export function peopleIn(snapshot: ItemSnapshot, storeKey: StoreKey): People {

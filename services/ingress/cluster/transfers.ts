@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { type OpenTransfer, ProblemError, problem, type TransferredItem } from '../../../contracts/index.ts';
+import { notMoved } from '../../../libs/access/transfer-paths/index.ts';
 import {
   askTransferStep,
   type Connection,
@@ -8,7 +9,6 @@ import {
   type TransferStep,
   touchEveryMs,
 } from '../../../libs/bus/index.ts';
-import { notMoved } from '../../../libs/transfer/index.ts';
 import type { Answer, Call } from '../backend.ts';
 import type { UploadPart } from '../transfers/wishes.ts';
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { METHODS } from 'node:http';
 import { type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
 import { type Problem, problem, type Settings } from '../../../contracts/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
 import { answerClientError } from './client-error.ts';
 import { applyCors } from './cors.ts';
 import { observeRequests } from './observe.ts';

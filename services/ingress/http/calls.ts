@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { ProblemError, type Settings } from '../../../contracts/index.ts';
-import { meters } from '../../../libs/telemetry/index.ts';
+import { meters } from '../../../libs/base/telemetry/index.ts';
 import { limitPasswordChange } from '../admin/password-limit.ts';
 import type { Admitted, Authenticator } from '../auth/authenticator.ts';
 import type { NameAndPassword } from '../auth/credentials.ts';

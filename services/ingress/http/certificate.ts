@@ -1,9 +1,9 @@
 import { X509Certificate } from 'node:crypto';
 import type { Server } from 'node:tls';
 import type { Settings } from '../../../contracts/index.ts';
-import { FileWatch } from '../../../libs/file-watch/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
-import { readKeyPair } from '../../../libs/tls/index.ts';
+import { FileWatch } from '../../../libs/base/file-watch/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
+import { readKeyPair } from '../../../libs/base/tls/index.ts';
 
 /** A renewal writes two files, one after the other. */
 const settleMs = 250;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { errorTable } from '../../../contracts/index.ts';
-import { packagePath } from '../../../libs/package/index.ts';
+import { packagePath } from '../../../libs/base/package/index.ts';
 import { failureReasons } from '../auth/failure.ts';
 
 function tableUnder(page, heading) {

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import type { Log } from '../../../libs/service/index.ts';
-import { Traffic, vitals, watchRequest } from '../../../libs/telemetry/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
+import { Traffic, vitals, watchRequest } from '../../../libs/base/telemetry/index.ts';
 import type { HttpAnswer } from './visit.ts';
 
 /** As proxies count it. Its own status would make a caller who hangs up look like a fault of the gateway. */

@@ -2,7 +2,7 @@ import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Server as TlsServer } from 'node:tls';
 import type { Settings } from '../../../contracts/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
 import { authenticator } from '../auth/authenticator.ts';
 import type { Backend } from '../backend.ts';
 import { pageRoutes } from '../pages/routes.ts';

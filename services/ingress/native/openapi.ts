@@ -1,5 +1,5 @@
 import { readFile } from 'node:fs/promises';
-import { packagePath, version } from '../../../libs/package/index.ts';
+import { packagePath, version } from '../../../libs/base/package/index.ts';
 import { type HttpAnswer, jsonAnswer, type Route, type Visit } from '../http/visit.ts';
 
 interface ApiDocument extends Record<string, unknown> {

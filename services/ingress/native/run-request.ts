@@ -1,4 +1,4 @@
-import { nearestName } from '../../../libs/text/index.ts';
+import { nearestName } from '../../../libs/base/text/index.ts';
 import type { Wish } from '../backend.ts';
 import { bounded, quoted } from '../http/caller-text.ts';
 import { reject } from '../http/reject.ts';

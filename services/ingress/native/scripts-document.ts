@@ -1,4 +1,4 @@
-import type { ScriptDescription } from '../../../libs/signature/index.ts';
+import type { ScriptDescription } from '../../../libs/access/script-parameters/index.ts';
 import { apiDocument } from './openapi.ts';
 
 /** Unique, and fit to be a method's name in a generated client. */

@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { contentType } from 'mime-types';
 import { problem } from '../../../contracts/index.ts';
-import { packagePath } from '../../../libs/package/index.ts';
+import { packagePath } from '../../../libs/base/package/index.ts';
 import { problemDocument } from '../http/problem-document.ts';
 import type { HttpAnswer, Route, Visit } from '../http/visit.ts';
 

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { UnsecuredJWT } from 'jose';
 import { expect, onTestFinished, test } from 'vitest';
-import { failures } from '../../../libs/telemetry/index.ts';
+import { failures } from '../../../libs/base/telemetry/index.ts';
 import { ProviderClient } from './provider-client.ts';
 
 test("doctor hears of a provider that fails every sign-in, but not of one person's failure", async () => {

@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
 import * as oidc from 'openid-client';
 import type { IdentityProvider, ProviderSignIn } from '../../../contracts/index.ts';
-import { fetchOutbound } from '../../../libs/outbound/index.ts';
-import { describeProviderError } from '../../../libs/providers/index.ts';
+import { describeProviderError } from '../../../libs/access/providers/index.ts';
+import { fetchOutbound } from '../../../libs/base/outbound/index.ts';
+import { failures } from '../../../libs/base/telemetry/index.ts';
 import { isSafeToFetch } from '../../../libs/settings/index.ts';
-import { failures } from '../../../libs/telemetry/index.ts';
 
 const timeoutSeconds = 5;
 const discoverEveryMs = 300_000;

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Settings } from '../../../contracts/index.ts';
-import { describeProviderError } from '../../../libs/providers/index.ts';
-import { isSameSecret } from '../../../libs/token/same-secret.ts';
+import { describeProviderError } from '../../../libs/access/providers/index.ts';
+import { isSameSecret } from '../../../libs/access/tokens/same-secret.ts';
 import { Cookie } from '../auth/cookies.ts';
 import { type NotAccepted, refused, unavailable } from '../auth/login.ts';
 import { providerLogin } from '../auth/provider-login.ts';

@@ -1,5 +1,5 @@
 import type { Settings } from '../../../contracts/index.ts';
-import { version } from '../../../libs/package/index.ts';
+import { version } from '../../../libs/base/package/index.ts';
 import type { Answer, Wish } from '../backend.ts';
 import { readBody } from '../http/body.ts';
 import { bodyText } from '../http/body-text.ts';

@@ -1,5 +1,5 @@
-import type { JobMark } from '../../../libs/jobs/index.ts';
-import { isSameSecret } from '../../../libs/token/same-secret.ts';
+import { isSameSecret } from '../../../libs/access/tokens/same-secret.ts';
+import type { JobMark } from '../../../libs/bus/jobs/index.ts';
 import type { Backend } from '../backend.ts';
 import { reject } from '../http/reject.ts';
 

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { type Problem, problem, type ScriptError, type Settings } from '../../../contracts/index.ts';
-import { isFinished, type JobMark, type JobUpdate, type OwnedJobs } from '../../../libs/jobs/index.ts';
+import { isFinished, type JobMark, type JobUpdate, type OwnedJobs } from '../../../libs/bus/jobs/index.ts';
 import type { Answer, Backend } from '../backend.ts';
 import { quoted } from '../http/caller-text.ts';
 import type { Calls } from '../http/calls.ts';

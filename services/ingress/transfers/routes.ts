@@ -1,5 +1,5 @@
 import type { Problem, Settings, Transfer } from '../../../contracts/index.ts';
-import { customRoot, serviceOf } from '../../../libs/transfer/index.ts';
+import { customRoot, serviceOf } from '../../../libs/access/transfer-paths/index.ts';
 import type { Answer } from '../backend.ts';
 import type { Calls } from '../http/calls.ts';
 import { problemDocument } from '../http/problem-document.ts';

@@ -1,5 +1,5 @@
 import type { AdminAction } from '../../../contracts/index.ts';
-import type { BuiltInRole } from '../../../libs/roles/index.ts';
+import type { BuiltInRole } from '../../../libs/access/roles/index.ts';
 import { applyItems } from './apply.ts';
 import { readAudit } from './audit-pages/index.ts';
 import type { AdminCall, Result } from './call.ts';

@@ -1,7 +1,7 @@
 import type { StoredItem } from '../../../contracts/index.ts';
-import { diffAccess } from '../../../libs/explain/index.ts';
-import { finderOver, type ItemSnapshot, keyOf } from '../../../libs/item-store/index.ts';
-import { labelOfItem, readRequestValue } from '../../../libs/items/index.ts';
+import { diffAccess } from '../../../libs/access/explain/index.ts';
+import { finderOver, type ItemSnapshot, keyOf } from '../../../libs/access/item-store/index.ts';
+import { labelOfItem, readRequestValue } from '../../../libs/access/items/index.ts';
 import { type Change, changedFields, subjectOf, withChanges } from '../changes.ts';
 import { tokensFollowing } from '../granted-tokens.ts';
 import type { AdminCall, Plan, Result } from './call.ts';

@@ -7,10 +7,10 @@ import {
   type Settings,
   type StoredItem,
 } from '../../../contracts/index.ts';
+import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
+import type { DataFiles } from '../../../libs/access/role-files/index.ts';
+import type { Status } from '../../../libs/base/telemetry/index.ts';
 import type { AuditEvent, AuditRecords, History } from '../../../libs/bus/index.ts';
-import type { ItemSnapshot } from '../../../libs/item-store/index.ts';
-import type { DataFiles } from '../../../libs/role-files/index.ts';
-import type { Status } from '../../../libs/telemetry/index.ts';
 import type { Change } from '../changes.ts';
 import type { Grants } from '../grants.ts';
 import type { Parser } from '../parser.ts';

@@ -11,19 +11,19 @@ import {
   type Reply,
 } from '../../../contracts/index.ts';
 import {
+  type ItemStore,
+  StoreBusy,
+  type StoreKey,
+  type StoreWriter,
+} from '../../../libs/access/item-store/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
+import {
   type AuditEvent,
   type ConfirmingAuditTrail,
   type Hops,
   holderOf,
   type Parcels,
 } from '../../../libs/bus/index.ts';
-import {
-  type ItemStore,
-  StoreBusy,
-  type StoreKey,
-  type StoreWriter,
-} from '../../../libs/item-store/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
 import { bypassEvents, overLimit } from '../admission.ts';
 import { entriesOf } from '../changes.ts';
 import type { Ledger } from '../ledger.ts';

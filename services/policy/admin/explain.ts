@@ -14,11 +14,11 @@ import {
   namesSomeone,
   suggestPolicy,
   type World,
-} from '../../../libs/explain/index.ts';
-import { finderOver, findItem, storeKeyOf } from '../../../libs/item-store/index.ts';
-import { FieldReport } from '../../../libs/items/request-value.ts';
-import { holds } from '../../../libs/roles/index.ts';
-import { checkValue, readYamlFile, schemaNamed, unknownName } from '../../../libs/yaml-file/index.ts';
+} from '../../../libs/access/explain/index.ts';
+import { finderOver, findItem, storeKeyOf } from '../../../libs/access/item-store/index.ts';
+import { FieldReport } from '../../../libs/access/items/request-value.ts';
+import { holds } from '../../../libs/access/roles/index.ts';
+import { checkValue, readYamlFile, schemaNamed, unknownName } from '../../../libs/base/yaml-file/index.ts';
 import { type AdminCall, fail, type Result } from './call.ts';
 import { requireRole } from './guards.ts';
 import { bodyOf, rejectErrors } from './input.ts';

@@ -1,7 +1,7 @@
 import type { AdminRequest, Item, Settings, StoredItem } from '../../../contracts/index.ts';
 import { profileNames } from '../../../contracts/profile-names.ts';
-import type { ItemSnapshot } from '../../../libs/item-store/index.ts';
-import { type BuiltInRole, holds } from '../../../libs/roles/index.ts';
+import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
+import { type BuiltInRole, holds } from '../../../libs/access/roles/index.ts';
 import { hasAdministrator } from '../administrators.ts';
 import { type Change, withChanges } from '../changes.ts';
 import { type AdminCall, Forbidden, fail } from './call.ts';

@@ -1,5 +1,5 @@
 import type { HistoryEntry, Item } from '../../../contracts/index.ts';
-import { storeKeyOf } from '../../../libs/item-store/index.ts';
+import { storeKeyOf } from '../../../libs/access/item-store/index.ts';
 import type { AdminCall, Result } from './call.ts';
 import { issuerNamed, kindNamed } from './input.ts';
 import { cursorAt, pagingOf, rejectCursor } from './paging.ts';

@@ -1,6 +1,6 @@
 import { type AdminRequest, type Item, ProblemError, problem } from '../../../contracts/index.ts';
-import { faultsOf, knownKind, writtenKinds } from '../../../libs/items/index.ts';
-import { type Finding, unknownName } from '../../../libs/yaml-file/index.ts';
+import { faultsOf, knownKind, writtenKinds } from '../../../libs/access/items/index.ts';
+import { type Finding, unknownName } from '../../../libs/base/yaml-file/index.ts';
 import { fail } from './call.ts';
 
 const maxFaults = 1000;

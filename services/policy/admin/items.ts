@@ -1,7 +1,7 @@
 import type { Item, StoredItem } from '../../../contracts/index.ts';
-import { type ItemSnapshot, keyOf, namesakesIn, storeKeyOf } from '../../../libs/item-store/index.ts';
-import { issuerOf, knownKind } from '../../../libs/items/index.ts';
-import { quote } from '../../../libs/yaml-file/index.ts';
+import { type ItemSnapshot, keyOf, namesakesIn, storeKeyOf } from '../../../libs/access/item-store/index.ts';
+import { issuerOf, knownKind } from '../../../libs/access/items/index.ts';
+import { quote } from '../../../libs/base/yaml-file/index.ts';
 import { type Change, changedFields } from '../changes.ts';
 import { tokensFollowing } from '../granted-tokens.ts';
 import { type AdminCall, fail, type Result } from './call.ts';

@@ -1,7 +1,7 @@
 import { type Catalogue, type IdentityItem, languageMode } from '../../../contracts/index.ts';
-import { Denied, type Grant, Rulebook, withholderOf } from '../../../libs/grant/index.ts';
-import { storeKeyOf } from '../../../libs/item-store/index.ts';
-import { Directory, defaultRouteOf } from '../../../libs/roles/index.ts';
+import { Denied, type Grant, Rulebook, withholderOf } from '../../../libs/access/grant/index.ts';
+import { storeKeyOf } from '../../../libs/access/item-store/index.ts';
+import { Directory, defaultRouteOf } from '../../../libs/access/roles/index.ts';
 import { shutOut } from '../admission.ts';
 import type { AdminCall, Result } from './call.ts';
 

@@ -1,7 +1,7 @@
 import type { Item, ScriptEntry, Settings, StoredItem } from '../../../contracts/index.ts';
-import type { ItemSnapshot } from '../../../libs/item-store/index.ts';
-import { entryName, itemKey } from '../../../libs/items/index.ts';
-import { isBuiltInRole } from '../../../libs/roles/index.ts';
+import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
+import { entryName, itemKey } from '../../../libs/access/items/index.ts';
+import { isBuiltInRole } from '../../../libs/access/roles/index.ts';
 import type { Change } from '../changes.ts';
 import { type AdminCall, fail } from './call.ts';
 

@@ -1,6 +1,6 @@
 import type { ApiKeyItem, IdentityItem } from '../../../contracts/index.ts';
-import { newSecret, readRequestValue } from '../../../libs/items/index.ts';
-import { weaknessOf } from '../../../libs/roles/index.ts';
+import { newSecret, readRequestValue } from '../../../libs/access/items/index.ts';
+import { weaknessOf } from '../../../libs/access/roles/index.ts';
 import { type AdminCall, Forbidden, type Result } from './call.ts';
 import { checkEtag, etagOf, refuseIfFromFile } from './guards.ts';
 import { bodyOf, rejectErrors } from './input.ts';

@@ -1,8 +1,8 @@
 import type { AdminRequest, AppTokenItem } from '../../../contracts/index.ts';
-import { finderOver, type ItemSnapshot } from '../../../libs/item-store/index.ts';
-import { parseExpiry, readRequestValue } from '../../../libs/items/index.ts';
-import { Directory, holds, newAppToken } from '../../../libs/roles/index.ts';
-import { quote } from '../../../libs/yaml-file/index.ts';
+import { finderOver, type ItemSnapshot } from '../../../libs/access/item-store/index.ts';
+import { parseExpiry, readRequestValue } from '../../../libs/access/items/index.ts';
+import { Directory, holds, newAppToken } from '../../../libs/access/roles/index.ts';
+import { quote } from '../../../libs/base/yaml-file/index.ts';
 import { isLive, type StoredToken, tokensIn } from '../granted-tokens.ts';
 import { presentCaller } from '../present-caller.ts';
 import { type AdminCall, Forbidden, fail, type Result } from './call.ts';

@@ -5,8 +5,8 @@ import {
   RequestItems,
   warnAboutInstallation,
   warnAboutWritablePaths,
-} from '../../../libs/items/index.ts';
-import type { Path } from '../../../libs/yaml-file/index.ts';
+} from '../../../libs/access/items/index.ts';
+import type { Path } from '../../../libs/base/yaml-file/index.ts';
 import { installedAnywhere } from '../catalogues.ts';
 import type { AdminCall } from './call.ts';
 import { guardPasswords, isAdministrator } from './guards.ts';

@@ -13,10 +13,10 @@ import {
   type Settings,
   type Work,
 } from '../../../contracts/index.ts';
+import { finderOver, type ItemStore, type StoreKey } from '../../../libs/access/item-store/index.ts';
+import { queueStamp } from '../../../libs/base/telemetry/index.ts';
 import { type AuditTrail, type Connection, type JobShelf, subjects } from '../../../libs/bus/index.ts';
-import { finderOver, type ItemStore, type StoreKey } from '../../../libs/item-store/index.ts';
-import { changeJob, ended } from '../../../libs/jobs/index.ts';
-import { queueStamp } from '../../../libs/telemetry/index.ts';
+import { changeJob, ended } from '../../../libs/bus/jobs/index.ts';
 import type { Decider } from '../decider.ts';
 import { type Decision, refuse } from '../decision.ts';
 import { presentCaller } from '../present-caller.ts';

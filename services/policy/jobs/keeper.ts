@@ -6,6 +6,7 @@ import {
   problem,
   type Settings,
 } from '../../../contracts/index.ts';
+import { meters } from '../../../libs/base/telemetry/index.ts';
 import {
   type AuditTrail,
   type Connection,
@@ -16,8 +17,7 @@ import {
   Shares,
   ShareUsedUp,
 } from '../../../libs/bus/index.ts';
-import { changeJob, ended, isFinished, jobShareAdvice } from '../../../libs/jobs/index.ts';
-import { meters } from '../../../libs/telemetry/index.ts';
+import { changeJob, ended, isFinished, jobShareAdvice } from '../../../libs/bus/jobs/index.ts';
 
 const jobShape = contract<Job>('Job');
 const roundMs = 1000;

@@ -1,6 +1,6 @@
 import type { Caller } from '../../../contracts/index.ts';
-import type { ItemFinder } from '../../../libs/grant/index.ts';
-import { Directory } from '../../../libs/roles/index.ts';
+import type { ItemFinder } from '../../../libs/access/grant/index.ts';
+import { Directory } from '../../../libs/access/roles/index.ts';
 
 const isLive = (expires: string | undefined): boolean =>
   expires === undefined || Date.now() < Date.parse(expires);

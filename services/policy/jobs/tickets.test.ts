@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { StoreKey } from '../../../libs/item-store/index.ts';
+import { StoreKey } from '../../../libs/access/item-store/index.ts';
 import { issueTicket, readTicket, type Starter } from './tickets.ts';
 
 const key = new StoreKey('one key');

@@ -5,10 +5,10 @@ import {
   type RunOutput,
   type ScriptItem,
 } from '../../../contracts/index.ts';
+import { Denied, type GrantResolver, withholderOf } from '../../../libs/access/grant/index.ts';
+import { scriptHash } from '../../../libs/access/items/index.ts';
+import { argumentsSchema, type ScriptDescription } from '../../../libs/access/script-parameters/index.ts';
 import { holderOf, type Parcels } from '../../../libs/bus/index.ts';
-import { Denied, type GrantResolver, withholderOf } from '../../../libs/grant/index.ts';
-import { scriptHash } from '../../../libs/items/index.ts';
-import { argumentsSchema, type ScriptDescription } from '../../../libs/signature/index.ts';
 import { type Decision, refuse } from '../decision.ts';
 import type { Signatures } from './signatures.ts';
 

@@ -10,9 +10,9 @@ import {
   type SessionWish,
   type Settings,
 } from '../../../contracts/index.ts';
+import { type Grant, sessionRights } from '../../../libs/access/grant/index.ts';
+import { formerOwnerOf } from '../../../libs/access/roles/index.ts';
 import { type SessionHosts, type SessionStore, sessionEnded } from '../../../libs/bus/index.ts';
-import { type Grant, sessionRights } from '../../../libs/grant/index.ts';
-import { formerOwnerOf } from '../../../libs/roles/index.ts';
 import { type Decision, type Refused, refuse } from '../decision.ts';
 
 export interface SessionDeskParts {

@@ -1,8 +1,8 @@
 import type { SessionRecord } from '../../../contracts/index.ts';
+import { Denied, sessionRights } from '../../../libs/access/grant/index.ts';
+import { findItem, type ItemStore } from '../../../libs/access/item-store/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
 import type { Listener } from '../../../libs/bus/index.ts';
-import { Denied, sessionRights } from '../../../libs/grant/index.ts';
-import { findItem, type ItemStore } from '../../../libs/item-store/index.ts';
-import type { Log } from '../../../libs/service/index.ts';
 import type { Grants } from '../grants.ts';
 import { presentCaller } from '../present-caller.ts';
 import type { SessionDeskParts } from './desk.ts';

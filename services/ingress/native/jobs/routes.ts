@@ -1,5 +1,5 @@
 import { type Problem, problem, type Settings } from '../../../../contracts/index.ts';
-import { isFinished, type OwnedJobs } from '../../../../libs/jobs/index.ts';
+import { isFinished, type OwnedJobs } from '../../../../libs/bus/jobs/index.ts';
 import type { Answer, Backend, Wish } from '../../backend.ts';
 import type { Calls } from '../../http/calls.ts';
 import { problemDocument } from '../../http/problem-document.ts';

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { notRun, ProblemError } from '../../../../contracts/index.ts';
-import { auditFormats } from '../../../../libs/audit-formats/index.ts';
+import { auditFormats } from '../../../../libs/audit/formats/index.ts';
 import type { AuditRecords, AuditSpan } from '../../../../libs/bus/index.ts';
 import { type AdminCall, fail, type Result } from '../call.ts';
 import { periodOf } from './period.ts';

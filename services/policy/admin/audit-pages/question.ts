@@ -4,8 +4,8 @@ import {
   type AuditRecord,
   actionLevels,
 } from '../../../../contracts/index.ts';
-import { auditFormats } from '../../../../libs/audit-formats/index.ts';
-import { unknownName } from '../../../../libs/yaml-file/index.ts';
+import { auditFormats } from '../../../../libs/audit/formats/index.ts';
+import { unknownName } from '../../../../libs/base/yaml-file/index.ts';
 import { fail } from '../call.ts';
 import { cursorAt, pagingOf, rejectCursor } from '../paging.ts';
 

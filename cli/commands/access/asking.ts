@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import type { AccessQuestion, Explanation } from '../../../contracts/index.ts';
+import { addPlaces, BadQuestion, explain } from '../../../libs/access/explain/index.ts';
+import { localEnvironment, rolesByScript } from '../../../libs/pwsh/security-environment/index.ts';
+import { askAdminApi } from '../../client/admin-api.ts';
+import { usageError } from '../../client/index.ts';
+import { withDataParser } from '../shared/data-parser.ts';
+import { Offline } from '../shared/offline.ts';
+import { asksGateway, type TargetOptions } from '../shared/target.ts';
+
+export type Ask = (question: AccessQuestion) => Promise<Explanation>;
+
+export function asUsageError(error: unknown): never {
+  throw error instanceof BadQuestion ? usageError(error.message) : error;
+}
+
+/** Lends a way to put questions, to the gateway or to the files that the command names. */
+export async function withAsking<T>(command: Command, use: (ask: Ask) => Promise<T>): Promise<T> {
+  const options = command.opts<TargetOptions>();
+  if (asksGateway(command)) {
+    // Here --scope belongs to the question, not to the asker's own token.
+    const asker = { ...options, scope: undefined };
+    return use((question) => askAdminApi(asker, 'POST', '/v1/explain', question));
+  }
+  return withDataParser(async (parser) => {
+    const { world, origins } = await new Offline(options, parser).world();
+    const environment = localEnvironment(world.settings);
+    world.rolesByScript = (roles, user) => rolesByScript(environment, roles, user);
+    return use(async (question) => {
+      const explanation = await explain(world, question).catch(asUsageError);
+      await addPlaces(explanation, origins);
+      return explanation;
+    }).finally(() => environment.close());
+  });
+}

@@ -1,0 +1,90 @@
+import { existsSync } from 'node:fs';
+import { Command } from 'commander';
+import type { AccessQuestion } from '../../../contracts/index.ts';
+import { exitCodes, usageError } from '../../client/index.ts';
+import { collect, gatewayExitCodes, type TargetOptions, withTarget } from '../shared/target.ts';
+
+interface ExplainOptions extends TargetOptions {
+  as?: string;
+  asUser?: string;
+  asIssuer?: string;
+  claim?: string[];
+  assumeRole?: string[];
+  command?: string;
+  name?: string;
+}
+
+const help = `
+Exit codes:
+  ${exitCodes.ok}  allowed
+  ${exitCodes.scriptFailed}  the script does not parse, is empty or does not exist
+  ${exitCodes.usage}  the command line, the items or the settings are wrong
+  ${exitCodes.refused}  refused
+${gatewayExitCodes}
+
+Examples:
+  pwshgate explain --items ./items --as nightly report.ps1
+  pwshgate explain --items ./items --claim groups=dns-admins -c 'Stop-Process -Name sshd'
+  pwshgate explain --url https://gw.example --user admin --as role:Auditors --name reports/daily`;
+
+export function explainCommand(): Command {
+  const command = new Command('explain')
+    .summary('say whether a caller may run a script, and why')
+    .description(
+      'Say whether a caller may run a script, by which rule, and what change would allow a refused one. The script is not run.',
+    )
+    .argument('[script]', "a script file or a stored script's name; standard input when absent or -")
+    .option('--as <who>', 'a name, key:NAME, identity:NAME, role:NAME, token:ID or legacy')
+    .option('--claim <type=value>', 'a claim of the user; may be repeated', collect)
+    .option('--as-user <name>', "that user's name")
+    .option('--as-issuer <issuer>', "that user's issuer")
+    .option(
+      '--assume-role <name>',
+      'a role whose policy script is taken to say yes; may be repeated',
+      collect,
+    )
+    .option('-c, --command <text>', 'the script itself')
+    .option('--name <script>', 'a stored script')
+    .option('--json', 'print the explanation as JSON');
+  return withTarget(command, help).action(explainScript);
+}
+
+function claimsOf(pairs: string[]): Record<string, string[]> {
+  const claims = new Map<string, string[]>();
+  for (const pair of pairs) {
+    const [, type, value = ''] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
+    if (type === undefined) throw usageError('--claim takes type=value, as in groups=admins.');
+    claims.set(type, [...(claims.get(type) ?? []), value]);
+  }
+  return Object.fromEntries(claims);
+}
+
+async function scriptOf(
+  written: string | undefined,
+  { command, name }: ExplainOptions,
+): Promise<AccessQuestion> {
+  if ([written, command, name].filter((source) => source !== undefined).length > 1)
+    throw usageError('Give one script only: a file, -c or --name.');
+  if (name !== undefined) return { name };
+  const isStored = written && written !== '-' && !/\.ps1$/i.test(written) && !existsSync(written);
+  if (isStored) return { name: written };
+  const { readScript } = await import('../../client/run-request.ts');
+  return { script: command ?? (await readScript(written)) };
+}
+
+async function explainScript(
+  written: string | undefined,
+  options: ExplainOptions,
+  command: Command,
+): Promise<void> {
+  const { withAsking } = await import('./asking.ts');
+  const { explanationText } = await import('../shared/access-text.ts');
+  const { as, asUser: user, asIssuer: issuer, claim, assumeRole: assumeRoles, scope } = options;
+  const who = { as, user, issuer, claims: claim && claimsOf(claim), assumeRoles, scope };
+  const question = { ...who, ...(await scriptOf(written, options)) };
+  const explanation = await withAsking(command, (ask) => ask(question));
+  console.log(options.json ? JSON.stringify(explanation) : explanationText(explanation));
+  process.exitCode = { allowed: exitCodes.ok, refused: exitCodes.refused, invalid: exitCodes.scriptFailed }[
+    explanation.decision
+  ];
+}

@@ -1,0 +1,74 @@
+import { Command, Option } from 'commander';
+import { type CredentialOptions, exitCodes, loginHelp, loginOptions } from '../../client/index.ts';
+import type { Posted } from '../../client/post.ts';
+import type { RunRequestOptions } from '../../client/run-request.ts';
+import { collect } from '../shared/target.ts';
+
+type RunOptions = CredentialOptions &
+  RunRequestOptions & { json?: boolean; failOnError?: boolean; follow?: boolean; detach?: boolean };
+
+const help = `${loginHelp}
+
+Exit codes:
+  ${exitCodes.ok}  the script ran to its end
+  ${exitCodes.scriptFailed}  the script failed: a terminating error, a syntax error or a run limit
+  ${exitCodes.usage}  the command line or the request is wrong
+  ${exitCodes.refused}  the gateway refused the script or the caller
+  ${exitCodes.unauthenticated}  the credentials were not accepted
+  ${exitCodes.notRun}  not run, safe to retry: rate limit, gateway busy or out of reach
+  ${exitCodes.lost}  the run was lost and may have had effects
+  ${exitCodes.cancelled}  the run was cancelled, as by Ctrl-C
+
+Examples:
+  pwshgate run --key reporting --items ./items -c 'Get-Date'
+  pwshgate run --key-id nightly_01 --secret-file nightly.secret report.ps1 --args '{"days": 7}'
+  pwshgate run --name reports/daily --arg region=west`;
+
+export function runCommand(): Command {
+  const command = new Command('run')
+    .description('Run a script through a gateway. Output goes to stdout, errors and other streams to stderr.')
+    .argument('[file]', 'a script file; standard input when absent or -')
+    .option('-c, --command <text>', 'the script itself')
+    .option('--name <script>', 'a stored script')
+    .option('--arg <name=value>', 'a string argument; may be repeated', collect)
+    .option('--args <json>', 'arguments of any type, as a JSON object')
+    .option('-v, --verbose', 'turn the verbose and debug streams on')
+    .option('-f, --follow', 'run it as a job, and print its streams and progress as they come')
+    .addOption(new Option('--detach', 'run it as a job, and print only its id').conflicts('follow'))
+    .option('--json', "print the gateway's whole answer to stdout instead")
+    .option('--fail-on-error', `exit ${exitCodes.scriptFailed} after a non-terminating error too`);
+  for (const option of loginOptions()) command.addOption(option);
+  return command
+    .addHelpText('after', help)
+    .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? exitCodes.ok : exitCodes.usage))
+    .action(run);
+}
+
+async function run(file: string | undefined, options: RunOptions): Promise<void> {
+  const { gatewayUrl } = await import('../../client/credentials.ts');
+  const { authorizer } = await import('../../client/login.ts');
+  const { runRequest } = await import('../../client/run-request.ts');
+  const { post } = await import('../../client/post.ts');
+  const { runReport } = await import('../../client/run-report.ts');
+
+  const url = gatewayUrl(options.url);
+  const authorize = await authorizer(options);
+  const request = await runRequest(file, options);
+  let posted: Posted | number;
+  if (options.follow || options.detach) {
+    const { runAsJob } = await import('../../client/run-as-job.ts');
+    posted = await runAsJob(url, authorize, request, options);
+  } else {
+    // The gateway ends a run whose caller has gone.
+    process.once('SIGINT', () => process.exit(exitCodes.cancelled));
+    posted = await post(url, '/v1/runs', await authorize(), request);
+  }
+  if (typeof posted === 'number') {
+    process.exitCode = posted;
+    return;
+  }
+  const report = runReport(posted, options);
+  process.stdout.write(report.stdout);
+  process.stderr.write(report.stderr);
+  process.exitCode = report.exitCode;
+}

@@ -1,0 +1,224 @@
+import { resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { FileWatch } from '../../libs/base/file-watch/index.ts';
+import { findOnPath, providePrograms } from '../../libs/base/programs/index.ts';
+import { type ServiceName, serviceNames } from '../../libs/base/service/service.ts';
+import { formatFinding } from '../../libs/base/yaml-file/index.ts';
+import { prepareInstallation } from '../../libs/pwsh/workers/installation.ts';
+import { type LoadedSettings, loadSettings } from '../../libs/settings/index.ts';
+import { Child, type Launch } from './child.ts';
+import { provideCredentials } from './credentials.ts';
+import { claimDataFolder } from './data-folder.ts';
+import { itemsFolder } from './items-folder.ts';
+import { formatLine } from './log-lines.ts';
+import { holdPort, loopback } from './ports.ts';
+import { answersReady } from './readiness.ts';
+import { natsLaunch, redisLaunch } from './servers.ts';
+import { type Cluster, serviceEnvironment } from './service-environment.ts';
+import { drainSeconds, serviceLaunch } from './service-launch.ts';
+import { type ChildName, removeState, writeState } from './state-file.ts';
+
+export interface DevOptions {
+  port?: number;
+  data?: string;
+  items?: string;
+  config?: string;
+}
+
+export interface DevOutput {
+  print(line: string): void;
+  ready(url: string): void;
+}
+
+/** New work stops first; audit stays until the others have said their last. */
+const serviceStopOrder: ChildName[][] = [['ingress'], ['throttle', 'policy', 'executor'], ['audit']];
+const stopOrder: ChildName[][] = [...serviceStopOrder, ['nats', 'redis']];
+/** A restart is costly, so a half-saved settings file gets time to be finished. */
+const settleMs = 150;
+const graceMs = (drainSeconds + 1) * 1000;
+
+/** NATS, Redis and the five services, as children of this process. */
+export class Dev {
+  readonly #options: DevOptions;
+  readonly #output: DevOutput;
+  readonly #children = new Map<ChildName, Child>();
+  readonly #ending = new AbortController();
+  #failure: Error | undefined;
+  readonly #launchService: typeof serviceLaunch;
+  #loaded: LoadedSettings;
+  #loadedAt = 0;
+  #reloading: Promise<void> = Promise.resolve();
+
+  constructor(options: DevOptions, output: DevOutput, launchService: typeof serviceLaunch = serviceLaunch) {
+    this.#launchService = launchService;
+    this.#options = { ...options, ...(options.config !== undefined && { config: resolve(options.config) }) };
+    this.#output = output;
+    this.#loaded = this.#loadSettings();
+  }
+
+  /** Ends, after stop() or with the error of a child that cannot start, once no child is left. */
+  async run(): Promise<void> {
+    const { signal } = this.#ending;
+    const ended = new Promise((done) => signal.addEventListener('abort', done));
+    const cluster = await this.#prepare().catch((error) => {
+      if (!signal.aborted) throw error;
+    });
+    if (!cluster || signal.aborted) return;
+
+    const watch = new FileWatch(() => {
+      this.#reloading = this.#reloading.then(async () => {
+        await this.#reload(cluster);
+        watch.follow(this.#loaded.files, [], this.#loadedAt);
+      });
+    }, settleMs);
+    watch.follow(this.#loaded.files, [], this.#loadedAt);
+    for (const child of this.#children.values()) child.start();
+    if (await this.#becomesReady(cluster)) {
+      this.#say('info', `Ready at ${urlOf(cluster)}`);
+      this.#output.ready(urlOf(cluster));
+    }
+    await ended;
+    await this.#reloading;
+    watch.close();
+    await this.#stopInOrder(stopOrder);
+    removeState(cluster.dataDir);
+    if (this.#failure) throw this.#failure;
+  }
+
+  stop(): void {
+    this.#ending.abort();
+  }
+
+  /** Every quick check comes before the programs are fetched. */
+  async #prepare(): Promise<Cluster> {
+    const { settings } = this.#loaded;
+    const dataDir = resolve(this.#options.data ?? settings.dataDir);
+    await claimDataFolder(dataDir);
+    const itemsDir = itemsFolder(this.#options.items ?? settings.itemsDir, dataDir);
+    const http = await holdPort(this.#options.port ?? settings.listen.port);
+    const credentials = provideCredentials(dataDir);
+    const { path } = await providePrograms(
+      ['pwsh', 'nats-server', 'redis-server', 'bwrap'],
+      (line) => this.#say('info', line),
+      this.#ending.signal,
+    );
+    // Here, so that policy and executor do not each compile it.
+    await prepareInstallation({
+      pwsh: findOnPath('pwsh', path),
+      mayFetch: true,
+      report: (line) => this.#say('info', line),
+      signal: this.#ending.signal,
+    });
+    const [nats, redis] = await Promise.all([holdPort(0), holdPort(0)]);
+    await Promise.all([http, nats, redis].map((held) => held.release()));
+
+    const cluster: Cluster = {
+      port: http.port,
+      natsUrl: `nats://${loopback}:${nats.port}`,
+      redisUrl: `redis://${loopback}:${redis.port}`,
+      credentials,
+      dataDir,
+      itemsDir,
+      publicUrls: settings.publicUrls,
+      monitoringPort: settings.monitoring.port,
+    };
+    this.#add(cluster, 'nats', () => natsLaunch({ dataDir, port: nats.port, credentials, path }));
+    this.#add(cluster, 'redis', () => redisLaunch({ dataDir, port: redis.port, credentials, path }));
+    for (const name of serviceNames) this.#add(cluster, name, () => this.#launchOf(name, cluster, path));
+    this.#say('info', `Starting with the items in ${itemsDir} and the data in ${dataDir}`);
+    return cluster;
+  }
+
+  #launchOf(name: ServiceName, cluster: Cluster, path: string): Launch {
+    const env = serviceEnvironment(name, cluster, { ...process.env, PATH: path });
+    return this.#launchService(name, this.#options.config, env);
+  }
+
+  #add(cluster: Cluster, name: ChildName, launch: () => Launch): void {
+    const child = new Child(name, launch, {
+      log: (line) => this.#output.print(formatLine(name, line)),
+      pidChanged: () => this.#recordState(cluster),
+      gaveUp: (error) => {
+        this.#failure ??= error;
+        this.stop();
+      },
+    });
+    this.#children.set(name, child);
+  }
+
+  #recordState(cluster: Cluster): void {
+    if (this.#ending.signal.aborted) return;
+    const { dataDir, natsUrl, redisUrl, itemsDir } = cluster;
+    const pids = Object.fromEntries([...this.#children].map(([name, child]) => [name, child.pid]));
+    const monitoring = Object.fromEntries(
+      [...this.#children].map(([name, child]) => [name, child.monitoringUrl]),
+    );
+    const state = { pid: process.pid, url: urlOf(cluster), natsUrl, redisUrl, itemsDir, pids, monitoring };
+    try {
+      writeState(dataDir, { version: 1, ...state });
+    } catch (error) {
+      this.#say('warn', `Cannot write dev.json: ${(error as Error).message}`);
+    }
+  }
+
+  async #becomesReady(cluster: Cluster): Promise<boolean> {
+    let remindAt = Date.now() + 20_000;
+    while (!this.#ending.signal.aborted) {
+      const awaited = [...this.#children].filter(([, child]) => !child.serving).map(([name]) => name);
+      if (awaited.length === 0 && (await answersReady(urlOf(cluster)))) return true;
+      if (Date.now() > remindAt) {
+        remindAt += 20_000;
+        this.#say('warn', `Still waiting for ${awaited.join(', ') || `${urlOf(cluster)}/readyz`}`);
+      }
+      await sleep(25);
+    }
+    return false;
+  }
+
+  async #reload(cluster: Cluster): Promise<void> {
+    const before = this.#loaded.settings;
+    try {
+      const loaded = this.#loadSettings();
+      cluster.itemsDir = itemsFolder(this.#options.items ?? loaded.settings.itemsDir, cluster.dataDir);
+      cluster.publicUrls = loaded.settings.publicUrls;
+      cluster.monitoringPort = loaded.settings.monitoring.port;
+      this.#loaded = loaded;
+    } catch (error) {
+      this.#say('error', `The changed settings are not applied.\n${(error as Error).message}`);
+      return;
+    }
+    if (isDeepStrictEqual(before, this.#loaded.settings) || this.#ending.signal.aborted) return;
+    this.#say('info', 'The settings changed; restarting the services');
+    await this.#stopInOrder(serviceStopOrder);
+    if (this.#ending.signal.aborted) return;
+    for (const name of serviceNames) this.#children.get(name)?.start();
+    void this.#becomesReady(cluster).then((ready) => ready && this.#say('info', 'The new settings apply'));
+  }
+
+  async #stopInOrder(order: ChildName[][]): Promise<void> {
+    for (const names of order)
+      await Promise.all(names.map((name) => this.#children.get(name)?.stop(graceMs)));
+  }
+
+  #loadSettings(): LoadedSettings {
+    this.#loadedAt = Date.now();
+    const loaded = loadSettings({ file: this.#options.config, env: process.env });
+    const secured = (['listen', 'nats', 'redis'] as const).find((group) => loaded.settings[group].tls);
+    if (secured)
+      throw new Error(`dev stays on loopback and has no TLS. Remove ${secured}.tls, or use pwshgate serve.`);
+    const login = (['credsFile', 'nkeyFile'] as const).find((setting) => loaded.settings.nats[setting]);
+    if (login)
+      throw new Error(`dev runs its own NATS, with passwords. Remove nats.${login}, or use pwshgate serve.`);
+    for (const warning of loaded.warnings) this.#say('info', formatFinding(warning));
+    return loaded;
+  }
+
+  #say(level: string, message: string): void {
+    for (const text of message.split('\n')) this.#output.print(formatLine('dev', { level, text }));
+  }
+}
+
+function urlOf(cluster: Cluster): string {
+  return `http://${loopback}:${cluster.port}`;
+}

@@ -1,0 +1,20 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Settings } from '../../contracts/index.ts';
+import type { ServiceName } from '../../libs/base/service/index.ts';
+import { readCredentials } from '../dev/credentials.ts';
+import { readState } from '../dev/state-file.ts';
+
+/** dev gives its services these itself. Undefined unless one has left its state in the data folder. */
+export function settingsUnderDev(settings: Settings, user: ServiceName): Settings | undefined {
+  const { dataDir, isolation } = settings;
+  if (!existsSync(join(dataDir, 'dev.json'))) return undefined;
+  const { natsUrl, redisUrl, itemsDir } = readState(dataDir);
+  const { nats, redis, storeKey } = readCredentials(dataDir);
+  return {
+    ...{ ...settings, itemsDir, storeKey },
+    nats: { urls: [natsUrl], password: nats[user] },
+    redis: { url: redisUrl, password: redis },
+    isolation: { ...isolation, allowNone: true },
+  };
+}

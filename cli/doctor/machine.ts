@@ -1,0 +1,46 @@
+import { whatToInstall } from '../../libs/base/programs/catalogue.ts';
+import { findProgram } from '../../libs/base/programs/index.ts';
+import type { ServiceContext } from '../../libs/base/service/index.ts';
+import { NoSandbox } from '../../libs/pwsh/sandbox/choose.ts';
+import { Launcher, lightLaunch, Worker, WorkerGone } from '../../libs/pwsh/workers/index.ts';
+import { type Diagnosis, fault, messageOf, ok, warning } from './diagnosis.ts';
+
+/** Past the ids of the workers of the services that may be running here. */
+const userIdOffset = 30_000;
+
+const exposures = {
+  user: 'Workers run as another user. They can use the network and read public files.',
+  none: 'Workers have no sandbox. Scripts can reach all that the service can.',
+};
+
+export function checkProgram(name: 'pwsh' | 'nats-server' | 'redis-server'): Diagnosis {
+  const file = findProgram(name);
+  return file
+    ? ok('programs', `${name} is ${file}.`)
+    : fault('programs', `${name} is not installed.`, `${whatToInstall(name)}.`);
+}
+
+/** Starts one worker as the services would. */
+export async function checkSandbox(context: ServiceContext): Promise<Diagnosis> {
+  let worker: Worker | undefined;
+  try {
+    const launcher = await Launcher.forService(context, userIdOffset);
+    worker = new Worker(launcher.launch(lightLaunch('catalogue')));
+    await worker.ready;
+    const { method, obstacle } = launcher.isolation;
+    if (method === 'bubblewrap') return ok('sandbox', 'A worker starts under bubblewrap.');
+    const found = [exposures[method], obstacle?.cause].filter(Boolean).join(' ');
+    return warning('sandbox', found, obstacle?.remedy ?? 'Set isolation.method to auto.');
+  } catch (error) {
+    if (error instanceof NoSandbox)
+      return fault('sandbox', `No worker starts. ${error.finding}`, error.remedy);
+    const said = error instanceof WorkerGone ? ` ${error.stderr.trim()}` : '';
+    return fault(
+      'sandbox',
+      `No worker starts. ${messageOf(error)}${said}`,
+      'See docs/containment.md. Check too that modulePaths exist, and that this user can write to the cache.',
+    );
+  } finally {
+    await worker?.end();
+  }
+}

@@ -1,0 +1,132 @@
+import type { Caller, ErrorCode, Fact } from '../../../contracts/index.ts';
+import { unreadCauses } from '../../pwsh/workers/read-script.ts';
+import { hasTooManyTokens, tooManyTokens } from '../../pwsh/workers/script-size.ts';
+import {
+  type Approval,
+  Denied,
+  type Grant,
+  GrantResolver,
+  hidesSyntaxErrors,
+  type Refusal,
+  Rulebook,
+  refusals,
+  type ScriptService,
+  serviceAdmits,
+  withholderOf,
+} from '../grant/index.ts';
+import { scriptHash } from '../grant/script-entry.ts';
+import { type Asked, BadQuestion, type Wish, type World } from './world.ts';
+
+/** What stops a request before the gate looks at its commands. */
+export interface Stop {
+  code: ErrorCode;
+  what: string;
+  line?: number;
+  column?: number;
+  /** Why the grant is Denied. */
+  reason?: string;
+  withholder?: Approval;
+  /** The script that is not as it was pinned. */
+  script?: string;
+  /** The value of the limit that would do. */
+  needs?: number;
+}
+
+export interface Verdict {
+  service: ScriptService;
+  /** The error that the gateway would answer with. Absent when the script would run. */
+  code?: ErrorCode;
+  stop?: Stop;
+  refusals: Refusal[];
+  facts: Fact[];
+  caller?: Caller;
+  grant?: Grant;
+  rulebook?: Rulebook;
+  text?: string;
+}
+
+function atTheDoor({ settings }: World, caller: Caller, service: ScriptService): Stop | undefined {
+  if (!settings.services[service].enabled)
+    return { code: 'service-disabled', what: `The service ${service} is switched off.` };
+  if (!serviceAdmits(settings.services[service], caller))
+    return {
+      code: 'user-unauthorized',
+      what: `The service ${service} lists neither the user nor their roles.`,
+    };
+  return undefined;
+}
+
+function atTheScript({ name }: Wish, text: string | undefined, grant: Grant): Stop | undefined {
+  if (text === undefined) return { code: 'script-not-found', what: `There is no stored script '${name}'.` };
+  if (name === undefined) {
+    const [needs, limit] = [Buffer.byteLength(text), grant.limits.maxScriptBytes];
+    if (needs <= limit) return undefined;
+    return {
+      code: 'script-too-large',
+      what: `The script has ${needs} bytes, and maxScriptBytes is ${limit}.`,
+      needs,
+    };
+  }
+  const withholder = withholderOf(grant, name, text);
+  if (!withholder) return undefined;
+  if (withholder.changed) {
+    const what = `The stored script '${name}' is not the one that was pinned. Its sha256 is now ${scriptHash(text)}.`;
+    return { code: 'script-changed', what, withholder, script: name };
+  }
+  return withholder.from === 'policy'
+    ? { code: 'script-not-approved', what: `The stored script '${name}' is not approved.`, withholder }
+    : {
+        code: 'script-not-trusted',
+        what: `No enabled TrustedScript covers '${name}' for the profile '${withholder.name}'.`,
+        withholder,
+      };
+}
+
+/** Takes the policy service's steps in its order, with the same grants and the same gate. */
+export async function judge(world: World, asked: Asked, wish: Wish): Promise<Verdict> {
+  const kind = wish.name === undefined ? 'inline' : 'stored';
+  const verdict: Verdict = { service: kind === 'inline' ? 'remoting' : 'restfulv2', refusals: [], facts: [] };
+  const stopped = (stop: Stop): Verdict => ({ ...verdict, stop, code: stop.code });
+
+  const caller = asked.login(world);
+  if (typeof caller === 'string') return stopped({ code: 'unauthenticated', what: caller });
+  verdict.caller = caller;
+  const purpose = wish.name === undefined ? { kind } : { kind, name: wish.name };
+  const grant = new GrantResolver(world.items, world.settings).resolve(caller, verdict.service, purpose);
+  if (grant instanceof Denied)
+    return stopped({ code: 'access-denied', what: grant.detail, reason: grant.reason });
+  verdict.grant = grant;
+  const text = wish.name === undefined ? wish.script : world.items.find('Script', wish.name)?.body;
+  const stop = atTheDoor(world, caller, verdict.service) ?? atTheScript(wish, text, grant);
+  if (stop) return stopped(stop);
+  if (wish.script?.trim() === '') return stopped({ code: 'empty-script', what: 'The script is empty.' });
+
+  const catalogue = world.catalogues.get(grant.pool);
+  if (!catalogue)
+    throw new BadQuestion(
+      `No executor of the pool '${grant.pool}' has started, so its commands are unknown.`,
+    );
+  const rulebook = new Rulebook(grant, catalogue, kind);
+  Object.assign(verdict, { rulebook, text });
+  const parsed = await world.readScript({ script: text ?? '', ...rulebook.questions });
+  if (!parsed || parsed.nesting > grant.limits.maxScriptNesting) {
+    if (!rulebook.speaker) return verdict;
+    if (hasTooManyTokens(text ?? '')) return stopped({ code: 'script-too-large', what: tooManyTokens });
+    const what = parsed
+      ? `The script is too complex to check. maxScriptNesting is ${grant.limits.maxScriptNesting}.`
+      : unreadCauses['too-complex'];
+    return stopped({ code: 'script-too-complex', what, needs: parsed?.nesting });
+  }
+
+  const found = [...refusals(rulebook, parsed.facts)];
+  const [first] = found;
+  const [error] = parsed.syntaxErrors;
+  // Where no list applies only the run parses, and it may find the modules that the parser here cannot.
+  const isUnsure = !rulebook.speaker && parsed.facts.some((fact) => fact.kind === 'using');
+  if (error && !hidesSyntaxErrors(first) && !isUnsure) {
+    const { scriptLineNumber: line, offsetInLine: column } = error.invocationInfo ?? {};
+    return stopped({ code: 'syntax-error', what: error.message, line, column });
+  }
+  const code = first && (first.by.from === 'policy' ? 'policy-blocked' : 'command-blocked');
+  return { ...verdict, code, refusals: found, facts: parsed.facts };
+}

@@ -1,0 +1,49 @@
+import type { Caller, Principal, ScriptFacts, Settings } from '../../../contracts/index.ts';
+import type { ScriptedRole } from '../../pwsh/security-environment/index.ts';
+import type { ParseRequest } from '../../pwsh/workers/index.ts';
+import type { ItemFinder } from '../grant/index.ts';
+import type { Subject } from './callers.ts';
+import type { Catalogues } from './rights.ts';
+
+/** All that a decision depends on. */
+export interface World {
+  items: ItemFinder;
+  settings: Settings;
+  catalogues: Catalogues;
+  /** Undefined when the script is too much for the parser. */
+  readScript(request: ParseRequest): Promise<ScriptFacts | undefined>;
+  /** The names of the roles whose policy script says yes. Absent where none can run. */
+  rolesByScript?(roles: ScriptedRole[], user: Principal): Promise<string[]>;
+}
+
+/** An inline script, or a stored one's name. */
+export type Wish = { script: string; name?: undefined } | { name: string; script?: undefined };
+
+/** Whom a question is about. Their roles follow the items, so that an edit may change them. */
+export interface Asked {
+  label: string;
+  subject?: Subject;
+  /** Text is why they are not let in. */
+  login(world: World): Caller | string;
+  /** What was assumed of them. */
+  notes: string[];
+  /** The fields by which a new Role would reach this user. */
+  reachedBy?: { claimType: string; claimValue: string };
+}
+
+/** The question itself is wrong. */
+export class BadQuestion extends Error {}
+
+/** The same world, parsing each request once. */
+export function remembering(world: World): World {
+  const known = new Map<string, Promise<ScriptFacts | undefined>>();
+  return {
+    ...world,
+    readScript(request: ParseRequest): Promise<ScriptFacts | undefined> {
+      const key = JSON.stringify(request);
+      const facts = known.get(key) ?? world.readScript(request);
+      known.set(key, facts);
+      return facts;
+    },
+  };
+}

@@ -1,0 +1,67 @@
+import { LRUCache } from 'lru-cache';
+import { holds } from '../../../contracts/built-in-roles.ts';
+import type { Caller, Settings } from '../../../contracts/index.ts';
+import type { TransferService } from '../transfer-paths/services.ts';
+import { Denied } from './denied.ts';
+import { compileGrant, type Grant, withholderOf } from './grant.ts';
+import { noScriptRights } from './role-policy.ts';
+import { findSources, type ItemFinder } from './sources.ts';
+import { type Standing, standingOf } from './standing.ts';
+
+export type ScriptService = 'remoting' | 'restfulv2' | 'soap';
+export type GrantedService = ScriptService | TransferService;
+
+export const groupsLeftOutCause =
+  "The provider left the user's groups out of the token (_claim_names), so they give no role.";
+
+/** What a grant is wanted for. */
+export type Purpose = { kind: 'stored'; name: string } | { kind: string };
+
+/** Finds each caller's grant under one set of items, and compiles each only once. */
+export class GrantResolver {
+  private readonly compiled = new LRUCache<string, Grant | Denied>({ max: 1000 });
+
+  constructor(
+    readonly items: ItemFinder,
+    private readonly settings: Settings,
+  ) {}
+
+  resolve(caller: Caller, service: GrantedService, purpose: Purpose): Grant | Denied {
+    const standing = standingOf(caller, this.settings.services[service], this.items, this.settings);
+    if (standing instanceof Denied) return standing;
+    const grant = this.compile(standing, service);
+    if (this.takesBareGrant(caller, grant, purpose))
+      return this.compile({ bare: true, profile: standing.profile, scopes: standing.scopes }, service);
+    if (!(grant instanceof Denied && caller.groupsLeftOut)) return grant;
+    return new Denied('groupsLeftOut', `${grant.detail} ${groupsLeftOutCause}`);
+  }
+
+  /**
+   * A script that no policy of the caller's approves gets none of the caller's own rights. Otherwise whoever may
+   * write scripts would have every cmdlet inside the sandbox of any role that they hold.
+   */
+  private takesBareGrant({ roles }: Caller, grant: Grant | Denied, purpose: Purpose): boolean {
+    const lacksPolicy = grant instanceof Denied && grant.reason === noScriptRights;
+    if (!('name' in purpose)) return lacksPolicy && purpose.kind !== 'inline';
+    if (grant instanceof Denied) return lacksPolicy && holds(roles, 'Execute');
+    if (roles) {
+      // A pinned script that has changed is refused, rather than run with fewer rights than it was written for.
+      const withholder = withholderOf(grant, purpose.name);
+      return holds(roles, 'Execute') && withholder?.from === 'policy' && !withholder.changed;
+    }
+    return grant.approvals.length === 0 && this.items.find('Script', purpose.name)?.byOperator === true;
+  }
+
+  private compile(standing: Standing, service: GrantedService): Grant | Denied {
+    const key = JSON.stringify([service, standing]);
+    const known = this.compiled.get(key);
+    if (known) return known;
+    const sources = findSources(standing, this.items, this.settings);
+    const grant =
+      sources instanceof Denied
+        ? sources
+        : compileGrant(sources, this.settings.services[service], this.settings);
+    this.compiled.set(key, grant);
+    return grant;
+  }
+}

@@ -1,0 +1,11 @@
+import { holds } from '../../../contracts/built-in-roles.ts';
+import type { Caller, ServiceSettings } from '../../../contracts/index.ts';
+
+/** Whether a service that is limited to named users or roles names this caller. */
+export function serviceAdmits({ users, roles }: ServiceSettings, caller: Caller): boolean {
+  if (!users && !roles) return true;
+  const isNamed = users?.some((user) =>
+    caller.exactName ? user === caller.user : user.toLowerCase() === caller.user?.toLowerCase(),
+  );
+  return Boolean(isNamed || roles?.some((role) => holds(caller.roles, role)));
+}

@@ -1,0 +1,78 @@
+import { withBuiltIns } from '../../../contracts/built-in-roles.ts';
+import type { CapabilityRules, Item, Settings, TrustedScriptItem } from '../../../contracts/index.ts';
+import { Denied } from './denied.ts';
+import { findClash, mergeSetups } from './merge.ts';
+import { findProfile, type Profile } from './profiles.ts';
+import { type MergedPolicy, plainPolicy, policyOfRoles } from './role-policy.ts';
+import type { Standing } from './standing.ts';
+
+export type ItemOf<Kind extends Item['kind']> = Extract<Item, { kind: Kind }>;
+
+export interface ItemFinder {
+  /** An identity is the local one unless `issuer` is given. */
+  find<Kind extends Item['kind']>(kind: Kind, name: string, issuer?: string): ItemOf<Kind> | undefined;
+  all<Kind extends Item['kind']>(kind: Kind): ItemOf<Kind>[];
+}
+
+/** What a grant is compiled from. */
+export interface Sources {
+  policy?: MergedPolicy;
+  capabilities: CapabilityRules[];
+  profile: Profile;
+  scopes: Profile[];
+  trust: TrustedScriptItem[];
+}
+
+const barePolicy: MergedPolicy = {
+  ...plainPolicy('Execute'),
+  auditLevel: 'Standard',
+  approvesEveryScript: true,
+};
+
+function allFound<T>(found: (T | undefined)[]): found is T[] {
+  return !found.includes(undefined);
+}
+
+function findPolicy(
+  { policy, roles, bare }: Standing,
+  items: ItemFinder,
+  settings: Settings,
+): MergedPolicy | Denied | undefined {
+  if (bare) return barePolicy;
+  if (roles) {
+    // Ingress found these a moment ago. One that has since gone or been disabled counts no more.
+    const held = new Set(roles.map((name) => name.toLowerCase()));
+    const inForce = withBuiltIns(items.all('Role')).filter(
+      ({ name, disabled }) => !disabled && held.has(name.toLowerCase()),
+    );
+    return policyOfRoles(inForce, items, settings);
+  }
+  if (policy === undefined) return undefined;
+  return (
+    items.find('Policy', policy) ??
+    new Denied('policyMissing', "The key's policy does not exist or cannot be read.")
+  );
+}
+
+/** Whatever is missing, unreadable or ambiguous denies. */
+export function findSources(standing: Standing, items: ItemFinder, settings: Settings): Sources | Denied {
+  const overrides = items.all('ProfileOverride');
+  const [profile, ...scopes] = [standing.profile ?? 'unrestricted', ...standing.scopes].map((name) =>
+    findProfile(name, settings, overrides),
+  );
+  if (!profile || !allFound(scopes)) {
+    return new Denied(
+      'unknownProfile',
+      'The token, the key or the service names a profile that does not exist or cannot be read.',
+    );
+  }
+  const policy = findPolicy(standing, items, settings);
+  if (policy instanceof Denied) return policy;
+
+  const capabilities = (policy?.capabilities ?? []).map((name) => items.find('RoleCapability', name)?.rules);
+  if (!allFound(capabilities))
+    return new Denied('capabilityMissing', 'A role capability does not exist or cannot be read.');
+  const clash = findClash(mergeSetups(capabilities.map(({ setup }) => setup)));
+  if (clash) return new Denied('capabilityClash', `Two role capabilities define ${clash} differently.`);
+  return { policy, capabilities, profile, scopes, trust: items.all('TrustedScript') };
+}

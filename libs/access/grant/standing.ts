@@ -1,0 +1,42 @@
+import type { Caller, ServiceSettings, Settings } from '../../../contracts/index.ts';
+import { profileNames } from '../../../contracts/profile-names.ts';
+import { Denied } from './denied.ts';
+import { fold, foldedSet } from './names.ts';
+import type { ItemFinder } from './sources.ts';
+
+/** The names that decide a caller's grant. Callers with equal ones have the same grant. */
+export interface Standing {
+  policy?: string;
+  roles?: string[];
+  /** In place of both: any stored script, with nothing more than the defaults. */
+  bare?: boolean;
+  profile?: string;
+  /** Further profiles. They only narrow. */
+  scopes: string[];
+}
+
+function ofKey(name: string, service: ServiceSettings, items: ItemFinder): Omit<Standing, 'scopes'> | Denied {
+  const key = items.find('ApiKey', name);
+  if (!key?.enabled) return new Denied('keyGone', 'The key has been removed or disabled.');
+  if (!key.impersonateUser) return new Denied('noImpersonateUser', 'The key has no impersonateUser.');
+  if (!key.policy && !key.profile) return new Denied('noPolicy', 'The key has no policy.');
+  return { policy: key.policy, profile: key.profile ?? service.profile };
+}
+
+export function standingOf(
+  caller: Caller,
+  service: ServiceSettings,
+  items: ItemFinder,
+  settings: Settings,
+): Standing | Denied {
+  const scopes = [...new Set(caller.scope?.toLowerCase().match(/\S+/g))].sort();
+  if (caller.kind === 'legacySecret') return { profile: service.profile, scopes };
+  if (caller.kind === 'apiKey') {
+    const standing = ofKey(caller.apiKey ?? '', service, items);
+    return standing instanceof Denied ? standing : { ...standing, scopes };
+  }
+  // A provider signs its tokens, not the caller. So their scope chooses the profile, and may hold other words.
+  const known = foldedSet(scopes.length > 0 ? profileNames(settings) : []);
+  const [profile = service.profile, ...more] = scopes.filter((scope) => known.has(fold(scope)));
+  return { roles: caller.roles ?? [], profile, scopes: more };
+}

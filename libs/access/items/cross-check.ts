@@ -1,0 +1,146 @@
+import type { Item } from '../../../contracts/index.ts';
+import {
+  adviser,
+  type Finding,
+  type Place,
+  quote,
+  type Report,
+  textsOfField,
+  type YamlDocument,
+} from '../../base/yaml-file/index.ts';
+import { scriptHash } from '../grant/script-entry.ts';
+import { builtInRoleNames } from '../roles/index.ts';
+import { itemKey } from './item-key.ts';
+import type { Reference } from './loaded.ts';
+import { kinds as allKinds, knownKind } from './read-item.ts';
+
+/** One document on its way to being an item. */
+export interface Candidate {
+  document: YamlDocument;
+  report: Report;
+  item: Item | undefined;
+  references: Reference[];
+}
+
+interface Claim {
+  identity: string;
+  /** The words for it in a message. */
+  subject: string;
+  place: Place;
+  report: Report;
+}
+
+/** Broken documents count too: which of the two was meant is as unclear as ever. */
+export function rejectDuplicates(candidates: Candidate[]): void {
+  for (const [claim, other] of clashes(candidates.flatMap(claimsOf))) {
+    const message = `${claim.subject} is also at ${other.place.file}:${other.place.line}. Neither item is used.`;
+    claim.report.error([], message, claim.place);
+  }
+}
+
+export function claimsOf({ document, report }: Pick<Candidate, 'document' | 'report'>): Claim[] {
+  const kinds = new Set(textsOfField(document, 'kind').flatMap(({ text }) => knownKind(text) ?? []));
+  const claims = (field: string, scope: string): Claim[] =>
+    textsOfField(document, field).map(({ text, place }) => {
+      const issuer = scope === 'Identity' ? textsOfField(document, 'issuer')[0]?.text.trim() : undefined;
+      return {
+        identity: itemKey(scope, text, issuer),
+        subject: `The ${scope} ${quote(text)}`,
+        place,
+        report,
+      };
+    });
+  return [
+    ...[...kinds].flatMap((kind) => claims('name', kind)),
+    ...(kinds.has('ApiKey') ? claims('accessKeyId', 'accessKeyId') : []),
+  ];
+}
+
+export function warnAboutSharedSecrets(candidates: Candidate[]): void {
+  const claims = candidates.flatMap(({ item, report }): Claim[] => {
+    if (item?.kind !== 'ApiKey' || !item.sharedSecret || report.isFaulty(['name'])) return [];
+    return [{ identity: item.sharedSecret, subject: quote(item.name), place: report.placeOf([]), report }];
+  });
+  for (const [claim, other] of clashes(claims)) {
+    const message = `The key ${claim.subject} has the same secret as ${other.subject}, so either holder can act as both.`;
+    claim.report.warn(['sharedSecret'], message);
+  }
+}
+
+/** Each claim that another document makes too, with one such other. */
+function clashes(claims: Claim[]): [Claim, Claim][] {
+  // The first claim, and the first of another document.
+  const groups = new Map<string, Claim[]>();
+  for (const claim of claims) {
+    const group = groups.get(claim.identity);
+    if (!group) groups.set(claim.identity, [claim]);
+    else if (group.length === 1 && group[0]?.report !== claim.report) group.push(claim);
+  }
+  return claims.flatMap((claim): [Claim, Claim][] => {
+    const other = groups.get(claim.identity)?.find(({ report }) => report !== claim.report);
+    return other ? [[claim, other]] : [];
+  });
+}
+
+const itemReferences: Partial<Record<Reference['type'], [kind: Item['kind'], noun: string, effect: string]>> =
+  {
+    policy: ['Policy', 'policy', ', so whoever depends on it is denied.'],
+    script: ['Script', 'approved script', '.'],
+    trustedScript: ['Script', 'trusted script', '.'],
+    capability: ['RoleCapability', 'capability', ', so whoever depends on it is denied.'],
+    role: ['Role', 'role', '.'],
+  };
+
+function warnAboutChangedScripts(candidates: Candidate[], usable: Item[]): void {
+  const isPinned = candidates.some(({ references }) => references.some(({ pin }) => pin));
+  const hashes = new Map(
+    usable.flatMap((item) =>
+      isPinned && item.kind === 'Script' && item.body !== undefined
+        ? [[itemKey('Script', item.name), scriptHash(item.body)] as const]
+        : [],
+    ),
+  );
+  for (const { references, report } of candidates) {
+    for (const { name, pin, place } of references) {
+      const hash = pin && hashes.get(itemKey('Script', name));
+      if (hash === undefined || hash === pin) continue;
+      const message = `The script ${quote(name)} is not the one that was pinned, so this entry allows nothing. Its sha256 is now ${hash}.`;
+      report.findings.push({ severity: 'warning', ...place, message });
+    }
+  }
+}
+
+/** `unusableRoles` are the item keys of modules' broken role files. Without it, no capability is looked for. */
+export function warnAboutMissingItems(
+  candidates: Candidate[],
+  usable: Item[],
+  unusableRoles?: string[],
+  ofSettings: { references: Reference[]; report: { findings: Finding[] } }[] = [],
+): void {
+  warnAboutChangedScripts(candidates, usable);
+  const loaded = new Set(usable.map(({ kind, name }) => itemKey(kind, name)));
+  const written = new Set([
+    ...candidates.flatMap(claimsOf).map(({ identity }) => identity),
+    ...(unusableRoles ?? []),
+  ]);
+  const advisers = new Map(
+    allKinds.map((kind) => [
+      kind,
+      adviser(() => [
+        ...(kind === 'Role' ? builtInRoleNames : []),
+        ...usable.flatMap((item) => (item.kind === kind ? item.name : [])),
+      ]),
+    ]),
+  );
+  for (const { references, report } of [...candidates, ...ofSettings]) {
+    for (const { type, name, place } of references) {
+      const [kind, noun, effect] = itemReferences[type] ?? [];
+      if (!kind || loaded.has(itemKey(kind, name)) || (type === 'capability' && !unusableRoles)) continue;
+      const subject = `The ${noun} ${quote(name)}`;
+      const message = written.has(itemKey(kind, name))
+        ? `${subject} is left out because of an error${effect}`
+        : `${subject} does not exist${effect}${advisers.get(kind)?.(name)}`;
+      report.findings.push({ severity: 'warning', ...place, message });
+    }
+  }
+}

@@ -1,0 +1,50 @@
+import type { Item, Settings } from '../../../contracts/index.ts';
+import type { Finding, Place } from '../../base/yaml-file/index.ts';
+import type { SecretContext } from '../../settings/secret.ts';
+
+export interface LoadedItem {
+  item: Item;
+  source: { file: string; line: number };
+}
+
+/** Something outside itself that an item names, and where it does so. */
+export interface Reference {
+  type:
+    | 'command'
+    | 'blockedCommand'
+    | 'module'
+    | 'writablePath'
+    | 'policy'
+    | 'script'
+    | 'trustedScript'
+    | 'capability'
+    | 'role';
+  name: string;
+  /** The SHA-256 that a script is pinned to. */
+  pin?: string;
+  place: Place;
+}
+
+export interface LoadedItems {
+  /** Those without an error, with defaults filled in, files and secrets read, and paths absolute. */
+  items: LoadedItem[];
+  findings: Finding[];
+  /** Every file that was read or tried: items, scripts, secrets and role files. No script may see them. */
+  files: string[];
+  /** Every folder that was listed or tried. */
+  folders: string[];
+  /** What was read too, but workers must see: the files of modules, and those that roles load. */
+  sharedFiles: string[];
+  sharedFolders: string[];
+  secretFiles: string[];
+  references: Reference[];
+}
+
+/** What finishing one item needs, and what it leaves behind. */
+export interface ItemContext extends SecretContext {
+  profiles?: Settings['profiles'];
+  /** It may name no file or variable, and may leave its secret out. */
+  fromRequest?: boolean;
+  scriptFiles: Set<string>;
+  references: Reference[];
+}

@@ -1,0 +1,96 @@
+import { isAbsolute, resolve } from 'node:path';
+import type { Item, Settings } from '../../../contracts/index.ts';
+import { type Finding, type Path, quote } from '../../base/yaml-file/index.ts';
+import type { DataFiles, RoleFile } from '../role-files/index.ts';
+import { findCycles } from '../roles/index.ts';
+import { readCapabilityContent } from './capability-content.ts';
+import { type Candidate, warnAboutMissingItems, warnAboutSharedSecrets } from './cross-check.ts';
+import { warnAboutIdleRules } from './idle-rules.ts';
+import { itemKey, keyOfItem } from './item-key.ts';
+import type { ItemContext, Reference } from './loaded.ts';
+import { readItem } from './read-item.ts';
+import { documentOf, FieldReport } from './request-value.ts';
+import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
+
+/** The items of one request, checked by the code that checks a file's. */
+export class RequestItems {
+  /** Some content counts as broken only because the parser gave no answer. */
+  unanswered = false;
+  private readonly candidates: Candidate[] = [];
+  private readonly roleFiles = new Map<string, RoleFile>();
+
+  constructor(
+    private readonly dataFiles: DataFiles,
+    private readonly settings: Settings,
+  ) {}
+
+  /** Fit for use only if there is no error. They hold the secrets that were sent. */
+  get items(): Item[] {
+    return this.candidates.flatMap(({ item }) => item ?? []);
+  }
+
+  get references(): Reference[] {
+    return this.candidates.flatMap(({ references }) => references);
+  }
+
+  get findings(): Finding[] {
+    return this.candidates.flatMap((candidate) => [
+      ...candidate.report.findings,
+      ...warnAboutPolicyMerge(candidate, this.roleFiles),
+    ]);
+  }
+
+  /** `at` is the value's place in the body. */
+  async add(value: unknown, at: Path = []): Promise<void> {
+    const report = new FieldReport(at);
+    const context: ItemContext = {
+      ...{ report, references: [], profiles: this.settings.profiles, fromRequest: true },
+      ...{ env: {}, secretFiles: new Set(), scriptFiles: new Set() },
+      locate(written: string, field: Path): string {
+        if (isAbsolute(written) && !written.includes('\0')) return resolve(written);
+        report.error(field, 'A path in a request must be absolute, and hold no NUL character.');
+        return resolve('/');
+      },
+    };
+    const document = documentOf(value, report.placeOf([]));
+    const item = readItem(document, context);
+    this.candidates.push({ document, report, item, references: context.references });
+    if (item?.kind !== 'RoleCapability') return;
+    const file = await readCapabilityContent(item, report, this.dataFiles);
+    this.unanswered ||= file?.unanswered === true;
+    if (!file?.role) return;
+    this.roleFiles.set(itemKey(item.kind, item.name), file);
+    for (const reference of referencesOf(file.role)) context.references.push(reference);
+  }
+
+  /** `others` are the items that will stand beside these. */
+  checkAmong(others: Item[]): void {
+    const named = this.candidates.flatMap(({ item, report }) =>
+      item && !report.isFaulty(['name']) ? [{ item, report }] : [],
+    );
+    const all = [...others, ...named.map(({ item }) => item)];
+    const holders = new Map<string, Item>();
+    for (const item of all.toReversed()) for (const [, claim] of claimsOf(item)) holders.set(claim, item);
+    const hasRoles = named.some(({ item }) => item.kind === 'Role');
+    const cycles = findCycles(hasRoles ? all.filter((item) => item.kind === 'Role') : []);
+    for (const { item, report } of named) {
+      for (const [field, claim] of claimsOf(item)) {
+        const holder = holders.get(claim);
+        if (holder && holder !== item)
+          report.error([field], `The ${holder.kind} ${quote(holder.name)} has this ${field} too.`);
+      }
+      const way = item.kind === 'Role' && cycles.get(item.name.toLowerCase());
+      if (way) report.error(['roles'], `The role leads back to itself: ${way.slice(0, 12).join(' > ')}.`);
+    }
+    warnAboutSharedSecrets(this.candidates);
+    warnAboutMissingItems(this.candidates, all, []);
+    warnAboutIdleRules(this.candidates, { usable: all, settings: this.settings, fromRequest: true });
+  }
+}
+
+function claimsOf(item: Item): [field: string, claim: string][] {
+  const byName: [string, string] = ['name', keyOfItem(item)];
+  return item.kind === 'ApiKey' && item.accessKeyId
+    ? [byName, ['accessKeyId', itemKey('accessKeyId', item.accessKeyId)]]
+    : [byName];
+}

@@ -1,0 +1,127 @@
+import { basename } from 'node:path';
+import type { Item, ProfileOverrideItem } from '../../../contracts/index.ts';
+import { ancestorsOf } from '../../base/files/paths.ts';
+import { type ReadFile, readSmallFile } from '../../base/text/index.ts';
+import { type Finding, quote, textsOfField } from '../../base/yaml-file/index.ts';
+import type { Candidate } from './cross-check.ts';
+import { itemKey } from './item-key.ts';
+import type { LoadedItem } from './loaded.ts';
+import { knownKind } from './read-item.ts';
+
+const maxFileBytes = 64 << 20;
+
+/** Close enough to catch a slip in the name. */
+const baseField = 'base[-_ ]?prof\\w*';
+
+/** A file or folder whose items cannot be told. */
+export interface Damage {
+  path: string;
+  /** As much as can be made of its bytes. Absent when they cannot be read. */
+  text: string | undefined;
+}
+
+export function damageAt(path: string, read: ReadFile = readSmallFile): Damage {
+  try {
+    return { path, text: read(path, maxFileBytes).toString('utf8').replaceAll('\0', '') };
+  } catch {
+    return { path, text: undefined };
+  }
+}
+
+/** Whether the file is one of the paths, or lies in one. */
+export function liesIn(file: string, paths: Set<string>): boolean {
+  return paths.has(file) || ancestorsOf(file).some((folder) => paths.has(folder));
+}
+
+/** What follows a field's name on each line that is no comment, however broken the YAML around it is. */
+export function valuesShown(text: string, field: string): string[] {
+  const lines = text.replace(/(^|[ \t])#.*/gm, '');
+  const pattern = new RegExp(`\\b${field}["']?[\\s:=]+["'‘“]?([^\\r\\n,}"'’”]+)`, 'gi');
+  return [...lines.matchAll(pattern)].map(([, value = '']) => value.trim()).filter(Boolean);
+}
+
+interface Loss {
+  name: string;
+  baseProfile: string;
+  source: LoadedItem['source'];
+}
+
+/**
+ * Leaving an override out would lift its blocks. So each one that cannot be read leaves a broken override for
+ * every base that it names now or named in the store, and those profiles deny.
+ */
+export function brokenOverrides(
+  { candidates, damage }: { candidates: Candidate[]; damage: Damage[] },
+  usable: Item[],
+  stored: LoadedItem[],
+): { items: LoadedItem[]; findings: Finding[] } {
+  const failed = candidates.filter(({ item, report }) => !item || report.failed).flatMap(failedOverride);
+  const taken = new Set(usable.map((item) => itemKey(item.kind, item.name)));
+  const keyOf = (name: string): string => itemKey('ProfileOverride', name);
+  const troubled = new Set([...damage.map(({ path }) => path), ...failed.map(({ source }) => source.file)]);
+  const failedKeys = new Set(failed.map(({ name }) => keyOf(name)));
+
+  const remembered = stored.flatMap(({ item, source }): Loss[] => {
+    if (item.kind !== 'ProfileOverride' || !item.enabled) return [];
+    if (!item.broken && taken.has(keyOf(item.name))) return [];
+    const isLost = liesIn(source.file, troubled) || failedKeys.has(keyOf(item.name));
+    return isLost ? [{ name: item.name, baseProfile: item.baseProfile, source }] : [];
+  });
+  const written = failed.flatMap(({ name, bases, source }) =>
+    bases.map((baseProfile) => ({ name, baseProfile, source })),
+  );
+  const shown = damage.flatMap(({ path, text = '' }) =>
+    valuesShown(text, baseField).map((baseProfile) => {
+      return { name: basename(path), baseProfile, source: { file: path, line: 0 } };
+    }),
+  );
+
+  const items: LoadedItem[] = [];
+  const findings: Finding[] = [];
+  const counts = new Map<string, number>();
+  const covered = new Set<string>();
+  for (const { name: wanted, baseProfile, source } of [...written, ...remembered, ...shown]) {
+    const identity = `${source.file}\0${baseProfile.toLowerCase()}`;
+    if (covered.has(identity)) continue;
+    covered.add(identity);
+    const stem = wanted.replace(/\p{Cc}/gu, ' ').slice(0, 190);
+    let name = stem;
+    let count = counts.get(keyOf(stem)) ?? 1;
+    while (taken.has(keyOf(name))) name = `${stem} (${++count})`;
+    counts.set(keyOf(stem), count);
+    taken.add(keyOf(name));
+    const item: ProfileOverrideItem = {
+      ...{ kind: 'ProfileOverride', name, baseProfile, enabled: true, broken: true },
+      ...{ additionalBlockedPaths: [], additionalAllowedPaths: [] },
+    };
+    items.push({ item, source });
+    const message = `An override of ${quote(baseProfile)} cannot be read, so that profile denies everything.`;
+    findings.push({ severity: 'warning', ...source, message });
+  }
+  return { items, findings };
+}
+
+/** A document of no known kind may have been meant as an override. */
+function failedOverride({
+  document,
+  item,
+  report,
+}: Candidate): { name: string; bases: string[]; source: LoadedItem['source'] }[] {
+  const texts = (field: string): string[] => textsOfField(document, field).map(({ text }) => text);
+  const kinds = texts('kind').map(knownKind);
+  const isOverride = kinds.includes('ProfileOverride');
+  if (!isOverride && kinds.some(Boolean) && texts('baseProfile').length === 0) return [];
+  // A disabled override has no blocks to lose.
+  if (
+    item?.kind === 'ProfileOverride' &&
+    !item.enabled &&
+    !report.isFaulty(['enabled']) &&
+    kinds.length === 1
+  )
+    return [];
+  const [start, end] = document.root.range ?? [];
+  const shown = valuesShown(document.text.slice(start, end), baseField);
+  const bases = [...texts('baseProfile'), ...(texts('baseProfile').length === 0 ? shown : [])];
+  const { file, line } = document.start;
+  return [{ name: texts('name')[0] ?? basename(file), bases, source: { file, line } }];
+}

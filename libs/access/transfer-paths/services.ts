@@ -1,0 +1,15 @@
+import { type Problem, problem, type Transfer } from '../../../contracts/index.ts';
+
+export type TransferService = `${Transfer['store']}${'Upload' | 'Download'}`;
+
+/** What `transfers` calls the media library. */
+export const mediaRoot = 'Media';
+
+export function serviceOf({ store, direction }: Pick<Transfer, 'store' | 'direction'>): TransferService {
+  return `${store}${direction === 'upload' ? 'Upload' : 'Download'}`;
+}
+
+/** Nothing has changed, so the caller may try again. */
+export function notMoved(cause: string): Problem {
+  return problem('unavailable', `${cause} Nothing was transferred.`, { retryAfterSeconds: 1 });
+}

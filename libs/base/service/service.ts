@@ -1,0 +1,22 @@
+import type { Settings } from '../../../contracts/index.ts';
+import type { Log } from './log.ts';
+
+export const serviceNames = ['ingress', 'throttle', 'policy', 'executor', 'audit'] as const;
+
+export type ServiceName = (typeof serviceNames)[number];
+
+/** What each service's `start` is given. */
+export interface ServiceContext {
+  settings: Settings;
+  /** The settings file and the files that it reads secrets from. No script may see them. */
+  settingsFiles: string[];
+  log: Log;
+}
+
+export interface Service {
+  /** Takes no new work, finishes what it has begun, and lets go of everything. */
+  stop(): Promise<void>;
+}
+
+/** Begins the one line on policy's standard error that is no fault. */
+export const firstCredentialLead = 'The first administrator';

@@ -1,0 +1,30 @@
+import { type Job, type Problem, problem } from '../../../contracts/index.ts';
+import type { JobAddress, JobShelf } from '../index.ts';
+
+export const isFinished = ({ state }: Job): boolean => state !== 'queued' && state !== 'running';
+
+export function ended(job: Job, state: Job['state'], cause?: Problem): Job {
+  return { ...job, state, problem: cause, endedAt: Date.now(), cancelling: undefined };
+}
+
+export function cancelledJob(job: Job): Job {
+  const when = job.state === 'queued' ? 'before it started' : 'while it ran';
+  return ended(job, 'cancelled', problem('job-cancelled', `The job was cancelled ${when}.`));
+}
+
+/**
+ * Changes an unfinished job by compare-and-set; a finished one stays as it is for good.
+ * Resolves to what was written, or to undefined when there is no such job or `change` declines.
+ */
+export async function changeJob(
+  shelf: JobShelf,
+  address: JobAddress,
+  change: (job: Job) => Job | undefined,
+): Promise<Job | undefined> {
+  for (;;) {
+    const stored = await shelf.read(address);
+    const changed = stored && !isFinished(stored.job) ? change(stored.job) : undefined;
+    if (!stored || !changed) return undefined;
+    if (await shelf.write(changed, stored.revision)) return changed;
+  }
+}

@@ -1,0 +1,37 @@
+import { randomUUID } from 'node:crypto';
+import type { KV } from 'nats';
+import { type Claim, contract } from '../../../contracts/index.ts';
+import { type Connection, decode } from '../transport/connection.ts';
+import { buckets } from '../transport/subjects.ts';
+import { throughOutage } from '../transport/through-outage.ts';
+import { waitForStream } from '../transport/topology.ts';
+
+const claimShape = contract<Claim>('Claim');
+
+/** A run has one claim at most. That is what keeps a script from running twice, or after a 503. */
+export class Claims {
+  private constructor(
+    private readonly connection: Connection,
+    private readonly bucket: KV,
+  ) {}
+
+  static async open(connection: Connection): Promise<Claims> {
+    await waitForStream(connection, `KV_${buckets.claims}`);
+    return new Claims(connection, await connection.jetStream.views.kv(buckets.claims, { bindOnly: true }));
+  }
+
+  /** False when somebody else has it. Throws when nobody can tell by `deadline`. */
+  async take(runId: string, claim: Claim, deadline: number = 0): Promise<boolean> {
+    const attempt = randomUUID();
+    const subject = `$KV.${buckets.claims}.${runId}`;
+    const write = (): Promise<boolean> => this.connection.storeIf(subject, { ...claim, attempt }, 0);
+    if (await this.connection.retryStore(deadline, write)) return true;
+    // The one who came first may be an earlier try of this call, whose receipt was lost.
+    return (await throughOutage(() => this.read(runId), deadline))?.attempt === attempt;
+  }
+
+  async read(runId: string): Promise<Claim | undefined> {
+    const entry = await this.bucket.get(runId);
+    return entry ? claimShape.parse(decode(entry.value)) : undefined;
+  }
+}

@@ -1,0 +1,18 @@
+import { contract, type GranterNews } from '../../../contracts/index.ts';
+import { type Connection, encode } from './connection.ts';
+import { type Listener, listen } from './hops.ts';
+import { subjects } from './subjects.ts';
+
+const news = contract<GranterNews>('GranterNews');
+
+/** Not acknowledged: if it is lost, the user's next login finds the difference again. */
+export function announceGranter(connection: Connection, sealedPrincipal: string): void {
+  connection.nats.publish(subjects.granter, encode({ v: 1, sealedPrincipal } satisfies GranterNews));
+}
+
+export function serveGranterNews(
+  connection: Connection,
+  hear: (sealedPrincipal: string) => Promise<void>,
+): Listener {
+  return listen(connection, subjects.granter, news, ({ sealedPrincipal }) => hear(sealedPrincipal));
+}

@@ -1,0 +1,101 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { contract, type ReplicaReport, type RollCall } from '../../../contracts/index.ts';
+import { version } from '../../base/package/index.ts';
+import { vitals } from '../../base/telemetry/index.ts';
+import { type Connection, decode, encode } from './connection.ts';
+import { subjects } from './subjects.ts';
+
+const rollCalls = contract<RollCall>('RollCall');
+const reports = contract<ReplicaReport>('ReplicaReport');
+const lookEveryMs = 50;
+const longestWaitMs = 2000;
+
+export interface Replica extends ReplicaReport {
+  /** How far its clock is at least ahead of this one, or behind when negative. */
+  clockOffsetMs: number;
+}
+
+/** Makes this replica answer roll calls, and makes its health follow this link. */
+export function attend(connection: Connection): void {
+  const { nats, service, log } = connection;
+  vitals.watch({ link: connection });
+  const report = async (question?: Uint8Array): Promise<void> => {
+    try {
+      const message: ReplicaReport = {
+        ...{ v: 1, id: vitals.id, service, version, host: hostname(), pid: process.pid },
+        ...(await vitals.details()),
+        answers: question && rollCalls.parse(decode(question)).id,
+        pool: vitals.probes.pool,
+        traffic: question && vitals.probes.traffic?.(),
+        missing: vitals.missing(),
+        natsErrors: connection.errors.lasting(),
+        uptimeSeconds: Math.round(process.uptime()),
+        time: Date.now(),
+      };
+      nats.publish(subjects.present(service), encode(message));
+    } catch (err) {
+      if (connection.up) log.warn({ err }, 'a roll call was not answered');
+    }
+  };
+  nats.subscribe(subjects.rollCall, { callback: (error, raw) => void (error || report(raw.data)) });
+  connection.onLinkChange((up) => void (up && report()));
+  void report();
+}
+
+/** Finds the replicas. It notes who has spoken, so that a call can end as soon as they have all answered. */
+export class Roll {
+  private readonly known = new Set<string>();
+  private round: { id: string; askedAt: number; answers: Map<string, Replica> } | undefined;
+  private calling: Promise<Replica[]> | undefined;
+  private hasCalled = false;
+
+  constructor(private readonly connection: Connection) {
+    connection.nats.subscribe(subjects.present('*'), {
+      callback: (error, raw) => void (error || this.hear(raw.subject, raw.data)),
+    });
+  }
+
+  /** Those who ask at the same time share one round. */
+  call(): Promise<Replica[]> {
+    this.calling ??= this.makeRound().finally(() => {
+      this.calling = undefined;
+    });
+    return this.calling;
+  }
+
+  private async makeRound(): Promise<Replica[]> {
+    const answers = new Map<string, Replica>();
+    const expected = [...this.known];
+    this.round = { id: randomUUID(), askedAt: Date.now(), answers };
+    this.connection.nats.publish(subjects.rollCall, encode({ v: 1, id: this.round.id }));
+    // The first round cannot know who joined before this process did.
+    const isComplete = (): boolean => this.hasCalled && expected.every((id) => answers.has(id));
+    for (let waited = 0; waited < longestWaitMs; waited += lookEveryMs) {
+      await sleep(lookEveryMs);
+      if (isComplete()) break;
+    }
+    this.round = undefined;
+    this.hasCalled = true;
+    for (const id of expected) if (!answers.has(id)) this.known.delete(id);
+    return [...answers.values()];
+  }
+
+  private hear(subject: string, data: Uint8Array): void {
+    const { round } = this;
+    const heardAt = Date.now();
+    try {
+      const report = reports.parse(decode(data));
+      // NATS lets a service publish only under its own name.
+      if (subject !== subjects.present(report.service)) throw new Error('It names another service.');
+      if (this.known.size < 10_000) this.known.add(report.id);
+      if (!round || report.answers !== round.id) return;
+      // It read its clock at some moment between the question and now.
+      const nearest = Math.min(Math.max(report.time, round.askedAt), heardAt);
+      round.answers.set(report.id, { ...report, clockOffsetMs: report.time - nearest });
+    } catch (err) {
+      this.connection.log.warn({ err, subject }, "a replica's report cannot be read");
+    }
+  }
+}

@@ -1,4 +1,0 @@
-export { hiddenIdentity, isWithin, realPath, realPaths } from '../files/paths.ts';
-export { chooseIsolation, noIsolation } from './choose.ts';
-export type { Confinement, Isolation, SandboxPlan } from './isolation.ts';
-export { UntrustedLink, WritablePlaces } from './links.ts';
