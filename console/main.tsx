@@ -1,5 +1,5 @@
 import { render } from 'preact';
-import { App } from './shell/app.tsx';
+import { App } from './app/app.tsx';
 import { refreshLogin } from './shell/login.ts';
 import { followLinks } from './shell/router.ts';
 import { warnOfUnsavedWork } from './ui/drafts.ts';

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { actionLevels } from '../../contracts/audit-actions.ts';
-import type { Visit } from '../shell/pages.tsx';
+import type { Visit } from '../app/pages.tsx';
 import { go, href } from '../shell/router.ts';
 import { CheckField, ChoiceField, Form, TextField } from '../ui/form.tsx';
 import { timeText } from '../ui/format.ts';

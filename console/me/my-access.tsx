@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Grant, Me } from '../api/types.ts';
+import type { Visit } from '../app/pages.tsx';
 import { refreshMe } from '../shell/login.ts';
-import type { Visit } from '../shell/pages.tsx';
 import { href } from '../shell/router.ts';
 import { PasswordForm } from '../sign-in/password-form.tsx';
 import { Dialog } from '../ui/dialog.tsx';

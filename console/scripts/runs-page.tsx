@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { allPages } from '../api/client.ts';
 import type { Run } from '../api/types.ts';
-import type { Visit } from '../shell/pages.tsx';
+import type { Visit } from '../app/pages.tsx';
 import { href } from '../shell/router.ts';
 import { durationText, timeText } from '../ui/format.ts';
 import { Heading, Loaded } from '../ui/parts.tsx';

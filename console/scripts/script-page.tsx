@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { allPages, api, path } from '../api/client.ts';
 import type { Run, ScriptDescription } from '../api/types.ts';
-import type { Visit } from '../shell/pages.tsx';
+import type { Visit } from '../app/pages.tsx';
 import { go, href } from '../shell/router.ts';
 import { Card, Empty, Heading, Loaded } from '../ui/parts.tsx';
 import { useLoad } from '../ui/requests.ts';

@@ -24,7 +24,7 @@ import { openJobs } from './jobs/index.ts';
 import { Runner } from './runner.ts';
 import { KeptSessions } from './sessions.ts';
 import { TransferDesk } from './transfers/desk.ts';
-import { startPool, watchWorkers } from './workers.ts';
+import { startPool, watchWorkers } from './workers/workers.ts';
 
 /** Runs granted work in pwsh. Only the benchmark passes another `specify`. */
 export async function start(

@@ -33,11 +33,11 @@ import {
   runScript,
   type WorkerPool,
 } from '../../libs/pwsh/workers/index.ts';
-import { launchSpecFor, withRealPaths } from './confinement.ts';
 import type { ExecutorJobs } from './jobs/index.ts';
 import { describeOutcome } from './outcome.ts';
 import type { KeptSessions } from './sessions.ts';
-import { awaitTurn } from './turn.ts';
+import { launchSpecFor, withRealPaths } from './workers/confinement.ts';
+import { awaitTurn } from './workers/turn.ts';
 
 const heartbeatMs = 1000;
 /** As long as ingress waits for a silent executor. */

@@ -5,7 +5,7 @@ import { readKeyPair } from '../../libs/base/tls/index.ts';
 import { attend, Connection } from '../../libs/bus/index.ts';
 import { SecurityEnvironment } from '../../libs/pwsh/security-environment/index.ts';
 import { clusterBackend } from './cluster/backend.ts';
-import { startHttp } from './http/server.ts';
+import { startHttp } from './server.ts';
 
 /** Turns each protocol into one request type, proves who sent it, and writes the answer in that protocol. */
 export async function start(context: ServiceContext): Promise<Service & { url: string }> {

@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { describeProviderError } from '../../libs/access/providers/index.ts';
-import { ProviderClient } from '../../services/ingress/sign-in/provider-client.ts';
+import { ProviderClient } from '../../services/ingress/routes/sign-in/provider-client.ts';
 
 const json = { 'content-type': 'application/json' };
 

@@ -5,7 +5,7 @@ import { schemas } from '../../contracts/schemas.ts';
 import { packagePath } from '../../libs/base/package/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { settingVariables } from '../../libs/settings/variables.ts';
-import { routes } from '../../services/ingress/http/routes.ts';
+import { routes } from '../../services/ingress/route-table.ts';
 import { openApi } from '../http/openapi.ts';
 import { runPwshgate } from '../support/index.ts';
 

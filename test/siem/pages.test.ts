@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { AuditRecords } from '../../libs/bus/index.ts';
-import { readAudit } from '../../services/policy/admin/audit-pages/index.ts';
-import { cursorFor } from '../../services/policy/admin/audit-pages/question.ts';
+import { readAudit } from '../../services/policy/admin/audit-pages.ts';
+import { cursorFor } from '../../services/policy/admin/audit-question.ts';
 import { until } from '../support/until.ts';
 import { auditBench } from './audit-bench.ts';
 import { idsOf, record, records } from './records.ts';

@@ -1,7 +1,7 @@
 import type { Settings } from '../../../contracts/index.ts';
 import { JobShelf } from '../../../libs/bus/index.ts';
 import type { Launcher } from '../../../libs/pwsh/workers/index.ts';
-import { startPool } from '../workers.ts';
+import { startPool } from '../workers/workers.ts';
 import { JobRunner, type JobRunnerParts } from './job-runner.ts';
 import { JobQuestions } from './questions.ts';
 

@@ -27,8 +27,8 @@ import {
 import { cancelledJob, changeJob, ended, jobShareAdvice } from '../../../libs/bus/jobs/index.ts';
 import { UntrustedLink } from '../../../libs/pwsh/sandbox/index.ts';
 import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
-import { launchSpecFor } from '../confinement.ts';
-import { awaitTurn } from '../turn.ts';
+import { launchSpecFor } from '../workers/confinement.ts';
+import { awaitTurn } from '../workers/turn.ts';
 import { LogWriter } from './log-writer.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');

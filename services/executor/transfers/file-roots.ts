@@ -10,7 +10,7 @@ import {
 } from '../../../libs/access/transfer-paths/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
 import { isWithin, realPath, UntrustedLink, WritablePlaces } from '../../../libs/pwsh/sandbox/index.ts';
-import { withRealPaths } from '../confinement.ts';
+import { withRealPaths } from '../workers/confinement.ts';
 import { fail } from './ends.ts';
 
 /** A profile's path rule refuses the file. */

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { AppTokenItem, IdentityProvider } from '../../../contracts/index.ts';
 import { appTokenId, isTokenOf, withNameRule } from '../../../libs/access/roles/index.ts';
-import type { People } from '../backend.ts';
+import type { People } from '../calls/backend.ts';
 import { type Refused, refused } from './login.ts';
 import { User } from './user.ts';
 

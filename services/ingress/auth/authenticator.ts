@@ -1,7 +1,7 @@
 import { notRun, type Problem, problem, type Settings } from '../../../contracts/index.ts';
 import { meters } from '../../../libs/base/telemetry/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
-import type { Backend } from '../backend.ts';
+import type { Backend } from '../calls/backend.ts';
 import type { Visit } from '../http/visit.ts';
 import { addressFinder } from './client-address.ts';
 import { cookieCredentials } from './cookies.ts';

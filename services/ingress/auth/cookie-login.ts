@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { BrowserLogin, Settings } from '../../../contracts/index.ts';
 import { withNameRule } from '../../../libs/access/roles/index.ts';
-import type { Backend, People } from '../backend.ts';
+import type { Backend, People } from '../calls/backend.ts';
 import { type NotAccepted, refused, unavailable } from './login.ts';
 import { User } from './user.ts';
 

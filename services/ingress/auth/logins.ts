@@ -1,6 +1,6 @@
 import type { Settings } from '../../../contracts/index.ts';
 import { appTokenId } from '../../../libs/access/roles/index.ts';
-import type { Backend, People } from '../backend.ts';
+import type { Backend, People } from '../calls/backend.ts';
 import { appTokenLogin } from './app-token-login.ts';
 import { cookieLogin } from './cookie-login.ts';
 import type { Credentials } from './credentials.ts';

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Settings } from '../../../contracts/index.ts';
 import { verifyPassword } from '../../../libs/access/roles/index.ts';
-import type { Backend, People } from '../backend.ts';
+import type { Backend, People } from '../calls/backend.ts';
 import type { NameAndPassword } from './credentials.ts';
 import { FairQueue } from './fair-queue.ts';
 import { ldapLogin } from './ldap-login.ts';

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import type { People } from '../backend.ts';
+import type { People } from '../calls/backend.ts';
 import type { NameAndPassword } from './credentials.ts';
 import type { FailureCounter } from './failure-counter.ts';
 import type { NotAccepted } from './login.ts';

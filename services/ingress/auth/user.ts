@@ -5,7 +5,7 @@ import {
   type ScriptedRole,
   type SecurityEnvironment,
 } from '../../../libs/pwsh/security-environment/index.ts';
-import type { People } from '../backend.ts';
+import type { People } from '../calls/backend.ts';
 import { type Accepted, type Login, refused, unavailable } from './login.ts';
 
 export type CallerDetails = Pick<Caller, 'kind' | 'scope' | 'clientSession' | 'groupsLeftOut'>;

@@ -16,7 +16,7 @@ import {
 } from '../../../libs/bus/index.ts';
 import { OwnedJobs } from '../../../libs/bus/jobs/index.ts';
 import type { SecurityEnvironment } from '../../../libs/pwsh/security-environment/index.ts';
-import type { Backend } from '../backend.ts';
+import type { Backend } from '../calls/backend.ts';
 import { browserLogins } from './browser-logins.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { Idempotency } from './idempotency.ts';

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { type BrowserLogin, contract } from '../../../contracts/index.ts';
 import type { StoreKey } from '../../../libs/access/item-store/index.ts';
 import type { LoginShelf } from '../../../libs/bus/index.ts';
-import type { BrowserLogins } from '../backend.ts';
+import type { BrowserLogins } from '../calls/backend.ts';
 
 const logins = contract<BrowserLogin>('BrowserLogin');
 const ticketForm = /^([1-9]\d{0,14})\.([\w-]{43})$/;

@@ -24,7 +24,7 @@ import {
   type Parcels,
   subjects,
 } from '../../../libs/bus/index.ts';
-import type { Answer, Call, Wish } from '../backend.ts';
+import type { Answer, Call, Wish } from '../calls/backend.ts';
 import { type Outcome, PendingCall } from './pending-call.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');

@@ -14,7 +14,7 @@ import {
   ShareUsedUp,
   throughOutage,
 } from '../../../libs/bus/index.ts';
-import type { Answer, Backend, Call } from '../backend.ts';
+import type { Answer, Backend, Call } from '../calls/backend.ts';
 
 const heartbeatMs = 2000;
 const lostAfterSilenceMs = 12_000;

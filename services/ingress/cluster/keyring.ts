@@ -2,7 +2,7 @@ import type { ApiKeyItem, StoredItem } from '../../../contracts/index.ts';
 import type { ItemSnapshot, StoreKey } from '../../../libs/access/item-store/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import type { OwnedKey } from '../auth/key-ring.ts';
-import type { People } from '../backend.ts';
+import type { People } from '../calls/backend.ts';
 import { peopleIn } from './people.ts';
 
 /** What logins need from the store: the API keys, with their secrets unsealed, and the people. */

@@ -7,7 +7,7 @@ import {
   storeKeyOf,
 } from '../../../libs/access/item-store/index.ts';
 import { Directory, isNameOf, nameId, ownerOf, principalId } from '../../../libs/access/roles/index.ts';
-import type { People } from '../backend.ts';
+import type { People } from '../calls/backend.ts';
 
 export function peopleIn(snapshot: ItemSnapshot, storeKey: StoreKey): People {
   const items = finderOver(snapshot);

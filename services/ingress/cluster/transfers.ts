@@ -9,8 +9,8 @@ import {
   type TransferStep,
   touchEveryMs,
 } from '../../../libs/bus/index.ts';
-import type { Answer, Call } from '../backend.ts';
-import type { UploadPart } from '../transfers/wishes.ts';
+import type { Answer, Call } from '../calls/backend.ts';
+import type { UploadPart } from '../calls/transfers.ts';
 
 /** Syncing a large file or unpacking a zip takes a while. A dead executor is noticed sooner, by a touch. */
 const commitWaitMs = 600_000;

@@ -1,7 +1,7 @@
 import type { AdminAction } from '../../../contracts/index.ts';
 import type { BuiltInRole } from '../../../libs/access/roles/index.ts';
 import { applyItems } from './apply.ts';
-import { readAudit } from './audit-pages/index.ts';
+import { readAudit } from './audit-pages.ts';
 import type { AdminCall, Result } from './call.ts';
 import { explainAccess, suggestPolicyFor } from './explain.ts';
 import { getHistory } from './history.ts';

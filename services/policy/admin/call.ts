@@ -11,11 +11,11 @@ import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import type { DataFiles } from '../../../libs/access/role-files/index.ts';
 import type { Status } from '../../../libs/base/telemetry/index.ts';
 import type { AuditEvent, AuditRecords, History } from '../../../libs/bus/index.ts';
-import type { Change } from '../changes.ts';
-import type { Grants } from '../grants.ts';
-import type { Parser } from '../parser.ts';
-import type { Sealer } from '../sealer.ts';
-import type { SharedStores } from '../shared-stores.ts';
+import type { Grants } from '../decide/grants.ts';
+import type { Parser } from '../decide/parser.ts';
+import type { Change } from '../items/changes.ts';
+import type { Sealer } from '../items/sealer.ts';
+import type { SharedStores } from './shared-stores.ts';
 
 export interface AdminTools {
   settings: Settings;

@@ -24,9 +24,9 @@ import {
   holderOf,
   type Parcels,
 } from '../../../libs/bus/index.ts';
-import { bypassEvents, overLimit } from '../admission.ts';
-import { entriesOf } from '../changes.ts';
-import type { Ledger } from '../ledger.ts';
+import { bypassEvents, overLimit } from '../decide/admission.ts';
+import { entriesOf } from '../items/changes.ts';
+import type { Ledger } from '../items/ledger.ts';
 import { actions } from './actions.ts';
 import { type AdminCall, type AdminTools, Forbidden, fail, type Result } from './call.ts';
 import { keepAnAdministrator, refuseScopedLogin, requireRole } from './guards.ts';

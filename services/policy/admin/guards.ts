@@ -2,8 +2,8 @@ import type { AdminRequest, Item, Settings, StoredItem } from '../../../contract
 import { profileNames } from '../../../contracts/profile-names.ts';
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import { type BuiltInRole, holds } from '../../../libs/access/roles/index.ts';
-import { hasAdministrator } from '../administrators.ts';
-import { type Change, withChanges } from '../changes.ts';
+import { hasAdministrator } from '../items/administrators.ts';
+import { type Change, withChanges } from '../items/changes.ts';
 import { type AdminCall, Forbidden, fail } from './call.ts';
 import { isSameName, refersTo } from './references.ts';
 

@@ -2,7 +2,7 @@ import { type Catalogue, type IdentityItem, languageMode } from '../../../contra
 import { Denied, type Grant, Rulebook, withholderOf } from '../../../libs/access/grant/index.ts';
 import { storeKeyOf } from '../../../libs/access/item-store/index.ts';
 import { Directory, defaultRouteOf } from '../../../libs/access/roles/index.ts';
-import { shutOut } from '../admission.ts';
+import { shutOut } from '../decide/admission.ts';
 import type { AdminCall, Result } from './call.ts';
 
 /** Leaves out what a role sets up in the session: its variables may hold what the caller is not meant to read. */

@@ -2,7 +2,7 @@ import type { Item, ScriptEntry, Settings, StoredItem } from '../../../contracts
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import { entryName, itemKey } from '../../../libs/access/items/index.ts';
 import { isBuiltInRole } from '../../../libs/access/roles/index.ts';
-import type { Change } from '../changes.ts';
+import type { Change } from '../items/changes.ts';
 import { type AdminCall, fail } from './call.ts';
 
 type Kind = Item['kind'];

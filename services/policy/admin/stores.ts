@@ -1,8 +1,8 @@
 import type { StoreUse } from '../../../contracts/store-use.ts';
 import { type AuditEvent, bytesOf, type Holding, type StoreName } from '../../../libs/bus/index.ts';
-import type { SharedStore } from '../shared-stores.ts';
 import { type AdminCall, fail, type Result } from './call.ts';
 import { pageOf } from './paging.ts';
+import type { SharedStore } from './shared-stores.ts';
 
 const removedAtOnce = 20;
 /** One request answers before a proxy gives up on it, and says what is left. */

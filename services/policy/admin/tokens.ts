@@ -3,8 +3,8 @@ import { finderOver, type ItemSnapshot } from '../../../libs/access/item-store/i
 import { parseExpiry, readRequestValue } from '../../../libs/access/items/index.ts';
 import { Directory, holds, newAppToken } from '../../../libs/access/roles/index.ts';
 import { quote } from '../../../libs/base/yaml-file/index.ts';
-import { isLive, type StoredToken, tokensIn } from '../granted-tokens.ts';
-import { presentCaller } from '../present-caller.ts';
+import { presentCaller } from '../decide/present-caller.ts';
+import { isLive, type StoredToken, tokensIn } from '../items/granted-tokens.ts';
 import { type AdminCall, Forbidden, fail, type Result } from './call.ts';
 import { isAdministrator, refuseScopedLogin } from './guards.ts';
 import { bodyOf, rejectErrors } from './input.ts';

@@ -7,7 +7,7 @@ import {
   warnAboutWritablePaths,
 } from '../../../libs/access/items/index.ts';
 import type { Path } from '../../../libs/base/yaml-file/index.ts';
-import { installedAnywhere } from '../catalogues.ts';
+import { installedAnywhere } from '../decide/catalogues.ts';
 import type { AdminCall } from './call.ts';
 import { guardPasswords, isAdministrator } from './guards.ts';
 import { rejectErrors } from './input.ts';

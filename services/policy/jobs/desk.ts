@@ -17,9 +17,9 @@ import { finderOver, type ItemStore, type StoreKey } from '../../../libs/access/
 import { queueStamp } from '../../../libs/base/telemetry/index.ts';
 import { type AuditTrail, type Connection, type JobShelf, subjects } from '../../../libs/bus/index.ts';
 import { changeJob, ended } from '../../../libs/bus/jobs/index.ts';
-import type { Decider } from '../decider.ts';
-import { type Decision, refuse } from '../decision.ts';
-import { presentCaller } from '../present-caller.ts';
+import type { Decider } from '../decide/decider.ts';
+import { type Decision, refuse } from '../decide/decision.ts';
+import { presentCaller } from '../decide/present-caller.ts';
 import type { JobKeeper } from './keeper.ts';
 import { isRevoked } from './revocation.ts';
 import { issueTicket, readTicket, type Starter } from './tickets.ts';

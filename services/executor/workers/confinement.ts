@@ -1,0 +1,49 @@
+import { statSync } from 'node:fs';
+import type { RunGrant, RunspaceRights } from '../../../contracts/index.ts';
+import { setupPaths } from '../../../libs/access/grant/index.ts';
+import { realPaths, WritablePlaces } from '../../../libs/pwsh/sandbox/index.ts';
+import type { LaunchSpec } from '../../../libs/pwsh/workers/index.ts';
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The sandbox for a grant: it hides what path rules block, and shows its programs and the files that roles load. */
+export function launchSpecFor({
+  sandbox,
+  readOnlyHost,
+  hide,
+  writable,
+  limits,
+  runspace: { pathRules = [], setup, shownPrograms = [] },
+}: RunGrant): LaunchSpec {
+  const block = pathRules.flatMap(({ enforced, blocked }) => (enforced ? blocked : []));
+  // The system's programs are there anyway, and naming them would keep a spare worker from serving.
+  const ownPrograms = shownPrograms.filter((path) => /^\/(?!(usr|s?bin)\/)/.test(path) && isFile(path));
+  const needs = [...(setup ? setupPaths(setup) : []), ...ownPrograms];
+  return { role: 'run', sandbox, readOnlyHost, hide, writable, limits, block, needs };
+}
+
+/**
+ * Adds where each rule's paths really lie, since a link that leads there may not exist in the sandbox. A link
+ * that a script could have made allows nothing.
+ */
+export function withRealPaths<Rights extends Pick<RunspaceRights, 'pathRules'>>(
+  rights: Rights,
+  gatewayPaths: string[],
+  writable: string[],
+): Rights {
+  const both = (paths: string[], real: string[] = realPaths(paths)): string[] => [
+    ...new Set([...paths, ...real]),
+  ];
+  const pathRules = rights.pathRules?.map(({ blocksGateway, allowed, blocked, ...rule }) => ({
+    ...rule,
+    allowed: allowed && both(allowed, new WritablePlaces(writable, gatewayPaths).resolve(allowed, 'omit')),
+    blocked: both([...blocked, ...(blocksGateway ? gatewayPaths : [])]),
+  }));
+  return { ...rights, pathRules };
+}

@@ -1,0 +1,32 @@
+import { availableParallelism } from 'node:os';
+import type { Settings, WorkerCensus } from '../../../contracts/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
+import { addCensuses, vitals } from '../../../libs/base/telemetry/index.ts';
+import { type Launcher, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
+
+/** The spares are started for a grant that changes none of the defaults. */
+export function startPool(launcher: Launcher, { executor, sandbox, limits }: Settings, log: Log): WorkerPool {
+  const options = {
+    maxWorkers: executor.workers,
+    maxPerOwner: executor.workersPerCaller ?? Math.ceil(executor.workers / 2),
+    eagerWorkers: availableParallelism(),
+    idleMs: executor.idleSeconds * 1000,
+    standing: { count: executor.spareWorkers, spec: { role: 'run' as const, sandbox, hide: [], limits } },
+  };
+  return new WorkerPool(launcher, options, log);
+}
+
+export function watchWorkers(pool: WorkerPool, jobPools: () => WorkerCensus[], settings: Settings): void {
+  vitals.watch({
+    pool: settings.executor.pool,
+    needs: () => ({ workers: pool.canServe }),
+    details: () => {
+      const jobWorkers = addCensuses(jobPools());
+      // The pool for jobs is made when the first one comes.
+      return {
+        workers: pool.census(),
+        jobWorkers: { ...jobWorkers, limit: jobWorkers.limit || settings.jobs.workers },
+      };
+    },
+  });
+}

@@ -1,0 +1,32 @@
+import type { AdminAction, Settings } from '../../../../contracts/index.ts';
+import type { Route } from '../../http/visit.ts';
+import type { Calls } from '../exchange.ts';
+import { adminExchange } from './exchange.ts';
+
+/** Policy holds the guard and the handler of each action. */
+const actionsByPath: Record<string, Record<string, AdminAction>> = {
+  '/v1/items/:kind': { GET: 'listItems' },
+  '/v1/items/:kind/*': { GET: 'getItem', PUT: 'putItem', DELETE: 'deleteItem' },
+  '/v1/apply': { POST: 'applyItems' },
+  '/v1/keys/:name/rotate': { POST: 'rotateKey' },
+  '/v1/audit': { GET: 'readAudit' },
+  '/v1/history': { GET: 'getHistory' },
+  '/v1/status': { GET: 'getStatus' },
+  '/v1/stores': { GET: 'listStores' },
+  '/v1/stores/:store/:caller': { GET: 'listHoldings', DELETE: 'removeHoldings' },
+  '/v1/explain': { POST: 'explainAccess' },
+  '/v1/explain/policy': { POST: 'suggestPolicy' },
+  '/v1/me': { GET: 'getMe' },
+  '/v1/me/password': { PUT: 'changePassword' },
+  '/v1/tokens': { GET: 'listTokens', POST: 'grantToken' },
+  '/v1/tokens/:id': { DELETE: 'revokeToken' },
+};
+
+export function adminRoutes(limits: Settings['limits'], calls: Calls): Route[] {
+  return Object.entries(actionsByPath).map(([path, actions]) => ({
+    methods: Object.keys(actions),
+    path,
+    handle: (visit) =>
+      calls.serve(visit, adminExchange(visit, actions[visit.message.method ?? ''] as AdminAction, limits)),
+  }));
+}

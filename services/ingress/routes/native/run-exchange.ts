@@ -1,0 +1,54 @@
+import type { Call, Wish } from '../../calls/backend.ts';
+import { reject } from '../../http/reject.ts';
+import { type HttpAnswer, jsonType, type Visit } from '../../http/visit.ts';
+import type { Exchange } from '../exchange.ts';
+import { writeRun } from './run-answer.ts';
+
+function readIdempotencyKey({ message }: Visit): string | undefined {
+  const [key, ...more] = message.headersDistinct['idempotency-key'] ?? [];
+  if (key === undefined) return undefined;
+  // The IETF's draft has it in quotes, and most clients send it bare.
+  const bare = key.replace(/^"(.*)"$/, '$1');
+  if (more.length > 0 || !/^[\x20-\x7e]{1,255}$/.test(bare))
+    reject('bad-request', 'Idempotency-Key is sent once, and has 1 to 255 printable ASCII characters.');
+  return bare;
+}
+
+function prefersAsync({ message }: Visit): boolean {
+  const preferences = String(message.headers.prefer ?? '').replace(/"[^"]*"/g, '');
+  return /(^|,)\s*respond-async\s*($|[,;])/i.test(preferences);
+}
+
+function accepted(id: string): HttpAnswer {
+  return {
+    status: 202,
+    headers: { 'Content-Type': jsonType, Location: `/v1/runs/${id}`, 'Preference-Applied': 'respond-async' },
+    body: JSON.stringify({ id, state: 'queued' }),
+  };
+}
+
+/** What the native routes that start a script share: their headers, and the answer. */
+export function runExchange(
+  visit: Visit,
+  readWish: () => Promise<Wish>,
+  service?: Call['service'],
+): Exchange {
+  const exchange: Exchange = {
+    service,
+    async readWish() {
+      const wish = await readWish();
+      exchange.idempotencyKey = readIdempotencyKey(visit);
+      if (prefersAsync(visit) && wish.kind === 'inline' && wish.session)
+        reject('bad-request', 'A job cannot run in a session. Leave out "session" or Prefer: respond-async.');
+      return prefersAsync(visit) && (wish.kind === 'inline' || wish.kind === 'stored')
+        ? { ...wish, asJob: true }
+        : wish;
+    },
+    write(answer) {
+      const written = answer.jobId ? accepted(answer.jobId) : writeRun(answer, answer.replayOf ?? visit.id);
+      if (answer.replayOf) written.headers['Idempotency-Replayed'] = 'true';
+      return written;
+    },
+  };
+  return exchange;
+}

@@ -1,0 +1,87 @@
+import { nearestName } from '../../../../libs/base/text/index.ts';
+import type { Wish } from '../../calls/backend.ts';
+import { bounded, quoted } from '../../http/caller-text.ts';
+import { reject } from '../../http/reject.ts';
+import { checkedScript, checkedScriptName } from '../../http/script.ts';
+import { checkedSessionId } from '../../http/session-id.ts';
+import { outline } from './json-outline.ts';
+
+const fieldNames = ['script', 'name', 'arguments', 'captureStreams', 'session'];
+
+export interface RunBody {
+  fields: Record<string, unknown>;
+  /** Each field's own text. */
+  texts: Map<string, string>;
+}
+
+export function parseRunBody(json: string, maxArgumentDepth: number): RunBody {
+  // The body is one level, and the arguments begin inside it.
+  const members = outline(json, maxArgumentDepth + 1);
+  if (!members) rejectDepth(maxArgumentDepth);
+  const fields = parseJson(json);
+  if (!isObject(fields))
+    reject('bad-request', 'The body must be a JSON object, such as {"script": "Get-Date"}.');
+
+  const texts = new Map<string, string>();
+  for (const member of members) {
+    const name: string = JSON.parse(member.name);
+    if (!fieldNames.includes(name)) {
+      const nearest = nearestName(bounded(name), fieldNames);
+      const advice = nearest ? `Did you mean "${nearest}"?` : `The fields are: ${fieldNames.join(', ')}.`;
+      reject('bad-request', `The field ${quoted(name)} is unknown. ${advice}`);
+    }
+    if (texts.has(name)) reject('bad-request', `The field "${name}" is given twice.`);
+    texts.set(name, member.value);
+  }
+  return { fields, texts };
+}
+
+export function runWish({ fields, texts }: RunBody): Wish {
+  const { script, name, arguments: values = {}, captureStreams = false } = fields;
+  if ((script === undefined) === (name === undefined)) {
+    reject('bad-request', 'Give either "script", the text to run, or "name", a stored script.');
+  }
+  if (!isObject(values)) reject('bad-arguments', '"arguments" must be a JSON object.');
+  if (typeof captureStreams !== 'boolean') reject('bad-request', '"captureStreams" must be true or false.');
+
+  const session =
+    'session' in fields ? { id: checkedSessionId(fields.session, '"session"'), keep: true } : undefined;
+  if (session && name !== undefined) reject('bad-request', '"session" goes with "script", not with "name".');
+
+  const input = { json: texts.get('arguments') };
+  const options = { format: 'json', captureStreams, parameterCount: Object.keys(values).length } as const;
+  if (typeof script === 'string')
+    return { kind: 'inline', script: checkedScript(script), session, input, options };
+  if (typeof name === 'string') return { kind: 'stored', name: checkedScriptName(name), input, options };
+  return reject('bad-request', `"${script === undefined ? 'name' : 'script'}" must be a string.`);
+}
+
+/** A body that is the arguments themselves. */
+export function parseArguments(json: string, maxArgumentDepth: number): Record<string, unknown> {
+  if (!outline(json, maxArgumentDepth)) rejectDepth(maxArgumentDepth);
+  const values = parseJson(json);
+  return isObject(values)
+    ? values
+    : reject('bad-arguments', 'The body must be a JSON object with a member for each parameter.');
+}
+
+function rejectDepth(maxArgumentDepth: number): never {
+  return reject(
+    'arguments-too-deep',
+    `The arguments are nested deeper than ${maxArgumentDepth} levels (limits.maxArgumentDepth).`,
+  );
+}
+
+function parseJson(json: string): unknown {
+  try {
+    return JSON.parse(json);
+  } catch (error) {
+    // Some of V8's messages quote the text around the fault, which may be a parameter's value.
+    const cause = (error as Error).message.replace(/, (\.\.\.)?".*/s, '');
+    return reject('bad-json', `The body is not valid JSON: ${bounded(cause)}.`);
+  }
+}
+
+function isObject(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

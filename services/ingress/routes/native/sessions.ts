@@ -1,0 +1,40 @@
+import { problem } from '../../../../contracts/index.ts';
+import type { Answer } from '../../calls/backend.ts';
+import { problemDocument } from '../../http/problem-document.ts';
+import { checkedSessionId } from '../../http/session-id.ts';
+import { type HttpAnswer, jsonAnswer, type Route } from '../../http/visit.ts';
+import type { Calls } from '../exchange.ts';
+
+function writeList({ problem: found, sessions = [] }: Answer, requestId: string): HttpAnswer {
+  return found ? problemDocument(found, requestId) : jsonAnswer(JSON.stringify({ sessions }));
+}
+
+function writeRemoval({ problem: found, sessions }: Answer, requestId: string): HttpAnswer {
+  if (sessions?.length) return { status: 204, headers: {}, body: '' };
+  return problemDocument(found ?? problem('session-not-found', 'No session has this id.'), requestId);
+}
+
+export function sessionRoutes(calls: Calls): Route[] {
+  return [
+    {
+      methods: ['GET'],
+      path: '/v1/sessions',
+      handle: (visit) =>
+        calls.serve(visit, {
+          service: 'remoting',
+          readWish: async () => ({ kind: 'listSessions' }),
+          write: (answer) => writeList(answer, visit.id),
+        }),
+    },
+    {
+      methods: ['DELETE'],
+      path: '/v1/sessions/:id',
+      handle: (visit) =>
+        calls.serve(visit, {
+          service: 'remoting',
+          readWish: async () => ({ kind: 'cleanup', sessionId: checkedSessionId(visit.params.id, 'The id') }),
+          write: (answer) => writeRemoval(answer, visit.id),
+        }),
+    },
+  ];
+}

@@ -1,0 +1,40 @@
+import type { Settings } from '../../../../contracts/index.ts';
+import { hasQueryCredentials, isCredentialName } from '../../auth/credentials.ts';
+import type { Answer, Wish } from '../../calls/backend.ts';
+import { readBody } from '../../http/body.ts';
+import { checkedScriptName } from '../../http/script.ts';
+import { type HttpAnswer, type Route, textType, type Visit } from '../../http/visit.ts';
+import type { Calls } from '../exchange.ts';
+import { refusalLine, speAnswer } from './answer.ts';
+import { readForm } from './form.ts';
+import { consoleBody } from './run-body.ts';
+
+export function storedScriptRoute(limits: Settings['limits'], calls: Calls): Route {
+  return {
+    methods: ['GET', 'POST'],
+    path: '/-/script/v2/*',
+    handle: (visit) =>
+      calls.serve(visit, { service: 'restfulv2', readWish: () => readWish(visit, limits), write }),
+  };
+}
+
+async function readWish({ params, query, message }: Visit, limits: Settings['limits']): Promise<Wish> {
+  // Split here: the router misplaces a later parameter when an earlier one grows in lower case, as İ does.
+  const [_database, ...folders] = (params['*'] ?? '').split('/').filter(Boolean);
+  const name = checkedScriptName(folders.join('/'));
+  const hidesCredentials = hasQueryCredentials(query);
+  const inQuery = query.checked('query').filter((pair) => !(hidesCredentials && isCredentialName(pair.name)));
+  const form = await readForm(await readBody(message, limits.maxBodyBytes), message.headers['content-type']);
+  const values = [...inQuery, ...form.values];
+  return {
+    kind: 'stored',
+    name,
+    input: { values, streams: form.streams },
+    options: { format: 'console', captureStreams: false, parameterCount: values.length },
+  };
+}
+
+function write(answer: Answer): HttpAnswer {
+  const { output, problem } = answer;
+  return speAnswer(answer, textType, output ? consoleBody(output) : problem ? refusalLine(problem) : '');
+}

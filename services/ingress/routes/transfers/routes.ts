@@ -1,0 +1,100 @@
+import type { Problem, Settings, Transfer } from '../../../../contracts/index.ts';
+import { customRoot, serviceOf } from '../../../../libs/access/transfer-paths/index.ts';
+import type { Answer } from '../../calls/backend.ts';
+import { downloadWish, type TransferWish, uploadWish } from '../../calls/transfers.ts';
+import { problemDocument } from '../../http/problem-document.ts';
+import { reject } from '../../http/reject.ts';
+import { type HttpAnswer, jsonAnswer, type Route, textType, type Visit } from '../../http/visit.ts';
+import type { Calls } from '../exchange.ts';
+import { refusalLine, speAnswer } from '../spe/answer.ts';
+import { flag, single } from '../spe/options.ts';
+import { attachment } from './attachment.ts';
+import { formFiles, streamBody } from './upload-body.ts';
+
+/** Longer than the longest path that policy accepts, and far less than a message holds. */
+const maxPathLength = 4096;
+
+interface Protocol {
+  uploadMethod: string;
+  takesForms: boolean;
+  refuse(problem: Problem, requestId: string): HttpAnswer;
+}
+
+const spe: Protocol = {
+  uploadMethod: 'POST',
+  takesForms: true,
+  refuse: (problem) => speAnswer({ problem }, textType, refusalLine(problem)),
+};
+const native: Protocol = { uploadMethod: 'PUT', takesForms: false, refuse: problemDocument };
+
+type ReadPlace = (visit: Visit) => Omit<Transfer, 'direction' | 'store'>;
+
+/** Split here: the router misplaces a later parameter when an earlier one grows in lower case. */
+function firstAndRest({ params }: Visit): [string, string] {
+  const [first = '', ...rest] = (params['*'] ?? '').split('/');
+  return [first, rest.join('/')];
+}
+
+const speFile: ReadPlace = (visit) => ({
+  root: firstAndRest(visit)[0],
+  path: single(visit.query.values('path'), 'path') ?? '',
+});
+
+const speMedia: ReadPlace = (visit) => ({
+  path: firstAndRest(visit)[1],
+  unpack: !flag(visit.query, 'skipunpack'),
+  skipExisting: flag(visit.query, 'skipexisting'),
+});
+
+const nativeFile: ReadPlace = (visit) => {
+  const [root, path] = firstAndRest(visit);
+  return { root, path: root.toLowerCase() === customRoot ? `/${path}` : path };
+};
+
+const nativeMedia: ReadPlace = ({ params, query }) => ({
+  path: params['*'] ?? '',
+  unpack: flag(query, 'unpack'),
+  skipExisting: flag(query, 'skipExisting'),
+});
+
+export function transferRoutes(limits: Settings['limits'], calls: Calls): Route[] {
+  function route(path: string, protocol: Protocol, store: Transfer['store'], readPlace: ReadPlace): Route {
+    async function readWish(visit: Visit): Promise<TransferWish> {
+      const { message, query } = visit;
+      query.checked('query');
+      const place = { ...readPlace(visit), store };
+      if (place.path.length + (place.root?.length ?? 0) > maxPathLength)
+        reject('bad-request', 'The path is too long.');
+      if (message.method === 'GET') return downloadWish(place);
+      const body = streamBody(message, limits.maxUploadBytes);
+      const type = message.headers['content-type'] ?? '';
+      const isForm = protocol.takesForms && /^multipart\/form-data\b/i.test(type);
+      const length = Number(message.headers['content-length']);
+      const isKnown = !isForm && !message.headers['content-encoding'] && length <= limits.maxUploadBytes;
+      const wish = uploadWish({ ...place, size: isKnown ? length : undefined }, body);
+      return isForm ? { ...wish, parts: formFiles(body, type) } : wish;
+    }
+    function write({ problem, download, stored }: Answer, requestId: string): HttpAnswer {
+      if (problem) return protocol.refuse(problem, requestId);
+      return download ? attachment(download) : jsonAnswer(JSON.stringify({ stored }));
+    }
+    return {
+      methods: ['GET', protocol.uploadMethod],
+      path,
+      handle: (visit) =>
+        calls.serve(visit, {
+          service: serviceOf({ store, direction: visit.message.method === 'GET' ? 'download' : 'upload' }),
+          readWish: () => readWish(visit),
+          write: (answer) => write(answer, visit.id),
+        }),
+    };
+  }
+  return [
+    route('/-/script/file/*', spe, 'file', speFile),
+    // An empty root is refused like an unknown one.
+    route('/-/script/file', spe, 'file', speFile),
+    route('/-/script/media/*', spe, 'media', speMedia),
+    route('/v1/files/*', native, 'file', nativeFile),
+    route('/v1/media/*', native, 'media', nativeMedia),
+  ];
+}

@@ -1,0 +1,29 @@
+import type { Catalogue } from '../../../contracts/index.ts';
+import { finderOver, type ItemStore, StoreBusy } from '../../../libs/access/item-store/index.ts';
+import { composeStatus, type Status, vitals } from '../../../libs/base/telemetry/index.ts';
+import { type Backlog, type Connection, Roll, readBacklog } from '../../../libs/bus/index.ts';
+
+/** Policy speaks for the whole gateway, since it runs when executors, audit or a sink do not. */
+export function watchGateway(
+  connection: Connection,
+  store: ItemStore,
+  catalogues: ReadonlyMap<string, Catalogue>,
+): () => Promise<Status> {
+  const roll = new Roll(connection);
+  const namedPools = (): string[] => {
+    const policies = store.snapshot ? finderOver(store.snapshot).all('Policy') : [];
+    return [...new Set(policies.flatMap(({ pool }) => pool ?? []))];
+  };
+  const backlog = (): Promise<Backlog> => readBacklog(connection, [...catalogues.keys(), ...namedPools()]);
+  vitals.watch({
+    needs: () => ({ items: store.snapshot !== undefined }),
+    details: () => ({ namedPools: namedPools() }),
+    backlog,
+  });
+  return async () => {
+    const unreadable = (): never => {
+      throw new StoreBusy('JetStream did not give the state of the queues.');
+    };
+    return composeStatus(...(await Promise.all([roll.call(), backlog().catch(unreadable)])));
+  };
+}

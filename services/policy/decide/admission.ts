@@ -1,0 +1,93 @@
+import {
+  type Caller,
+  type GateRequest,
+  notRun,
+  problem,
+  type ServiceSettings,
+  type Settings,
+} from '../../../contracts/index.ts';
+import { Denied, serviceAdmits, type Withholder } from '../../../libs/access/grant/index.ts';
+import { serviceOf } from '../../../libs/access/transfer-paths/index.ts';
+import type { AuditEvent } from '../../../libs/bus/index.ts';
+import { type Decision, type Refused, refuse } from './decision.ts';
+
+export function deny({ caller }: GateRequest, { reason, detail }: Denied): Decision {
+  return refuse(problem('access-denied', detail), {
+    action: caller.kind === 'apiKey' ? 'apiKeyDenied' : 'userUnauthorized',
+    reason,
+  });
+}
+
+export function withhold(script: string, { from, name, changed }: Withholder): Decision {
+  if (changed) {
+    const detail = `The script '${script}' has changed since its SHA-256 was pinned for the ${from} '${name}'.`;
+    const profile = from === 'profile' ? { profile: name } : undefined;
+    return refuse(problem('script-changed', detail, profile ?? { policy: name }), {
+      action: 'scriptNotApproved',
+      reason: 'scriptChanged',
+      ...profile,
+    });
+  }
+  if (from === 'policy') {
+    const detail = `The policy '${name}' does not list '${script}' in its approvedScripts.`;
+    return refuse(problem('script-not-approved', detail, { policy: name }), { action: 'scriptNotApproved' });
+  }
+  const detail = `No enabled TrustedScript covers '${script}' for the profile '${name}'.`;
+  return refuse(problem('script-not-trusted', detail, { profile: name }), {
+    action: 'scriptNotApproved',
+    profile: name,
+  });
+}
+
+export function overLimit({ limit, verdict }: GateRequest): Refused | undefined {
+  if (!verdict || verdict.state === 'uncounted')
+    return refuse(notRun('The request limit cannot be checked, since Redis is out of reach.'));
+  if (verdict.state === 'over' && limit?.action !== 'Bypass') {
+    const retryAfterSeconds = Math.max(1, Math.ceil(((verdict.rate?.resetAt ?? 0) - Date.now()) / 1000));
+    const detail = `The limit of ${limit?.requests} requests in ${limit?.windowSeconds} seconds is used up.`;
+    return refuse(problem('rate-limited', detail, { retryAfterSeconds }), {
+      action: 'throttled',
+      requestLimit: limit?.requests,
+    });
+  }
+  return undefined;
+}
+
+/** Why the settings keep a caller from a service, if they do. */
+export function shutOut(caller: Caller, service: string, settings: ServiceSettings): Denied | undefined {
+  if (!settings.enabled) return new Denied('serviceDisabled', `The service ${service} is switched off.`);
+  if (!serviceAdmits(settings, caller))
+    return new Denied('notListed', `This user may not use the service ${service}.`);
+  return undefined;
+}
+
+/** The refusals that hold whatever the caller asks for. */
+export function turnAway(request: GateRequest, settings: ServiceSettings): Decision | undefined {
+  const denied = shutOut(request.caller, request.service, settings);
+  const code = settings.enabled ? 'user-unauthorized' : 'service-disabled';
+  return (
+    overLimit(request) ??
+    (denied && refuse(problem(code, denied.detail), { action: 'userUnauthorized', reason: denied.reason }))
+  );
+}
+
+/** SOAP's files lie in the media library, whose own switches hold for them too. */
+export function turnAwayFromMedia(request: GateRequest, { services }: Settings): Decision | undefined {
+  if (request.service !== 'soap' || request.operation.kind !== 'transfer') return undefined;
+  const service = serviceOf(request.operation.transfer);
+  return turnAway({ ...request, service }, services[service]);
+}
+
+export function bypassEvents({ verdict, limit }: GateRequest): AuditEvent[] {
+  return verdict?.state === 'over' && limit?.action === 'Bypass'
+    ? [{ action: 'throttleBypassed', requestLimit: limit.requests }]
+    : [];
+}
+
+/** Whoever may start a job by one service must be able to reach it, though the other is closed to them. */
+export function withOpenService(request: GateRequest, { services }: Settings): GateRequest {
+  const { operation, caller } = request;
+  const moves =
+    operation.kind === 'job' && operation.eitherService && shutOut(caller, 'remoting', services.remoting);
+  return moves ? { ...request, service: 'restfulv2' } : request;
+}

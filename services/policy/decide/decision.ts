@@ -1,0 +1,30 @@
+import type {
+  OpenTransfer,
+  Parcel,
+  Problem,
+  ScriptError,
+  SessionView,
+  Work,
+} from '../../../contracts/index.ts';
+import type { AuditEvent } from '../../../libs/bus/index.ts';
+
+/** What policy does with a request. The events are those that explain it. */
+export type Decision = { events: AuditEvent[] } & (
+  | { kind: 'refuse'; problem: Problem }
+  | { kind: 'done'; sessions?: SessionView[]; output?: Parcel; jobId?: string; transfer?: OpenTransfer }
+  | { kind: 'syntaxErrors'; errors: ScriptError[]; fullLanguage: boolean }
+  | {
+      kind: 'run';
+      pool: string;
+      /** The grant's `runRights`. */
+      rights: string;
+      executor?: string;
+      work: Pick<Work, 'grant' | 'session' | 'ticket' | 'script' | 'input' | 'options'>;
+    }
+);
+
+export type Refused = Extract<Decision, { kind: 'refuse' }>;
+
+export function refuse(problem: Problem, ...events: AuditEvent[]): Refused {
+  return { kind: 'refuse', problem, events };
+}

@@ -1,0 +1,129 @@
+import {
+  type Caller,
+  type GateRequest,
+  notRun,
+  problem,
+  type ScriptFacts,
+} from '../../../contracts/index.ts';
+import {
+  gate,
+  groupsLeftOutCause,
+  hidesSyntaxErrors,
+  ownFunctionNames,
+  type Refusal,
+  type Rulebook,
+  refusals,
+} from '../../../libs/access/grant/index.ts';
+import type { AuditEvent } from '../../../libs/bus/index.ts';
+import { unreadCauses } from '../../../libs/pwsh/workers/read-script.ts';
+import { type Decision, refuse } from './decision.ts';
+import type { Prepared } from './grants.ts';
+import type { ParseOutcome, Parser } from './parser.ts';
+
+const maxShownLength = 200;
+const maxRehearsedRefusals = 32;
+const maxKeptFunctions = 500;
+const maxKeptNameLength = 100;
+
+export interface ScriptCheck {
+  request: GateRequest;
+  text: string;
+  hash: string;
+  parser: Parser;
+  /** Those that earlier scripts of its session defined. */
+  keptFunctions?: string[];
+}
+
+function whereIs({ what, line, column }: Refusal): { command: string; line: number; column: number } {
+  return { command: what.slice(0, maxShownLength), line, column };
+}
+
+function blocked(refusal: Refusal, { groupsLeftOut }: Caller): Decision {
+  const { from, name } = refusal.by;
+  const where = whereIs(refusal);
+  const refuser = from === 'service' ? "The service's allowlist" : `The ${from} '${name}'`;
+  const detail = `${refuser} does not allow ${where.command} at line ${where.line}, column ${where.column}. ${refusal.advice.slice(0, 3 * maxShownLength)}${groupsLeftOut ? ` ${groupsLeftOutCause}` : ''}`;
+  const profile = from === 'profile' ? { profile: name } : {};
+  return refuse(
+    from === 'policy'
+      ? problem('policy-blocked', detail, { ...where, policy: name })
+      : problem('command-blocked', detail, { ...where, profile: name }),
+    {
+      action: from === 'service' ? 'scriptRejected' : 'scriptRejectedByPolicy',
+      command: where.command,
+      ...profile,
+    },
+    { action: 'commandBlocked', ...where, ...profile },
+  );
+}
+
+function parse({ request, text, hash, parser }: ScriptCheck, { questions }: Rulebook): Promise<ParseOutcome> {
+  return parser.read(hash, text, questions, request.caller.id, request.startBy);
+}
+
+function hasFacts(parsed: ParseOutcome, { questions }: Rulebook): parsed is ScriptFacts {
+  return typeof parsed === 'object' && parsed.nesting <= questions.maxNesting;
+}
+
+function unparsed(parsed: ParseOutcome, { grant }: Rulebook): Decision {
+  if (parsed === 'busy') return refuse(notRun('No parser was free in time.'));
+  if (typeof parsed === 'string') {
+    const code = parsed === 'too-long' ? 'script-too-large' : 'script-too-complex';
+    return refuse(problem(code, unreadCauses[parsed], { policy: grant.policy }), {
+      action: 'scriptRejectedByPolicy',
+      reason: parsed === 'too-complex' ? 'maxScriptNesting' : 'tooLongToCheck',
+    });
+  }
+  const detail = `The script is too complex to check. The limit maxScriptNesting allows ${grant.limits.maxScriptNesting} levels.`;
+  return refuse(problem('script-too-complex', detail, { policy: grant.policy }), {
+    action: 'scriptRejectedByPolicy',
+    reason: 'maxScriptNesting',
+  });
+}
+
+/** Puts a script through the gate. Undefined lets it run. */
+export async function checkScript(check: ScriptCheck, rulebook: Rulebook): Promise<Decision | undefined> {
+  if (!rulebook.speaker) return undefined;
+  const parsed = await parse(check, rulebook);
+  if (!hasFacts(parsed, rulebook)) return unparsed(parsed, rulebook);
+
+  const refusal = gate(rulebook, parsed.facts, check.keptFunctions);
+  if (parsed.syntaxErrors.length > 0 && !hidesSyntaxErrors(refusal)) {
+    return {
+      kind: 'syntaxErrors',
+      errors: parsed.syntaxErrors,
+      fullLanguage: rulebook.grant.fullLanguage,
+      events: [{ action: 'scriptFailed', reason: 'syntaxError' }],
+    };
+  }
+  return refusal && blocked(refusal, check.request.caller);
+}
+
+/** The events for what profiles under Audit would refuse. */
+export async function rehearseScript(
+  check: ScriptCheck,
+  rehearsal: Rulebook | undefined,
+): Promise<AuditEvent[]> {
+  if (!rehearsal?.speaker) return [];
+  const parsed = await parse(check, rehearsal);
+  if (!hasFacts(parsed, rehearsal))
+    return [{ action: 'scriptRejectedByPolicy', reason: 'unchecked', enforced: false }];
+  const events: AuditEvent[] = [];
+  for (const refusal of refusals(rehearsal, parsed.facts, check.keptFunctions)) {
+    events.push({ action: 'commandBlocked', ...whereIs(refusal), profile: refusal.by.name, enforced: false });
+    if (events.length === maxRehearsedRefusals) break;
+  }
+  return events;
+}
+
+/** The functions of a script that has passed the gate. None when no gate would ask for them. */
+export async function definedFunctions(
+  check: ScriptCheck,
+  { rulebook, rehearsal }: Prepared,
+): Promise<string[]> {
+  const asking = rulebook.speaker ? rulebook : rehearsal;
+  if (!asking?.speaker) return [];
+  const parsed = await parse(check, asking);
+  const names = hasFacts(parsed, asking) ? [...ownFunctionNames(parsed.facts)] : [];
+  return names.filter(({ length }) => length <= maxKeptNameLength).slice(0, maxKeptFunctions);
+}

@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto';
+import { contract, type Principal } from '../../../contracts/index.ts';
+import type {
+  ItemSnapshot,
+  ItemStore,
+  StoreKey,
+  StoreWriter,
+} from '../../../libs/access/item-store/index.ts';
+import { type Connection, type Listener, serveGranterNews } from '../../../libs/bus/index.ts';
+import { type Change, entriesOf } from './changes.ts';
+import { expiredTokens, tokensWithOldClaims } from './granted-tokens.ts';
+import type { Ledger } from './ledger.ts';
+import type { Sealer } from './sealer.ts';
+
+const principals = contract<Principal>('Principal');
+const everyMs = 2000;
+const turnWaitMs = 30_000;
+
+export interface UpkeepParts {
+  connection: Connection;
+  store: ItemStore;
+  storeKey: StoreKey;
+  writer: StoreWriter;
+  ledger: Ledger;
+  sealer: Sealer;
+}
+
+/** The changes that nobody asks for: tokens expire, their granters' claims change, and a writer may die halfway. */
+export function startUpkeep({ connection, store, storeKey, writer, ledger, sealer }: UpkeepParts): Listener {
+  async function make(plan: (items: ItemSnapshot) => Change[]): Promise<void> {
+    if (!writer.isAbandoned && !(store.snapshot && plan(store.snapshot).length > 0)) return;
+    await writer.inTurn(Date.now() + turnWaitMs, async (turn) => {
+      const changes = plan(turn.items);
+      if (changes.length === 0) return;
+      await ledger.record(changes, { requestId: randomUUID() }, true);
+      await turn.commit(entriesOf(changes));
+    });
+  }
+
+  let round: Promise<void> | undefined;
+  const timer = setInterval(() => {
+    round ??= make(expiredTokens)
+      .catch((err) => connection.log.warn({ err }, "the item store's upkeep failed; trying again"))
+      .finally(() => {
+        round = undefined;
+      });
+  }, everyMs).unref();
+  const news = serveGranterNews(connection, async (sealed) => {
+    const granter = principals.parse(await storeKey.unseal(sealed));
+    await make((items) => tokensWithOldClaims(items, granter, sealer));
+  });
+  return {
+    async stop(): Promise<void> {
+      clearInterval(timer);
+      await Promise.all([news.stop(), round]);
+    },
+  };
+}
