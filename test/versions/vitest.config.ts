@@ -7,7 +7,7 @@ export default defineConfig({
     include: [
       'test/versions/*.test.ts',
       'test/nats/*.test.ts',
-      'test/backup.test.ts',
+      'test/operate/backup.test.ts',
       'test/faults/bus.test.ts',
     ],
     exclude: [],

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { bearer, call } from './http/call.ts';
-import { type Gateway, keyItem, startGateway, until } from './support/index.ts';
-import { plainPwsh } from './support/plain-pwsh.ts';
+import { bearer, call } from '../http/call.ts';
+import { type Gateway, keyItem, startGateway, until } from '../support/index.ts';
+import { plainPwsh } from '../support/plain-pwsh.ts';
 
 const maxBodyBytes = 6_000_000;
 const items = `

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { bearer, call } from './http/call.ts';
-import { descendantsOf, type Gateway, isRunning, keyItem, startGateway, until } from './support/index.ts';
+import { bearer, call } from '../http/call.ts';
+import { descendantsOf, type Gateway, isRunning, keyItem, startGateway, until } from '../support/index.ts';
 
 const jobCommands = 'Start Get Receive Wait Stop Remove'.split(' ').map((verb) => `${verb}-ScriptSession`);
 const policies = (more = ['Get-Date']) => `

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from 'nats';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { ownKeyFiles } from '../libs/audit/log/index.ts';
-import { streams, subjects } from '../libs/bus/index.ts';
-import { LogBench, range, record } from './support/audit-log.ts';
-import { runPwshgate, startNats, startPwshgate, tempFolder, until } from './support/index.ts';
+import { ownKeyFiles } from '../../libs/audit/log/index.ts';
+import { streams, subjects } from '../../libs/bus/index.ts';
+import { LogBench, range, record } from '../support/audit-log.ts';
+import { runPwshgate, startNats, startPwshgate, tempFolder, until } from '../support/index.ts';
 
 // The audit service alone, with real NATS and real kills.
 const dataDir = tempFolder();

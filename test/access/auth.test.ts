@@ -1,7 +1,7 @@
 import { SignJWT } from 'jose';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { bearer, call, sendBytes } from './http/call.ts';
-import { type Gateway, keyItem, type Running, secretFor, startGateway, until } from './support/index.ts';
+import { bearer, call, sendBytes } from '../http/call.ts';
+import { type Gateway, keyItem, type Running, secretFor, startGateway, until } from '../support/index.ts';
 
 const legacySecret = secretFor('legacy');
 const items = `

@@ -6,14 +6,14 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import { describe, expect, test } from 'vitest';
-import { holdPort } from '../cli/dev/ports.ts';
-import { examine } from '../cli/doctor/index.ts';
-import { checkRedis } from '../cli/doctor/redis.ts';
-import { signToken } from '../libs/access/tokens/index.ts';
-import { serviceNames } from '../libs/base/service/index.ts';
-import { loadSettings } from '../libs/settings/index.ts';
-import { Counter } from '../services/throttle/counter.ts';
-import { makeCertificates } from './support/certificates.ts';
+import { holdPort } from '../../cli/dev/ports.ts';
+import { examine } from '../../cli/doctor/index.ts';
+import { checkRedis } from '../../cli/doctor/redis.ts';
+import { signToken } from '../../libs/access/tokens/index.ts';
+import { serviceNames } from '../../libs/base/service/index.ts';
+import { loadSettings } from '../../libs/settings/index.ts';
+import { Counter } from '../../services/throttle/counter.ts';
+import { makeCertificates } from '../support/certificates.ts';
 import {
   keyItem,
   secretFor,
@@ -22,8 +22,8 @@ import {
   tempFolder,
   until,
   writeFiles,
-} from './support/index.ts';
-import { redisPassword, startCluster, startRedisServer, startSentinels } from './support/redis-servers.ts';
+} from '../support/index.ts';
+import { redisPassword, startCluster, startRedisServer, startSentinels } from '../support/redis-servers.ts';
 
 const certificates = makeCertificates();
 const tls = { caFile: certificates.caFile };

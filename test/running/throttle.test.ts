@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { type Gateway, keyItem, startGateway, until } from './support/index.ts';
+import { type Gateway, keyItem, startGateway, until } from '../support/index.ts';
 
 const limited = (name: string, fields: object) =>
   keyItem(name, { policy: 'p', requestLimit: 2, throttleWindow: 600, ...fields });

@@ -1,12 +1,12 @@
 import { request } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { version } from '../libs/base/package/index.ts';
-import { loadSettings } from '../libs/settings/index.ts';
-import { routes } from '../services/ingress/route-table.ts';
-import { bearer, call, sendBytes } from './http/call.ts';
-import { openApi, schemaErrors } from './http/openapi.ts';
-import { type Gateway, keyItem, startGateway, until } from './support/index.ts';
+import { version } from '../../libs/base/package/index.ts';
+import { loadSettings } from '../../libs/settings/index.ts';
+import { routes } from '../../services/ingress/route-table.ts';
+import { bearer, call, sendBytes } from '../http/call.ts';
+import { openApi, schemaErrors } from '../http/openapi.ts';
+import { type Gateway, keyItem, startGateway, until } from '../support/index.ts';
 
 const maxBodyBytes = 16 * 1024 * 1024;
 const items = `

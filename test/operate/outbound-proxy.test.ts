@@ -5,14 +5,14 @@ import https from 'node:https';
 import { join } from 'node:path';
 import { exportJWK, SignJWT } from 'jose';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
-import { exitCodes } from '../cli/client/index.ts';
-import { proxyIn } from '../libs/base/outbound/index.ts';
-import { proxyAgent } from '../libs/base/outbound/proxy-agents.ts';
-import { httpTransport } from '../services/audit/sinks/http.ts';
-import { newKey } from './logins/issuer.ts';
-import { startReceiver } from './siem/receiver.ts';
-import { records } from './siem/records.ts';
-import { makeCertificates } from './support/certificates.ts';
+import { exitCodes } from '../../cli/client/index.ts';
+import { proxyIn } from '../../libs/base/outbound/index.ts';
+import { proxyAgent } from '../../libs/base/outbound/proxy-agents.ts';
+import { httpTransport } from '../../services/audit/sinks/http.ts';
+import { newKey } from '../logins/issuer.ts';
+import { startReceiver } from '../siem/receiver.ts';
+import { records } from '../siem/records.ts';
+import { makeCertificates } from '../support/certificates.ts';
 import {
   keyItem,
   runPwshgate,
@@ -21,8 +21,8 @@ import {
   tempFolder,
   until,
   writeFiles,
-} from './support/index.ts';
-import { startProxy } from './support/proxy.ts';
+} from '../support/index.ts';
+import { startProxy } from '../support/proxy.ts';
 
 const certificates = makeCertificates('DNS:idp.test,DNS:sink.test,DNS:traces.test,DNS:gw.test,DNS:localhost');
 const { caFile, client } = certificates;

@@ -9,7 +9,7 @@ import {
   tempFolder,
   until,
   writeFiles,
-} from './support/index.ts';
+} from '../support/index.ts';
 
 const legacySecret = secretFor('the legacy secret');
 

@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { connect } from 'nats';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { actionLevels, contract, schemas } from '../contracts/index.ts';
-import { type Gateway, keyItem, secretFor, startGateway, until } from './support/index.ts';
+import { actionLevels, contract, schemas } from '../../contracts/index.ts';
+import { type Gateway, keyItem, secretFor, startGateway, until } from '../support/index.ts';
 
 const levels = ['None', 'Violations', 'Standard', 'Full'];
 const login = ['requestReceived', 'bearerAuthSuccess', 'apiKeyValidated', 'authenticated'];
@@ -133,7 +133,7 @@ describe('the bus', () => {
 });
 
 it('is documented: every action with its level, and every field', () => {
-  const page = readFileSync(new URL('../docs/audit.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../docs/audit.md', import.meta.url), 'utf8');
   const rows = [...page.matchAll(/^\| `(\w+)` \| (Always|Violations|Standard|Full) \|/gm)];
   expect(
     Object.fromEntries(rows.map(([, action, level]) => [action, level === 'Always' ? 'None' : level])),

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
-import { call } from './http/call.ts';
+import { call } from '../http/call.ts';
 import {
   type Gateway,
   keyItem,
@@ -11,7 +11,7 @@ import {
   tempFolder,
   until,
   writeFiles,
-} from './support/index.ts';
+} from '../support/index.ts';
 
 const folder = tempFolder();
 const [data, content, modules] = ['data', 'content', 'modules'].map((name) => join(folder, name));

@@ -3,10 +3,10 @@ import { cpSync, existsSync, mkdirSync, readFileSync, statSync, writeFileSync } 
 import { join } from 'node:path';
 import { connect } from 'nats';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { endingWithParent } from '../cli/dev/parent-death.ts';
-import { holdPort, loopback } from '../cli/dev/ports.ts';
-import { natsAuthorization, storedStreams, streams } from '../libs/bus/index.ts';
-import { basic, Client } from './admin/client.ts';
+import { endingWithParent } from '../../cli/dev/parent-death.ts';
+import { holdPort, loopback } from '../../cli/dev/ports.ts';
+import { natsAuthorization, storedStreams, streams } from '../../libs/bus/index.ts';
+import { basic, Client } from '../admin/client.ts';
 import {
   Gateway,
   runPwshgate,
@@ -15,7 +15,7 @@ import {
   startPwshgate,
   tempFolder,
   until,
-} from './support/index.ts';
+} from '../support/index.ts';
 
 const file = join(tempFolder(), 'gateway.backup');
 const blob = randomBytes(1_500_000);

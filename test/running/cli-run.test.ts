@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { decodeJwt } from 'jose';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { type Gateway, keyItem, runPwshgate, secretFor, startGateway, writeFiles } from './support/index.ts';
+import { type Gateway, keyItem, runPwshgate, secretFor, startGateway, writeFiles } from '../support/index.ts';
 
 const items = `
 kind: Policy

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { expect, it } from 'vitest';
-import { packagePath } from '../libs/base/package/index.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
 
 const pages = [
   'README.md',

@@ -2,10 +2,10 @@ import { execSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { readState } from '../cli/dev/index.ts';
-import { holdPort } from '../cli/dev/ports.ts';
-import { packageRoot } from '../libs/base/package/index.ts';
-import { serviceNames } from '../libs/base/service/index.ts';
+import { readState } from '../../cli/dev/index.ts';
+import { holdPort } from '../../cli/dev/ports.ts';
+import { packageRoot } from '../../libs/base/package/index.ts';
+import { serviceNames } from '../../libs/base/service/index.ts';
 import {
   childrenOf,
   commandLineOf,
@@ -20,7 +20,7 @@ import {
   tempFolder,
   until,
   writeFiles,
-} from './support/index.ts';
+} from '../support/index.ts';
 
 const children = ['nats', 'redis', ...serviceNames];
 const policy = 'kind: Policy\nname: open\nfullLanguage: true\nauditLevel: Standard';

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { readState } from '../cli/dev/index.ts';
+import { readState } from '../../cli/dev/index.ts';
 import {
   childrenOf,
   type Gateway,
@@ -10,7 +10,7 @@ import {
   startGateway,
   tempFolder,
   until,
-} from './support/index.ts';
+} from '../support/index.ts';
 
 const marks = tempFolder();
 const policy = (name: string, fields: object) =>

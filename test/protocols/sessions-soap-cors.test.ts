@@ -1,7 +1,7 @@
 import { createClientAsync } from 'soap';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { bearer, call } from './http/call.ts';
-import { type Gateway, keyItem, startGateway, until } from './support/index.ts';
+import { bearer, call } from '../http/call.ts';
+import { type Gateway, keyItem, startGateway, until } from '../support/index.ts';
 
 const shrinking = (commands) => `kind: Policy\nname: shrinking\nallowedCommands: [${commands}]\n`;
 const items = {

@@ -2,8 +2,8 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { packagePath, packageRoot, version } from '../libs/base/package/index.ts';
-import { secretFor, startProcess, tempFolder } from './support/index.ts';
+import { packagePath, packageRoot, version } from '../../libs/base/package/index.ts';
+import { secretFor, startProcess, tempFolder } from '../support/index.ts';
 
 const folder = tempFolder();
 const unpacked = join(folder, 'package');

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { pino } from 'pino';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import settingsSchema from '../contracts/v1/settings.schema.json' with { type: 'json' };
-import { Connection, JobShelf, KeyUses, MediaObjects } from '../libs/bus/index.ts';
-import { idOf } from '../services/executor/transfers/media-library.ts';
-import { basic, Client } from './admin/client.ts';
-import { bearer, call } from './http/call.ts';
-import { type Gateway, keyItem, runPwshgate, startGateway, until } from './support/index.ts';
+import settingsSchema from '../../contracts/v1/settings.schema.json' with { type: 'json' };
+import { Connection, JobShelf, KeyUses, MediaObjects } from '../../libs/bus/index.ts';
+import { idOf } from '../../services/executor/transfers/media-library.ts';
+import { basic, Client } from '../admin/client.ts';
+import { bearer, call } from '../http/call.ts';
+import { type Gateway, keyItem, runPwshgate, startGateway, until } from '../support/index.ts';
 
 const mebibyte = 1 << 20;
 const keys = ['ann', 'bob'].map((name) => keyItem(name, { policy: 'full', profile: 'unrestricted' }));

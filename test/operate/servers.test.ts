@@ -1,7 +1,7 @@
 import { Redis } from 'ioredis';
 import { connect } from 'nats';
 import { expect, onTestFinished, test } from 'vitest';
-import { startNats, startRedis } from './support/servers.ts';
+import { startNats, startRedis } from '../support/servers.ts';
 
 test('the NATS for tests has JetStream', async () => {
   const server = await startNats();

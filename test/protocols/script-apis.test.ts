@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { bearer, call } from './http/call.ts';
-import { type Gateway, keyItem, runPwshgate, startGateway, startPwshgate, until } from './support/index.ts';
+import { bearer, call } from '../http/call.ts';
+import { type Gateway, keyItem, runPwshgate, startGateway, startPwshgate, until } from '../support/index.ts';
 
 const deploy = `<#
 .SYNOPSIS

@@ -3,9 +3,9 @@ import { createRequire } from 'node:module';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { packagePath } from '../libs/base/package/index.ts';
-import { natsAuthorization, natsUsers } from '../libs/bus/permissions.ts';
-import { buckets, streams, subjects } from '../libs/bus/transport/subjects.ts';
+import { packagePath } from '../../libs/base/package/index.ts';
+import { natsAuthorization, natsUsers } from '../../libs/bus/permissions.ts';
+import { buckets, streams, subjects } from '../../libs/bus/transport/subjects.ts';
 
 const file = 'contracts/v1/asyncapi.yaml';
 const document = parse(readFileSync(packagePath(file), 'utf8'));

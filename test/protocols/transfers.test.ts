@@ -8,10 +8,10 @@ import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import yazl from 'yazl';
-import { Connection, MediaObjects } from '../libs/bus/index.ts';
-import { bearer } from './http/call.ts';
-import { expectDocumented } from './http/openapi.ts';
-import { keyItem, runPwshgate, startGateway, tempFolder, until, writeFiles } from './support/index.ts';
+import { Connection, MediaObjects } from '../../libs/bus/index.ts';
+import { bearer } from '../http/call.ts';
+import { expectDocumented } from '../http/openapi.ts';
+import { keyItem, runPwshgate, startGateway, tempFolder, until, writeFiles } from '../support/index.ts';
 
 const [temp, content, outside] = [tempFolder(), tempFolder(), tempFolder()];
 const large = randomBytes(3_000_001);
