@@ -1,4 +1,4 @@
-# The five services, NATS and Redis on one machine. See docs/production.md.
+# The five services, NATS and Redis on one machine. See docs/operate/production.md.
 
 x-locked: &locked
   read_only: true

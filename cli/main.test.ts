@@ -4,7 +4,7 @@ import { packagePath } from '../libs/base/package/index.ts';
 import { runPwshgate, startPwshgate } from '../test/support/running.ts';
 import { holdPort } from './dev/ports.ts';
 
-const manual = readFileSync(packagePath('docs/cli.md'), 'utf8');
+const manual = readFileSync(packagePath('docs/reference/cli.md'), 'utf8');
 
 test.each([
   'init',

@@ -3,7 +3,7 @@ import type { AuditAction, AuditLevel } from './generated/types.ts';
 /** From the quietest to the fullest. Each level keeps all that the ones before it keep. */
 export const auditLevels: readonly AuditLevel[] = ['None', 'Violations', 'Standard', 'Full'];
 
-/** The lowest level that keeps each action; None means always. docs/audit.md is tested against this table. */
+/** The lowest level that keeps each action; None means always. docs/operate/audit.md is tested against this table. */
 export const actionLevels: Record<AuditAction, AuditLevel> = {
   requestReceived: 'None',
   authenticated: 'None',

@@ -1,6 +1,6 @@
 import type { Problem } from './generated/types.ts';
 
-/** Every error that a caller can get. Codes are stable; docs/errors.md is tested against this table. */
+/** Every error that a caller can get. Codes are stable; docs/reference/errors.md is tested against this table. */
 export const errorTable = {
   'bad-request': { status: 400, title: 'The request is not valid' },
   'bad-json': { status: 400, title: 'The body is not valid JSON' },

@@ -1,4 +1,4 @@
-// Generates a deployment's secrets and its servers' configuration. docs/production.md explains it.
+// Generates a deployment's secrets and its servers' configuration. docs/operate/production.md explains it.
 import { setupCommand } from '../dist/cli/deployment/index.js';
 
 try {

@@ -82,7 +82,11 @@ function checkNeeds(settings: Settings, runs: (...names: ServiceName[]) => boole
 export async function examine({ service, config, data, env }: Examination): Promise<Diagnosis[]> {
   const { settings: written, files, findings } = checkSettings({ file: config, env });
   const inSettings = findings.map((finding) =>
-    (isError(finding) ? fault : warning)('settings', formatFinding(finding), 'See docs/settings.md.'),
+    (isError(finding) ? fault : warning)(
+      'settings',
+      formatFinding(finding),
+      'See docs/reference/settings.md.',
+    ),
   );
   if (!written)
     return [...inSettings, unchecked('the rest', 'Nothing else was looked at.', 'Mend the settings first.')];

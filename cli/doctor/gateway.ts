@@ -107,7 +107,7 @@ function judgeSink({ name, lag }: Status['sinks'][number]): Diagnosis {
 
 function judgeBacklog(status: Status): Diagnosis[] {
   const setAside = `${status.setAside} messages have been set aside.`;
-  const advice = 'See docs/runbooks.md#pwshgatemessagessetaside.';
+  const advice = 'See docs/operate/runbooks.md#pwshgatemessagessetaside.';
   return [
     judgeAudit(status),
     ...status.sinks.map(judgeSink),

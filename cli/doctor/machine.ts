@@ -38,7 +38,7 @@ export async function checkSandbox(context: ServiceContext): Promise<Diagnosis> 
     return fault(
       'sandbox',
       `No worker starts. ${messageOf(error)}${said}`,
-      'See docs/containment.md. Check too that modulePaths exist, and that this user can write to the cache.',
+      'See docs/internals/containment.md. Check too that modulePaths exist, and that this user can write to the cache.',
     );
   } finally {
     await worker?.end();

@@ -1738,7 +1738,7 @@ components:
         title: { type: string }
         status: { type: integer }
         detail: { type: string, description: Names the cause. Its wording may change. }
-        code: { type: string, description: Stable. docs/errors.md lists every code. }
+        code: { type: string, description: Stable. docs/reference/errors.md lists every code. }
         requestId: { type: string, format: uuid }
         command: { type: string, description: The refused command or construct. }
         line: { type: integer }

@@ -1,4 +1,4 @@
-# Copy this folder, name your image, and edit pwshgate.yaml. docs/production.md has the steps.
+# Copy this folder, name your image, and edit pwshgate.yaml. docs/operate/production.md has the steps.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: pwshgate

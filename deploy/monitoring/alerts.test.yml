@@ -21,7 +21,7 @@ tests:
           - exp_labels: { severity: critical, component: policy }
             exp_annotations:
               summary: No policy replica is ready.
-              runbook: docs/runbooks.md#pwshgateservicedown
+              runbook: docs/operate/runbooks.md#pwshgateservicedown
   - name: PwshgateServiceDown is quiet
     interval: 1m
     input_series:
@@ -52,7 +52,7 @@ tests:
           - exp_labels: { severity: warning, job: pwshgate, instance: a }
             exp_annotations:
               summary: a does not answer, or is not ready.
-              runbook: docs/runbooks.md#pwshgatereplicadown
+              runbook: docs/operate/runbooks.md#pwshgatereplicadown
   - name: PwshgateReplicaDown is quiet
     interval: 1m
     input_series:
@@ -77,7 +77,7 @@ tests:
           - exp_labels: { severity: critical, job: pwshgate, instance: a }
             exp_annotations:
               summary: a cannot use NATS.
-              runbook: docs/runbooks.md#pwshgatenatsunreachable
+              runbook: docs/operate/runbooks.md#pwshgatenatsunreachable
   - name: PwshgateNatsUnreachable is quiet
     interval: 1m
     input_series:
@@ -102,7 +102,7 @@ tests:
           - exp_labels: { severity: critical, job: pwshgate, instance: a }
             exp_annotations:
               summary: a cannot reach Redis.
-              runbook: docs/runbooks.md#pwshgateredisunreachable
+              runbook: docs/operate/runbooks.md#pwshgateredisunreachable
   - name: PwshgateRedisUnreachable is quiet
     interval: 1m
     input_series:
@@ -127,7 +127,7 @@ tests:
           - exp_labels: { severity: critical }
             exp_annotations:
               summary: Over 5% of calls get a server error.
-              runbook: docs/runbooks.md#pwshgateerrorrate
+              runbook: docs/operate/runbooks.md#pwshgateerrorrate
   - name: PwshgateErrorRate is quiet
     interval: 1m
     input_series:
@@ -156,7 +156,7 @@ tests:
           - exp_labels: { severity: warning }
             exp_annotations:
               summary: The gateway itself failed on a request.
-              runbook: docs/runbooks.md#pwshgateinternalerrors
+              runbook: docs/operate/runbooks.md#pwshgateinternalerrors
   - name: PwshgateInternalErrors is quiet
     interval: 1m
     input_series:
@@ -179,7 +179,7 @@ tests:
           - exp_labels: { severity: warning, kind: job }
             exp_annotations:
               summary: A job was lost, and may have had effects.
-              runbook: docs/runbooks.md#pwshgaterunslost
+              runbook: docs/operate/runbooks.md#pwshgaterunslost
   - name: PwshgateRunsLost is quiet
     interval: 1m
     input_series:
@@ -204,7 +204,7 @@ tests:
           - exp_labels: { severity: critical, pool: east }
             exp_annotations:
               summary: Work waits for the pool east, which has no executor.
-              runbook: docs/runbooks.md#pwshgatepoolwithoutexecutor
+              runbook: docs/operate/runbooks.md#pwshgatepoolwithoutexecutor
   - name: PwshgatePoolWithoutExecutor is quiet
     interval: 1m
     input_series:
@@ -237,7 +237,7 @@ tests:
           - exp_labels: { severity: warning, pool: east }
             exp_annotations:
               summary: Calls wait over 5 seconds for a worker of the pool east.
-              runbook: docs/runbooks.md#pwshgatequeueslow
+              runbook: docs/operate/runbooks.md#pwshgatequeueslow
   - name: PwshgateQueueSlow is quiet
     interval: 1m
     input_series:
@@ -268,7 +268,7 @@ tests:
           - exp_labels: { severity: warning }
             exp_annotations:
               summary: More than one login a second fails.
-              runbook: docs/runbooks.md#pwshgatefailedlogins
+              runbook: docs/operate/runbooks.md#pwshgatefailedlogins
   - name: PwshgateFailedLogins is quiet
     interval: 1m
     input_series:
@@ -293,7 +293,7 @@ tests:
           - exp_labels: { severity: critical, reason: directoryUnavailable }
             exp_annotations:
               summary: "Logins cannot be judged: directoryUnavailable."
-              runbook: docs/runbooks.md#pwshgateloginsunavailable
+              runbook: docs/operate/runbooks.md#pwshgateloginsunavailable
   - name: PwshgateLoginsUnavailable is quiet
     interval: 1m
     input_series:
@@ -318,7 +318,7 @@ tests:
           - exp_labels: { severity: warning }
             exp_annotations:
               summary: A message could not be handled, and was set aside.
-              runbook: docs/runbooks.md#pwshgatemessagessetaside
+              runbook: docs/operate/runbooks.md#pwshgatemessagessetaside
   - name: PwshgateMessagesSetAside is quiet
     interval: 1m
     input_series:
@@ -341,7 +341,7 @@ tests:
           - exp_labels: { severity: warning }
             exp_annotations:
               summary: Audit events wait over a minute to be written.
-              runbook: docs/runbooks.md#pwshgateauditbehind
+              runbook: docs/operate/runbooks.md#pwshgateauditbehind
   - name: PwshgateAuditBehind is quiet
     interval: 1m
     input_series:
@@ -364,7 +364,7 @@ tests:
           - exp_labels: { severity: critical }
             exp_annotations:
               summary: The queue of audit events is over 70% full. When it is full, no script starts.
-              runbook: docs/runbooks.md#pwshgateauditnearlyfull
+              runbook: docs/operate/runbooks.md#pwshgateauditnearlyfull
   - name: PwshgateAuditNearlyFull is quiet
     interval: 1m
     input_series:
@@ -389,7 +389,7 @@ tests:
           - exp_labels: { severity: warning, job: pwshgate, instance: a }
             exp_annotations:
               summary: The audit log on a has under 10% of its disk left.
-              runbook: docs/runbooks.md#pwshgateauditdisklow
+              runbook: docs/operate/runbooks.md#pwshgateauditdisklow
   - name: PwshgateAuditDiskLow is quiet
     interval: 1m
     input_series:
@@ -414,7 +414,7 @@ tests:
           - exp_labels: { severity: warning, sink: splunk }
             exp_annotations:
               summary: The sink splunk is far behind, or takes nothing.
-              runbook: docs/runbooks.md#pwshgatesinklagging
+              runbook: docs/operate/runbooks.md#pwshgatesinklagging
   - name: PwshgateSinkLagging is quiet
     interval: 1m
     input_series:
@@ -439,7 +439,7 @@ tests:
           - exp_labels: { severity: warning, job: pwshgate, instance: a }
             exp_annotations:
               summary: The certificate of a ends within 14 days.
-              runbook: docs/runbooks.md#pwshgatecertificateexpiring
+              runbook: docs/operate/runbooks.md#pwshgatecertificateexpiring
   - name: PwshgateCertificateExpiring is quiet
     interval: 1m
     input_series:
@@ -464,7 +464,7 @@ tests:
           - exp_labels: { severity: warning }
             exp_annotations:
               summary: Replicas have run different versions for half an hour.
-              runbook: docs/runbooks.md#pwshgatemixedversions
+              runbook: docs/operate/runbooks.md#pwshgatemixedversions
   - name: PwshgateMixedVersions is quiet
     interval: 1m
     input_series:

@@ -1,4 +1,4 @@
-# Prometheus alert rules. Each has a section in docs/runbooks.md, and tests in alerts.test.yml.
+# Prometheus alert rules. Each has a section in docs/operate/runbooks.md, and tests in alerts.test.yml.
 groups:
   - name: pwshgate
     rules:
@@ -12,7 +12,7 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "No {{ $labels.component }} replica is ready."
-          runbook: docs/runbooks.md#pwshgateservicedown
+          runbook: docs/operate/runbooks.md#pwshgateservicedown
 
       - alert: PwshgateReplicaDown
         expr: up{job="pwshgate"} == 0 or pwshgate_ready == 0
@@ -20,7 +20,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.instance }} does not answer, or is not ready."
-          runbook: docs/runbooks.md#pwshgatereplicadown
+          runbook: docs/operate/runbooks.md#pwshgatereplicadown
 
       - alert: PwshgateNatsUnreachable
         expr: pwshgate_nats_up == 0 or pwshgate_backlog_readable == 0
@@ -28,7 +28,7 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} cannot use NATS."
-          runbook: docs/runbooks.md#pwshgatenatsunreachable
+          runbook: docs/operate/runbooks.md#pwshgatenatsunreachable
 
       - alert: PwshgateRedisUnreachable
         expr: pwshgate_redis_up == 0
@@ -36,7 +36,7 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "{{ $labels.instance }} cannot reach Redis."
-          runbook: docs/runbooks.md#pwshgateredisunreachable
+          runbook: docs/operate/runbooks.md#pwshgateredisunreachable
 
       - alert: PwshgateErrorRate
         expr: |
@@ -46,21 +46,21 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: Over 5% of calls get a server error.
-          runbook: docs/runbooks.md#pwshgateerrorrate
+          runbook: docs/operate/runbooks.md#pwshgateerrorrate
 
       - alert: PwshgateInternalErrors
         expr: sum(increase(pwshgate_requests_total{status="500"}[10m])) > 0
         labels: { severity: warning }
         annotations:
           summary: The gateway itself failed on a request.
-          runbook: docs/runbooks.md#pwshgateinternalerrors
+          runbook: docs/operate/runbooks.md#pwshgateinternalerrors
 
       - alert: PwshgateRunsLost
         expr: sum by (kind) (increase(pwshgate_lost_runs_total[10m])) > 0
         labels: { severity: warning }
         annotations:
           summary: "A {{ $labels.kind }} was lost, and may have had effects."
-          runbook: docs/runbooks.md#pwshgaterunslost
+          runbook: docs/operate/runbooks.md#pwshgaterunslost
 
       - alert: PwshgatePoolWithoutExecutor
         expr: |
@@ -70,7 +70,7 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "Work waits for the pool {{ $labels.pool }}, which has no executor."
-          runbook: docs/runbooks.md#pwshgatepoolwithoutexecutor
+          runbook: docs/operate/runbooks.md#pwshgatepoolwithoutexecutor
 
       - alert: PwshgateQueueSlow
         expr: histogram_quantile(0.95, sum by (pool, le) (rate(pwshgate_queue_wait_seconds_bucket{kind="call"}[5m]))) > 5
@@ -78,7 +78,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "Calls wait over 5 seconds for a worker of the pool {{ $labels.pool }}."
-          runbook: docs/runbooks.md#pwshgatequeueslow
+          runbook: docs/operate/runbooks.md#pwshgatequeueslow
 
       - alert: PwshgateFailedLogins
         expr: sum(rate(pwshgate_failed_logins_total{outcome!="unavailable"}[5m])) > 1
@@ -86,7 +86,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: More than one login a second fails.
-          runbook: docs/runbooks.md#pwshgatefailedlogins
+          runbook: docs/operate/runbooks.md#pwshgatefailedlogins
 
       - alert: PwshgateLoginsUnavailable
         expr: sum by (reason) (rate(pwshgate_failed_logins_total{outcome="unavailable"}[2m])) > 0
@@ -94,14 +94,14 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "Logins cannot be judged: {{ $labels.reason }}."
-          runbook: docs/runbooks.md#pwshgateloginsunavailable
+          runbook: docs/operate/runbooks.md#pwshgateloginsunavailable
 
       - alert: PwshgateMessagesSetAside
         expr: max(increase(pwshgate_set_aside_messages_total[15m])) > 0
         labels: { severity: warning }
         annotations:
           summary: A message could not be handled, and was set aside.
-          runbook: docs/runbooks.md#pwshgatemessagessetaside
+          runbook: docs/operate/runbooks.md#pwshgatemessagessetaside
 
       - alert: PwshgateAuditBehind
         expr: max(pwshgate_audit_backlog_age_seconds) > 60
@@ -109,7 +109,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Audit events wait over a minute to be written.
-          runbook: docs/runbooks.md#pwshgateauditbehind
+          runbook: docs/operate/runbooks.md#pwshgateauditbehind
 
       - alert: PwshgateAuditNearlyFull
         expr: max(pwshgate_audit_backlog_ratio) > 0.7
@@ -117,7 +117,7 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: The queue of audit events is over 70% full. When it is full, no script starts.
-          runbook: docs/runbooks.md#pwshgateauditnearlyfull
+          runbook: docs/operate/runbooks.md#pwshgateauditnearlyfull
 
       - alert: PwshgateAuditDiskLow
         expr: pwshgate_audit_disk_free_bytes / pwshgate_audit_disk_size_bytes < 0.1
@@ -125,7 +125,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "The audit log on {{ $labels.instance }} has under 10% of its disk left."
-          runbook: docs/runbooks.md#pwshgateauditdisklow
+          runbook: docs/operate/runbooks.md#pwshgateauditdisklow
 
       - alert: PwshgateSinkLagging
         expr: |
@@ -136,7 +136,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "The sink {{ $labels.sink }} is far behind, or takes nothing."
-          runbook: docs/runbooks.md#pwshgatesinklagging
+          runbook: docs/operate/runbooks.md#pwshgatesinklagging
 
       - alert: PwshgateCertificateExpiring
         expr: pwshgate_certificate_expiry_timestamp_seconds - time() < 14 * 86400
@@ -144,7 +144,7 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "The certificate of {{ $labels.instance }} ends within 14 days."
-          runbook: docs/runbooks.md#pwshgatecertificateexpiring
+          runbook: docs/operate/runbooks.md#pwshgatecertificateexpiring
 
       - alert: PwshgateMixedVersions
         expr: count(count by (version) (pwshgate_build_info)) > 1
@@ -152,4 +152,4 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Replicas have run different versions for half an hour.
-          runbook: docs/runbooks.md#pwshgatemixedversions
+          runbook: docs/operate/runbooks.md#pwshgatemixedversions

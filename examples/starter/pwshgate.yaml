@@ -1,4 +1,4 @@
-# The gateway's settings. Each can also be set by a PWSHGATE_* variable; docs/settings.md lists them all.
+# The gateway's settings. Each can also be set by a PWSHGATE_* variable; docs/reference/settings.md lists them all.
 # Paths are relative to this file.
 itemsDir: items
 

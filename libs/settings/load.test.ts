@@ -196,8 +196,8 @@ test.each([
   expect(said(text, { SHORT: 'short' })).toEqual([expect.stringContaining(message)]);
 });
 
-test('docs/settings.md has each setting with its variable and default, and no other', () => {
-  const page = readFileSync(packagePath('docs/settings.md'), 'utf8');
+test('docs/reference/settings.md has each setting with its variable and default, and no other', () => {
+  const page = readFileSync(packagePath('docs/reference/settings.md'), 'utf8');
   const documented = [...page.matchAll(/^\| `([\w.<>]+)` \| `(PWSHGATE_[\w<>]+)` \|([^|]*)\|/gm)].map(
     ([, setting, variable, shown]) => `${setting} ${variable} ${shown.trim()}`,
   );

@@ -133,7 +133,7 @@ describe('the bus', () => {
 });
 
 it('is documented: every action with its level, and every field', () => {
-  const page = readFileSync(new URL('../../docs/audit.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../docs/operate/audit.md', import.meta.url), 'utf8');
   const rows = [...page.matchAll(/^\| `(\w+)` \| (Always|Violations|Standard|Full) \|/gm)];
   expect(
     Object.fromEntries(rows.map(([, action, level]) => [action, level === 'Always' ? 'None' : level])),

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { joinRole } from './role-bench.ts';
 
-/** Generated roles and calls, and what docs/moving-from-jea.md says that each engine makes of them. */
+/** Generated roles and calls, and what docs/start/moving-from-jea.md says that each engine makes of them. */
 
 const commands = ['Join-Path', 'Join-Advanced', 'Join-Role'];
 const values = ['red', 'rod', 'blue'];

@@ -105,7 +105,7 @@ it.each(
 });
 
 it('has each kind of difference in the guide, and no other', () => {
-  const guide = readFileSync(here('../../docs/moving-from-jea.md'), 'utf8');
+  const guide = readFileSync(here('../../docs/start/moving-from-jea.md'), 'utf8');
   const listed = [...guide.matchAll(/^\| \*\*(.+?)\*\*/gm)].map(([, kind]) => kind);
   const shown = examples.flatMap(({ scripts }) => scripts.flatMap(({ kind }) => kind ?? []));
   expect(listed.sort()).toEqual([...new Set([...modelledKinds, ...shown])].sort());

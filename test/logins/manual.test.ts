@@ -17,7 +17,7 @@ import { type Directory, groupDn, startDirectory, suffix } from './directory.ts'
 import { type Issuer, startIssuer } from './issuer.ts';
 import { keptLog } from './kept-log.ts';
 
-const manual = readFileSync(packagePath('docs/logins.md'), 'utf8');
+const manual = readFileSync(packagePath('docs/access/logins.md'), 'utf8');
 const [tenant, clientId] = ['1', '2'].map((last) => `0b6f3c1e-0000-4000-8000-00000000010${last}`);
 const env = { LDAP_PASSWORD: 'the password of pwshgate' };
 

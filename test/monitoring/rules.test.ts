@@ -21,13 +21,13 @@ test.each([true, false])('every alert has a case in which firing is %s', (fires)
   expect([...new Set(tested)]).toEqual(names);
 });
 
-test('every alert names its own section of docs/runbooks.md, which has no other', () => {
+test('every alert names its own section of docs/operate/runbooks.md, which has no other', () => {
   expect([...page('runbooks.md').matchAll(/^## (.+)$/gm)].map(([, title]) => title)).toEqual(names);
   for (const { alert, annotations } of alertRules)
-    expect(annotations.runbook).toBe(`docs/runbooks.md#${alert.toLowerCase()}`);
+    expect(annotations.runbook).toBe(`docs/operate/runbooks.md#${alert.toLowerCase()}`);
 });
 
-test('docs/monitoring.md lists every metric with its type and labels', () => {
+test('docs/operate/monitoring.md lists every metric with its type and labels', () => {
   const rows = [...page('monitoring.md').matchAll(/^\| `pwshgate_(\w+)` \| (\w+) \|[^|]*\|([^|]*)\|/gm)];
   expect(rows.map(([, name, type, labels]) => [name, type, labels.match(/\w+/g) ?? []])).toEqual(
     Object.entries(metricTable).map(([name, { type, labels }]) => [name, type, labels]),

@@ -1,4 +1,4 @@
-# TLS on every link. It needs setup.js --tls /tls, and the certificates that docs/production.md lists.
+# TLS on every link. It needs setup.js --tls /tls, and the certificates that docs/operate/production.md lists.
 apiVersion: kustomize.config.k8s.io/v1alpha1
 kind: Component
 patches:

@@ -22,7 +22,7 @@ const remedies: [cause: RegExp, remedy: string][] = [
   [/NOAUTH|WRONGPASS/, "Set redis.password to the server's password."],
   [
     /NOPERM|user executing the script|ACL failure/,
-    'Allow this user the commands in docs/redis.md#permissions, on the keys pwshgate:*.',
+    'Allow this user the commands in docs/operate/redis.md#permissions, on the keys pwshgate:*.',
   ],
   [
     /READONLY|MASTERDOWN/,

@@ -12,7 +12,7 @@ const row =
   (from: MetricRow['from'], labels: string[], help: string): MetricRow => ({ type, from, labels, help });
 const [counter, gauge, histogram] = [row('counter'), row('gauge'), row('histogram')];
 
-/** Every metric, without its prefix `pwshgate_`. A test holds docs/monitoring.md to this table. */
+/** Every metric, without its prefix `pwshgate_`. A test holds docs/operate/monitoring.md to this table. */
 export const metricTable = {
   build_info: gauge('all', ['version'], 'Always 1.'),
   ready: gauge('all', [], '1 while /readyz answers 200.'),

@@ -129,7 +129,7 @@ export function obstacleBehind(complaint: string, machine: Machine = thisMachine
   const [, cause, remedy] = known.find(([fits]) => fits) ?? [
     true,
     'The cause is none that pwshgate knows.',
-    "Look for a denial in the kernel's log, and see docs/install.md. Bubblewrap cannot run in a chroot.",
+    "Look for a denial in the kernel's log, and see docs/start/install.md. Bubblewrap cannot run in a chroot.",
   ];
   return { cause, remedy };
 }
