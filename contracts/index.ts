@@ -1,6 +1,16 @@
 export { actionLevels, auditLevels } from './audit-actions.ts';
+export { type Deed, meaningOf, type Outcome } from './audit-meanings.ts';
+export { type BuiltInRole, builtInRoleNames, holds, isBuiltInRole, withBuiltIns } from './built-in-roles.ts';
+export { formerOwnerOf, isNameOf, nameId, principalId, type UserName } from './caller-ids.ts';
 export { type Contract, contract } from './codec.ts';
+export { commandList } from './command-list.ts';
 export { describeError, type ErrorCode, errorTable, notRun, ProblemError, problem } from './errors.ts';
 export type * from './generated/types.ts';
+export type { ItemFinder, ItemOf } from './item-finder.ts';
 export { languageMode } from './language-mode.ts';
+export { weaknessOf } from './password-weakness.ts';
+export { builtInProfileNames, profileNames } from './profile-names.ts';
 export { schemas, validators } from './schemas.ts';
+export { type ServiceName, serviceNames } from './service-names.ts';
+export type { Backlog, PoolStatus, Replica, ReplicaStatus, Series, Status } from './status.ts';
+export type { StoreUse } from './store-use.ts';

@@ -1,10 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import type { SchemaObject, ValidateFunction } from 'ajv';
-import { packagePath } from '../libs/base/package/index.ts';
 
-const folder = packagePath('contracts', 'v1');
 const require = createRequire(import.meta.url);
+const root = dirname(require.resolve('#package'));
+const folder = join(root, 'contracts', 'v1');
 
 export const schemas: SchemaObject[] = readdirSync(folder)
   .filter((name) => name.endsWith('.schema.json'))
@@ -18,7 +19,7 @@ export function validators(mode: Mode = 'checking'): <T>(name: string) => Valida
   const loaded = new Map<string, ValidateFunction>();
   const load = (name: string): ValidateFunction => {
     const home = schemas.find((schema) => schema.title === name || schema.definitions?.[name]);
-    const validate = home && require(packagePath('dist/contracts/validators', mode, `${home.$id}.cjs`))[name];
+    const validate = home && require(join(root, 'dist/contracts/validators', mode, `${home.$id}.cjs`))[name];
     if (!validate) throw new Error(`No contract is named ${name}.`);
     loaded.set(name, validate);
     return validate;

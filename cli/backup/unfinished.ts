@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type AuditEvents, contract, type Job, type KeyUse, problem } from '../../contracts/index.ts';
-import { buckets } from '../../libs/bus/index.ts';
-import { ended, isFinished } from '../../libs/bus/jobs/index.ts';
+import { buckets, ended, isFinished } from '../../libs/bus/index.ts';
 
 const jobs = contract<Job>('Job');
 const keyUses = contract<KeyUse>('KeyUse');

@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import { type HmacAlgorithm, hmacAlgorithms } from '../../libs/access/tokens/algorithms.ts';
+import { type HmacAlgorithm, hmacAlgorithms } from '../../libs/access/tokens/index.ts';
 import { caFileOption } from './trust.ts';
 
 export interface CredentialOptions {

@@ -1,3 +1,6 @@
+export { askAdminApi } from './admin-api.ts';
+export { type AdminOptions, withAdminOptions } from './admin-options.ts';
+export type { CopyOptions } from './copy.ts';
 export {
   type CredentialOptions,
   credentialHelp,
@@ -6,3 +9,6 @@ export {
   loginOptions,
 } from './credential-options.ts';
 export { ExitError, exitCodeFor, exitCodes, usageError } from './exit-codes.ts';
+export type { JobStatus, JobsApi } from './jobs-api.ts';
+export type { Posted } from './post.ts';
+export type { RunRequestOptions } from './run-request.ts';

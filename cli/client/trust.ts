@@ -1,8 +1,7 @@
 import type { Agent } from 'node:http';
 import { Option } from 'commander';
 import { agentFor, fetchOutbound, ProxyFailure } from '../../libs/base/outbound/index.ts';
-import { explainTlsFailure } from '../../libs/base/tls/failures.ts';
-import { readCertificates } from '../../libs/base/tls/files.ts';
+import { explainTlsFailure, readCertificates } from '../../libs/base/tls/index.ts';
 import { ExitError, exitCodes, usageError } from './exit-codes.ts';
 
 /** A command talks to one gateway, so its trust holds for the whole process. */

@@ -1,10 +1,9 @@
 import { createPublicKey } from 'node:crypto';
 import { join } from 'node:path';
-import { writeStarter } from '../../libs/access/items/starter.ts';
-import { provideOwnKey } from '../../libs/audit/log/keys.ts';
-import type { ServiceName } from '../../libs/base/service/service.ts';
-import { provideCredentials, provideSecret } from '../dev/credentials.ts';
-import { writePrivateFile } from '../dev/private-file.ts';
+import type { ServiceName } from '../../contracts/index.ts';
+import { writeStarter } from '../../libs/access/items/index.ts';
+import { provideOwnKey } from '../../libs/audit/log/index.ts';
+import { provideCredentials, provideSecret, writePrivateFile } from '../dev/index.ts';
 import { natsFiles, redisFile, type ServerPlan } from './servers.ts';
 
 /** The text of each file, by part and name. */

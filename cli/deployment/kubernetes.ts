@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { writePrivateFile } from '../dev/private-file.ts';
+import { writePrivateFile } from '../dev/index.ts';
 import type { Folders } from './folders.ts';
 
 const namespace = 'pwshgate';

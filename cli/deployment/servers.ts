@@ -1,7 +1,6 @@
 import { isIPv6 } from 'node:net';
 import { join } from 'node:path';
-import type { Credentials } from '../dev/credentials.ts';
-import { natsConfiguration, redisConfiguration } from '../dev/servers.ts';
+import { type Credentials, natsConfiguration, redisConfiguration } from '../dev/index.ts';
 
 export interface ServerPlan {
   bind: string;

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type NatsUser, natsUsers } from '../../libs/bus/permissions.ts';
+import { type NatsUser, natsUsers } from '../../libs/bus/index.ts';
 import { writePrivateFile } from './private-file.ts';
 
 export interface Credentials {

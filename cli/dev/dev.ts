@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { type ServiceName, serviceNames } from '../../contracts/index.ts';
 import { FileWatch } from '../../libs/base/file-watch/index.ts';
 import { findOnPath, providePrograms } from '../../libs/base/programs/index.ts';
-import { type ServiceName, serviceNames } from '../../libs/base/service/service.ts';
 import { formatFinding } from '../../libs/base/yaml-file/index.ts';
-import { prepareInstallation } from '../../libs/pwsh/workers/installation.ts';
+import { prepareInstallation } from '../../libs/pwsh/workers/index.ts';
 import { type LoadedSettings, loadSettings } from '../../libs/settings/index.ts';
 import { Child, type Launch } from './child.ts';
 import { provideCredentials } from './credentials.ts';

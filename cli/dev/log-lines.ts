@@ -1,4 +1,4 @@
-import { firstCredentialLead } from '../../libs/base/service/service.ts';
+import { firstCredentialLead } from '../../libs/base/service/index.ts';
 
 export interface LogLine {
   level: string;

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { findOnPath } from '../../libs/base/programs/index.ts';
-import { natsAuthorization } from '../../libs/bus/permissions.ts';
+import { natsAuthorization } from '../../libs/bus/index.ts';
 import type { Launch } from './child.ts';
 import type { Credentials } from './credentials.ts';
 import type { LogLine } from './log-lines.ts';

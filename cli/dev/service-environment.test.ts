@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { serviceNames } from '../../libs/base/service/index.ts';
+import { serviceNames } from '../../contracts/service-names.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { tempFolder, writeFiles } from '../../test/support/temp-folder.ts';
 import { provideCredentials } from './credentials.ts';

@@ -1,4 +1,4 @@
-import { type ServiceName, serviceNames } from '../../libs/base/service/service.ts';
+import { type ServiceName, serviceNames } from '../../contracts/index.ts';
 import type { Credentials } from './credentials.ts';
 import { loopback } from './ports.ts';
 

@@ -1,5 +1,5 @@
+import type { ServiceName } from '../../contracts/index.ts';
 import { packagePath } from '../../libs/base/package/index.ts';
-import type { ServiceName } from '../../libs/base/service/index.ts';
 import type { Launch } from './child.ts';
 import { readServiceLine } from './log-lines.ts';
 

@@ -1,6 +1,6 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import type { ServiceName } from '../../libs/base/service/index.ts';
+import type { ServiceName } from '../../contracts/index.ts';
 import { writePrivateFile } from './private-file.ts';
 
 export type ChildName = ServiceName | 'nats' | 'redis';

@@ -1,6 +1,5 @@
 import type { ClientTls, Settings } from '../../contracts/index.ts';
-import { readKeyPair } from '../../libs/base/tls/index.ts';
-import { type Lifetime, lifetimesIn } from '../../libs/base/tls/lifetimes.ts';
+import { type Lifetime, lifetimesIn, readKeyPair } from '../../libs/base/tls/index.ts';
 import { type Diagnosis, fault, messageOf, ok, warning } from './diagnosis.ts';
 
 const dayMs = 86_400_000;

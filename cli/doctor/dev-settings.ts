@@ -1,9 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Settings } from '../../contracts/index.ts';
-import type { ServiceName } from '../../libs/base/service/index.ts';
-import { readCredentials } from '../dev/credentials.ts';
-import { readState } from '../dev/state-file.ts';
+import type { ServiceName, Settings } from '../../contracts/index.ts';
+import { readCredentials, readState } from '../dev/index.ts';
 
 /** dev gives its services these itself. Undefined unless one has left its state in the data folder. */
 export function settingsUnderDev(settings: Settings, user: ServiceName): Settings | undefined {

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Settings } from '../../contracts/index.ts';
-import { createLog, type Log, type ServiceContext, type ServiceName } from '../../libs/base/service/index.ts';
+import type { ServiceName, Settings } from '../../contracts/index.ts';
+import { createLog, type Log, type ServiceContext } from '../../libs/base/service/index.ts';
 import { formatFinding, isError } from '../../libs/base/yaml-file/index.ts';
 import { checkSettings } from '../../libs/settings/index.ts';
 import { checkAuditFolder, checkSigningKey } from './audit-log.ts';

@@ -1,4 +1,4 @@
-import type { Replica } from '../../libs/bus/index.ts';
+import type { Replica } from '../../contracts/index.ts';
 import { type Diagnosis, fault, warning } from './diagnosis.ts';
 
 const lastingSeconds = 60;

@@ -1,9 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Settings } from '../../contracts/index.ts';
-import { type Log, serviceNames } from '../../libs/base/service/index.ts';
-import { composeStatus, type ReplicaStatus, type Status } from '../../libs/base/telemetry/index.ts';
-import { type Backlog, Connection, type Replica, Roll, readBacklog } from '../../libs/bus/index.ts';
-import { inspectStreams } from '../../libs/bus/transport/inspection.ts';
+import {
+  type Backlog,
+  type Replica,
+  type ReplicaStatus,
+  type Settings,
+  type Status,
+  serviceNames,
+} from '../../contracts/index.ts';
+import type { Log } from '../../libs/base/service/index.ts';
+import { composeStatus } from '../../libs/base/telemetry/index.ts';
+import { Connection, inspectStreams, Roll, readBacklog } from '../../libs/bus/index.ts';
 import { judgeDisk } from './audit-log.ts';
 import { type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
 import { judgeFailures } from './failures.ts';

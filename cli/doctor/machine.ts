@@ -1,7 +1,6 @@
-import { whatToInstall } from '../../libs/base/programs/catalogue.ts';
-import { findProgram } from '../../libs/base/programs/index.ts';
+import { findProgram, whatToInstall } from '../../libs/base/programs/index.ts';
 import type { ServiceContext } from '../../libs/base/service/index.ts';
-import { NoSandbox } from '../../libs/pwsh/sandbox/choose.ts';
+import { NoSandbox } from '../../libs/pwsh/sandbox/index.ts';
 import { Launcher, lightLaunch, Worker, WorkerGone } from '../../libs/pwsh/workers/index.ts';
 import { type Diagnosis, fault, messageOf, ok, warning } from './diagnosis.ts';
 

@@ -1,13 +1,12 @@
-import type { Settings } from '../../contracts/index.ts';
-import type { ServiceName } from '../../libs/base/service/index.ts';
-import { lifetimeOf } from '../../libs/base/tls/lifetimes.ts';
+import type { ServiceName, Settings } from '../../contracts/index.ts';
+import { lifetimeOf } from '../../libs/base/tls/index.ts';
 import {
   inspectServer,
+  loginSetting,
   type ServerFacts,
   type ServerFailure,
   type StreamFacts,
-} from '../../libs/bus/transport/inspection.ts';
-import { loginSetting } from '../../libs/bus/transport/login.ts';
+} from '../../libs/bus/index.ts';
 import { isLoopback, judgeLifetime } from './certificates.ts';
 import { addressOf, type Diagnosis, fault, orOk, unchecked, warning } from './diagnosis.ts';
 

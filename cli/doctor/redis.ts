@@ -2,7 +2,7 @@ import { TLSSocket } from 'node:tls';
 import { Cluster, type Redis } from 'ioredis';
 import type { Settings } from '../../contracts/index.ts';
 import { Connector, Counts, causeOf, type RedisClient, remedyFor } from '../../libs/base/redis/index.ts';
-import { lifetimeOf } from '../../libs/base/tls/lifetimes.ts';
+import { lifetimeOf } from '../../libs/base/tls/index.ts';
 import { isLoopback, judgeLifetime } from './certificates.ts';
 import { addressOf, type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
 

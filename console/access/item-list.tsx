@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { allPages } from '../api/client.ts';
 import type { ItemView } from '../api/types.ts';
-import type { Visit } from '../app/pages.tsx';
 import { href } from '../shell/router.ts';
+import type { Visit } from '../shell/visit.ts';
 import { Heading, Loaded } from '../ui/parts.tsx';
 import { useLoad } from '../ui/requests.ts';
 import { type Column, SearchedTable } from '../ui/table.tsx';

@@ -11,7 +11,7 @@ export type {
   Fault,
   HistoryEntry,
 } from '../../contracts/generated/types.ts';
-export type { Status } from '../../libs/base/telemetry/status.ts';
+export type { Status } from '../../contracts/status.ts';
 
 export interface Page<Entry> {
   items: Entry[];

@@ -10,15 +10,9 @@ import { RunPage, RunsPage } from '../scripts/runs-page.tsx';
 import { ScriptList } from '../scripts/script-list.tsx';
 import { ScriptPage } from '../scripts/script-page.tsx';
 import { holds } from '../shell/login.ts';
+import type { Visit } from '../shell/visit.ts';
 import { StatusPage } from '../status/status-page.tsx';
 import { TryPage } from '../try/try-page.tsx';
-
-export interface Visit {
-  me: Me;
-  /** What follows the page's own segments, which may hold slashes. */
-  name: string;
-  query: URLSearchParams;
-}
 
 export interface ConsolePage {
   segments: string[];

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { actionLevels } from '../../contracts/audit-actions.ts';
-import type { Visit } from '../app/pages.tsx';
 import { go, href } from '../shell/router.ts';
+import type { Visit } from '../shell/visit.ts';
 import { CheckField, ChoiceField, Form, TextField } from '../ui/form.tsx';
 import { timeText } from '../ui/format.ts';
 import { Failure, Heading } from '../ui/parts.tsx';

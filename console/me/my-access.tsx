@@ -1,9 +1,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Grant, Me } from '../api/types.ts';
-import type { Visit } from '../app/pages.tsx';
 import { refreshMe } from '../shell/login.ts';
 import { href } from '../shell/router.ts';
+import type { Visit } from '../shell/visit.ts';
 import { PasswordForm } from '../sign-in/password-form.tsx';
 import { Dialog } from '../ui/dialog.tsx';
 import { bytesText, countText, durationText, valueText, wordsOf } from '../ui/format.ts';

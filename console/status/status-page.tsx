@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
-import { serviceNames } from '../../libs/base/service/service.ts';
+import { serviceNames } from '../../contracts/service-names.ts';
 import { api } from '../api/client.ts';
 import type { Status } from '../api/types.ts';
 import { holds, login } from '../shell/login.ts';

@@ -1,17 +1,9 @@
 import type { JetStreamManager, StreamInfo } from 'nats';
+import type { Backlog } from '../../contracts/index.ts';
 import { SinkPositions } from './stores/sink-positions.ts';
 import type { Connection } from './transport/connection.ts';
 import { unlessNoStream } from './transport/error-codes.ts';
 import { streams, subjects } from './transport/subjects.ts';
-
-/** What waits in JetStream. It is read from the server, so it needs no executor, audit service or sink. */
-export interface Backlog {
-  /** Unclaimed work, by pool. */
-  queues: Map<string, number>;
-  audit: { backlog: number; fullRatio: number; oldestSeconds: number };
-  setAside: number;
-  sinks: { name: string; lag: number }[];
-}
 
 async function sinksOf(connection: Connection, api: JetStreamManager): Promise<Backlog['sinks']> {
   if (!(await api.streams.info(streams.audit).catch(unlessNoStream))) return [];

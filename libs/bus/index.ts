@@ -1,4 +1,8 @@
-export { type Backlog, readBacklog } from './backlog.ts';
+export { readBacklog } from './backlog.ts';
+export { type JobMark, type JobUpdate, OwnedJobs } from './jobs/owned-jobs.ts';
+export { runOutputOf } from './jobs/run-output.ts';
+export { jobShareAdvice } from './jobs/share.ts';
+export { cancelledJob, changeJob, ended, isFinished } from './jobs/states.ts';
 export { type NatsUser, natsAuthorization, natsUsers } from './permissions.ts';
 export { AuditRecords, type AuditSpan } from './stores/audit-records.ts';
 export { createAuditStreams } from './stores/audit-streams.ts';
@@ -44,10 +48,18 @@ export { Connection } from './transport/connection.ts';
 export { StoreRefused } from './transport/error-codes.ts';
 export { announceGranter, serveGranterNews } from './transport/granter-news.ts';
 export { Hops, type Listener, type ReplyAddress } from './transport/hops.ts';
+export {
+  inspectServer,
+  inspectStreams,
+  type ServerFacts,
+  type ServerFailure,
+  type StreamFacts,
+} from './transport/inspection.ts';
 export { askJobStart, hearJobPulses, sendJobPulse, serveJobStarts } from './transport/job-calls.ts';
+export { loginSetting } from './transport/login.ts';
 export { askQueuedRun, QueuedRuns } from './transport/queued-runs.ts';
 export { consumeQueue, type Delivery, unqueued } from './transport/queues.ts';
-export { attend, type Replica, Roll } from './transport/roll-call.ts';
+export { attend, Roll } from './transport/roll-call.ts';
 export { hostSessions, SessionHosts } from './transport/session-hosts.ts';
 export {
   announceReady,

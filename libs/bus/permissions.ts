@@ -1,4 +1,4 @@
-import { type ServiceName, serviceNames } from '../base/service/service.ts';
+import { type ServiceName, serviceNames } from '../../contracts/index.ts';
 import { clearedStreams, storedStreams } from './stores/stored-state.ts';
 import { buckets, inboxPrefix, streams, subjects } from './transport/subjects.ts';
 

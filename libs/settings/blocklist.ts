@@ -1,7 +1,6 @@
-import { commandList } from '../../contracts/command-list.ts';
-import type { CommandList } from '../../contracts/index.ts';
-import type { Reference } from '../access/items/loaded.ts';
+import { type CommandList, commandList } from '../../contracts/index.ts';
 import { type Path, quote, type Report } from '../base/yaml-file/index.ts';
+import type { Reference } from './origin.ts';
 
 function describeFault(name: string): string | undefined {
   if (/^([a-z]:|\\\\|\.\\|%\w+%|~|\$)/i.test(name))

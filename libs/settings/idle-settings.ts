@@ -1,9 +1,7 @@
 import { isIPv4 } from 'node:net';
-import { isBuiltInRole } from '../../contracts/built-in-roles.ts';
-import { commandList } from '../../contracts/command-list.ts';
-import type { ServiceSettings, Settings } from '../../contracts/index.ts';
-import type { Reference } from '../access/items/loaded.ts';
+import { commandList, isBuiltInRole, type ServiceSettings, type Settings } from '../../contracts/index.ts';
 import { labelOf, type Path, quote, type Report } from '../base/yaml-file/index.ts';
+import type { Reference } from './origin.ts';
 import { describeNameFault, describeUserNameFault } from './user-names.ts';
 
 /** Warns of restrictions that hold less than they appear to. Returns the roles that the services name. */

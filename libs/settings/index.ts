@@ -1,4 +1,12 @@
-export { isSafeToFetch } from './addresses.ts';
+export { checkBlocklist } from './blocklist.ts';
+export { warnAboutNames } from './idle-settings.ts';
+export { nearMiss } from './issuers.ts';
 export { checkSettings, type LoadedSettings, loadSettings, type SettingsOptions } from './load.ts';
+export { origins, type Reference } from './origin.ts';
+export { locator, overlapsWith, PathIndex, resolveSandbox, withoutLinks } from './paths.ts';
+export { indexOfProfiles, locateRulePaths, warnAboutProfileName } from './profiles.ts';
+export { prefixOf } from './public-urls.ts';
+export { resolveSecret, type SecretContext, warnAboutSecret } from './secret.ts';
 export { sinkName } from './sinks.ts';
+export { describeUserNameFault, doubledBackslash } from './user-names.ts';
 export { settingVariables } from './variables.ts';

@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
-import { commandList } from '../../contracts/command-list.ts';
-import type { Settings } from '../../contracts/index.ts';
+import { commandList, type Settings } from '../../contracts/index.ts';
 import {
   checkValue,
   type Finding,

@@ -1,8 +1,8 @@
 import type { Settings } from '../../contracts/index.ts';
-import { lacksTenantId } from '../access/providers/issuers.ts';
+import { isLoopback, isSafeToFetch } from '../base/addresses/index.ts';
 import { describeReadError, readSmallTextFile } from '../base/text/index.ts';
 import { type Path, quote, type Report } from '../base/yaml-file/index.ts';
-import { isLoopback, isSafeToFetch } from './addresses.ts';
+import { lacksTenantId } from './issuers.ts';
 import { locateAll, resolveSandbox } from './paths.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 

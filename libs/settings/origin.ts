@@ -1,5 +1,4 @@
-import type { Reference } from '../access/items/loaded.ts';
-import type { Report } from '../base/yaml-file/index.ts';
+import type { Place, Report } from '../base/yaml-file/index.ts';
 
 export interface SettingsOrigin {
   report: Report;
@@ -9,3 +8,21 @@ export interface SettingsOrigin {
 
 /** Where loaded settings were written. It is kept beside them, since they are plain data that fits a contract. */
 export const origins = new WeakMap<object, SettingsOrigin>();
+
+/** Something outside itself that an item names, and where it does so. */
+export interface Reference {
+  type:
+    | 'command'
+    | 'blockedCommand'
+    | 'module'
+    | 'writablePath'
+    | 'policy'
+    | 'script'
+    | 'trustedScript'
+    | 'capability'
+    | 'role';
+  name: string;
+  /** The SHA-256 that a script is pinned to. */
+  pin?: string;
+  place: Place;
+}

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Sandbox } from '../../contracts/index.ts';
-import { ancestorsOf } from '../base/files/paths.ts';
+import { ancestorsOf } from '../base/files/index.ts';
 import { labelOf, type Path, type Report } from '../base/yaml-file/index.ts';
 
 const maxPathLength = 4096;

@@ -1,11 +1,15 @@
 import { existsSync } from 'node:fs';
-import { commandList } from '../../contracts/command-list.ts';
-import type { ProfileSettings, Settings } from '../../contracts/index.ts';
-import { builtInProfileNames, profileNames } from '../../contracts/profile-names.ts';
-import type { Reference } from '../access/items/loaded.ts';
+import {
+  builtInProfileNames,
+  commandList,
+  type ProfileSettings,
+  profileNames,
+  type Settings,
+} from '../../contracts/index.ts';
 import { adviser, type Path, quote, type Report } from '../base/yaml-file/index.ts';
 import { checkBlocklist } from './blocklist.ts';
 import { warnAboutNames } from './idle-settings.ts';
+import type { Reference } from './origin.ts';
 import { describePathFault, type Locator, locateAll, resolveSandbox } from './paths.ts';
 
 /** Returns the commands that they block. */

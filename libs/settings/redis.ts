@@ -1,6 +1,6 @@
 import type { Settings } from '../../contracts/index.ts';
+import { hostAndPort } from '../base/addresses/index.ts';
 import type { Path } from '../base/yaml-file/index.ts';
-import { hostAndPort } from './addresses.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 
 /** No message quotes an address, since one that is mistyped as a URL may hold a password. */

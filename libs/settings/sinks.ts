@@ -1,8 +1,8 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import type { SecretSource, SinkSettings } from '../../contracts/index.ts';
+import { isLoopback } from '../base/addresses/index.ts';
 import { describeReadError, readSmallTextFile } from '../base/text/index.ts';
 import { type Path, quote } from '../base/yaml-file/index.ts';
-import { isLoopback } from './addresses.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 
 type Field = keyof SinkSettings;

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { diffAccess, explain, finderOf } from '../../libs/access/explain/index.ts';
-import { GrantResolver, withholderOf } from '../../libs/access/grant/index.ts';
-import { loadItems, scriptHash } from '../../libs/access/items/index.ts';
+import { GrantResolver, scriptHash, withholderOf } from '../../libs/access/grant/index.ts';
+import { loadItems } from '../../libs/access/items/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { guardWrite } from '../../services/policy/admin/guards.ts';
 import { carryReferences } from '../../services/policy/admin/references.ts';

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { builtInRoleNames } from '../../libs/access/roles/index.ts';
+import { builtInRoleNames } from '../../contracts/index.ts';
 import { bearer } from '../http/call.ts';
 import { openApi } from '../http/openapi.ts';
 import {

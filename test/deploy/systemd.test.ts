@@ -1,7 +1,7 @@
 import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { serviceNames } from '../../libs/base/service/index.ts';
+import { serviceNames } from '../../contracts/service-names.ts';
 import { tempFolder } from '../support/index.ts';
 import { checkService, readShipped, runSetup, runsPowerShell, through } from './deployment.ts';
 

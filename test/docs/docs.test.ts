@@ -6,7 +6,7 @@ import { packagePath } from '../../libs/base/package/index.ts';
 const pages = [
   'README.md',
   'SECURITY.md',
-  ...readdirSync(packagePath('docs')).map((name) => `docs/${name}`),
+  ...readdirSync(packagePath('docs'), { recursive: true }).map((name) => `docs/${name}`),
 ].filter((name) => name.endsWith('.md'));
 const prose = (file) => readFileSync(file, 'utf8').replace(/```.*?```/gs, '');
 const anchorsOf = (file) =>

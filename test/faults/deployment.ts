@@ -6,7 +6,7 @@ import { endingWithParent } from '../../cli/dev/parent-death.ts';
 import { holdPort, loopback } from '../../cli/dev/ports.ts';
 import { natsConfiguration, redisConfiguration } from '../../cli/dev/servers.ts';
 import { serviceEnvironment } from '../../cli/dev/service-environment.ts';
-import { type ServiceName, serviceNames } from '../../libs/base/service/index.ts';
+import { type ServiceName, serviceNames } from '../../contracts/service-names.ts';
 import { startProcess, startPwshgate } from '../support/running.ts';
 import { tempFolder, writeFiles } from '../support/temp-folder.ts';
 import { until } from '../support/until.ts';

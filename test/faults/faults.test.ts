@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import type { AuditRecord } from '../../contracts/index.ts';
-import { serviceNames } from '../../libs/base/service/index.ts';
+import { serviceNames } from '../../contracts/service-names.ts';
 import { buckets, streams } from '../../libs/bus/index.ts';
 import { keyItem, runPwshgate, tempFolder, until, writeFiles } from '../support/index.ts';
 import { type Deployment, startDeployment } from './deployment.ts';

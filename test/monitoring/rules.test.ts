@@ -4,7 +4,7 @@ import { packagePath } from '../../libs/base/package/index.ts';
 import { metricTable } from '../../libs/base/telemetry/metric-table.ts';
 import { alertRules, monitoringFile, promtool, readMonitoringFile } from './prometheus.ts';
 
-const page = (name) => readFileSync(packagePath('docs', name), 'utf8');
+const page = (name) => readFileSync(packagePath('docs', 'operate', name), 'utf8');
 const names = alertRules.map(({ alert }) => alert);
 
 test.each([

@@ -1,8 +1,8 @@
 import { connect } from 'nats';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { examine } from '../../cli/doctor/index.ts';
+import { serviceNames } from '../../contracts/service-names.ts';
 import { version } from '../../libs/base/package/index.ts';
-import { serviceNames } from '../../libs/base/service/index.ts';
 import { metricTable } from '../../libs/base/telemetry/metric-table.ts';
 import { inboxPrefix, subjects } from '../../libs/bus/transport/subjects.ts';
 import { basic, Client } from '../admin/client.ts';

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { readState } from '../../cli/dev/index.ts';
 import { holdPort } from '../../cli/dev/ports.ts';
+import { serviceNames } from '../../contracts/service-names.ts';
 import { packageRoot } from '../../libs/base/package/index.ts';
-import { serviceNames } from '../../libs/base/service/index.ts';
 import {
   childrenOf,
   commandLineOf,

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { exitCodes } from '../../cli/client/index.ts';
 import { endingWithParent } from '../../cli/dev/parent-death.ts';
 import { holdPort } from '../../cli/dev/ports.ts';
-import { serviceNames } from '../../libs/base/service/index.ts';
+import { serviceNames } from '../../contracts/service-names.ts';
 import { Connection } from '../../libs/bus/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { Counter } from '../../services/throttle/counter.ts';

@@ -117,8 +117,9 @@ function* commandsUnder(command, parent) {
 /** Only those that the built program offers. */
 async function commands() {
   const { stdout: help } = await runPwshgate(['--help']);
-  const files = readdirSync(packagePath('cli')).filter((file) => /^(?!main\.)[\w-]+\.ts$/.test(file));
-  const modules = await Promise.all(files.map((file) => import(packagePath('cli', file))));
+  const folder = packagePath('cli', 'commands');
+  const files = readdirSync(folder, { recursive: true }).filter((file) => /(?<!\.test)\.ts$/.test(file));
+  const modules = await Promise.all(files.map((file) => import(`${folder}/${file}`)));
   return modules
     .flatMap((module) => Object.entries(module))
     .filter(([name, make]) => name.endsWith('Command') && typeof make === 'function' && make.length === 0)

@@ -5,8 +5,8 @@ import { type Credentials, readCredentials } from '../../cli/dev/credentials.ts'
 import { serviceEnvironment } from '../../cli/dev/service-environment.ts';
 import { type ChildName, readState } from '../../cli/dev/state-file.ts';
 import type { AuditAction, AuditRecord } from '../../contracts/index.ts';
+import type { ServiceName } from '../../contracts/service-names.ts';
 import { signToken, type TokenRequest } from '../../libs/access/tokens/index.ts';
-import type { ServiceName } from '../../libs/base/service/index.ts';
 import { secretFor } from './items.ts';
 import { type Ended, type Running, startPwshgate } from './running.ts';
 import { tempFolder, writeFiles } from './temp-folder.ts';

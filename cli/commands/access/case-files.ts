@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import type { AccessCase, AccessCases, AccessQuestion } from '../../../contracts/index.ts';
 import { namesSomeone } from '../../../libs/access/explain/index.ts';
-import { findItemFiles } from '../../../libs/access/items/find-files.ts';
+import { findItemFiles } from '../../../libs/access/items/index.ts';
 import { describeReadError, readSmallTextFile } from '../../../libs/base/text/index.ts';
 import {
   checkValue,

@@ -1,6 +1,6 @@
 import type { Explanation } from '../../../contracts/index.ts';
 import { unaskedScripts } from '../../../libs/access/explain/index.ts';
-import { fold } from '../../../libs/access/grant/names.ts';
+import { fold } from '../../../libs/access/grant/index.ts';
 import { ExitError, exitCodes } from '../../client/index.ts';
 import { reasonLines } from '../shared/access-text.ts';
 import type { Ask } from './asking.ts';

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { auditFolder, logFolders } from '../../../libs/audit/log/index.ts';
-import { usageError } from '../../client/exit-codes.ts';
+import { usageError } from '../../client/index.ts';
 import { type Deployment, settingsOf, withDeployment } from '../shared/deployment.ts';
 
 export interface LogPlace extends Deployment {

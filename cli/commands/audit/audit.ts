@@ -3,7 +3,7 @@ import { Command, InvalidArgumentError } from 'commander';
 import { actionLevels } from '../../../contracts/index.ts';
 import { type LoggedRecord, type RecordFilter, searchLogs, tailLogs } from '../../../libs/audit/log/index.ts';
 import { nearestName } from '../../../libs/base/text/index.ts';
-import { usageError } from '../../client/exit-codes.ts';
+import { usageError } from '../../client/index.ts';
 import { findLogs, type LogPlace, withLogPlace } from './audit-place.ts';
 import { recordText, safeJson } from './audit-text.ts';
 import { verifyCommand } from './audit-verify.ts';

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { type AdminOptions, withAdminOptions } from '../../client/admin-options.ts';
+import { type AdminOptions, withAdminOptions } from '../../client/index.ts';
 
 interface ShownToken {
   id: string;

@@ -1,6 +1,11 @@
 import { Command } from 'commander';
-import type { CopyOptions } from '../../client/copy.ts';
-import { type CredentialOptions, exitCodes, loginHelp, loginOptions } from '../../client/index.ts';
+import {
+  type CopyOptions,
+  type CredentialOptions,
+  exitCodes,
+  loginHelp,
+  loginOptions,
+} from '../../client/index.ts';
 
 const help = `
 One side is ROOT:PATH, where ROOT is a name in fileRoots, custom, or Media for the media library.

@@ -1,6 +1,12 @@
 import { Command } from 'commander';
-import { type CredentialOptions, exitCodes, loginHelp, loginOptions } from '../../client/index.ts';
-import type { JobStatus, JobsApi } from '../../client/jobs-api.ts';
+import {
+  type CredentialOptions,
+  exitCodes,
+  type JobStatus,
+  type JobsApi,
+  loginHelp,
+  loginOptions,
+} from '../../client/index.ts';
 
 type JobsOptions = CredentialOptions & { json?: boolean; state?: string; failOnError?: boolean };
 

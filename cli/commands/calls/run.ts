@@ -1,7 +1,12 @@
 import { Command, Option } from 'commander';
-import { type CredentialOptions, exitCodes, loginHelp, loginOptions } from '../../client/index.ts';
-import type { Posted } from '../../client/post.ts';
-import type { RunRequestOptions } from '../../client/run-request.ts';
+import {
+  type CredentialOptions,
+  exitCodes,
+  loginHelp,
+  loginOptions,
+  type Posted,
+  type RunRequestOptions,
+} from '../../client/index.ts';
 import { collect } from '../shared/target.ts';
 
 type RunOptions = CredentialOptions &

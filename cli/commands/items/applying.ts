@@ -1,7 +1,6 @@
 import { type AccessChange, diffAccess, finderOf } from '../../../libs/access/explain/index.ts';
 import { type ItemLabel, issuerOf, labelOfItem } from '../../../libs/access/items/index.ts';
-import { askAdminApi } from '../../client/admin-api.ts';
-import { ExitError, usageError } from '../../client/index.ts';
+import { askAdminApi, ExitError, usageError } from '../../client/index.ts';
 import { changeLines, indented, printable } from '../shared/access-text.ts';
 import type { Offline } from '../shared/offline.ts';
 import { shorten } from '../shared/shorten.ts';

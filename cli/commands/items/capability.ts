@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import type { RoleRequest } from '../../../libs/access/role-files/new-role.ts';
+import type { RoleRequest } from '../../../libs/access/role-files/index.ts';
 import { withDataParser } from '../shared/data-parser.ts';
 import { shorten } from '../shared/shorten.ts';
 

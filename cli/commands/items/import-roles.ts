@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { Command } from 'commander';
-import type { ImportedRoles, WrittenRole } from '../../../libs/access/role-files/universal-roles.ts';
+import type { ImportedRoles, WrittenRole } from '../../../libs/access/role-files/index.ts';
 import { withDataParser } from '../shared/data-parser.ts';
 import { shorten } from '../shared/shorten.ts';
 

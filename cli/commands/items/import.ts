@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import type { ImportOptions } from '../../../libs/access/items/import-session.ts';
+import type { ImportOptions } from '../../../libs/access/items/index.ts';
 import { withDataParser } from '../shared/data-parser.ts';
 import { shorten } from '../shared/shorten.ts';
 import { importRolesCommand } from './import-roles.ts';

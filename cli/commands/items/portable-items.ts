@@ -3,7 +3,7 @@ import { stringify } from 'yaml';
 import type { Item } from '../../../contracts/index.ts';
 import { setupPaths } from '../../../libs/access/grant/index.ts';
 import type { ItemLabel } from '../../../libs/access/items/index.ts';
-import { formatRoleFile } from '../../../libs/access/role-files/format.ts';
+import { formatRoleFile } from '../../../libs/access/role-files/index.ts';
 import { fieldsOf, schemaNamed } from '../../../libs/base/yaml-file/index.ts';
 import { printable } from '../shared/access-text.ts';
 

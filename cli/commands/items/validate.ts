@@ -46,7 +46,7 @@ function count(number: number, noun: string): string {
 
 async function describeInstallation(modulePaths: string[]): Promise<Installation | undefined> {
   const { localCatalogue } = await import('../../../libs/pwsh/workers/index.ts');
-  const { installedIn } = await import('../../../libs/access/grant/index.ts');
+  const { installedIn } = await import('../../../libs/access/items/installed.ts');
   const catalogue = await localCatalogue(modulePaths);
   return catalogue && installedIn(catalogue);
 }

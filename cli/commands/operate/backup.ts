@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Command } from 'commander';
 import { auditFolder, logFolders } from '../../../libs/audit/log/index.ts';
-import { usageError } from '../../client/exit-codes.ts';
+import { usageError } from '../../client/index.ts';
 import {
   type Deployment,
   parsePath,

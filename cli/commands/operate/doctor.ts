@@ -1,5 +1,5 @@
 import { Argument, Command } from 'commander';
-import { type ServiceName, serviceNames } from '../../../libs/base/service/service.ts';
+import { type ServiceName, serviceNames } from '../../../contracts/index.ts';
 import type { Diagnosis } from '../../doctor/index.ts';
 
 interface DoctorOptions {

@@ -10,7 +10,7 @@ import {
   type TrustedKeys,
   trust,
 } from '../../../libs/audit/log/index.ts';
-import { usageError } from '../../client/exit-codes.ts';
+import { usageError } from '../../client/index.ts';
 import {
   type Deployment,
   devNatsUrl,

@@ -1,7 +1,7 @@
 import { Argument, Command, InvalidArgumentError } from 'commander';
-import type { Log, Service, ServiceContext, ServiceName } from '../../../libs/base/service/index.ts';
-import { serviceNames } from '../../../libs/base/service/service.ts';
-import { vitals } from '../../../libs/base/telemetry/vitals.ts';
+import { type ServiceName, serviceNames } from '../../../contracts/index.ts';
+import type { Log, Service, ServiceContext } from '../../../libs/base/service/index.ts';
+import { vitals } from '../../../libs/base/telemetry/index.ts';
 
 interface ServeOptions {
   config?: string;

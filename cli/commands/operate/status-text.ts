@@ -1,5 +1,4 @@
-import { serviceNames } from '../../../libs/base/service/service.ts';
-import type { ReplicaStatus, Status } from '../../../libs/base/telemetry/index.ts';
+import { type ReplicaStatus, type Status, serviceNames } from '../../../contracts/index.ts';
 
 type Row = (string | number)[];
 

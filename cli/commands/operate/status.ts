@@ -1,6 +1,6 @@
 import { Command } from 'commander';
-import type { Status } from '../../../libs/base/telemetry/index.ts';
-import { type AdminOptions, withAdminOptions } from '../../client/admin-options.ts';
+import type { Status } from '../../../contracts/index.ts';
+import { type AdminOptions, withAdminOptions } from '../../client/index.ts';
 
 const example = `
 Example:

@@ -1,7 +1,6 @@
 import { Argument, Command } from 'commander';
-import type { StoreUse } from '../../../contracts/store-use.ts';
-import { type AdminOptions, withAdminOptions } from '../../client/admin-options.ts';
-import { usageError } from '../../client/exit-codes.ts';
+import type { StoreUse } from '../../../contracts/index.ts';
+import { type AdminOptions, usageError, withAdminOptions } from '../../client/index.ts';
 
 interface Holding {
   id: string;

@@ -4,8 +4,8 @@ import { type Command, InvalidArgumentError } from 'commander';
 import type { Settings } from '../../../contracts/index.ts';
 import type { Connection, NatsUser } from '../../../libs/bus/index.ts';
 import { loadSettings } from '../../../libs/settings/index.ts';
-import { ExitError, exitCodes } from '../../client/exit-codes.ts';
-import { readState } from '../../dev/state-file.ts';
+import { ExitError, exitCodes } from '../../client/index.ts';
+import { readState } from '../../dev/index.ts';
 
 const patienceMs = 5000;
 

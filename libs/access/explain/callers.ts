@@ -1,7 +1,12 @@
-import { withBuiltIns } from '../../../contracts/built-in-roles.ts';
-import type { Caller, Principal, RoleItem, Settings } from '../../../contracts/index.ts';
-import type { ItemFinder } from '../grant/index.ts';
-import { fold } from '../grant/names.ts';
+import {
+  type Caller,
+  type ItemFinder,
+  type Principal,
+  type RoleItem,
+  type Settings,
+  withBuiltIns,
+} from '../../../contracts/index.ts';
+import { fold } from '../grant/index.ts';
 import { type Directory, withNameRule } from '../roles/index.ts';
 
 /** Someone whom the items or the settings name. A role stands for a user who holds it and nothing else. */

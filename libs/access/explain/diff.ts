@@ -1,6 +1,5 @@
-import type { Settings } from '../../../contracts/index.ts';
-import { GrantResolver, type ItemFinder } from '../grant/index.ts';
-import { fold } from '../grant/names.ts';
+import type { ItemFinder, Settings } from '../../../contracts/index.ts';
+import { fold, GrantResolver } from '../grant/index.ts';
 import { Directory } from '../roles/index.ts';
 import { distinctSubjects, labelOf, loginOf, type Subject, subjectsOf } from './callers.ts';
 import { type Area, type Catalogues, everyCommand, opensTo, type Right, rightsOf } from './rights.ts';

@@ -1,5 +1,5 @@
 import { type AccessEdit, type CommandEntry, type Item, validators } from '../../../contracts/index.ts';
-import { formatCommandEntry, literal } from '../role-files/format.ts';
+import { formatCommandEntry, literal } from '../role-files/index.ts';
 import { withItem } from './finder.ts';
 import { describeField, type Field } from './rules.ts';
 import type { World } from './world.ts';

@@ -1,6 +1,5 @@
-import type { Item } from '../../../contracts/index.ts';
-import type { ItemFinder, ItemOf } from '../grant/index.ts';
-import { issuerOf, itemKey, keyOfItem } from '../items/item-key.ts';
+import type { Item, ItemFinder, ItemOf } from '../../../contracts/index.ts';
+import { issuerOf, itemKey, keyOfItem } from '../items/index.ts';
 
 /** Of two items with one name, the later counts. */
 export function finderOf(items: readonly Item[]): ItemFinder {

@@ -1,6 +1,11 @@
-import type { Caller, PolicyItem, RoleCapabilityItem, RoleItem } from '../../../contracts/index.ts';
-import type { ItemFinder } from '../grant/index.ts';
-import { fold, foldedSet } from '../grant/names.ts';
+import type {
+  Caller,
+  ItemFinder,
+  PolicyItem,
+  RoleCapabilityItem,
+  RoleItem,
+} from '../../../contracts/index.ts';
+import { fold, foldedSet } from '../grant/index.ts';
 import { Directory } from '../roles/index.ts';
 
 /** An item, with the roles through which the caller has it. */

@@ -1,6 +1,5 @@
 import type { Caller, ErrorCode, Fact } from '../../../contracts/index.ts';
-import { unreadCauses } from '../../pwsh/workers/read-script.ts';
-import { hasTooManyTokens, tooManyTokens } from '../../pwsh/workers/script-size.ts';
+import { hasTooManyTokens, tooManyTokens, unreadCauses } from '../../pwsh/workers/index.ts';
 import {
   type Approval,
   Denied,
@@ -11,10 +10,10 @@ import {
   Rulebook,
   refusals,
   type ScriptService,
+  scriptHash,
   serviceAdmits,
   withholderOf,
 } from '../grant/index.ts';
-import { scriptHash } from '../grant/script-entry.ts';
 import { type Asked, BadQuestion, type Wish, type World } from './world.ts';
 
 /** What stops a request before the gate looks at its commands. */

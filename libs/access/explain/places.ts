@@ -1,7 +1,12 @@
-import { commandList } from '../../../contracts/command-list.ts';
-import type { AccessRule, DataNode, Explanation, Item } from '../../../contracts/index.ts';
+import {
+  type AccessRule,
+  commandList,
+  type DataNode,
+  type Explanation,
+  type Item,
+} from '../../../contracts/index.ts';
 import { Report, schemaNamed, shapeDocument, type YamlFile } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/names.ts';
+import { fold } from '../grant/index.ts';
 
 type Spot = Pick<AccessRule, 'kind' | 'name' | 'issuer' | 'path' | 'entry' | 'file' | 'line'>;
 

@@ -1,10 +1,21 @@
-import type { AccessEdit, Caller, Item, ParameterEntry, PolicyItem } from '../../../contracts/index.ts';
-import { handsOverMachine } from '../grant/dangers.ts';
-import type { Authority, Refusal, Rulebook } from '../grant/index.ts';
-import { fold, foldedSet } from '../grant/names.ts';
-import type { Cause } from '../grant/objection.ts';
-import { scriptHash } from '../grant/script-entry.ts';
-import { isBuiltInRole } from '../roles/index.ts';
+import {
+  type AccessEdit,
+  type Caller,
+  type Item,
+  isBuiltInRole,
+  type ParameterEntry,
+  type PolicyItem,
+} from '../../../contracts/index.ts';
+import {
+  type Authority,
+  type Cause,
+  fold,
+  foldedSet,
+  handsOverMachine,
+  type Refusal,
+  type Rulebook,
+  scriptHash,
+} from '../grant/index.ts';
 import { edit } from './edits.ts';
 import { type Held, type Holdings, holdingsOf } from './holdings.ts';
 import type { Stop, Verdict } from './judge.ts';

@@ -1,8 +1,9 @@
 import type { Caller, Catalogue, ParameterRule, Settings } from '../../../contracts/index.ts';
-import { isWithin } from '../../base/files/paths.ts';
+import { isWithin } from '../../base/files/index.ts';
 import {
   alwaysAllowed,
   Denied,
+  fold,
   type Grant,
   type GrantResolver,
   Rulebook,
@@ -10,7 +11,6 @@ import {
   serviceAdmits,
   withholderOf,
 } from '../grant/index.ts';
-import { fold } from '../grant/names.ts';
 
 export type Area =
   | 'login'

@@ -1,20 +1,28 @@
-import { commandList } from '../../../contracts/command-list.ts';
-import type {
-  AccessReason,
-  AccessRule,
-  CommandList,
-  Fact,
-  ProfileOverrideItem,
-  ScriptEntry,
+import {
+  type AccessReason,
+  type AccessRule,
+  type CommandList,
+  commandList,
+  type Fact,
+  type ProfileOverrideItem,
+  type ScriptEntry,
 } from '../../../contracts/index.ts';
-import { commandsNamedBy } from '../grant/capabilities.ts';
-import type { Command } from '../grant/commands.ts';
-import { type Authority, alwaysAllowed, type Refusal, type Rulebook } from '../grant/index.ts';
-import { fold, foldedSet } from '../grant/names.ts';
-import { entryName, entryText } from '../grant/script-entry.ts';
-import { verdictMeanings } from '../grant/verdicts.ts';
-import { hasWildcard, namesCommand } from '../grant/wildcard.ts';
-import { commandKeys } from '../role-files/visible-commands.ts';
+import {
+  type Authority,
+  alwaysAllowed,
+  type Command,
+  commandsNamedBy,
+  entryName,
+  entryText,
+  fold,
+  foldedSet,
+  hasWildcard,
+  namesCommand,
+  type Refusal,
+  type Rulebook,
+  verdictMeanings,
+} from '../grant/index.ts';
+import { commandKeys } from '../role-files/index.ts';
 import { type Held, type Holdings, holdingsOf } from './holdings.ts';
 import type { Stop, Verdict } from './judge.ts';
 import type { Asked, World } from './world.ts';

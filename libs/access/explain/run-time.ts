@@ -1,10 +1,14 @@
 import type { ArgumentFact, Fact } from '../../../contracts/index.ts';
-import type { Command } from '../grant/commands.ts';
-import { ownFunctionNames } from '../grant/gate-commands.ts';
-import { Rulebook, refusals, withholderOf } from '../grant/index.ts';
-import { fold } from '../grant/names.ts';
-import { verdictMeanings } from '../grant/verdicts.ts';
-import { fileReaders, fileWriters } from '../role-files/known-commands.ts';
+import {
+  type Command,
+  fold,
+  ownFunctionNames,
+  Rulebook,
+  refusals,
+  verdictMeanings,
+  withholderOf,
+} from '../grant/index.ts';
+import { fileReaders, fileWriters } from '../role-files/index.ts';
 import type { Verdict } from './judge.ts';
 import type { Wish, World } from './world.ts';
 

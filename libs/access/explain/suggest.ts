@@ -1,10 +1,12 @@
 import type { Fact, PolicyItem } from '../../../contracts/index.ts';
-import { handsOverMachine } from '../grant/dangers.ts';
-import { ownFunctionNames } from '../grant/gate-commands.ts';
-import type { Rulebook } from '../grant/index.ts';
-import { union } from '../grant/merge.ts';
-import { fold } from '../grant/names.ts';
-import { plainPolicy } from '../grant/role-policy.ts';
+import {
+  fold,
+  handsOverMachine,
+  ownFunctionNames,
+  plainPolicy,
+  type Rulebook,
+  union,
+} from '../grant/index.ts';
 import { withEdits } from './edits.ts';
 import { finderOf } from './finder.ts';
 import { planFix } from './fix.ts';

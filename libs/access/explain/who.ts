@@ -1,6 +1,6 @@
 import type { AccessQuestion, Caller, Principal } from '../../../contracts/index.ts';
 import { didYouMean } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/names.ts';
+import { fold } from '../grant/index.ts';
 import { Directory, withNameRule } from '../roles/index.ts';
 import { type Login, labelOf, loginOf, loginOfUser, type Subject, subjectsOf } from './callers.ts';
 import { type Asked, BadQuestion, type World } from './world.ts';

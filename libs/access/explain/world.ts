@@ -1,7 +1,6 @@
-import type { Caller, Principal, ScriptFacts, Settings } from '../../../contracts/index.ts';
+import type { Caller, ItemFinder, Principal, ScriptFacts, Settings } from '../../../contracts/index.ts';
 import type { ScriptedRole } from '../../pwsh/security-environment/index.ts';
 import type { ParseRequest } from '../../pwsh/workers/index.ts';
-import type { ItemFinder } from '../grant/index.ts';
 import type { Subject } from './callers.ts';
 import type { Catalogues } from './rights.ts';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { finderOf } from '../../../test/support/items.ts';
-import { isWithin } from '../../pwsh/sandbox/index.ts';
+import { isWithin } from '../../base/files/index.ts';
 import { loadSettings } from '../../settings/index.ts';
 import {
   compileGrant,

@@ -1,15 +1,15 @@
-import { commandList } from '../../../contracts/command-list.ts';
-import type {
-  AuditLevel,
-  CapabilityRules,
-  PathRule,
-  PolicyItem,
-  RunLimits,
-  Sandbox,
-  ScriptEntry,
-  ServiceSettings,
-  SessionSetup,
-  Settings,
+import {
+  type AuditLevel,
+  type CapabilityRules,
+  commandList,
+  type PathRule,
+  type PolicyItem,
+  type RunLimits,
+  type Sandbox,
+  type ScriptEntry,
+  type ServiceSettings,
+  type SessionSetup,
+  type Settings,
 } from '../../../contracts/index.ts';
 import { mergeEntries, mergeSetups, union } from './merge.ts';
 import { fold, foldedSet } from './names.ts';

@@ -1,4 +1,6 @@
-export { installedIn } from '../items/installed.ts';
+export { commandsNamedBy } from './capabilities.ts';
+export { type Command, CommandIndex } from './commands.ts';
+export { dangerousCommands, handsOverMachine } from './dangers.ts';
 export { Denied } from './denied.ts';
 export { runRights, sessionRights } from './digests.ts';
 export { alwaysAllowed } from './filter.ts';
@@ -12,6 +14,9 @@ export {
   type Withholder,
   withholderOf,
 } from './grant.ts';
+export { findClash, mergeSetups, union } from './merge.ts';
+export { fold, foldedSet, words } from './names.ts';
+export type { Cause } from './objection.ts';
 export { setupPaths } from './paths.ts';
 export {
   type GrantedService,
@@ -20,9 +25,13 @@ export {
   type Purpose,
   type ScriptService,
 } from './resolver.ts';
+export { plainPolicy } from './role-policy.ts';
 export { Rulebook } from './rulebook.ts';
 export { runspaceRights, runspaceSpec } from './runspace.ts';
+export { entryName, entryPin, entryText, scriptHash } from './script-entry.ts';
 export { serviceAdmits } from './service-door.ts';
-export { findSources, type ItemFinder, type ItemOf } from './sources.ts';
+export { findSources } from './sources.ts';
 export { grantsRoot } from './transfers.ts';
+export { verdictMeanings } from './verdicts.ts';
+export { hasWildcard, isLike, namesCommand, splitName } from './wildcard.ts';
 export { writablePaths } from './writable.ts';

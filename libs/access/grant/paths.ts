@@ -1,5 +1,5 @@
 import type { PathRule, RunGrant, Sandbox, SessionSetup, Settings } from '../../../contracts/index.ts';
-import { isWithin } from '../../base/files/paths.ts';
+import { isWithin } from '../../base/files/index.ts';
 import type { Grant } from './grant.ts';
 import type { Profile } from './profiles.ts';
 import type { Sources } from './sources.ts';

@@ -1,12 +1,12 @@
-import { commandList } from '../../../contracts/command-list.ts';
 import {
   type AuditLevel,
   auditLevels,
+  type builtInProfileNames,
+  commandList,
   type ProfileOverrideItem,
   type ProfileSettings,
   type Settings,
 } from '../../../contracts/index.ts';
-import type { builtInProfileNames } from '../../../contracts/profile-names.ts';
 import { fold, foldedSet, words } from './names.ts';
 
 type CommandFields = 'allowedCommands' | 'blockedCommands' | 'allowedPrograms';

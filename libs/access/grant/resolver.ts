@@ -1,11 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import { holds } from '../../../contracts/built-in-roles.ts';
-import type { Caller, Settings } from '../../../contracts/index.ts';
-import type { TransferService } from '../transfer-paths/services.ts';
+import { type Caller, holds, type ItemFinder, type Settings } from '../../../contracts/index.ts';
+import type { TransferService } from '../transfer-paths/index.ts';
 import { Denied } from './denied.ts';
 import { compileGrant, type Grant, withholderOf } from './grant.ts';
 import { noScriptRights } from './role-policy.ts';
-import { findSources, type ItemFinder } from './sources.ts';
+import { findSources } from './sources.ts';
 import { type Standing, standingOf } from './standing.ts';
 
 export type ScriptService = 'remoting' | 'restfulv2' | 'soap';

@@ -1,9 +1,14 @@
-import { commandList } from '../../../contracts/command-list.ts';
-import type { PolicyItem, RoleItem, Sandbox, Settings } from '../../../contracts/index.ts';
+import {
+  commandList,
+  type ItemFinder,
+  type PolicyItem,
+  type RoleItem,
+  type Sandbox,
+  type Settings,
+} from '../../../contracts/index.ts';
 import { Denied } from './denied.ts';
 import { mergeEntries, union } from './merge.ts';
 import { fullestLevel } from './profiles.ts';
-import type { ItemFinder } from './sources.ts';
 
 export const limitNames = [
   'timeoutSeconds',

@@ -1,5 +1,4 @@
-import { holds } from '../../../contracts/built-in-roles.ts';
-import type { Caller, ServiceSettings } from '../../../contracts/index.ts';
+import { type Caller, holds, type ServiceSettings } from '../../../contracts/index.ts';
 
 /** Whether a service that is limited to named users or roles names this caller. */
 export function serviceAdmits({ users, roles }: ServiceSettings, caller: Caller): boolean {

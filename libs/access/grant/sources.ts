@@ -1,18 +1,15 @@
-import { withBuiltIns } from '../../../contracts/built-in-roles.ts';
-import type { CapabilityRules, Item, Settings, TrustedScriptItem } from '../../../contracts/index.ts';
+import {
+  type CapabilityRules,
+  type ItemFinder,
+  type Settings,
+  type TrustedScriptItem,
+  withBuiltIns,
+} from '../../../contracts/index.ts';
 import { Denied } from './denied.ts';
 import { findClash, mergeSetups } from './merge.ts';
 import { findProfile, type Profile } from './profiles.ts';
 import { type MergedPolicy, plainPolicy, policyOfRoles } from './role-policy.ts';
 import type { Standing } from './standing.ts';
-
-export type ItemOf<Kind extends Item['kind']> = Extract<Item, { kind: Kind }>;
-
-export interface ItemFinder {
-  /** An identity is the local one unless `issuer` is given. */
-  find<Kind extends Item['kind']>(kind: Kind, name: string, issuer?: string): ItemOf<Kind> | undefined;
-  all<Kind extends Item['kind']>(kind: Kind): ItemOf<Kind>[];
-}
 
 /** What a grant is compiled from. */
 export interface Sources {

@@ -1,8 +1,12 @@
-import type { Caller, ServiceSettings, Settings } from '../../../contracts/index.ts';
-import { profileNames } from '../../../contracts/profile-names.ts';
+import {
+  type Caller,
+  type ItemFinder,
+  profileNames,
+  type ServiceSettings,
+  type Settings,
+} from '../../../contracts/index.ts';
 import { Denied } from './denied.ts';
 import { fold, foldedSet } from './names.ts';
-import type { ItemFinder } from './sources.ts';
 
 /** The names that decide a caller's grant. Callers with equal ones have the same grant. */
 export interface Standing {

@@ -1,7 +1,5 @@
-import type { Settings } from '../../../contracts/index.ts';
-import { builtInProfileNames } from '../../../contracts/profile-names.ts';
+import { builtInProfileNames, type ItemFinder, type Settings } from '../../../contracts/index.ts';
 import { findProfile } from './profiles.ts';
-import type { ItemFinder } from './sources.ts';
 
 /** Every place that some grant lets a script write. `host` itself has no such bound, and is left out. */
 export function writablePaths(items: ItemFinder, settings: Settings): string[] {

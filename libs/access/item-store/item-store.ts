@@ -3,10 +3,10 @@ import {
   type HeldItem,
   type Item,
   type ItemCommit,
+  type ItemFinder,
   type StoredItem,
 } from '../../../contracts/index.ts';
 import { buckets, type Connection, SharedMap } from '../../bus/index.ts';
-import type { ItemFinder } from '../grant/index.ts';
 import { heldPrefix, Slots, storeKeyOf } from './store-keys.ts';
 
 const storedItems = contract<StoredItem>('StoredItem');

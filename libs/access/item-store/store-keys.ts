@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { HeldItem, Item, StoredItem } from '../../../contracts/index.ts';
-import { issuerOf } from '../items/item-key.ts';
+import { issuerOf } from '../items/index.ts';
 
 /** By store key. An undefined item is removed. */
 export type Entries = ReadonlyMap<string, StoredItem | HeldItem | undefined>;

@@ -1,7 +1,6 @@
 import type { ApiKeyItem } from '../../../contracts/index.ts';
 import type { Report } from '../../base/yaml-file/index.ts';
-import { warnAboutProfileName } from '../../settings/profiles.ts';
-import { resolveSecret, warnAboutSecret } from '../../settings/secret.ts';
+import { resolveSecret, warnAboutProfileName, warnAboutSecret } from '../../settings/index.ts';
 import { parseExpiry } from './expiry.ts';
 import type { ItemContext } from './loaded.ts';
 

@@ -1,8 +1,8 @@
 import type { RoleCapabilityItem } from '../../../contracts/index.ts';
 import type { ReadFile } from '../../base/text/index.ts';
 import { adviser, type Finding, isError, quote, textsOfField } from '../../base/yaml-file/index.ts';
-import { PathIndex, withoutLinks } from '../../settings/paths.ts';
-import { setupPaths } from '../grant/paths.ts';
+import { PathIndex, withoutLinks } from '../../settings/index.ts';
+import { setupPaths } from '../grant/index.ts';
 import { type DataFiles, ModuleRoles, type Role, type RoleFile, readRoleFile } from '../role-files/index.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, claimsOf } from './cross-check.ts';

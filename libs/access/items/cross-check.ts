@@ -1,4 +1,4 @@
-import type { Item } from '../../../contracts/index.ts';
+import { builtInRoleNames, type Item } from '../../../contracts/index.ts';
 import {
   adviser,
   type Finding,
@@ -8,10 +8,9 @@ import {
   textsOfField,
   type YamlDocument,
 } from '../../base/yaml-file/index.ts';
-import { scriptHash } from '../grant/script-entry.ts';
-import { builtInRoleNames } from '../roles/index.ts';
+import type { Reference } from '../../settings/index.ts';
+import { scriptHash } from '../grant/index.ts';
 import { itemKey } from './item-key.ts';
-import type { Reference } from './loaded.ts';
 import { kinds as allKinds, knownKind } from './read-item.ts';
 
 /** One document on its way to being an item. */

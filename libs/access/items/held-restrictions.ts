@@ -1,5 +1,4 @@
-import type { Item } from '../../../contracts/index.ts';
-import { isBuiltInRole } from '../roles/index.ts';
+import { type Item, isBuiltInRole } from '../../../contracts/index.ts';
 import type { Candidate } from './cross-check.ts';
 import { keyOfItem } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';

@@ -1,9 +1,13 @@
 import { isMap } from 'yaml';
-import type { ApiKeyItem, Item, RoleItem } from '../../../contracts/index.ts';
+import {
+  type ApiKeyItem,
+  builtInRoleNames,
+  type Item,
+  isBuiltInRole,
+  type RoleItem,
+} from '../../../contracts/index.ts';
 import { adviser, quote, type Report } from '../../base/yaml-file/index.ts';
-import { warnAboutNames } from '../../settings/idle-settings.ts';
-import { describeUserNameFault, doubledBackslash } from '../../settings/user-names.ts';
-import { builtInRoleNames, isBuiltInRole } from '../roles/index.ts';
+import { describeUserNameFault, doubledBackslash, warnAboutNames } from '../../settings/index.ts';
 import type { Candidate } from './cross-check.ts';
 import { Issuers, type LoginSettings } from './issuers.ts';
 import { itemKey } from './item-key.ts';

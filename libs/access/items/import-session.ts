@@ -1,13 +1,17 @@
 import { existsSync, rmSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, win32 } from 'node:path';
 import { stringify } from 'yaml';
-import { createFile } from '../../base/files/create-file.ts';
+import { createFile } from '../../base/files/index.ts';
 import { type Finding, isError, type Place, quote, sortFindings } from '../../base/yaml-file/index.ts';
-import type { DataFiles } from '../role-files/data-files.ts';
-import type { Word } from '../role-files/data-reader.ts';
-import { formatRoleFile, withMarkIfNeeded } from '../role-files/format.ts';
-import { type Granted, readSessionFile } from '../role-files/session-file.ts';
-import { isForeignPath } from '../role-files/windows.ts';
+import {
+  type DataFiles,
+  formatRoleFile,
+  type Granted,
+  isForeignPath,
+  readSessionFile,
+  type Word,
+  withMarkIfNeeded,
+} from '../role-files/index.ts';
 import { itemKey } from './item-key.ts';
 import { claimsIn, slugOf } from './new-names.ts';
 

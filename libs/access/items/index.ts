@@ -1,11 +1,13 @@
-export { commandList } from '../../../contracts/command-list.ts';
-export { entryName, scriptHash } from '../grant/script-entry.ts';
 export { parseExpiry } from './expiry.ts';
+export { findItemFiles } from './find-files.ts';
+export type { ImportOptions } from './import-session.ts';
 export { type Installation, warnAboutInstallation, warnAboutWritablePaths } from './installation.ts';
+export { installedIn } from './installed.ts';
 export { type ItemLabel, issuerOf, itemKey, keyOfItem, labelOfItem } from './item-key.ts';
 export { loadItems, loadItemsWithRoles } from './load.ts';
 export type { LoadedItem, LoadedItems } from './loaded.ts';
 export { newSecret } from './new-secret.ts';
 export { kinds as writtenKinds, knownKind } from './read-item.ts';
 export { RequestItems } from './request-items.ts';
-export { faultsOf, readRequestValue } from './request-value.ts';
+export { FieldReport, faultsOf, readRequestValue } from './request-value.ts';
+export { writeStarter } from './starter.ts';

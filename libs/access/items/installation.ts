@@ -1,5 +1,5 @@
 import { type Finding, quote } from '../../base/yaml-file/index.ts';
-import { overlapsWith } from '../../settings/paths.ts';
+import { overlapsWith } from '../../settings/index.ts';
 import type { LoadedItems } from './loaded.ts';
 
 export interface Installation {

@@ -1,10 +1,8 @@
 import { existsSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import type { Catalogue } from '../../../contracts/index.ts';
-import { CommandIndex } from '../grant/commands.ts';
-import { fold } from '../grant/names.ts';
-import { hasWildcard, namesCommand } from '../grant/wildcard.ts';
-import type { Installation } from './index.ts';
+import { CommandIndex, fold, hasWildcard, namesCommand } from '../grant/index.ts';
+import type { Installation } from './installation.ts';
 
 /** Answers what validation asks of a pool. A program's path is looked for on this machine. */
 export function installedIn(catalogue: Catalogue): Installation {

@@ -1,8 +1,7 @@
 import type { IdentityItem, RoleItem, Settings } from '../../../contracts/index.ts';
 import { quote, type Report } from '../../base/yaml-file/index.ts';
-import { origins } from '../../settings/origin.ts';
-import { describeUserNameFault } from '../../settings/user-names.ts';
-import { someOf } from '../role-files/advice.ts';
+import { describeUserNameFault, origins } from '../../settings/index.ts';
+import { someOf } from '../role-files/index.ts';
 
 export type LoginSettings = Pick<Settings, 'identityProviders' | 'ldap' | 'authenticationScript'>;
 

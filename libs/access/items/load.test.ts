@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { validators } from '../../../contracts/index.ts';
+import { commandList, validators } from '../../../contracts/index.ts';
 import { tempFolder, writeFiles } from '../../../test/support/temp-folder.ts';
-import { commandList, itemKey, loadItems, warnAboutInstallation, warnAboutWritablePaths } from './index.ts';
+import { itemKey, loadItems, warnAboutInstallation, warnAboutWritablePaths } from './index.ts';
 
 const secret = '0123456789abcdef0123456789abcdef';
 const policy = (more = '', name = 'p') => `kind: Policy\nname: ${name}\n${more}\n`;

@@ -2,8 +2,7 @@ import { basename, resolve } from 'node:path';
 import type { Item, Settings } from '../../../contracts/index.ts';
 import type { ReadFile } from '../../base/text/index.ts';
 import { type Finding, isError, Report, readYamlFile, sortFindings } from '../../base/yaml-file/index.ts';
-import { origins } from '../../settings/origin.ts';
-import { locator } from '../../settings/paths.ts';
+import { locator, origins, type Reference } from '../../settings/index.ts';
 import { type DataFiles, type MergePart, type RoleFile, warnAboutMerge } from '../role-files/index.ts';
 import { Capabilities } from './capabilities.ts';
 import {
@@ -16,7 +15,7 @@ import { type FoundFiles, findItemFiles } from './find-files.ts';
 import { heldRestrictions } from './held-restrictions.ts';
 import { warnAboutIdleRules } from './idle-rules.ts';
 import type { LoginSettings } from './issuers.ts';
-import type { LoadedItem, LoadedItems, Reference } from './loaded.ts';
+import type { LoadedItem, LoadedItems } from './loaded.ts';
 import { readItem } from './read-item.ts';
 import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
 import { rejectRoleCycles } from './role-items.ts';

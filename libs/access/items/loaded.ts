@@ -1,28 +1,10 @@
 import type { Item, Settings } from '../../../contracts/index.ts';
-import type { Finding, Place } from '../../base/yaml-file/index.ts';
-import type { SecretContext } from '../../settings/secret.ts';
+import type { Finding } from '../../base/yaml-file/index.ts';
+import type { Reference, SecretContext } from '../../settings/index.ts';
 
 export interface LoadedItem {
   item: Item;
   source: { file: string; line: number };
-}
-
-/** Something outside itself that an item names, and where it does so. */
-export interface Reference {
-  type:
-    | 'command'
-    | 'blockedCommand'
-    | 'module'
-    | 'writablePath'
-    | 'policy'
-    | 'script'
-    | 'trustedScript'
-    | 'capability'
-    | 'role';
-  name: string;
-  /** The SHA-256 that a script is pinned to. */
-  pin?: string;
-  place: Place;
 }
 
 export interface LoadedItems {

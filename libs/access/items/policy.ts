@@ -1,8 +1,7 @@
-import { commandList } from '../../../contracts/command-list.ts';
-import { auditLevels, type PolicyItem } from '../../../contracts/index.ts';
+import { auditLevels, commandList, type PolicyItem } from '../../../contracts/index.ts';
 import { didYouMean, type Path, quote, type Report } from '../../base/yaml-file/index.ts';
-import { resolveSandbox } from '../../settings/paths.ts';
-import type { ItemContext, Reference } from './loaded.ts';
+import { type Reference, resolveSandbox } from '../../settings/index.ts';
+import type { ItemContext } from './loaded.ts';
 import { referToScripts } from './script.ts';
 
 export function finishPolicy(policy: PolicyItem, context: ItemContext): void {

@@ -1,8 +1,16 @@
-import { commandList } from '../../../contracts/command-list.ts';
-import type { ProfileOverrideItem, ProfileSettings, TrustedScriptItem } from '../../../contracts/index.ts';
+import {
+  commandList,
+  type ProfileOverrideItem,
+  type ProfileSettings,
+  type TrustedScriptItem,
+} from '../../../contracts/index.ts';
 import type { Report } from '../../base/yaml-file/index.ts';
-import { checkBlocklist } from '../../settings/blocklist.ts';
-import { indexOfProfiles, locateRulePaths, warnAboutProfileName } from '../../settings/profiles.ts';
+import {
+  checkBlocklist,
+  indexOfProfiles,
+  locateRulePaths,
+  warnAboutProfileName,
+} from '../../settings/index.ts';
 import type { ItemContext } from './loaded.ts';
 import { readAuditLevel } from './policy.ts';
 import { referToScripts } from './script.ts';

@@ -1,13 +1,14 @@
 import { isAbsolute, resolve } from 'node:path';
 import type { Item, Settings } from '../../../contracts/index.ts';
 import { type Finding, type Path, quote } from '../../base/yaml-file/index.ts';
+import type { Reference } from '../../settings/index.ts';
 import type { DataFiles, RoleFile } from '../role-files/index.ts';
 import { findCycles } from '../roles/index.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, warnAboutMissingItems, warnAboutSharedSecrets } from './cross-check.ts';
 import { warnAboutIdleRules } from './idle-rules.ts';
 import { itemKey, keyOfItem } from './item-key.ts';
-import type { ItemContext, Reference } from './loaded.ts';
+import type { ItemContext } from './loaded.ts';
 import { readItem } from './read-item.ts';
 import { documentOf, FieldReport } from './request-value.ts';
 import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';

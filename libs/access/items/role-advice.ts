@@ -1,6 +1,6 @@
 import { type Finding, quote } from '../../base/yaml-file/index.ts';
-import { fold, foldedSet } from '../grant/names.ts';
-import { hasWildcard, splitName } from '../grant/wildcard.ts';
+import type { Reference } from '../../settings/index.ts';
+import { fold, foldedSet, hasWildcard, splitName } from '../grant/index.ts';
 import {
   isWindowsCommand,
   isWindowsModule,
@@ -12,7 +12,6 @@ import {
 } from '../role-files/index.ts';
 import type { Candidate } from './cross-check.ts';
 import { itemKey } from './item-key.ts';
-import type { Reference } from './loaded.ts';
 
 /** What the capabilities of a policy or a role allow only together, or only with its own fields. */
 export function warnAboutPolicyMerge(

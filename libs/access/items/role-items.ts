@@ -1,6 +1,6 @@
-import type { IdentityItem, RoleItem } from '../../../contracts/index.ts';
-import { resolveSecret } from '../../settings/secret.ts';
-import { findCycles, isBuiltInRole, weaknessOf } from '../roles/index.ts';
+import { type IdentityItem, isBuiltInRole, type RoleItem, weaknessOf } from '../../../contracts/index.ts';
+import { resolveSecret } from '../../settings/index.ts';
+import { findCycles } from '../roles/index.ts';
 import type { Candidate } from './cross-check.ts';
 import type { ItemContext } from './loaded.ts';
 import { finishSandbox } from './policy.ts';

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Item, ProfileOverrideItem } from '../../../contracts/index.ts';
-import { ancestorsOf } from '../../base/files/paths.ts';
+import { ancestorsOf } from '../../base/files/index.ts';
 import { type ReadFile, readSmallFile } from '../../base/text/index.ts';
 import { type Finding, quote, textsOfField } from '../../base/yaml-file/index.ts';
 import type { Candidate } from './cross-check.ts';

@@ -1,7 +1,7 @@
 import type { ScriptEntry, ScriptItem } from '../../../contracts/index.ts';
 import { describeReadError, readSmallTextFile } from '../../base/text/index.ts';
 import { quote } from '../../base/yaml-file/index.ts';
-import { entryName, entryPin } from '../grant/script-entry.ts';
+import { entryName, entryPin } from '../grant/index.ts';
 import type { ItemContext } from './loaded.ts';
 
 const maxBodyBytes = 512 * 1024;

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { createFile } from '../../base/files/create-file.ts';
+import { createFile } from '../../base/files/index.ts';
 import { packagePath } from '../../base/package/index.ts';
 import { newSecret } from './new-secret.ts';
 

@@ -10,13 +10,11 @@ import {
   textsOfField,
   type YamlFile,
 } from '../../base/yaml-file/index.ts';
-import { checkSettings } from '../../settings/index.ts';
-import { origins } from '../../settings/origin.ts';
+import { checkSettings, origins, type Reference } from '../../settings/index.ts';
 import { DataFiles, type DataParser } from '../role-files/index.ts';
 import { findItemFiles } from './find-files.ts';
 import { type Installation, warnAboutInstallation, warnAboutWritablePaths } from './installation.ts';
 import { loadItemsWithRoles } from './load.ts';
-import type { Reference } from './loaded.ts';
 import { isSettingsFile } from './settings-file.ts';
 
 export interface ValidateOptions {

@@ -1,4 +1,5 @@
 export { withDirectory } from './connection.ts';
+export { withoutDomain } from './domains.ts';
 export { describeFailure, refusesAccount } from './errors.ts';
 export { fill } from './filters.ts';
 export { groupsByMemberOf, groupsBySearch, valuesOf } from './groups.ts';

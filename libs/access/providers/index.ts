@@ -1,4 +1,3 @@
 export { claimNamed, claimsOf } from './claims.ts';
 export { describeProviderError } from './errors.ts';
-export { nearMiss } from './issuers.ts';
 export { fetchPublishedKeys, troublesOf } from './published-keys.ts';

@@ -1,8 +1,8 @@
 import { createPublicKey, type JsonWebKey } from 'node:crypto';
 import type { JWK } from 'jose';
 import type { IdentityProvider } from '../../../contracts/index.ts';
+import { isSafeToFetch } from '../../base/addresses/index.ts';
 import { fetchOutbound } from '../../base/outbound/index.ts';
-import { isSafeToFetch } from '../../settings/index.ts';
 
 /** For discovery and the keys together. */
 const fetchTimeoutMs = 3000;

@@ -1,7 +1,6 @@
 import type { CommandEntry } from '../../../contracts/index.ts';
 import { quote } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/names.ts';
-import { hasWildcard, isLike, splitName } from '../grant/wildcard.ts';
+import { fold, hasWildcard, isLike, splitName } from '../grant/index.ts';
 import type { DataReader, Word } from './data-reader.ts';
 import { dangersReachedBy } from './known-commands.ts';
 import { rivalsAmong } from './lifters.ts';

@@ -1,6 +1,6 @@
 import type { DataEntry, DataNode } from '../../../contracts/index.ts';
 import { type Finding, isError, type Place, unknownName } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/names.ts';
+import { fold } from '../grant/index.ts';
 import type { DataDocument } from './data-files.ts';
 
 type Position = Pick<DataNode, 'line' | 'column'>;

@@ -1,6 +1,13 @@
-export { isDefinedBy } from './advice.ts';
+export { isDefinedBy, someOf } from './advice.ts';
 export { DataFiles, type DataParser, unansweredMs } from './data-files.ts';
+export type { Word } from './data-reader.ts';
+export { formatCommandEntry, formatRoleFile, literal, withMarkIfNeeded } from './format.ts';
+export { fileReaders, fileWriters } from './known-commands.ts';
 export { type MergePart, plainRole, warnAboutMerge } from './merge-advice.ts';
 export { ModuleRoles } from './module-roles.ts';
+export type { RoleRequest } from './new-role.ts';
 export { type Role, type RoleFile, readRoleFile } from './role-file.ts';
-export { isWindowsCommand, isWindowsModule } from './windows.ts';
+export { type Granted, readSessionFile } from './session-file.ts';
+export type { ImportedRoles, WrittenRole } from './universal-roles.ts';
+export { commandKeys } from './visible-commands.ts';
+export { isForeignPath, isWindowsCommand, isWindowsModule } from './windows.ts';

@@ -1,7 +1,13 @@
 import type { CommandEntry } from '../../../contracts/index.ts';
-import { dangerousCommands, handsOverMachine } from '../grant/dangers.ts';
-import { fold, words } from '../grant/names.ts';
-import { hasWildcard, isLike, splitName } from '../grant/wildcard.ts';
+import {
+  dangerousCommands,
+  fold,
+  handsOverMachine,
+  hasWildcard,
+  isLike,
+  splitName,
+  words,
+} from '../grant/index.ts';
 
 export const fileWriters = words(`
   Remove-Item Set-Content Add-Content Clear-Content New-Item Copy-Item Move-Item Rename-Item Set-Item Clear-Item

@@ -1,6 +1,5 @@
 import type { CommandEntry } from '../../../contracts/index.ts';
-import { fold } from '../grant/names.ts';
-import { hasWildcard, splitName } from '../grant/wildcard.ts';
+import { fold, hasWildcard, splitName } from '../grant/index.ts';
 
 const nameOf = ({ name }: CommandEntry): string => fold(splitName(name).name);
 

@@ -1,6 +1,5 @@
 import { type Finding, type Place, quote } from '../../base/yaml-file/index.ts';
-import { findClash, mergeSetups } from '../grant/merge.ts';
-import { fold } from '../grant/names.ts';
+import { findClash, fold, mergeSetups } from '../grant/index.ts';
 import { lifts, someOf } from './advice.ts';
 import { dangersReachedBy, fileReaders, fileWriters, reachedBy } from './known-commands.ts';
 import { rivalsAmong } from './lifters.ts';

@@ -1,8 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { withoutLinks } from '../../settings/paths.ts';
-import { fold } from '../grant/names.ts';
-import { splitName } from '../grant/wildcard.ts';
+import { withoutLinks } from '../../settings/index.ts';
+import { fold, splitName } from '../grant/index.ts';
 
 export interface ModuleRole {
   module: string;

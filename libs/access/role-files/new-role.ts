@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import type { CapabilityRules, CommandEntry, Definition, ParameterEntry } from '../../../contracts/index.ts';
-import { createFile } from '../../base/files/create-file.ts';
+import { createFile } from '../../base/files/index.ts';
 import { type Finding, isError, quote } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/names.ts';
+import { fold } from '../grant/index.ts';
 import type { DataFiles } from './data-files.ts';
 import { formatRoleFile, literal, withMarkIfNeeded } from './format.ts';
 import { emptySetup, readRoleFile } from './role-file.ts';

@@ -1,9 +1,7 @@
 import { isAbsolute, normalize } from 'node:path';
 import type { CapabilityRules, DataNode, SessionSetup } from '../../../contracts/index.ts';
 import { didYouMean, type Finding, quote } from '../../base/yaml-file/index.ts';
-import { handsOverMachine } from '../grant/dangers.ts';
-import { findClash } from '../grant/merge.ts';
-import { hasWildcard, isLike, splitName } from '../grant/wildcard.ts';
+import { findClash, handsOverMachine, hasWildcard, isLike, splitName } from '../grant/index.ts';
 import { warnAboutEntries } from './advice.ts';
 import type { DataDocument } from './data-files.ts';
 import { DataReader, type Fields, type Word } from './data-reader.ts';

@@ -1,6 +1,6 @@
 import type { CapabilityRules, DataNode } from '../../../contracts/index.ts';
 import { type Finding, quote } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/names.ts';
+import { fold } from '../grant/index.ts';
 import type { DataDocument } from './data-files.ts';
 import { DataReader, type Fields, type Word } from './data-reader.ts';
 import { metadataKeys, readRole, ruleKeys } from './role-file.ts';

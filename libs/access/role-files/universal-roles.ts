@@ -2,12 +2,13 @@ import {
   type DataEntry,
   type DataFile,
   type DataNode,
+  isBuiltInRole,
   type RoleItem,
   validators,
 } from '../../../contracts/index.ts';
 import { quote } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/names.ts';
-import { findCycles, isBuiltInRole } from '../roles/index.ts';
+import { fold } from '../grant/index.ts';
+import { findCycles } from '../roles/index.ts';
 
 export const roleCommand = 'New-PSURole';
 

@@ -1,6 +1,6 @@
 import type { CommandEntry, DataNode, ParameterEntry } from '../../../contracts/index.ts';
 import { type Place, quote } from '../../base/yaml-file/index.ts';
-import { splitName } from '../grant/wildcard.ts';
+import { splitName } from '../grant/index.ts';
 import type { DataReader, Word } from './data-reader.ts';
 
 export interface PlacedCommand {

@@ -1,5 +1,4 @@
-import { fold, foldedSet, words } from '../grant/names.ts';
-import { isLike, splitName } from '../grant/wildcard.ts';
+import { fold, foldedSet, isLike, splitName, words } from '../grant/index.ts';
 
 export const windowsProviders = ['Registry', 'Certificate', 'WSMan'];
 

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { AppTokenItem } from '../../../contracts/index.ts';
-import { isSameSecret } from '../tokens/same-secret.ts';
+import { isSameSecret } from '../tokens/index.ts';
 
 /** The prefix carries the format's version, and lets a secret scanner find a token. */
 const format = /^pwg1_([\da-f]{16})_[\w-]{43}$/;

@@ -1,5 +1,4 @@
-import { withBuiltIns } from '../../../contracts/built-in-roles.ts';
-import type { RoleItem } from '../../../contracts/index.ts';
+import { type RoleItem, withBuiltIns } from '../../../contracts/index.ts';
 
 /** For each role that leads back to itself, one way by which it does, keyed by its name in lower case. */
 export function findCycles(items: readonly RoleItem[]): Map<string, string[]> {

@@ -1,15 +1,17 @@
-import { withBuiltIns } from '../../../contracts/built-in-roles.ts';
-import type {
-  AppTokenItem,
-  IdentityItem,
-  Principal,
-  RequestLimit,
-  RoleItem,
-  UserClaim,
+import {
+  type AppTokenItem,
+  type IdentityItem,
+  type ItemFinder,
+  isNameOf,
+  nameId,
+  type Principal,
+  type RequestLimit,
+  type RoleItem,
+  type UserClaim,
+  type UserName,
+  withBuiltIns,
 } from '../../../contracts/index.ts';
-import type { ItemFinder } from '../grant/index.ts';
 import { rolesByClaim } from './claim-rules.ts';
-import { isNameOf, nameId, type UserName } from './owners.ts';
 
 const takes = ({ claimIssuer }: RoleItem, { issuer }: Principal): boolean =>
   claimIssuer === undefined || claimIssuer === issuer;

@@ -1,2 +1,3 @@
 export { type HmacAlgorithm, hmacAlgorithms, isHmacAlgorithm } from './algorithms.ts';
+export { isSameSecret } from './same-secret.ts';
 export { signToken, type TokenRequest } from './sign.ts';

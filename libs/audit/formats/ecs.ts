@@ -1,5 +1,4 @@
-import { type Deed, meaningOf, type Outcome } from '../../../contracts/audit-meanings.ts';
-import type { AuditRecord } from '../../../contracts/index.ts';
+import { type AuditRecord, type Deed, meaningOf, type Outcome } from '../../../contracts/index.ts';
 import { fileName, ifAny, plainAddress } from './fields.ts';
 
 const version = '8.17.0';

@@ -2,7 +2,6 @@ import type { AuditFormat, AuditRecord } from '../../../contracts/index.ts';
 import { toEcs } from './ecs.ts';
 import { toOcsf } from './ocsf.ts';
 
-export { meaningOf, type Outcome } from '../../../contracts/audit-meanings.ts';
 export { shorterForms } from './shorten.ts';
 
 /** Each keeps the record's id and every field. A field without a value is undefined, which JSON leaves out. */

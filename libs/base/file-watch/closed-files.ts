@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { realPath } from '../files/paths.ts';
+import { realPath } from '../files/index.ts';
 import { type ReadFile, readSmallFile } from '../text/index.ts';
 import { fingerprint } from './status.ts';
 import { Writers } from './writers.ts';

@@ -1,4 +1,4 @@
-import { realPath } from '../files/paths.ts';
+import { realPath } from '../files/index.ts';
 import { type Kernel, kernel } from './kernel.ts';
 import { statusOf } from './status.ts';
 import { WriteEvents } from './write-events.ts';

@@ -1,6 +1,5 @@
-import { realpathSync, statSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
-import type { SandboxPlan } from '../../pwsh/sandbox/isolation.ts';
 
 export function isWithin(path: string, folder: string): boolean {
   return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
@@ -22,25 +21,4 @@ export function realPaths(paths: string[]): string[] {
 export function ancestorsOf(path: string): string[] {
   const parent = dirname(path);
   return parent === path ? [] : [parent, ...ancestorsOf(parent)];
-}
-
-/**
- * Changes when a hidden file or folder is created or replaced. A mount covers the file that was there at the
- * start, and an editor's save puts a new one in its place, so a worker from before the change must go.
- */
-export function hiddenIdentity({
-  sandbox,
-  hide,
-  block = [],
-}: Pick<SandboxPlan, 'sandbox' | 'hide' | 'block'>): string {
-  const seesFiles = sandbox === 'host' || sandbox.read.length + sandbox.write.length > 0;
-  const identify = (path: string): string => {
-    try {
-      const { ino, birthtimeMs } = statSync(path);
-      return `${ino}.${birthtimeMs}`;
-    } catch {
-      return '';
-    }
-  };
-  return [...(seesFiles ? hide : []), ...block].map(identify).join();
 }

@@ -3,7 +3,7 @@ import type { AgentOptions } from 'node:https';
 import type { Socket } from 'node:net';
 import { HttpProxyAgent } from 'http-proxy-agent';
 import { HttpsProxyAgent } from 'https-proxy-agent';
-import { expectingName, hostOf } from '../tls/client.ts';
+import { expectingName, hostOf } from '../tls/index.ts';
 import { type OutboundProxy, ProxyFailure } from './proxy-variables.ts';
 
 type ConnectOptions = Parameters<HttpsProxyAgent<string>['connect']>[1];

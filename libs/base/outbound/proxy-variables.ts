@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net';
-import { isLoopback } from '../../settings/addresses.ts';
-import { hostOf } from '../tls/client.ts';
+import { isLoopback } from '../addresses/index.ts';
+import { hostOf } from '../tls/index.ts';
 
 export interface OutboundProxy {
   /** Without its user and password, so that no message can show them. */

@@ -1,12 +1,9 @@
 import { readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 
-// Tests run this file in place; everything else runs a copy in dist/libs/package or dist/cli/bundle.
-const upToRoot = import.meta.url.endsWith('.ts') ? '../..' : '../../..';
-
-/** The folder that holds package.json. */
-export const packageRoot: string = resolve(fileURLToPath(new URL(upToRoot, import.meta.url)));
+/** The folder that holds package.json, whether this runs as source, from dist or from the bundle. */
+export const packageRoot: string = dirname(createRequire(import.meta.url).resolve('#package'));
 
 export function packagePath(...parts: string[]): string {
   return join(packageRoot, ...parts);

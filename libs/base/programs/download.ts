@@ -1,7 +1,7 @@
 import { createWriteStream } from 'node:fs';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { isSafeToFetch } from '../../settings/addresses.ts';
+import { isSafeToFetch } from '../addresses/index.ts';
 import { findOnPath } from './find.ts';
 import { runTool } from './run-tool.ts';
 

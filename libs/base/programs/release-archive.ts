@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { chmodSync, createReadStream, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { isSafeToFetch } from '../../settings/addresses.ts';
+import { isSafeToFetch } from '../addresses/index.ts';
 import { decodeText } from '../text/index.ts';
 import type { Unpacked } from './cache-entry.ts';
 import { powerShellVersion } from './catalogue.ts';

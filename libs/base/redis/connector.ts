@@ -1,7 +1,7 @@
 import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
 import type { Settings } from '../../../contracts/index.ts';
-import { type HostAndPort, hostAndPort } from '../../settings/addresses.ts';
+import { type HostAndPort, hostAndPort } from '../addresses/index.ts';
 import { clientTls } from '../tls/index.ts';
 import { causeOf } from './causes.ts';
 

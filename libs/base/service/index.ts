@@ -1,2 +1,2 @@
 export { createLog, type Log } from './log.ts';
-export { type Service, type ServiceContext, type ServiceName, serviceNames } from './service.ts';
+export { firstCredentialLead, type Service, type ServiceContext } from './service.ts';

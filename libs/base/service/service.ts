@@ -1,10 +1,6 @@
 import type { Settings } from '../../../contracts/index.ts';
 import type { Log } from './log.ts';
 
-export const serviceNames = ['ingress', 'throttle', 'policy', 'executor', 'audit'] as const;
-
-export type ServiceName = (typeof serviceNames)[number];
-
 /** What each service's `start` is given. */
 export interface ServiceContext {
   settings: Settings;

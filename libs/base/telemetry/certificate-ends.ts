@@ -1,6 +1,5 @@
-import type { Settings } from '../../../contracts/index.ts';
-import type { ServiceName } from '../service/index.ts';
-import { lifetimesIn } from '../tls/lifetimes.ts';
+import type { ServiceName, Settings } from '../../../contracts/index.ts';
+import { lifetimesIn } from '../tls/index.ts';
 import type { Reading } from './readings.ts';
 
 /** Of the certificates that this service shows, as their files are now. */

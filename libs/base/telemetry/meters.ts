@@ -1,6 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { Settings } from '../../../contracts/index.ts';
-import type { ServiceName } from '../service/index.ts';
+import type { ServiceName, Settings } from '../../../contracts/index.ts';
 import { type MetricName, metricPrefix, metricTable } from './metric-table.ts';
 import { takeReadings } from './readings.ts';
 

@@ -1,4 +1,4 @@
-import type { ServiceName } from '../service/index.ts';
+import type { ServiceName } from '../../../contracts/index.ts';
 
 export interface MetricRow {
   type: 'counter' | 'gauge' | 'histogram';

@@ -1,6 +1,5 @@
-import type { Settings } from '../../../contracts/index.ts';
+import type { ServiceName, Settings } from '../../../contracts/index.ts';
 import { version } from '../package/index.ts';
-import type { ServiceName } from '../service/index.ts';
 import { certificateEnds } from './certificate-ends.ts';
 import type { MetricName } from './metric-table.ts';
 import { vitals } from './vitals.ts';

@@ -1,4 +1,5 @@
-import type { ServiceContext, ServiceName } from '../service/index.ts';
+import type { ServiceName } from '../../../contracts/index.ts';
+import type { ServiceContext } from '../service/index.ts';
 import { switchOn } from './switches.ts';
 
 export interface Telemetry {

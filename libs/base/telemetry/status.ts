@@ -1,34 +1,13 @@
-import type { WorkerCensus } from '../../../contracts/index.ts';
-import type { Backlog, Replica } from '../../bus/index.ts';
-import { serviceNames } from '../service/service.ts';
-import { mergeTraffic, type Series } from './traffic.ts';
-
-export interface ReplicaStatus
-  extends Pick<
-      Replica,
-      'id' | 'service' | 'version' | 'host' | 'pid' | 'uptimeSeconds' | 'missing' | 'clockOffsetMs'
-    >,
-    Pick<Replica, 'pool' | 'workers' | 'redis' | 'disk'> {
-  ready: boolean;
-}
-
-export interface PoolStatus {
-  name: string;
-  /** Whether a policy sends work here. */
-  named: boolean;
-  executors: number;
-  queued: number;
-  workers: WorkerCensus;
-  jobWorkers: WorkerCensus;
-}
-
-/** The body of GET /v1/status. */
-export interface Status extends Omit<Backlog, 'queues'> {
-  time: string;
-  replicas: ReplicaStatus[];
-  pools: PoolStatus[];
-  series: Series;
-}
+import {
+  type Backlog,
+  type PoolStatus,
+  type Replica,
+  type ReplicaStatus,
+  type Status,
+  serviceNames,
+  type WorkerCensus,
+} from '../../../contracts/index.ts';
+import { mergeTraffic } from './traffic.ts';
 
 export function addCensuses(censuses: (WorkerCensus | undefined)[]): WorkerCensus {
   const total = (state: keyof WorkerCensus): number =>

@@ -20,10 +20,10 @@ import {
   type SpanExporter,
 } from '@opentelemetry/sdk-trace-base';
 import { LRUCache } from 'lru-cache';
-import type { AuditEvents, Settings } from '../../../contracts/index.ts';
+import type { AuditEvents, ServiceName, Settings } from '../../../contracts/index.ts';
 import { agentFor, usesProxy } from '../outbound/index.ts';
 import { version } from '../package/index.ts';
-import type { Log, ServiceName } from '../service/index.ts';
+import type { Log } from '../service/index.ts';
 import { failures } from './failures.ts';
 import { readTraceParent, type TraceParent } from './traceparent.ts';
 import { vitals } from './vitals.ts';

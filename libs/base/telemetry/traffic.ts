@@ -1,4 +1,4 @@
-import type { TrafficStep } from '../../../contracts/index.ts';
+import type { Series, TrafficStep } from '../../../contracts/index.ts';
 
 const stepMs = 30_000;
 const keptSteps = 120;
@@ -29,19 +29,6 @@ export class Traffic {
   recent(now: number = Date.now()): TrafficStep[] {
     return this.steps.filter(({ start }) => start >= firstStepAt(now));
   }
-}
-
-export interface Series {
-  stepSeconds: number;
-  points: {
-    time: string;
-    requests: number;
-    refused: number;
-    failed: number;
-    p50Ms: number | null;
-    p95Ms: number | null;
-    p99Ms: number | null;
-  }[];
 }
 
 const sum = (numbers: number[]): number => numbers.reduce((total, number) => total + number, 0);

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { ReplicaReport } from '../../../contracts/index.ts';
-import type { Backlog } from '../../bus/index.ts';
+import type { Backlog, ReplicaReport } from '../../../contracts/index.ts';
 import { failures } from './failures.ts';
 
 type Details = Pick<ReplicaReport, 'redis' | 'namedPools' | 'workers' | 'jobWorkers' | 'disk' | 'failures'>;

@@ -1,6 +1,5 @@
-import { contract, type Job, type JobRecord } from '../../../contracts/index.ts';
-import { formerOwnerOf } from '../../access/roles/owners.ts';
-import type { JobAddress, JobShelf } from '../index.ts';
+import { contract, formerOwnerOf, type Job, type JobRecord } from '../../../contracts/index.ts';
+import type { JobAddress, JobShelf } from '../stores/job-shelf.ts';
 import { cancelledJob, changeJob, isFinished } from './states.ts';
 
 const jobRecords = contract<JobRecord>('JobRecord');

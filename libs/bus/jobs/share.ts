@@ -1,4 +1,4 @@
-import type { ShareUsedUp } from '../index.ts';
+import type { ShareUsedUp } from '../stores/shares.ts';
 
 /** Names the share, and says what to do. */
 export const jobShareAdvice = ({ message }: ShareUsedUp): string =>

@@ -1,6 +1,5 @@
 import type { StreamAPI } from 'nats';
-import { contract, type KeptLogin } from '../../../contracts/index.ts';
-import { nameId, principalId, type UserName } from '../../access/roles/owners.ts';
+import { contract, type KeptLogin, nameId, principalId, type UserName } from '../../../contracts/index.ts';
 import { type Connection, decode, encode } from '../transport/connection.ts';
 import { unlessNoMessage } from '../transport/stream-reading.ts';
 import { streams, subjects } from '../transport/subjects.ts';

@@ -1,6 +1,5 @@
 import { type ConsumerInfo, DeliverPolicy, ErrorCode, headers, type StreamInfo } from 'nats';
-import type { BackupMessage, BackupStream } from '../../../contracts/index.ts';
-import { serviceNames } from '../../base/service/service.ts';
+import { type BackupMessage, type BackupStream, serviceNames } from '../../../contracts/index.ts';
 import { type Connection, decode } from '../transport/connection.ts';
 import { unlessNoStream } from '../transport/error-codes.ts';
 import { portableConsumer, portableStream } from '../transport/portable-config.ts';

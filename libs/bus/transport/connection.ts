@@ -8,8 +8,8 @@ import {
   type NatsConnection,
   NatsError,
 } from 'nats';
-import type { Settings } from '../../../contracts/index.ts';
-import type { Log, ServiceName } from '../../base/service/index.ts';
+import type { ServiceName, Settings } from '../../../contracts/index.ts';
+import type { Log } from '../../base/service/index.ts';
 import { compareAndSet, ifRevision } from './compare-and-set.ts';
 import { mayPass, StoreRefused, wordsOf } from './error-codes.ts';
 import { isLoginRefused, LoginMistake, loginOptions, loginSetting } from './login.ts';

@@ -1,7 +1,6 @@
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import { connect, type NatsConnection, type NatsError } from 'nats';
-import type { Settings } from '../../../contracts/index.ts';
-import type { ServiceName } from '../../base/service/index.ts';
+import type { ServiceName, Settings } from '../../../contracts/index.ts';
 import type { Connection } from './connection.ts';
 import { isPassing, jetStreamCode, wordsOf } from './error-codes.ts';
 import { isLoginRefused, LoginMistake, loginOptions } from './login.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { contract, type ReplicaReport, type RollCall } from '../../../contracts/index.ts';
+import { contract, type Replica, type ReplicaReport, type RollCall } from '../../../contracts/index.ts';
 import { version } from '../../base/package/index.ts';
 import { vitals } from '../../base/telemetry/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
@@ -11,11 +11,6 @@ const rollCalls = contract<RollCall>('RollCall');
 const reports = contract<ReplicaReport>('ReplicaReport');
 const lookEveryMs = 50;
 const longestWaitMs = 2000;
-
-export interface Replica extends ReplicaReport {
-  /** How far its clock is at least ahead of this one, or behind when negative. */
-  clockOffsetMs: number;
-}
 
 /** Makes this replica answer roll calls, and makes its health follow this link. */
 export function attend(connection: Connection): void {

@@ -1,7 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import type { Msg } from 'nats';
-import { contract, type FailedLogin, type FailedLoginCount } from '../../../contracts/index.ts';
-import type { ServiceName } from '../../base/service/index.ts';
+import {
+  contract,
+  type FailedLogin,
+  type FailedLoginCount,
+  type ServiceName,
+} from '../../../contracts/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
 import { type Listener, listen } from './hops.ts';
 import { subjects } from './subjects.ts';

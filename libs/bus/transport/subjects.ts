@@ -1,4 +1,4 @@
-import type { ServiceName } from '../../base/service/index.ts';
+import type { ServiceName } from '../../../contracts/index.ts';
 
 const prefix = 'pwshgate.v1';
 

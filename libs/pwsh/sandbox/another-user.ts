@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { realPaths } from '../../base/files/paths.ts';
+import { realPaths } from '../../base/files/index.ts';
 import type { Confinement, Isolation, SandboxPlan } from './isolation.ts';
 import { scratchFolder } from './scratch-folder.ts';
 

@@ -1,4 +1,4 @@
-export { hiddenIdentity, isWithin, realPath, realPaths } from '../../base/files/paths.ts';
-export { chooseIsolation, noIsolation } from './choose.ts';
+export { chooseIsolation, NoSandbox, noIsolation } from './choose.ts';
+export { hiddenIdentity } from './hidden-identity.ts';
 export type { Confinement, Isolation, SandboxPlan } from './isolation.ts';
 export { UntrustedLink, WritablePlaces } from './links.ts';

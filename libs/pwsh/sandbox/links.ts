@@ -1,6 +1,6 @@
 import { readlinkSync } from 'node:fs';
 import { dirname, isAbsolute, join, sep } from 'node:path';
-import { isWithin, realPath } from '../../base/files/paths.ts';
+import { isWithin, realPath } from '../../base/files/index.ts';
 
 const maxLinks = 40;
 

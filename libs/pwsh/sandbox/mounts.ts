@@ -1,6 +1,6 @@
 import { lstatSync, readlinkSync, statSync } from 'node:fs';
 import type { SandboxRules } from '../../../contracts/index.ts';
-import { ancestorsOf, isWithin, realPath, realPaths } from '../../base/files/paths.ts';
+import { ancestorsOf, isWithin, realPath, realPaths } from '../../base/files/index.ts';
 import { packagePath } from '../../base/package/index.ts';
 import type { HeldPaths } from './held-paths.ts';
 import type { SandboxPlan } from './isolation.ts';

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { realPath } from '../../base/files/paths.ts';
+import { realPath } from '../../base/files/index.ts';
 import { packagePath } from '../../base/package/index.ts';
-import { whatToInstall } from '../../base/programs/catalogue.ts';
-import { cacheEntry, findInCache, findProgram } from '../../base/programs/find.ts';
+import { cacheEntry, findInCache, findProgram, whatToInstall } from '../../base/programs/index.ts';
 
 /** Why bubblewrap does not work, in whole sentences. */
 export interface Obstacle {

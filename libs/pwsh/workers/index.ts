@@ -5,7 +5,7 @@ export { closedSandbox, Launcher, type LaunchSpec, lightLaunch } from './launch.
 export { type Lease, WorkerPool } from './pool.ts';
 export { type ProcessEntry, processTree } from './process-tree.ts';
 export { LocalDataReader, readData } from './read-data.ts';
-export { type ParseRequest, readScript } from './read-script.ts';
+export { type ParseRequest, readScript, tryReadScript, type Unread, unreadCauses } from './read-script.ts';
 export { readSignature, tryPatterns } from './read-signature.ts';
 export {
   type RunResult,
@@ -13,4 +13,5 @@ export {
   runScript,
   type ScriptRun,
 } from './run-script.ts';
+export { hasTooManyTokens, tooManyTokens } from './script-size.ts';
 export { Worker, WorkerGone } from './worker.ts';

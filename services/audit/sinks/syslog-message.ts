@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
-import type { AuditRecord, SinkSettings } from '../../../contracts/index.ts';
-import { auditFormats, meaningOf, type Outcome, shorterForms } from '../../../libs/audit/formats/index.ts';
+import { type AuditRecord, meaningOf, type Outcome, type SinkSettings } from '../../../contracts/index.ts';
+import { auditFormats, shorterForms } from '../../../libs/audit/formats/index.ts';
 
 const logAudit = 13;
 /** Under the 8096 bytes that rsyslog takes by default. It cuts a longer message, or reads its rest as another. */

@@ -14,9 +14,13 @@ import {
   type AuditTrail,
   type Claims,
   type Connection,
+  cancelledJob,
+  changeJob,
   type Delivery,
+  ended,
   type JobAddress,
   type JobShelf,
+  jobShareAdvice,
   type Parcels,
   type Reservation,
   Shares,
@@ -24,7 +28,6 @@ import {
   sendJobPulse,
   throughOutage,
 } from '../../../libs/bus/index.ts';
-import { cancelledJob, changeJob, ended, jobShareAdvice } from '../../../libs/bus/jobs/index.ts';
 import { UntrustedLink } from '../../../libs/pwsh/sandbox/index.ts';
 import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
 import { launchSpecFor } from '../workers/confinement.ts';

@@ -13,9 +13,10 @@ import {
   type Connection,
   holderOf,
   type JobShelf,
+  OwnedJobs,
   type Parcels,
+  runOutputOf,
 } from '../../../libs/bus/index.ts';
-import { OwnedJobs, runOutputOf } from '../../../libs/bus/jobs/index.ts';
 
 const startWaitMs = 35_000;
 

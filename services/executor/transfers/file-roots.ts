@@ -8,8 +8,9 @@ import {
   segmentsOf,
   stagingPrefix,
 } from '../../../libs/access/transfer-paths/index.ts';
+import { isWithin, realPath } from '../../../libs/base/files/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
-import { isWithin, realPath, UntrustedLink, WritablePlaces } from '../../../libs/pwsh/sandbox/index.ts';
+import { UntrustedLink, WritablePlaces } from '../../../libs/pwsh/sandbox/index.ts';
 import { withRealPaths } from '../workers/confinement.ts';
 import { fail } from './ends.ts';
 

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type FileHandle, lstat, open, opendir, readlink, rm, symlink } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { segmentsOf, stagingPrefix } from '../../../libs/access/transfer-paths/index.ts';
-import { realPath } from '../../../libs/pwsh/sandbox/index.ts';
+import { realPath } from '../../../libs/base/files/index.ts';
 import { type Held, walk } from './walk.ts';
 
 /** A living upload is touched every few seconds. */

@@ -2,7 +2,7 @@ import type { Stats } from 'node:fs';
 import { type FileHandle, lstat, open, readlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PathEscape } from '../../../libs/access/transfer-paths/index.ts';
-import { isWithin } from '../../../libs/pwsh/sandbox/index.ts';
+import { isWithin } from '../../../libs/base/files/index.ts';
 
 /** Linux's O_PATH: it names a file without opening it, so a pipe or a device notices nothing. */
 const pathOnly = 0o10000000;

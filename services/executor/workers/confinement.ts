@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs';
 import type { RunGrant, RunspaceRights } from '../../../contracts/index.ts';
 import { setupPaths } from '../../../libs/access/grant/index.ts';
-import { realPaths, WritablePlaces } from '../../../libs/pwsh/sandbox/index.ts';
+import { realPaths } from '../../../libs/base/files/index.ts';
+import { WritablePlaces } from '../../../libs/pwsh/sandbox/index.ts';
 import type { LaunchSpec } from '../../../libs/pwsh/workers/index.ts';
 
 function isFile(path: string): boolean {

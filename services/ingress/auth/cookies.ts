@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Settings } from '../../../contracts/index.ts';
-import { prefixOf } from '../../../libs/settings/public-urls.ts';
+import { prefixOf } from '../../../libs/settings/index.ts';
 import type { Credentials } from './credentials.ts';
 
 /** No other site can make a browser send this: a preflight for it is never allowed. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { FailedLogin, LoginLimit, Settings } from '../../../contracts/index.ts';
-import { withoutDomain } from '../../../libs/access/ldap/domains.ts';
+import { withoutDomain } from '../../../libs/access/ldap/index.ts';
 import type { Backend } from '../calls/backend.ts';
 import { networkOf } from './client-address.ts';
 import type { Limited } from './login.ts';

@@ -1,6 +1,6 @@
 import type { IdentityProvider } from '../../../contracts/index.ts';
-import { nearMiss } from '../../../libs/access/providers/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
+import { nearMiss } from '../../../libs/settings/index.ts';
 import { bounded } from '../http/caller-text.ts';
 
 /** Anybody can send such a token. */

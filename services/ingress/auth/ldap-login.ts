@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import type { Client, Entry } from 'ldapts';
 import type { LdapSettings } from '../../../contracts/index.ts';
-import { withoutDomain } from '../../../libs/access/ldap/domains.ts';
 import {
   describeFailure,
   fill,
@@ -10,6 +9,7 @@ import {
   refusesAccount,
   valuesOf,
   withDirectory,
+  withoutDomain,
 } from '../../../libs/access/ldap/index.ts';
 import { isUserName } from '../../../libs/access/roles/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';

@@ -1,6 +1,5 @@
 import { createHmac, createSecretKey, type KeyObject } from 'node:crypto';
-import { type HmacAlgorithm, hmacAlgorithms } from '../../../libs/access/tokens/index.ts';
-import { isSameSecret } from '../../../libs/access/tokens/same-secret.ts';
+import { type HmacAlgorithm, hmacAlgorithms, isSameSecret } from '../../../libs/access/tokens/index.ts';
 
 export interface SignedText {
   algorithm: HmacAlgorithm;

@@ -23,8 +23,7 @@ import type {
 } from '../../../contracts/index.ts';
 import type { Directory } from '../../../libs/access/roles/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
-import type { AuditTrail } from '../../../libs/bus/index.ts';
-import type { OwnedJobs } from '../../../libs/bus/jobs/index.ts';
+import type { AuditTrail, OwnedJobs } from '../../../libs/bus/index.ts';
 import type { SecurityEnvironment } from '../../../libs/pwsh/security-environment/index.ts';
 import type { Download, TransferWish } from './transfers.ts';
 

@@ -10,11 +10,11 @@ import {
   JobShelf,
   KeyUses,
   LoginShelf,
+  OwnedJobs,
   Parcels,
   streams,
   waitForStream,
 } from '../../../libs/bus/index.ts';
-import { OwnedJobs } from '../../../libs/bus/jobs/index.ts';
 import type { SecurityEnvironment } from '../../../libs/pwsh/security-environment/index.ts';
 import type { Backend } from '../calls/backend.ts';
 import { browserLogins } from './browser-logins.ts';

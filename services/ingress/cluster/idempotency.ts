@@ -1,7 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeError, type KeyUse, notRun, type Problem, problem } from '../../../contracts/index.ts';
+import {
+  describeError,
+  formerOwnerOf,
+  type KeyUse,
+  notRun,
+  type Problem,
+  problem,
+} from '../../../contracts/index.ts';
 import type { StoreKey } from '../../../libs/access/item-store/index.ts';
-import { formerOwnerOf } from '../../../libs/access/roles/index.ts';
 import {
   type Connection,
   headroomOf,

@@ -1,4 +1,4 @@
-import type { AppTokenItem } from '../../../contracts/index.ts';
+import { type AppTokenItem, isNameOf, nameId, principalId } from '../../../contracts/index.ts';
 import {
   finderOver,
   findItem,
@@ -6,7 +6,7 @@ import {
   type StoreKey,
   storeKeyOf,
 } from '../../../libs/access/item-store/index.ts';
-import { Directory, isNameOf, nameId, ownerOf, principalId } from '../../../libs/access/roles/index.ts';
+import { Directory, ownerOf } from '../../../libs/access/roles/index.ts';
 import type { People } from '../calls/backend.ts';
 
 export function peopleIn(snapshot: ItemSnapshot, storeKey: StoreKey): People {

@@ -14,13 +14,13 @@ function tableUnder(page, heading) {
 }
 
 test('docs/reference/errors.md lists every error with its status and title', () => {
-  const listed = tableUnder('errors.md', '## Codes').map((row) => row.slice(0, 3));
+  const listed = tableUnder('reference/errors.md', '## Codes').map((row) => row.slice(0, 3));
   expect(listed).toEqual(
     Object.entries(errorTable).map(([code, { status, title }]) => [code, `${status}`, title]),
   );
 });
 
 test('docs/use/api.md lists every reason for a failed login', () => {
-  const listed = tableUnder('api.md', '### Failed logins').map(([reason]) => reason);
+  const listed = tableUnder('use/api.md', '### Failed logins').map(([reason]) => reason);
   expect(listed).toEqual(Object.keys(failureReasons));
 });

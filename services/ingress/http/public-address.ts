@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
-import { isLoopback } from '../../../libs/settings/addresses.ts';
-import { prefixOf } from '../../../libs/settings/public-urls.ts';
+import { isLoopback } from '../../../libs/base/addresses/index.ts';
+import { prefixOf } from '../../../libs/settings/index.ts';
 
 /** One of publicUrls. */
 export interface PublicAddress {

@@ -1,5 +1,4 @@
-import type { AdminAction } from '../../../contracts/index.ts';
-import type { BuiltInRole } from '../../../libs/access/roles/index.ts';
+import type { AdminAction, BuiltInRole } from '../../../contracts/index.ts';
 import { applyItems } from './apply.ts';
 import { readAudit } from './audit-pages.ts';
 import type { AdminCall, Result } from './call.ts';

@@ -5,11 +5,11 @@ import {
   ProblemError,
   problem,
   type Settings,
+  type Status,
   type StoredItem,
 } from '../../../contracts/index.ts';
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import type { DataFiles } from '../../../libs/access/role-files/index.ts';
-import type { Status } from '../../../libs/base/telemetry/index.ts';
 import type { AuditEvent, AuditRecords, History } from '../../../libs/bus/index.ts';
 import type { Grants } from '../decide/grants.ts';
 import type { Parser } from '../decide/parser.ts';

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import {
   type AccessQuestion,
+  holds,
   type Item,
   notRun,
   type PolicyQuestion,
@@ -16,8 +17,7 @@ import {
   type World,
 } from '../../../libs/access/explain/index.ts';
 import { finderOver, findItem, storeKeyOf } from '../../../libs/access/item-store/index.ts';
-import { FieldReport } from '../../../libs/access/items/request-value.ts';
-import { holds } from '../../../libs/access/roles/index.ts';
+import { FieldReport } from '../../../libs/access/items/index.ts';
 import { checkValue, readYamlFile, schemaNamed, unknownName } from '../../../libs/base/yaml-file/index.ts';
 import { type AdminCall, fail, type Result } from './call.ts';
 import { requireRole } from './guards.ts';

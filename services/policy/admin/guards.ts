@@ -1,7 +1,13 @@
-import type { AdminRequest, Item, Settings, StoredItem } from '../../../contracts/index.ts';
-import { profileNames } from '../../../contracts/profile-names.ts';
+import {
+  type AdminRequest,
+  type BuiltInRole,
+  holds,
+  type Item,
+  profileNames,
+  type Settings,
+  type StoredItem,
+} from '../../../contracts/index.ts';
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
-import { type BuiltInRole, holds } from '../../../libs/access/roles/index.ts';
 import { hasAdministrator } from '../items/administrators.ts';
 import { type Change, withChanges } from '../items/changes.ts';
 import { type AdminCall, Forbidden, fail } from './call.ts';

@@ -1,7 +1,7 @@
-import type { Catalogue } from '../../../contracts/index.ts';
+import type { Backlog, Catalogue, Status } from '../../../contracts/index.ts';
 import { finderOver, type ItemStore, StoreBusy } from '../../../libs/access/item-store/index.ts';
-import { composeStatus, type Status, vitals } from '../../../libs/base/telemetry/index.ts';
-import { type Backlog, type Connection, Roll, readBacklog } from '../../../libs/bus/index.ts';
+import { composeStatus, vitals } from '../../../libs/base/telemetry/index.ts';
+import { type Connection, Roll, readBacklog } from '../../../libs/bus/index.ts';
 
 /** Policy speaks for the whole gateway, since it runs when executors, audit or a sink do not. */
 export function watchGateway(

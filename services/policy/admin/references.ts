@@ -1,7 +1,13 @@
-import type { Item, ScriptEntry, Settings, StoredItem } from '../../../contracts/index.ts';
+import {
+  type Item,
+  isBuiltInRole,
+  type ScriptEntry,
+  type Settings,
+  type StoredItem,
+} from '../../../contracts/index.ts';
+import { entryName } from '../../../libs/access/grant/index.ts';
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
-import { entryName, itemKey } from '../../../libs/access/items/index.ts';
-import { isBuiltInRole } from '../../../libs/access/roles/index.ts';
+import { itemKey } from '../../../libs/access/items/index.ts';
 import type { Change } from '../items/changes.ts';
 import { type AdminCall, fail } from './call.ts';
 

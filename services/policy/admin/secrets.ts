@@ -1,6 +1,5 @@
-import type { ApiKeyItem, IdentityItem } from '../../../contracts/index.ts';
+import { type ApiKeyItem, type IdentityItem, weaknessOf } from '../../../contracts/index.ts';
 import { newSecret, readRequestValue } from '../../../libs/access/items/index.ts';
-import { weaknessOf } from '../../../libs/access/roles/index.ts';
 import { type AdminCall, Forbidden, type Result } from './call.ts';
 import { checkEtag, etagOf, refuseIfFromFile } from './guards.ts';
 import { bodyOf, rejectErrors } from './input.ts';

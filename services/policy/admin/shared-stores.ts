@@ -4,11 +4,13 @@ import {
   type Connection,
   type Holding,
   holderOfJob,
+  isFinished,
   type JobShelf,
   jobShareBytes,
   listKeptAnswers,
   MediaObjects,
   mediaShareBytes,
+  OwnedJobs,
   type Parcels,
   parcelShareBytes,
   Shares,
@@ -16,7 +18,6 @@ import {
   storeSize,
   streams,
 } from '../../../libs/bus/index.ts';
-import { isFinished, OwnedJobs } from '../../../libs/bus/jobs/index.ts';
 
 export interface SharedStore {
   shareBytes: number;

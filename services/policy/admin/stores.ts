@@ -1,4 +1,4 @@
-import type { StoreUse } from '../../../contracts/store-use.ts';
+import type { StoreUse } from '../../../contracts/index.ts';
 import { type AuditEvent, bytesOf, type Holding, type StoreName } from '../../../libs/bus/index.ts';
 import { type AdminCall, fail, type Result } from './call.ts';
 import { pageOf } from './paging.ts';

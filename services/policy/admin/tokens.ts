@@ -1,7 +1,7 @@
-import type { AdminRequest, AppTokenItem } from '../../../contracts/index.ts';
+import { type AdminRequest, type AppTokenItem, holds } from '../../../contracts/index.ts';
 import { finderOver, type ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import { parseExpiry, readRequestValue } from '../../../libs/access/items/index.ts';
-import { Directory, holds, newAppToken } from '../../../libs/access/roles/index.ts';
+import { Directory, newAppToken } from '../../../libs/access/roles/index.ts';
 import { quote } from '../../../libs/base/yaml-file/index.ts';
 import { presentCaller } from '../decide/present-caller.ts';
 import { isLive, type StoredToken, tokensIn } from '../items/granted-tokens.ts';

@@ -1,6 +1,5 @@
 import { type Catalogue, contract } from '../../../contracts/index.ts';
-import { installedIn } from '../../../libs/access/grant/index.ts';
-import type { Installation } from '../../../libs/access/items/index.ts';
+import { type Installation, installedIn } from '../../../libs/access/items/index.ts';
 import { buckets, type Connection, SharedMap } from '../../../libs/bus/index.ts';
 
 const catalogueShape = contract<Catalogue>('Catalogue');

@@ -5,8 +5,7 @@ import {
   type RunOutput,
   type ScriptItem,
 } from '../../../contracts/index.ts';
-import { Denied, type GrantResolver, withholderOf } from '../../../libs/access/grant/index.ts';
-import { scriptHash } from '../../../libs/access/items/index.ts';
+import { Denied, type GrantResolver, scriptHash, withholderOf } from '../../../libs/access/grant/index.ts';
 import { argumentsSchema, type ScriptDescription } from '../../../libs/access/script-parameters/index.ts';
 import { holderOf, type Parcels } from '../../../libs/bus/index.ts';
 import { type Decision, refuse } from './decision.ts';

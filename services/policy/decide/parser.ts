@@ -7,10 +7,11 @@ import {
   lightLaunch,
   type ParseRequest,
   readData,
+  tryReadScript,
+  type Unread,
   type Worker,
   WorkerPool,
 } from '../../../libs/pwsh/workers/index.ts';
-import { tryReadScript, type Unread } from '../../../libs/pwsh/workers/read-script.ts';
 
 const spec = lightLaunch('parse');
 /** Parsing runs nothing of a script, so all callers share the processes. */

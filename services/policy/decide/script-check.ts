@@ -15,7 +15,7 @@ import {
   refusals,
 } from '../../../libs/access/grant/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
-import { unreadCauses } from '../../../libs/pwsh/workers/read-script.ts';
+import { unreadCauses } from '../../../libs/pwsh/workers/index.ts';
 import { type Decision, refuse } from './decision.ts';
 import type { Prepared } from './grants.ts';
 import type { ParseOutcome, Parser } from './parser.ts';

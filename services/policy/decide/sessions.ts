@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import {
   type AuditContext,
   type Caller,
+  formerOwnerOf,
   type GateRequest,
   notRun,
   problem,
@@ -11,7 +12,6 @@ import {
   type Settings,
 } from '../../../contracts/index.ts';
 import { type Grant, sessionRights } from '../../../libs/access/grant/index.ts';
-import { formerOwnerOf } from '../../../libs/access/roles/index.ts';
 import { type SessionHosts, type SessionStore, sessionEnded } from '../../../libs/bus/index.ts';
 import { type Decision, type Refused, refuse } from './decision.ts';
 

@@ -8,7 +8,7 @@ import {
   type StoreWriter,
 } from '../../../libs/access/item-store/index.ts';
 import { Directory } from '../../../libs/access/roles/index.ts';
-import { firstCredentialLead } from '../../../libs/base/service/service.ts';
+import { firstCredentialLead } from '../../../libs/base/service/index.ts';
 import type { Change } from './changes.ts';
 import type { Ledger } from './ledger.ts';
 import type { Sealer } from './sealer.ts';

@@ -1,7 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { AppTokenItem, Principal, StoredItem } from '../../../contracts/index.ts';
+import {
+  type AppTokenItem,
+  isNameOf,
+  nameId,
+  type Principal,
+  type StoredItem,
+  type UserName,
+} from '../../../contracts/index.ts';
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
-import { isNameOf, nameId, type UserName } from '../../../libs/access/roles/index.ts';
 import type { Change } from './changes.ts';
 import type { Sealer } from './sealer.ts';
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Catalogue, Item, Settings, StoredItem } from '../../../contracts/index.ts';
+import { entryName } from '../../../libs/access/grant/index.ts';
 import {
   findItem,
   type ItemStore,
@@ -9,7 +10,6 @@ import {
   type StoreWriter,
 } from '../../../libs/access/item-store/index.ts';
 import {
-  entryName,
   keyOfItem,
   type LoadedItems,
   loadItemsWithRoles,
@@ -18,10 +18,10 @@ import {
 } from '../../../libs/access/items/index.ts';
 import { DataFiles, type DataParser, unansweredMs } from '../../../libs/access/role-files/index.ts';
 import { ClosedFiles, FileWatch } from '../../../libs/base/file-watch/index.ts';
+import { isWithin, realPath } from '../../../libs/base/files/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import { type Finding, formatFinding, isError, quote } from '../../../libs/base/yaml-file/index.ts';
 import type { AuditEvent, AuditTrail } from '../../../libs/bus/index.ts';
-import { isWithin, realPath } from '../../../libs/pwsh/sandbox/index.ts';
 import { installedAnywhere } from '../decide/catalogues.ts';
 import { entriesOf } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
-import type { HeldItem, Item, StoredItem } from '../../../contracts/index.ts';
+import type { HeldItem, Item, StoredItem, UserName } from '../../../contracts/index.ts';
 import { type Entries, heldPrefix, type ItemSnapshot, keyOf } from '../../../libs/access/item-store/index.ts';
-import { isOwner, newOwner, ownerOf, type UserName } from '../../../libs/access/roles/index.ts';
+import { isOwner, newOwner, ownerOf } from '../../../libs/access/roles/index.ts';
 import type { Change } from './changes.ts';
 import { tokensEndingWith } from './granted-tokens.ts';
 import type { Sealer } from './sealer.ts';

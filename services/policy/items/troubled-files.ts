@@ -1,7 +1,7 @@
 import type { StoredItem } from '../../../contracts/index.ts';
 import { itemKey, knownKind } from '../../../libs/access/items/index.ts';
+import { isWithin } from '../../../libs/base/files/index.ts';
 import { type Finding, isError, readYamlFile, textsOfField } from '../../../libs/base/yaml-file/index.ts';
-import { isWithin } from '../../../libs/pwsh/sandbox/index.ts';
 
 /** The item files that have errors. They tell an item that cannot be read from one that was taken out. */
 export class TroubledFiles {

@@ -15,8 +15,14 @@ import {
 } from '../../../contracts/index.ts';
 import { finderOver, type ItemStore, type StoreKey } from '../../../libs/access/item-store/index.ts';
 import { queueStamp } from '../../../libs/base/telemetry/index.ts';
-import { type AuditTrail, type Connection, type JobShelf, subjects } from '../../../libs/bus/index.ts';
-import { changeJob, ended } from '../../../libs/bus/jobs/index.ts';
+import {
+  type AuditTrail,
+  type Connection,
+  changeJob,
+  ended,
+  type JobShelf,
+  subjects,
+} from '../../../libs/bus/index.ts';
 import type { Decider } from '../decide/decider.ts';
 import { type Decision, refuse } from '../decide/decision.ts';
 import { presentCaller } from '../decide/present-caller.ts';

@@ -1,8 +1,14 @@
 import { pino } from 'pino';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import type { Job } from '../../../contracts/index.ts';
-import { Connection, createJobStreams, JobShelf } from '../../../libs/bus/index.ts';
-import { changeJob, ended, OwnedJobs } from '../../../libs/bus/jobs/index.ts';
+import {
+  Connection,
+  changeJob,
+  createJobStreams,
+  ended,
+  JobShelf,
+  OwnedJobs,
+} from '../../../libs/bus/index.ts';
 import { type Server, startNats, until } from '../../../test/support/index.ts';
 import { JobKeeper } from './keeper.ts';
 

@@ -10,14 +10,17 @@ import { meters } from '../../../libs/base/telemetry/index.ts';
 import {
   type AuditTrail,
   type Connection,
+  changeJob,
+  ended,
   headroomOf,
   hearJobPulses,
+  isFinished,
   type JobShelf,
   jobKey,
+  jobShareAdvice,
   Shares,
   ShareUsedUp,
 } from '../../../libs/bus/index.ts';
-import { changeJob, ended, isFinished, jobShareAdvice } from '../../../libs/bus/jobs/index.ts';
 
 const jobShape = contract<Job>('Job');
 const roundMs = 1000;

@@ -1,5 +1,4 @@
-import type { Caller } from '../../../contracts/index.ts';
-import type { ItemFinder } from '../../../libs/access/grant/index.ts';
+import type { Caller, ItemFinder } from '../../../contracts/index.ts';
 import { Directory } from '../../../libs/access/roles/index.ts';
 
 const isLive = (expires: string | undefined): boolean =>

@@ -1,6 +1,6 @@
 import type { GateRequest, JobTicket } from '../../../contracts/index.ts';
 import type { StoreKey } from '../../../libs/access/item-store/index.ts';
-import { isSameSecret } from '../../../libs/access/tokens/same-secret.ts';
+import { isSameSecret } from '../../../libs/access/tokens/index.ts';
 
 /** The run on whose behalf an executor may start jobs. */
 export interface Starter extends Pick<GateRequest, 'id' | 'service' | 'ip' | 'caller'> {

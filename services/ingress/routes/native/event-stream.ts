@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { PassThrough, type Readable } from 'node:stream';
-import { isFinished, type JobUpdate } from '../../../../libs/bus/jobs/index.ts';
+import { isFinished, type JobUpdate } from '../../../../libs/bus/index.ts';
 import type { JobView } from './job-view.ts';
 
 export const lastEventId = 'end';

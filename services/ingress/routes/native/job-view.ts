@@ -1,5 +1,5 @@
 import { describeError, type Job, type JobRecord } from '../../../../contracts/index.ts';
-import { isFinished, runOutputOf } from '../../../../libs/bus/jobs/index.ts';
+import { isFinished, runOutputOf } from '../../../../libs/bus/index.ts';
 import type { Answer } from '../../calls/backend.ts';
 import { withoutDetails } from '../../http/disclosure.ts';
 import { structuredError } from '../../http/structured-error.ts';

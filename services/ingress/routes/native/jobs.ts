@@ -1,5 +1,5 @@
 import { type Problem, problem, type Settings } from '../../../../contracts/index.ts';
-import { isFinished, type OwnedJobs } from '../../../../libs/bus/jobs/index.ts';
+import { isFinished, type OwnedJobs } from '../../../../libs/bus/index.ts';
 import type { Answer, Backend, Wish } from '../../calls/backend.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { rateHeaders } from '../../http/rate-headers.ts';

@@ -2,9 +2,9 @@ import { LRUCache } from 'lru-cache';
 import * as oidc from 'openid-client';
 import type { IdentityProvider, ProviderSignIn } from '../../../../contracts/index.ts';
 import { describeProviderError } from '../../../../libs/access/providers/index.ts';
+import { isSafeToFetch } from '../../../../libs/base/addresses/index.ts';
 import { fetchOutbound } from '../../../../libs/base/outbound/index.ts';
 import { failures } from '../../../../libs/base/telemetry/index.ts';
-import { isSafeToFetch } from '../../../../libs/settings/index.ts';
 
 const timeoutSeconds = 5;
 const discoverEveryMs = 300_000;

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Settings } from '../../../../contracts/index.ts';
 import { describeProviderError } from '../../../../libs/access/providers/index.ts';
-import { isSameSecret } from '../../../../libs/access/tokens/same-secret.ts';
+import { isSameSecret } from '../../../../libs/access/tokens/index.ts';
 import { Cookie } from '../../auth/cookies.ts';
 import { type NotAccepted, refused, unavailable } from '../../auth/login.ts';
 import { providerLogin } from '../../auth/provider-login.ts';

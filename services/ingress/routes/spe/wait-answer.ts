@@ -1,5 +1,5 @@
 import type { JobRecord, ScriptError } from '../../../../contracts/index.ts';
-import { isFinished, type JobUpdate } from '../../../../libs/bus/jobs/index.ts';
+import { isFinished, type JobUpdate } from '../../../../libs/bus/index.ts';
 
 /** Output is fetched with Receive-ScriptSession, and SPE has no debug stream. */
 export const isShown = ({ stream }: JobRecord): boolean => stream !== 'output' && stream !== 'debug';

@@ -1,5 +1,5 @@
-import { isSameSecret } from '../../../../libs/access/tokens/same-secret.ts';
-import type { JobMark } from '../../../../libs/bus/jobs/index.ts';
+import { isSameSecret } from '../../../../libs/access/tokens/index.ts';
+import type { JobMark } from '../../../../libs/bus/index.ts';
 import type { Backend } from '../../calls/backend.ts';
 import { reject } from '../../http/reject.ts';
 

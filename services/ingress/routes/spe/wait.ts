@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { type Problem, problem, type ScriptError, type Settings } from '../../../../contracts/index.ts';
-import { isFinished, type JobMark, type JobUpdate, type OwnedJobs } from '../../../../libs/bus/jobs/index.ts';
+import { isFinished, type JobMark, type JobUpdate, type OwnedJobs } from '../../../../libs/bus/index.ts';
 import type { Answer, Backend } from '../../calls/backend.ts';
 import { quoted } from '../../http/caller-text.ts';
 import { errorWithoutDetails } from '../../http/disclosure.ts';

@@ -1,0 +1,3 @@
+export const serviceNames = ['ingress', 'throttle', 'policy', 'executor', 'audit'] as const;
+
+export type ServiceName = (typeof serviceNames)[number];

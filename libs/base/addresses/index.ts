@@ -1,0 +1,25 @@
+import { isIP } from 'node:net';
+
+/** Whether an answer from there can be believed. */
+export function isSafeToFetch(address: string): boolean {
+  const url = URL.canParse(address) && new URL(address);
+  if (!url || url.username || url.password) return false;
+  return url.protocol === 'https:' || (url.protocol === 'http:' && isLoopback(url.hostname));
+}
+
+export function isLoopback(host: string): boolean {
+  return host === 'localhost' || host === '[::1]' || (isIP(host) === 4 && host.startsWith('127.'));
+}
+
+export interface HostAndPort {
+  host: string;
+  port: number;
+}
+
+/** Reads `host`, `host:port` or `[::1]:port`. */
+export function hostAndPort(text: string, defaultPort: number): HostAndPort | undefined {
+  const [, name, ipv6, digits] = /^(?:([\w.-]+)|\[([\da-f:.]+)\])(?::(\d{1,5}))?$/i.exec(text) ?? [];
+  const host = name ?? ipv6;
+  const port = Number(digits ?? defaultPort);
+  return host && port > 0 && port < 65536 ? { host, port } : undefined;
+}
