@@ -6,15 +6,15 @@ export { cancelledJob, changeJob, ended, isFinished } from './jobs/states.ts';
 export { type NatsUser, natsAuthorization, natsUsers } from './permissions.ts';
 export { AuditRecords, type AuditSpan } from './stores/audit-records.ts';
 export { createAuditStreams } from './stores/audit-streams.ts';
-export { CheckpointWitness } from './stores/checkpoint-witness.ts';
-export { Claims } from './stores/claims.ts';
+export { CheckpointWitness } from './stores/checkpoint-store.ts';
 export { History, type HistoryPage } from './stores/history.ts';
 export { bytesOf, type Holding, holderOf } from './stores/holdings.ts';
-export { type JobAddress, JobShelf, jobKey } from './stores/job-shelf.ts';
+export { KeyUses } from './stores/idempotency-keys.ts';
 export { holderOfJob, jobShareBytes, partBytes } from './stores/job-sizes.ts';
+export { type JobAddress, JobShelf, jobKey } from './stores/job-store.ts';
 export { keyBytes, listKeptAnswers, measureKeptAnswers } from './stores/kept-answers.ts';
-export { KeyUses } from './stores/key-uses.ts';
-export { LoginShelf } from './stores/login-shelf.ts';
+export { Parcels, parcelShareBytes } from './stores/large-payloads.ts';
+export { LoginShelf } from './stores/login-store.ts';
 export {
   blobOverhead,
   type Content,
@@ -26,7 +26,7 @@ export {
   MediaObjects,
   mediaShareBytes,
 } from './stores/media-objects.ts';
-export { Parcels, parcelShareBytes } from './stores/parcels.ts';
+export { Claims } from './stores/run-reservations.ts';
 export { SessionStore, sessionEnded } from './stores/session-store.ts';
 export { createShareAccounts } from './stores/share-accounts.ts';
 export { SharedMap } from './stores/shared-map.ts';
@@ -59,7 +59,6 @@ export { askJobStart, hearJobPulses, sendJobPulse, serveJobStarts } from './tran
 export { loginSetting } from './transport/login.ts';
 export { askQueuedRun, QueuedRuns } from './transport/queued-runs.ts';
 export { consumeQueue, type Delivery, unqueued } from './transport/queues.ts';
-export { attend, Roll } from './transport/roll-call.ts';
 export { hostSessions, SessionHosts } from './transport/session-hosts.ts';
 export {
   announceReady,
@@ -67,6 +66,7 @@ export {
   askReady,
   serveFailedLoginCounts,
 } from './transport/side-calls.ts';
+export { attend, Roll } from './transport/status-polls.ts';
 export { buckets, streams, subjects } from './transport/subjects.ts';
 export { throughOutage } from './transport/through-outage.ts';
 export { createJobStreams, createRequestStreams, waitForStream } from './transport/topology.ts';

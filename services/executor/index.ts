@@ -23,7 +23,7 @@ import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
 import { openJobs } from './jobs/index.ts';
 import { Runner } from './runner.ts';
 import { KeptSessions } from './sessions.ts';
-import { TransferDesk } from './transfers/desk.ts';
+import { TransferDesk } from './transfers/handler.ts';
 import { startPool, watchWorkers } from './workers/workers.ts';
 
 /** Runs granted work in pwsh. Only the benchmark passes another `specify`. */

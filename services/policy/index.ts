@@ -24,7 +24,7 @@ import {
 } from '../../libs/bus/index.ts';
 import { Launcher } from '../../libs/pwsh/workers/index.ts';
 import type { AdminTools } from './admin/call.ts';
-import { AdminDesk } from './admin/desk.ts';
+import { AdminDesk } from './admin/handler.ts';
 import { watchGateway } from './admin/overview.ts';
 import { sharedStores } from './admin/shared-stores.ts';
 import { withOpenService } from './decide/admission.ts';
@@ -38,8 +38,8 @@ import { startSessionUpkeep } from './decide/session-upkeep.ts';
 import { SessionDesk } from './decide/sessions.ts';
 import { TransferDesk } from './decide/transfers.ts';
 import { provideFirstAdministrator } from './items/administrators.ts';
+import { Ledger } from './items/change-recorder.ts';
 import { ItemSync } from './items/item-sync.ts';
-import { Ledger } from './items/ledger.ts';
 import { Sealer } from './items/sealer.ts';
 import { startUpkeep } from './items/upkeep.ts';
 import { startJobs } from './jobs/index.ts';

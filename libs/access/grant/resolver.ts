@@ -3,9 +3,9 @@ import { type Caller, holds, type ItemFinder, type Settings } from '../../../con
 import type { TransferService } from '../transfer-paths/index.ts';
 import { Denied } from './denied.ts';
 import { compileGrant, type Grant, withholderOf } from './grant.ts';
+import { type Standing, standingOf } from './grant-key.ts';
 import { noScriptRights } from './role-policy.ts';
 import { findSources } from './sources.ts';
-import { type Standing, standingOf } from './standing.ts';
 
 export type ScriptService = 'remoting' | 'restfulv2' | 'soap';
 export type GrantedService = ScriptService | TransferService;

@@ -6,10 +6,10 @@ import {
   withBuiltIns,
 } from '../../../contracts/index.ts';
 import { Denied } from './denied.ts';
+import type { Standing } from './grant-key.ts';
 import { findClash, mergeSetups } from './merge.ts';
 import { findProfile, type Profile } from './profiles.ts';
 import { type MergedPolicy, plainPolicy, policyOfRoles } from './role-policy.ts';
-import type { Standing } from './standing.ts';
 
 /** What a grant is compiled from. */
 export interface Sources {

@@ -1,5 +1,5 @@
 import { contract, formerOwnerOf, type Job, type JobRecord } from '../../../contracts/index.ts';
-import type { JobAddress, JobShelf } from '../stores/job-shelf.ts';
+import type { JobAddress, JobShelf } from '../stores/job-store.ts';
 import { cancelledJob, changeJob, isFinished } from './states.ts';
 
 const jobRecords = contract<JobRecord>('JobRecord');

@@ -1,5 +1,5 @@
 import { type Job, type Problem, problem } from '../../../contracts/index.ts';
-import type { JobAddress, JobShelf } from '../stores/job-shelf.ts';
+import type { JobAddress, JobShelf } from '../stores/job-store.ts';
 
 export const isFinished = ({ state }: Job): boolean => state !== 'queued' && state !== 'running';
 

@@ -1,6 +1,6 @@
 import type { Holder, Job, Settings } from '../../../contracts/index.ts';
 import { holderOf } from './holdings.ts';
-import type { JobShelf } from './job-shelf.ts';
+import type { JobShelf } from './job-store.ts';
 import type { Share } from './shares.ts';
 
 const mostRemembered = 50_000;

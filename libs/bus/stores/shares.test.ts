@@ -5,7 +5,7 @@ import { Connection } from '../transport/connection.ts';
 import { buckets } from '../transport/subjects.ts';
 import { createRequestStreams } from '../transport/topology.ts';
 import { holderOf } from './holdings.ts';
-import { Parcels, parcelShareBytes } from './parcels.ts';
+import { Parcels, parcelShareBytes } from './large-payloads.ts';
 import { createShareAccounts } from './share-accounts.ts';
 import { Shares, ShareUsedUp } from './shares.ts';
 import { listEntries } from './store-listing.ts';

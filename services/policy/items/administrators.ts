@@ -9,8 +9,8 @@ import {
 } from '../../../libs/access/item-store/index.ts';
 import { Directory } from '../../../libs/access/roles/index.ts';
 import { firstCredentialLead } from '../../../libs/base/service/index.ts';
+import type { Ledger } from './change-recorder.ts';
 import type { Change } from './changes.ts';
-import type { Ledger } from './ledger.ts';
 import type { Sealer } from './sealer.ts';
 
 const turnWaitMs = 60_000;

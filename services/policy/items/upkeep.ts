@@ -7,9 +7,9 @@ import type {
   StoreWriter,
 } from '../../../libs/access/item-store/index.ts';
 import { type Connection, type Listener, serveGranterNews } from '../../../libs/bus/index.ts';
+import type { Ledger } from './change-recorder.ts';
 import { type Change, entriesOf } from './changes.ts';
 import { expiredTokens, tokensWithOldClaims } from './granted-tokens.ts';
-import type { Ledger } from './ledger.ts';
 import type { Sealer } from './sealer.ts';
 
 const principals = contract<Principal>('Principal');

@@ -1,5 +1,5 @@
 import { JobShelf, type Listener, serveJobStarts } from '../../../libs/bus/index.ts';
-import { JobDesk, type JobDeskParts } from './desk.ts';
+import { JobDesk, type JobDeskParts } from './handler.ts';
 import { JobKeeper } from './keeper.ts';
 
 /** Policy's part in jobs. */

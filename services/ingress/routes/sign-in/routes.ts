@@ -7,7 +7,7 @@ import { problemDocument } from '../../http/problem-document.ts';
 import { rateHeaders } from '../../http/rate-headers.ts';
 import { reject } from '../../http/reject.ts';
 import { type HttpAnswer, jsonAnswer, type Route, type Visit } from '../../http/visit.ts';
-import { type Outcome, SignInDesk } from './desk.ts';
+import { type Outcome, SignInDesk } from './handler.ts';
 import { callbackPath, ProviderFlow } from './provider-flow.ts';
 import { readTexts, requireOwnPage } from './requests.ts';
 

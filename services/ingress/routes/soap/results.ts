@@ -5,7 +5,7 @@ import type { Download } from '../../calls/transfers.ts';
 import { reject } from '../../http/reject.ts';
 import { consoleBody, runBody } from '../spe/run-body.ts';
 import type { SoapCall } from './operations.ts';
-import { variableNames } from './wishes.ts';
+import { variableNames } from './requested-operation.ts';
 import { textElement, xmlText } from './xml.ts';
 
 function nameValues(run: RunOutput, names: string[]): string {

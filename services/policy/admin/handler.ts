@@ -25,8 +25,8 @@ import {
   type Parcels,
 } from '../../../libs/bus/index.ts';
 import { bypassEvents, overLimit } from '../decide/admission.ts';
+import type { Ledger } from '../items/change-recorder.ts';
 import { entriesOf } from '../items/changes.ts';
-import type { Ledger } from '../items/ledger.ts';
 import { actions } from './actions.ts';
 import { type AdminCall, type AdminTools, Forbidden, fail, type Result } from './call.ts';
 import { keepAnAdministrator, refuseScopedLogin, requireRole } from './guards.ts';
