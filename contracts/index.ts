@@ -6,9 +6,15 @@ export { type Contract, contract } from './codec.ts';
 export { commandList } from './command-list.ts';
 export { describeError, type ErrorCode, errorTable, notRun, ProblemError, problem } from './errors.ts';
 export type * from './generated/types.ts';
+// Plain names for three shapes. The schemas keep the names that were released.
+export type {
+  Claim as RunReservation,
+  Parcel as Payload,
+  SessionWish as SessionChoice,
+} from './generated/types.ts';
 export type { ItemFinder, ItemOf } from './item-finder.ts';
 export { languageMode } from './language-mode.ts';
-export { weaknessOf } from './password-weakness.ts';
+export { passwordWeakness } from './password-weakness.ts';
 export { builtInProfileNames, profileNames } from './profile-names.ts';
 export { schemas, validators } from './schemas.ts';
 export { type ServiceName, serviceNames } from './service-names.ts';

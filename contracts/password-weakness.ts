@@ -1,7 +1,7 @@
 const wellKnown = /passw[o0]rd|admin|qwert|letmein|welcome|changeme|12345|abcde/i;
 
 /** Says why, as in "is shorter than 12 characters". */
-export function weaknessOf(password: string, user: string): string | undefined {
+export function passwordWeakness(password: string, user: string): string | undefined {
   if ([...password].length < 12) return 'is shorter than 12 characters';
   if (new Set(password).size < 5) return 'repeats a few characters';
   const account = (user.split('\\').at(-1) ?? '').toLowerCase();

@@ -9,7 +9,7 @@ import { join } from 'node:path';
  * Creates the folder and holds it until this process ends. The lock is a listening socket,
  * which the system takes back however the process dies; a pid file would go stale.
  */
-export async function claimDataFolder(folder: string): Promise<void> {
+export async function lockDataFolder(folder: string): Promise<void> {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     accessSync(folder, constants.W_OK);

@@ -9,7 +9,7 @@ import { prepareInstallation } from '../../libs/pwsh/workers/index.ts';
 import { type LoadedSettings, loadSettings } from '../../libs/settings/index.ts';
 import { Child, type Launch } from './child.ts';
 import { provideCredentials } from './credentials.ts';
-import { claimDataFolder } from './data-folder.ts';
+import { lockDataFolder } from './data-folder.ts';
 import { itemsFolder } from './items-folder.ts';
 import { formatLine } from './log-lines.ts';
 import { holdPort, loopback } from './ports.ts';
@@ -94,7 +94,7 @@ export class Dev {
   async #prepare(): Promise<Cluster> {
     const { settings } = this.#loaded;
     const dataDir = resolve(this.#options.data ?? settings.dataDir);
-    await claimDataFolder(dataDir);
+    await lockDataFolder(dataDir);
     const itemsDir = itemsFolder(this.#options.items ?? settings.itemsDir, dataDir);
     const http = await holdPort(this.#options.port ?? settings.listen.port);
     const credentials = provideCredentials(dataDir);

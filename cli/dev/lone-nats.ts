@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { providePrograms } from '../../libs/base/programs/index.ts';
 import { Child } from './child.ts';
 import { provideCredentials } from './credentials.ts';
-import { claimDataFolder } from './data-folder.ts';
+import { lockDataFolder } from './data-folder.ts';
 import { holdPort, loopback } from './ports.ts';
 import { natsLaunch } from './servers.ts';
 
@@ -10,7 +10,7 @@ const stopWithinMs = 30_000;
 
 /** Runs a data folder's NATS without its services. No dev can start on that folder until this process ends. */
 export async function startLoneNats(dataDir: string): Promise<{ url: string; stop(): Promise<void> }> {
-  await claimDataFolder(dataDir);
+  await lockDataFolder(dataDir);
   const credentials = provideCredentials(dataDir);
   const { path } = await providePrograms(['nats-server'], (line) => console.error(line));
   const { port, release } = await holdPort(0);

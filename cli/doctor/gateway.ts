@@ -9,7 +9,7 @@ import {
 } from '../../contracts/index.ts';
 import type { Log } from '../../libs/base/service/index.ts';
 import { composeStatus } from '../../libs/base/telemetry/index.ts';
-import { Connection, inspectStreams, Roll, readBacklog } from '../../libs/bus/index.ts';
+import { Connection, inspectStreams, ReplicaFinder, readBacklog } from '../../libs/bus/index.ts';
 import { judgeDisk } from './audit-log.ts';
 import { type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
 import { judgeFailures } from './failures.ts';
@@ -148,7 +148,7 @@ async function throughAnElection<T>(ask: () => Promise<T>): Promise<T | undefine
 export async function checkGateway(settings: Settings['nats'], log: Log): Promise<Diagnosis[]> {
   const connection = await Connection.open('policy', settings, log);
   const [replicas, backlog] = await Promise.all([
-    new Roll(connection).call(),
+    new ReplicaFinder(connection).call(),
     throughAnElection(() => readBacklog(connection)),
   ]);
   const streams = await inspectStreams(connection).catch(() => undefined);

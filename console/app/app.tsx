@@ -3,7 +3,7 @@ import { useEffect } from 'preact/hooks';
 import { idOf, login, refreshLogin, tellOtherTabs } from '../shell/login.ts';
 import { address, href } from '../shell/router.ts';
 import { PasswordForm } from '../sign-in/password-form.tsx';
-import { otherTab, Porch, SignInAgain, SignInPage, SignOutButton } from '../sign-in/sign-in.tsx';
+import { otherTab, SignInAgain, SignInFrame, SignInPage, SignOutButton } from '../sign-in/sign-in.tsx';
 import { Failure } from '../ui/parts.tsx';
 import { useStore } from '../ui/store.ts';
 import { Frame } from './frame.tsx';
@@ -13,26 +13,26 @@ function Screen(): VNode | null {
   const { segments } = useStore(address);
   if (!providers)
     return error ? (
-      <Porch title="The console cannot start">
+      <SignInFrame title="The console cannot start">
         <Failure error={error} retry={refreshLogin} />
-      </Porch>
+      </SignInFrame>
     ) : null;
   if (!me) return <SignInPage providers={providers} />;
   if (segments[0] === otherTab)
     return (
-      <Porch title="You are signed in">
+      <SignInFrame title="You are signed in">
         <p>
           Go back to the tab that you were working in, or <a href={href([])}>carry on here</a>.
         </p>
-      </Porch>
+      </SignInFrame>
     );
   if (me.password === 'temporary')
     return (
-      <Porch title="Choose your password">
+      <SignInFrame title="Choose your password">
         <p>The password that you were given was only for this first sign-in.</p>
         <PasswordForm me={me} />
         <SignOutButton />
-      </Porch>
+      </SignInFrame>
     );
   return <Frame key={idOf(me)} me={me} />;
 }

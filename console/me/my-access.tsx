@@ -129,9 +129,9 @@ export function MyAccess({ me }: Visit): VNode {
           <Card title="Login and roles">
             <Login me={me} />
           </Card>
-          <Card title="Claims">
+          <Card title="RunReservations">
             <Table
-              label="Claims"
+              label="RunReservations"
               rows={me.claims}
               pageSize={15}
               empty="This login has no claims."

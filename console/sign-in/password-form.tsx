@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import { weaknessOf } from '../../contracts/password-weakness.ts';
+import { passwordWeakness } from '../../contracts/password-weakness.ts';
 import { type ApiError, api, mistake } from '../api/client.ts';
 import type { Me } from '../api/types.ts';
 import { signIn } from '../shell/login.ts';
@@ -19,7 +19,8 @@ export function PasswordForm({ me, done }: { me: Me; done?(): void }): VNode {
   const { run, busy, error } = useAction();
 
   async function change(): Promise<void> {
-    const weakness = newPassword === currentPassword ? 'is the old one' : weaknessOf(newPassword, me.user);
+    const weakness =
+      newPassword === currentPassword ? 'is the old one' : passwordWeakness(newPassword, me.user);
     if (weakness) throw mistake('newPassword', `This password ${weakness}.`);
     if (again !== newPassword) throw mistake('again', 'The two differ.');
     await api('me/password', { method: 'PUT', body: { currentPassword, newPassword } }).catch(

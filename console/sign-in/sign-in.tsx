@@ -22,7 +22,7 @@ const failures = new Map([
 const refused = 'The provider did not confirm the sign-in, or this user is disabled here.';
 
 /** A screen without the menu. */
-export function Porch({ title, children }: Parent & { title: string }): VNode {
+export function SignInFrame({ title, children }: Parent & { title: string }): VNode {
   return (
     <main class="porch">
       <p class="brand">pwshgate</p>
@@ -95,7 +95,7 @@ export function SignInPage({ providers }: { providers: Provider[] }): VNode {
     void leave(chosen);
   }, []);
   return (
-    <Porch title="Sign in">
+    <SignInFrame title="Sign in">
       {failed && <Notice tone="bad">{failures.get(failed) ?? refused}</Notice>}
       <Failure error={leaving.error} />
       {providers.map(({ issuer, label }) => (
@@ -105,7 +105,7 @@ export function SignInPage({ providers }: { providers: Provider[] }): VNode {
       ))}
       {providers.length > 0 && <p class="or">or with a password</p>}
       <PasswordSignIn />
-    </Porch>
+    </SignInFrame>
   );
 }
 

@@ -104,7 +104,7 @@ export function TryPage({ me, query }: Visit): VNode {
                   <TextField label="Issuer" {...field('issuer')} />
                 </div>
                 <LinesField
-                  label="Claims"
+                  label="RunReservations"
                   help="One on each line, such as groups=helpdesk."
                   {...field('claims')}
                 />

@@ -6,15 +6,15 @@ export { cancelledJob, changeJob, ended, isFinished } from './jobs/states.ts';
 export { type NatsUser, natsAuthorization, natsUsers } from './permissions.ts';
 export { AuditRecords, type AuditSpan } from './stores/audit-records.ts';
 export { createAuditStreams } from './stores/audit-streams.ts';
-export { CheckpointWitness } from './stores/checkpoint-store.ts';
+export { CheckpointStore } from './stores/checkpoint-store.ts';
 export { History, type HistoryPage } from './stores/history.ts';
 export { bytesOf, type Holding, holderOf } from './stores/holdings.ts';
-export { KeyUses } from './stores/idempotency-keys.ts';
+export { IdempotencyKeys } from './stores/idempotency-keys.ts';
 export { holderOfJob, jobShareBytes, partBytes } from './stores/job-sizes.ts';
-export { type JobAddress, JobShelf, jobKey } from './stores/job-store.ts';
+export { type JobAddress, JobStore, jobKey } from './stores/job-store.ts';
 export { keyBytes, listKeptAnswers, measureKeptAnswers } from './stores/kept-answers.ts';
-export { Parcels, parcelShareBytes } from './stores/large-payloads.ts';
-export { LoginShelf } from './stores/login-store.ts';
+export { LargePayloads, payloadShareBytes } from './stores/large-payloads.ts';
+export { LoginStore } from './stores/login-store.ts';
 export {
   blobOverhead,
   type Content,
@@ -26,13 +26,13 @@ export {
   MediaObjects,
   mediaShareBytes,
 } from './stores/media-objects.ts';
-export { Claims } from './stores/run-reservations.ts';
+export { RunReservations } from './stores/run-reservations.ts';
 export { SessionStore, sessionEnded } from './stores/session-store.ts';
 export { createShareAccounts } from './stores/share-accounts.ts';
 export { SharedMap } from './stores/shared-map.ts';
 export { headroomOf, type Reservation, Shares, ShareUsedUp, type StoreName } from './stores/shares.ts';
 export { SinkPositions } from './stores/sink-positions.ts';
-export { hearSinkPulses, type SinkBatch, SinkQueue, sendSinkPulse } from './stores/sink-queue.ts';
+export { followSinkHeartbeats, type SinkBatch, SinkQueue, sendSinkHeartbeat } from './stores/sink-queue.ts';
 export { storeSize } from './stores/store-listing.ts';
 export { clearedStreams, passingStreams, storedStreams } from './stores/stored-state.ts';
 export { StreamCopies, type StreamFiller } from './stores/stream-copies.ts';
@@ -46,7 +46,7 @@ export {
 } from './transport/audit-trail.ts';
 export { Connection } from './transport/connection.ts';
 export { StoreRefused } from './transport/error-codes.ts';
-export { announceGranter, serveGranterNews } from './transport/granter-news.ts';
+export { announceGranterClaims, followGranterClaims } from './transport/granter-news.ts';
 export { Hops, type Listener, type ReplyAddress } from './transport/hops.ts';
 export {
   inspectServer,
@@ -55,7 +55,7 @@ export {
   type ServerFailure,
   type StreamFacts,
 } from './transport/inspection.ts';
-export { askJobStart, hearJobPulses, sendJobPulse, serveJobStarts } from './transport/job-calls.ts';
+export { askJobStart, followJobHeartbeats, sendJobHeartbeat, serveJobStarts } from './transport/job-calls.ts';
 export { loginSetting } from './transport/login.ts';
 export { askQueuedRun, QueuedRuns } from './transport/queued-runs.ts';
 export { consumeQueue, type Delivery, unqueued } from './transport/queues.ts';
@@ -66,9 +66,9 @@ export {
   askReady,
   serveFailedLoginCounts,
 } from './transport/side-calls.ts';
-export { attend, Roll } from './transport/status-polls.ts';
+export { answerStatusPolls, ReplicaFinder } from './transport/status-polls.ts';
 export { buckets, streams, subjects } from './transport/subjects.ts';
-export { throughOutage } from './transport/through-outage.ts';
+export { retryThroughOutage } from './transport/through-outage.ts';
 export { createJobStreams, createRequestStreams, waitForStream } from './transport/topology.ts';
 export {
   askTransferStep,

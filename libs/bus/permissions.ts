@@ -42,11 +42,11 @@ const read = (stream: string): string[] => [
 
 // Not allow_responses: the server then walks a list of all recent reply subjects for each message.
 const toIngress = [subjects.replies('*'), subjects.answers('*')];
-const claims = [...look(claimsStream), `$KV.${buckets.claims}.*`];
+const reservations = [...look(claimsStream), `$KV.${buckets.claims}.*`];
 const sessionsStream = `KV_${buckets.sessions}`;
 const sessions = [...read(sessionsStream), `$KV.${buckets.sessions}.*`];
 const toSessionHosts = [subjects.sessionRoom('*'), subjects.sessionHost('*'), subjects.sessionWork('*')];
-const parcels = [...read(parcelsStream), `$O.${buckets.parcels}.>`];
+const payloads = [...read(parcelsStream), `$O.${buckets.parcels}.>`];
 const jobsStream = `KV_${buckets.jobs}`;
 const jobs = [
   ...[jobsStream, streams.jobLogs].flatMap(look),
@@ -80,8 +80,8 @@ const rights: Record<NatsUser, Rights> = {
       `$JS.API.STREAM.PURGE.${keyedAnswersStream}`,
       ...jobs,
       ...read(itemsStream),
-      ...claims,
-      ...parcels,
+      ...reservations,
+      ...payloads,
       `$JS.API.STREAM.PURGE.${parcelsStream}`,
     ],
     subscribe: [jobNews, subjects.replies('*'), subjects.answers('*')],
@@ -133,7 +133,7 @@ const rights: Record<NatsUser, Rights> = {
       ),
       ...read(itemsStream),
       ...read(poolsStream),
-      ...parcels,
+      ...payloads,
     ],
     subscribe: [
       subjects.jobStart,
@@ -165,8 +165,8 @@ const rights: Record<NatsUser, Rights> = {
       `$O.${buckets.media}.>`,
       ...look(mediaHoldsStream),
       `$KV.${buckets.mediaHolds}.*`,
-      ...claims,
-      ...parcels,
+      ...reservations,
+      ...payloads,
     ],
     subscribe: [
       jobNews,

@@ -4,8 +4,8 @@ import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
 import { diskRoom, tracer, vitals } from '../../libs/base/telemetry/index.ts';
 import {
   announceReady,
-  attend,
-  CheckpointWitness,
+  answerStatusPolls,
+  CheckpointStore,
   Connection,
   consumeQueue,
   createAuditStreams,
@@ -22,10 +22,10 @@ import { StreamFeed } from './stream-feed.ts';
 /** Consumes every event, keeps those that the grant's level asks for, and writes them to the log and the stream. */
 export async function start({ settings, log }: ServiceContext): Promise<Service> {
   const connection = await Connection.open('audit', settings.nats, log);
-  attend(connection);
+  answerStatusPolls(connection);
   vitals.watch({ details: async () => ({ disk: await diskRoom(auditFolder(settings.dataDir)) }) });
   await createAuditStreams(connection, settings.audit);
-  const witness = await CheckpointWitness.create(connection, settings.audit.keepDays);
+  const witness = await CheckpointStore.create(connection, settings.audit.keepDays);
   const logFile = await openOwnLog(settings, witness, log);
   const sinks = await startSinks(connection, settings.audit);
   const feed = new StreamFeed(connection);

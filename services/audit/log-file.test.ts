@@ -14,7 +14,7 @@ import { afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
 import { chainRecords, signCheckpoint, trust, verifyLogs } from '../../libs/audit/log/index.ts';
 import { LogBench, range, record } from '../../test/support/audit-log.ts';
 import { tempFolder } from '../../test/support/temp-folder.ts';
-import { claimFolder } from './own-log.ts';
+import { takeFolder } from './own-log.ts';
 
 const linesIn = (file) => readFileSync(file, 'utf8').split('\n').slice(0, -1);
 const rewrite = (file, change) =>
@@ -292,10 +292,10 @@ it('keeps a log without a chain apart', async () => {
 
 it('gives no two replicas one folder', () => {
   const root = tempFolder();
-  const [first, second] = [claimFolder(root), claimFolder(root)];
+  const [first, second] = [takeFolder(root), takeFolder(root)];
   expect([first.folder, second.folder]).toEqual([root, join(root, 'replica-2')]);
   first.release();
-  expect(claimFolder(root).folder).toBe(root);
-  expect(claimFolder(root, 'east').folder).toBe(join(root, 'east'));
-  expect(() => claimFolder(root, 'east')).toThrow(/its own audit.replica/);
+  expect(takeFolder(root).folder).toBe(root);
+  expect(takeFolder(root, 'east').folder).toBe(join(root, 'east'));
+  expect(() => takeFolder(root, 'east')).toThrow(/its own audit.replica/);
 });

@@ -4,15 +4,15 @@ import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
 import {
   AbandonedRuns,
   announceReady,
-  attend,
+  answerStatusPolls,
   auditTrail,
   buckets,
-  Claims,
   Connection,
   consumeQueue,
   Hops,
   hostSessions,
-  Parcels,
+  LargePayloads,
+  RunReservations,
   SessionStore,
   SharedMap,
   streams,
@@ -23,7 +23,7 @@ import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
 import { openJobs } from './jobs/index.ts';
 import { Runner } from './runner.ts';
 import { KeptSessions } from './sessions.ts';
-import { TransferDesk } from './transfers/handler.ts';
+import { TransferHandler } from './transfers/handler.ts';
 import { startPool, watchWorkers } from './workers/workers.ts';
 
 /** Runs granted work in pwsh. Only the benchmark passes another `specify`. */
@@ -39,11 +39,11 @@ export async function start(
     Connection.open('executor', settings.nats, log),
     pool.warm(),
   ]);
-  attend(connection);
+  answerStatusPolls(connection);
 
-  const [claims, parcels, pools] = await Promise.all([
-    Claims.open(connection),
-    Parcels.open(connection),
+  const [reservations, payloads, pools] = await Promise.all([
+    RunReservations.open(connection),
+    LargePayloads.open(connection),
     SharedMap.open(connection, buckets.pools),
   ]);
   const poolName = settings.executor.pool;
@@ -51,7 +51,7 @@ export async function start(
 
   const hops = new Hops(connection);
   const audit = auditTrail(connection);
-  const jobs = await openJobs({ connection, claims, parcels, audit }, launcher, settings);
+  const jobs = await openJobs({ connection, reservations, payloads, audit }, launcher, settings);
   const records = await SessionStore.open(connection, audit);
   const sessions = new KeptSessions({ settings, records, pool, launcher, log });
   const runner = new Runner({
@@ -61,8 +61,8 @@ export async function start(
     catalogue,
     specify,
     abandoned: new AbandonedRuns(connection),
-    claims,
-    parcels,
+    reservations,
+    payloads,
     hops,
     jobs,
     audit,
@@ -81,7 +81,10 @@ export async function start(
     },
     (delivery) => runner.take(delivery),
   );
-  const transfers = new TransferDesk(connection, settings, [...launcher.privatePaths, ...launcher.protect]);
+  const transfers = new TransferHandler(connection, settings, [
+    ...launcher.privatePaths,
+    ...launcher.protect,
+  ]);
   const sessionCalls = hostSessions(connection, {
     executor: sessions.executor,
     pool: poolName,

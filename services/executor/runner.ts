@@ -15,14 +15,14 @@ import type { Log } from '../../libs/base/service/index.ts';
 import { noteNotRun, noteRun } from '../../libs/base/telemetry/index.ts';
 import {
   type AbandonedRuns,
-  type Claims,
   type ConfirmingAuditTrail,
   type Delivery,
   type Hops,
   holderOf,
+  type LargePayloads,
   notRunEvents,
-  type Parcels,
-  throughOutage,
+  type RunReservations,
+  retryThroughOutage,
 } from '../../libs/bus/index.ts';
 import { UntrustedLink } from '../../libs/pwsh/sandbox/index.ts';
 import {
@@ -48,9 +48,9 @@ export interface RunnerParts {
   launcher: Launcher;
   catalogue: Catalogue;
   specify: typeof runspaceSpec;
-  claims: Claims;
+  reservations: RunReservations;
   abandoned: AbandonedRuns;
-  parcels: Parcels;
+  payloads: LargePayloads;
   hops: Hops;
   sessions: KeptSessions;
   jobs: ExecutorJobs;
@@ -101,10 +101,10 @@ export class Runner {
 
   private async handle(delivery: Delivery<Work>): Promise<void> {
     const { message: work, acknowledge } = delivery;
-    const { pool, claims, hops, log, maxWaitingPerCaller } = this.parts;
+    const { pool, reservations, hops, log, maxWaitingPerCaller } = this.parts;
     if (!work.session && Date.now() <= work.startBy && pool.waitingOf(work.callerId) >= maxWaitingPerCaller) {
       // Calls that their caller has left must not pile up on the queue. The others come again.
-      if (await claims.read(work.id)) acknowledge();
+      if (await reservations.read(work.id)) acknowledge();
       return;
     }
     const spec = launchSpecFor(work.grant);
@@ -126,7 +126,7 @@ export class Runner {
     }
 
     try {
-      const mine = await claims.take(
+      const mine = await reservations.take(
         work.id,
         { v: 1, by: 'executor', audit: work.audit, rate: work.rate },
         work.startBy,
@@ -150,9 +150,9 @@ export class Runner {
   }
 
   private async run(work: Work, lease: Lease, spec: LaunchSpec, listening?: Listening): Promise<Answer> {
-    const { parcels, audit, launcher } = this.parts;
+    const { payloads, audit, launcher } = this.parts;
     const { id, grant, options } = work;
-    const texts = await Promise.all([parcels.unwrap(work.script), parcels.unwrap(work.input)]).catch(
+    const texts = await Promise.all([payloads.unwrap(work.script), payloads.unwrap(work.input)]).catch(
       () => undefined,
     );
     if (!texts) return this.refuse(work, 'The script or its arguments were lost on the bus.');
@@ -206,7 +206,7 @@ export class Runner {
   /** A large output needs the bus, which may be away for a moment. */
   private wrapOutput({ callerId, audit }: Work, output: string): Promise<Reply['output']> {
     const holder = holderOf(callerId, audit);
-    return throughOutage(() => this.parts.parcels.wrap(output, holder), Date.now() + outageMs);
+    return retryThroughOutage(() => this.parts.payloads.wrap(output, holder), Date.now() + outageMs);
   }
 
   private runspaceFor({ runspace, writable }: RunGrant): string {

@@ -2,7 +2,7 @@ import { StoreKey } from '../../libs/access/item-store/index.ts';
 import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
 import { vitals } from '../../libs/base/telemetry/index.ts';
 import { readKeyPair } from '../../libs/base/tls/index.ts';
-import { attend, Connection } from '../../libs/bus/index.ts';
+import { answerStatusPolls, Connection } from '../../libs/bus/index.ts';
 import { SecurityEnvironment } from '../../libs/pwsh/security-environment/index.ts';
 import { clusterBackend } from './cluster/backend.ts';
 import { startHttp } from './server.ts';
@@ -16,7 +16,7 @@ export async function start(context: ServiceContext): Promise<Service & { url: s
   const securityEnvironment = new SecurityEnvironment(context);
   const storeKey = new StoreKey(settings.storeKey);
   const connection = await Connection.open('ingress', settings.nats, log);
-  attend(connection);
+  answerStatusPolls(connection);
   const backend = await clusterBackend(connection, storeKey, settings.limits, securityEnvironment);
   vitals.watch({ needs: () => ({ items: backend.keys() !== undefined }) });
   const http = await startHttp({ settings, log, backend });

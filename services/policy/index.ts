@@ -5,7 +5,7 @@ import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
 import {
   AuditRecords,
   announceReady,
-  attend,
+  answerStatusPolls,
   auditTrail,
   Connection,
   createJobStreams,
@@ -13,8 +13,8 @@ import {
   createShareAccounts,
   History,
   Hops,
-  LoginShelf,
-  Parcels,
+  LargePayloads,
+  LoginStore,
   QueuedRuns,
   SessionHosts,
   SessionStore,
@@ -24,10 +24,10 @@ import {
 } from '../../libs/bus/index.ts';
 import { Launcher } from '../../libs/pwsh/workers/index.ts';
 import type { AdminTools } from './admin/call.ts';
-import { AdminDesk } from './admin/handler.ts';
+import { AdminHandler } from './admin/handler.ts';
 import { watchGateway } from './admin/overview.ts';
 import { sharedStores } from './admin/shared-stores.ts';
-import { withOpenService } from './decide/admission.ts';
+import { withOpenEndpoint } from './decide/admission.ts';
 import { carryOut } from './decide/carry-out.ts';
 import { followCatalogues } from './decide/catalogues.ts';
 import { Decider } from './decide/decider.ts';
@@ -35,10 +35,10 @@ import { refuse } from './decide/decision.ts';
 import { Parser } from './decide/parser.ts';
 import { checkScript } from './decide/script-check.ts';
 import { startSessionUpkeep } from './decide/session-upkeep.ts';
-import { SessionDesk } from './decide/sessions.ts';
-import { TransferDesk } from './decide/transfers.ts';
+import { SessionHandler } from './decide/sessions.ts';
+import { TransferHandler } from './decide/transfers.ts';
 import { provideFirstAdministrator } from './items/administrators.ts';
-import { Ledger } from './items/change-recorder.ts';
+import { ChangeRecorder } from './items/change-recorder.ts';
 import { ItemSync } from './items/item-sync.ts';
 import { Sealer } from './items/sealer.ts';
 import { startUpkeep } from './items/upkeep.ts';
@@ -55,7 +55,7 @@ export async function start(
   const { settings, log } = context;
   const storeKey = new StoreKey(settings.storeKey);
   const connection = await Connection.open('policy', settings.nats, log);
-  attend(connection);
+  answerStatusPolls(connection);
   await createShareAccounts(connection);
   await createRequestStreams(connection, settings.limits.maxQueuedRuns);
   await createJobStreams(connection, settings.jobs);
@@ -63,9 +63,9 @@ export async function start(
 
   const audit = auditTrail(connection);
   let itemSync: ItemSync | undefined;
-  const [store, parcels, catalogues] = await Promise.all([
+  const [store, payloads, catalogues] = await Promise.all([
     ItemStore.open(connection),
-    Parcels.open(connection),
+    LargePayloads.open(connection),
     followCatalogues(connection, () => void itemSync?.sync()),
     waitForStream(connection, streams.events),
     parser.warm(),
@@ -77,7 +77,7 @@ export async function start(
     storeKey,
     sealer,
     writer: new StoreWriter(store),
-    ledger: new Ledger(audit, history, new LoginShelf(connection, storeKey)),
+    recorder: new ChangeRecorder(audit, history, new LoginStore(connection, storeKey)),
   };
   if (settings.itemsDir)
     itemSync = new ItemSync(settings.itemsDir, { ...writing, settings, parser, catalogues, audit, log });
@@ -91,17 +91,17 @@ export async function start(
 
   const hops = new Hops(connection);
   const queued = new QueuedRuns(connection);
-  const transfers = new TransferDesk(connection, settings.limits);
+  const transfers = new TransferHandler(connection, settings.limits);
   const hosts = new SessionHosts(connection);
   const keeping = { settings, hosts, records: await SessionStore.open(connection, audit) };
-  const sessions = new SessionDesk(keeping);
-  const decider = new Decider({ sessions, transfers, settings, store, catalogues, parcels, parser, check });
+  const sessions = new SessionHandler(keeping);
+  const decider = new Decider({ sessions, transfers, settings, store, catalogues, payloads, parser, check });
   const jobs = await startJobs({ connection, settings: settings.jobs, store, storeKey, decider, audit });
   const sessionUpkeep = startSessionUpkeep({ ...keeping, store, grants: decider.grants, log });
   const stopping = new AbortController();
   const tools: AdminTools = {
     auditRecords: new AuditRecords(connection),
-    stores: sharedStores(connection, settings, jobs.shelf, parcels),
+    stores: sharedStores(connection, settings, jobs.jobStore, payloads),
     stopping: stopping.signal,
     ...{ settings, catalogues, parser, sealer, history },
     settingsFile: context.settingsFiles[0],
@@ -111,9 +111,9 @@ export async function start(
     heldScripts: () => store.lastCommit?.heldScripts ?? [],
     sourceOf: (stored) => itemSync?.sourceOf(stored) ?? stored.source,
   };
-  const desk = new AdminDesk({ ...writing, tools, parcels, hops, audit, log });
+  const desk = new AdminHandler({ ...writing, tools, payloads, hops, audit, log });
   const requests = hops.serve(subjects.counted, async (counted) => {
-    const request = withOpenService(counted, settings);
+    const request = withOpenEndpoint(counted, settings);
     const { user, apiKey, issuer, appToken, granterId, roles, clientSession } = request.caller;
     const known: AuditContext = {
       requestId: request.id,

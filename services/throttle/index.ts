@@ -3,7 +3,7 @@ import type { Service, ServiceContext } from '../../libs/base/service/index.ts';
 import { tracer, vitals } from '../../libs/base/telemetry/index.ts';
 import {
   announceReady,
-  attend,
+  answerStatusPolls,
   Connection,
   Hops,
   serveFailedLoginCounts,
@@ -26,7 +26,7 @@ async function verdictOn({ caller, limit }: GateRequest, counter: Counter): Prom
 export async function start({ settings, log }: ServiceContext): Promise<Service> {
   const connection = await Connection.open('throttle', settings.nats, log);
   const counter = new Counter(settings.redis, log);
-  attend(connection);
+  answerStatusPolls(connection);
   vitals.watch({ needs: () => ({ redis: counter.up }), details: () => ({ redis: counter.up }) });
   await counter.settle();
 

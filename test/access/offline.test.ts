@@ -7,7 +7,7 @@ import { readCases } from '../../cli/commands/access/case-files.ts';
 import { runCase } from '../../cli/commands/access/case-run.ts';
 import { Offline } from '../../cli/commands/shared/offline.ts';
 import { addPlaces, diffAccess, explain, finderOf, suggestPolicy } from '../../libs/access/explain/index.ts';
-import { Denied, GrantResolver, gate, Rulebook, withholderOf } from '../../libs/access/grant/index.ts';
+import { Denied, GrantResolver, gate, Rulebook, whoRefuses } from '../../libs/access/grant/index.ts';
 import { loadItems } from '../../libs/access/items/index.ts';
 import { roleCommand, rolesFromCalls } from '../../libs/access/role-files/universal-roles.ts';
 import { Directory } from '../../libs/access/roles/index.ts';
@@ -161,7 +161,7 @@ describe('explain', () => {
       purpose,
     );
     if (grant instanceof Denied) return false;
-    if (name) return !withholderOf(grant, name);
+    if (name) return !whoRefuses(grant, name);
     const rulebook = new Rulebook(grant, world.catalogues.get('default'), 'inline');
     return !gate(rulebook, (await parser.readScript({ script, ...rulebook.questions })).facts);
   }

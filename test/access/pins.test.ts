@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { diffAccess, explain, finderOf } from '../../libs/access/explain/index.ts';
-import { GrantResolver, scriptHash, withholderOf } from '../../libs/access/grant/index.ts';
+import { GrantResolver, scriptHash, whoRefuses } from '../../libs/access/grant/index.ts';
 import { loadItems } from '../../libs/access/items/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { guardWrite } from '../../services/policy/admin/guards.ts';
@@ -43,7 +43,7 @@ test.each([
     kind: 'stored',
     name: 'daily',
   });
-  expect(withholderOf(grant, 'daily', '2')).toEqual(from && expect.objectContaining({ from, changed: true }));
+  expect(whoRefuses(grant, 'daily', '2')).toEqual(from && expect.objectContaining({ from, changed: true }));
 });
 
 test('a stale pin is a warning with the present hash', () => {

@@ -4,7 +4,14 @@ import { stringify } from 'yaml';
 import { StoreKey } from '../../libs/access/item-store/index.ts';
 import { hashPassword, newAppToken } from '../../libs/access/roles/index.ts';
 import { createLog } from '../../libs/base/service/index.ts';
-import { buckets, Connection, JobShelf, KeyUses, LoginShelf, SharedMap } from '../../libs/bus/index.ts';
+import {
+  buckets,
+  Connection,
+  IdempotencyKeys,
+  JobStore,
+  LoginStore,
+  SharedMap,
+} from '../../libs/bus/index.ts';
 import { browserLogins } from '../../services/ingress/cluster/browser-logins.ts';
 import { audience, type Issuer, newKey, startIssuer } from '../logins/issuer.ts';
 import { type Gateway, runPwshgate, secretFor, startGateway, until } from '../support/index.ts';
@@ -271,7 +278,7 @@ describe('what release 0.1.0 stored', () => {
   async function storeJob(owner, user) {
     const [id, now] = [randomUUID(), Date.now()];
     const job = { v: 1, id, owner, state: 'completed', format: 'json', languageMode: 'FullLanguage' };
-    await (await JobShelf.open(policy)).write(
+    await (await JobStore.open(policy)).write(
       { ...job, createdAt: now, startBy: now, endedAt: now, audit: { requestId: id, user } },
       0,
     );
@@ -301,7 +308,7 @@ describe('what release 0.1.0 stored', () => {
     expect((await lower.send('DELETE', `/v1/runs/${jobs[0]}`)).status).toBe(404);
     expect((await mixed.get(`/v1/runs/${jobs[0]}`)).state).toBe('completed');
 
-    const logins = browserLogins(new LoginShelf(ingress, storeKey), storeKey);
+    const logins = browserLogins(new LoginStore(ingress, storeKey), storeKey);
     const browser = async (principal) =>
       withCookie(
         `pwshgate-login=${await logins.begin({ kind: 'provider', principal, expires: Date.now() + 600_000 })}`,
@@ -330,7 +337,7 @@ describe('what release 0.1.0 stored', () => {
       `subject:${JSON.stringify([pipelines.url, 'Retry'])}`,
       idOf(pipelines.url, 'retry'),
     ].map((id) => storeKey.digest(['Idempotency-Key', id, 'k']));
-    const uses = await KeyUses.open(ingress);
+    const uses = await IdempotencyKeys.open(ingress);
     const { revision: _revision, ...use } = await uses.read(now);
     await uses.take(then, use);
     await uses.release(now);

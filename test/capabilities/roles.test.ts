@@ -182,12 +182,12 @@ describe('the keys of a role file', () => {
   });
 
   it('loads types and formats, for this role alone', async () => {
-    const parcels = "VisibleFunctions = 'Get-Parcel'";
+    const payloads = "VisibleFunctions = 'Get-Parcel'";
     const script = "(Get-Parcel).Grams -eq 2000; (Get-Parcel | Out-String) -match 'Weight'";
     const data =
       "TypesToProcess = 'setup/Parcel.types.ps1xml'; FormatsToProcess = 'setup/Parcel.format.ps1xml'";
-    await expectOutput(await bench.caller(parcels, data), script, true, true);
-    await expectOutput(await bench.caller(parcels), script, false, false);
+    await expectOutput(await bench.caller(payloads, data), script, true, true);
+    await expectOutput(await bench.caller(payloads), script, false, false);
   });
 
   it("loads an assembly for the role's functions", async () => {

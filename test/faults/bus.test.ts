@@ -4,15 +4,15 @@ import { contract, notRun } from '../../contracts/index.ts';
 import { createLog } from '../../libs/base/service/index.ts';
 import {
   buckets,
-  Claims,
   Connection,
   consumeQueue,
   createJobStreams,
   createMediaStreams,
   createRequestStreams,
   Hops,
-  JobShelf,
+  JobStore,
   MediaObjects,
+  RunReservations,
   StoreRefused,
   streams,
   subjects,
@@ -22,12 +22,12 @@ import { type Server, startNats, until } from '../support/index.ts';
 
 let nats: Server;
 let connection: Connection;
-let claims: Claims;
+let reservations: RunReservations;
 beforeAll(async () => {
   nats = await startNats();
   connection = await Connection.open('policy', { urls: [nats.url] }, createLog('policy', 'silent'));
   await createRequestStreams(connection, 3);
-  claims = await Claims.open(connection);
+  reservations = await RunReservations.open(connection);
 });
 afterAll(async () => {
   await connection?.close();
@@ -110,7 +110,7 @@ it('offers work again on request, and makes its consumer anew when that is gone'
 it("drops no job's record and no blob for a write that only just fits", async () => {
   await createJobStreams(connection, { keepSeconds: 60, maxStoredBytes: 20_000 });
   await createMediaStreams(connection, 50_000);
-  const [shelf, media] = [await JobShelf.open(connection), new MediaObjects(connection)];
+  const [shelf, media] = [await JobStore.open(connection), new MediaObjects(connection)];
   for (let size = 2000; size > 0; size -= 7) {
     await shelf.append({ owner: 'a', id: 'b' }, size, 'x'.repeat(size)).catch(() => undefined);
     const writer = media.writer(randomUUID(), 0);
@@ -126,7 +126,7 @@ it("drops no job's record and no blob for a write that only just fits", async ()
 it('gives a claim to one of many who want it', async () => {
   const id = randomUUID();
   const takers = Array.from({ length: 20 }, () =>
-    claims.take(id, { v: 1, by: 'executor' }, Date.now() + 9000),
+    reservations.take(id, { v: 1, by: 'executor' }, Date.now() + 9000),
   );
   expect((await Promise.all(takers)).filter(Boolean)).toHaveLength(1);
 });
@@ -144,7 +144,7 @@ async function lostCall(operation: object = {}, known?: 'deciding') {
     },
     askQueued: async () => known,
     resend: () => resends++,
-    claims,
+    reservations,
     audit: { emit: async () => undefined },
   });
   await call.check(Date.now() + 3000);
@@ -161,12 +161,15 @@ it("takes the claim before it passes on a full queue's refusal, and takes no sta
   call.hear({ kind: 'done' });
   call.hear({ kind: 'refused', unsure: true, problem: notRun('Full.') });
   await call.check(Date.now());
-  expect([(await call.outcome).problem, (await claims.read(id)).by]).toEqual([notRun('Full.'), 'ingress']);
+  expect([(await call.outcome).problem, (await reservations.read(id)).by]).toEqual([
+    notRun('Full.'),
+    'ingress',
+  ]);
 });
 
 it('answers with a job that has started, when the answer of policy was lost', async () => {
   const { id, call } = await lostCall({ asJob: true });
-  await claims.take(id, { v: 1, by: 'executor' });
+  await reservations.take(id, { v: 1, by: 'executor' });
   await call.check(Date.now() + 3000);
   expect(await call.outcome).toEqual({ kind: 'done', jobId: id });
 });
@@ -174,12 +177,12 @@ it('answers with a job that has started, when the answer of policy was lost', as
 it('passes on the refusal of a second copy only when the first can never run', async () => {
   const refusal = { kind: 'refused', problem: notRun('No.') };
   const [refused, granted] = await Promise.all([lostCall(), lostCall()]);
-  await claims.take(granted.id, { v: 1, by: 'executor' });
+  await reservations.take(granted.id, { v: 1, by: 'executor' });
   for (const { call } of [refused, granted]) {
     call.hear(refusal);
     await call.check(Date.now());
   }
   granted.call.hear({ kind: 'ran', claimed: true });
   expect([await refused.call.outcome, (await granted.call.outcome).kind]).toEqual([refusal, 'ran']);
-  expect(await claims.take(refused.id, { v: 1, by: 'executor' })).toBe(false);
+  expect(await reservations.take(refused.id, { v: 1, by: 'executor' })).toBe(false);
 });

@@ -200,6 +200,7 @@ describe('directories', () => {
     expect(await logIn('Active Directory', 'ada', { nestedGroups: false })).toEqual(['ada']);
     const { findings } = check(section('Active Directory').settingsText.replace(/ {2}groupBase.*\n/, ''));
     expect(findings).toMatchObject([
+      { severity: 'warning', message: expect.stringContaining('groupFilter has no effect') },
       { severity: 'error', message: expect.stringContaining('needs groupBase') },
     ]);
   });

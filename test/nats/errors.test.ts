@@ -5,10 +5,10 @@ import { judgeGateway } from '../../cli/doctor/gateway.ts';
 import { checkServers } from '../../cli/doctor/nats.ts';
 import { contract } from '../../contracts/index.ts';
 import {
-  attend,
+  answerStatusPolls,
   consumeQueue,
   createRequestStreams,
-  Roll,
+  ReplicaFinder,
   StoreRefused,
   StreamCopies,
   streams,
@@ -119,8 +119,8 @@ describe('an error of the server', () => {
     const { connection, logged } = await linkTo(url, { password });
     await expect(connection.store('a.b', {})).rejects.toThrow('Permissions Violation for publish to "a.b"');
     expect(logged()).toContain('Permissions Violation');
-    attend(connection);
-    expect(judgeGateway(await new Roll(connection).call(), undefined)).toContainEqual(
+    answerStatusPolls(connection);
+    expect(judgeGateway(await new ReplicaFinder(connection).call(), undefined)).toContainEqual(
       expect.objectContaining({
         check: 'nats',
         level: 'fault',

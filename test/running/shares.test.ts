@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { pino } from 'pino';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import settingsSchema from '../../contracts/v1/settings.schema.json' with { type: 'json' };
-import { Connection, JobShelf, KeyUses, MediaObjects } from '../../libs/bus/index.ts';
+import { Connection, IdempotencyKeys, JobStore, MediaObjects } from '../../libs/bus/index.ts';
 import { idOf } from '../../services/executor/transfers/media-library.ts';
 import { basic, Client } from '../admin/client.ts';
 import { bearer, call } from '../http/call.ts';
@@ -105,7 +105,7 @@ describe('kept answers', () => {
   test('one without a holder is ownerless, and its key outlives its removal', async () => {
     const use = { v: 1, requestId: randomUUID(), fingerprint: 'f', state: 'answered' };
     await asService('ingress', async (connection) => {
-      const uses = await KeyUses.open(connection);
+      const uses = await IdempotencyKeys.open(connection);
       await uses.keepAnswer(use.requestId, 'x'.repeat(5000));
       await uses.take('earlier', use);
       const path = '/v1/stores/answers/ownerless';
@@ -146,7 +146,7 @@ describe('jobs', () => {
   test('one that does not say its size is measured, and the command line frees it', async () => {
     const { id } = await ended('bob', '1');
     await asService('executor', async (connection) => {
-      const shelf = await JobShelf.open(connection);
+      const shelf = await JobStore.open(connection);
       const { storedBytes, ...job } = (await shelf.all()).find((one) => one.id === id);
       await shelf.write(job, (await shelf.read(job)).revision);
       expect((await admin.get(await pathOf('jobs', 'key bob'))).items[1]).toMatchObject({

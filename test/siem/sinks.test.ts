@@ -3,7 +3,7 @@ import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { judgeFailures } from '../../cli/doctor/failures.ts';
-import { Roll, SinkPositions } from '../../libs/bus/index.ts';
+import { ReplicaFinder, SinkPositions } from '../../libs/bus/index.ts';
 import { retryAfterMs } from '../../services/audit/sinks/poster.ts';
 import { pauseMs } from '../../services/audit/sinks/sink.ts';
 import { makeCertificates } from '../support/certificates.ts';
@@ -201,7 +201,7 @@ describe.concurrent('sinks', () => {
     await until('the position', async () => (await positions.list())[0].owed === 0);
     expect(hec.calls.map(({ records }) => records[0].event.id)).toEqual(idsOf(sent.slice(0, 2)));
 
-    const roll = new Roll(bench.policy);
+    const roll = new ReplicaFinder(bench.policy);
     const told = async () =>
       judgeFailures(await roll.call()).find(({ found }) => found.includes('sink full'));
     hec.answer = reply(400, 22);

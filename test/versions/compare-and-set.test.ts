@@ -3,14 +3,14 @@ import { holdPort, loopback } from '../../cli/dev/ports.ts';
 import { createLog } from '../../libs/base/service/index.ts';
 import {
   buckets,
-  Claims,
   Connection,
   createJobStreams,
   createMediaStreams,
   createRequestStreams,
-  JobShelf,
-  KeyUses,
+  IdempotencyKeys,
+  JobStore,
   MediaObjects,
+  RunReservations,
   SessionStore,
   SharedMap,
 } from '../../libs/bus/index.ts';
@@ -61,20 +61,20 @@ it('meets error 10164 with a plain compare-and-set', async () => {
 });
 
 const writers = {
-  claims: async (link) => {
-    const claims = await Claims.open(link);
-    return (key) => claims.take(key, { v: 1, by: 'ingress' });
+  reservations: async (link) => {
+    const reservations = await RunReservations.open(link);
+    return (key) => reservations.take(key, { v: 1, by: 'ingress' });
   },
   'the map that holds the lock on items': async (link) => {
     const map = await SharedMap.open(link, buckets.items);
     return async (key) => (await map.replace(key, {}, 0)) !== undefined;
   },
   'idempotency keys': async (link) => {
-    const uses = await KeyUses.open(link);
+    const uses = await IdempotencyKeys.open(link);
     return (key) => uses.take(key, { v: 1, requestId: key, fingerprint: key, state: 'running' });
   },
   jobs: async (link) => {
-    const shelf = await JobShelf.open(link);
+    const shelf = await JobStore.open(link);
     return (id) => shelf.write({ owner: 'owner', id }, 0);
   },
   media: (link) => (key) => new MediaObjects(link).name(key, { link: 'other' }, {}, 0),

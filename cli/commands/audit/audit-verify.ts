@@ -111,8 +111,8 @@ async function fromNats(
     throw usageError(`pwshgate dev is not running on ${data}, so its NATS cannot be asked.`);
   const user = natsUser ?? 'siem';
   const connection = await connectAs(user, devUrl ? devNats(settings, devUrl, user) : settings.nats);
-  const { CheckpointWitness } = await import('../../../libs/bus/index.ts');
-  const kept = await new CheckpointWitness(connection)
+  const { CheckpointStore } = await import('../../../libs/bus/index.ts');
+  const kept = await new CheckpointStore(connection)
     .all()
     .catch(({ message }: Error) => {
       throw new ExitError(`Cannot read the checkpoints in NATS: ${message}.`, exitCodes.notRun);

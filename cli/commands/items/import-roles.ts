@@ -48,9 +48,9 @@ async function readRoles(file: string): Promise<ImportedRoles> {
 
 async function save(roles: WrittenRole[], yaml: string, source: string, folder: string): Promise<string> {
   const { createFile } = await import('../../../libs/base/files/create-file.ts');
-  const { claimsIn, slugOf } = await import('../../../libs/access/items/new-names.ts');
+  const { takenNamesIn, slugOf } = await import('../../../libs/access/items/new-names.ts');
   const { itemKey } = await import('../../../libs/access/items/index.ts');
-  const taken = existsSync(folder) ? claimsIn(resolve(folder)) : undefined;
+  const taken = existsSync(folder) ? takenNamesIn(resolve(folder)) : undefined;
   for (const { name } of roles) {
     const other = taken?.get(itemKey('Role', name));
     if (other)

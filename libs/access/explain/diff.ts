@@ -20,7 +20,7 @@ const none: Right[] = [];
 class Side {
   private readonly directory: Directory;
   private readonly resolver: GrantResolver;
-  private readonly byStanding = new Map<string, Right[]>();
+  private readonly byGrantKey = new Map<string, Right[]>();
 
   constructor(
     private readonly items: ItemFinder,
@@ -42,8 +42,8 @@ class Side {
       opensTo(caller, 'restfulv2', settings),
     ]);
     const shared =
-      this.byStanding.get(standing) ?? rightsOf(caller, this.resolver, this.catalogues, settings);
-    this.byStanding.set(standing, shared);
+      this.byGrantKey.get(standing) ?? rightsOf(caller, this.resolver, this.catalogues, settings);
+    this.byGrantKey.set(standing, shared);
     return { own: this.waysIn(subject, caller.user), shared };
   }
 

@@ -3,16 +3,16 @@ import { hasTooManyTokens, tooManyTokens, unreadCauses } from '../../pwsh/worker
 import {
   type Approval,
   Denied,
+  endpointAdmits,
   type Grant,
   GrantResolver,
   hidesSyntaxErrors,
   type Refusal,
   Rulebook,
   refusals,
-  type ScriptService,
+  type ScriptEndpoint,
   scriptHash,
-  serviceAdmits,
-  withholderOf,
+  whoRefuses,
 } from '../grant/index.ts';
 import { type Asked, BadQuestion, type Wish, type World } from './world.ts';
 
@@ -24,7 +24,7 @@ export interface Stop {
   column?: number;
   /** Why the grant is Denied. */
   reason?: string;
-  withholder?: Approval;
+  refusedBy?: Approval;
   /** The script that is not as it was pinned. */
   script?: string;
   /** The value of the limit that would do. */
@@ -32,7 +32,7 @@ export interface Stop {
 }
 
 export interface Verdict {
-  service: ScriptService;
+  service: ScriptEndpoint;
   /** The error that the gateway would answer with. Absent when the script would run. */
   code?: ErrorCode;
   stop?: Stop;
@@ -44,10 +44,10 @@ export interface Verdict {
   text?: string;
 }
 
-function atTheDoor({ settings }: World, caller: Caller, service: ScriptService): Stop | undefined {
+function atTheDoor({ settings }: World, caller: Caller, service: ScriptEndpoint): Stop | undefined {
   if (!settings.services[service].enabled)
     return { code: 'service-disabled', what: `The service ${service} is switched off.` };
-  if (!serviceAdmits(settings.services[service], caller))
+  if (!endpointAdmits(settings.services[service], caller))
     return {
       code: 'user-unauthorized',
       what: `The service ${service} lists neither the user nor their roles.`,
@@ -66,18 +66,18 @@ function atTheScript({ name }: Wish, text: string | undefined, grant: Grant): St
       needs,
     };
   }
-  const withholder = withholderOf(grant, name, text);
-  if (!withholder) return undefined;
-  if (withholder.changed) {
+  const refusedBy = whoRefuses(grant, name, text);
+  if (!refusedBy) return undefined;
+  if (refusedBy.changed) {
     const what = `The stored script '${name}' is not the one that was pinned. Its sha256 is now ${scriptHash(text)}.`;
-    return { code: 'script-changed', what, withholder, script: name };
+    return { code: 'script-changed', what, refusedBy, script: name };
   }
-  return withholder.from === 'policy'
-    ? { code: 'script-not-approved', what: `The stored script '${name}' is not approved.`, withholder }
+  return refusedBy.from === 'policy'
+    ? { code: 'script-not-approved', what: `The stored script '${name}' is not approved.`, refusedBy }
     : {
         code: 'script-not-trusted',
-        what: `No enabled TrustedScript covers '${name}' for the profile '${withholder.name}'.`,
-        withholder,
+        what: `No enabled TrustedScript covers '${name}' for the profile '${refusedBy.name}'.`,
+        refusedBy,
       };
 }
 

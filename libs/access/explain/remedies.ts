@@ -39,7 +39,7 @@ export class Remedies {
     this.held = holdingsOf(caller, world.items);
   }
 
-  forStop({ code, reason, withholder, needs }: Stop, wish: Wish): AccessEdit[] {
+  forStop({ code, reason, refusedBy, needs }: Stop, wish: Wish): AccessEdit[] {
     const { service } = this.verdict;
     const script = this.world.items.find('Script', wish.name ?? '')?.name;
     switch (code) {
@@ -57,17 +57,17 @@ export class Remedies {
         return this.inPolicy((policy) => edit('add', fieldOf(policy, 'approvedScripts'), script));
       case 'script-not-trusted': {
         const trust = this.newItem('TrustedScript', `${script}`);
-        return [edit('create', trust, { scripts: [script], allowedProfiles: [withholder?.name] })];
+        return [edit('create', trust, { scripts: [script], allowedProfiles: [refusedBy?.name] })];
       }
       case 'script-changed': {
         const pinned = {
           name: script,
           sha256: scriptHash(this.world.items.find('Script', script ?? '')?.body ?? ''),
         };
-        if (withholder?.from === 'policy')
+        if (refusedBy?.from === 'policy')
           return this.inPolicy((policy) => edit('add', fieldOf(policy, 'approvedScripts'), pinned));
         const trust = this.newItem('TrustedScript', `${script}`);
-        return [edit('create', trust, { scripts: [pinned], allowedProfiles: [withholder?.name] })];
+        return [edit('create', trust, { scripts: [pinned], allowedProfiles: [refusedBy?.name] })];
       }
       case 'script-too-large':
         return this.limit('maxScriptBytes', needs);

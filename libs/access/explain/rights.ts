@@ -3,13 +3,13 @@ import { isWithin } from '../../base/files/index.ts';
 import {
   alwaysAllowed,
   Denied,
+  endpointAdmits,
   fold,
   type Grant,
   type GrantResolver,
   Rulebook,
-  type ScriptService,
-  serviceAdmits,
-  withholderOf,
+  type ScriptEndpoint,
+  whoRefuses,
 } from '../grant/index.ts';
 
 export type Area =
@@ -43,8 +43,8 @@ export const everyCommand = 'every command';
 export const wholeMachine = "the executor's own machine";
 const everyProvider = 'every provider';
 
-export function opensTo(caller: Caller, service: ScriptService, { services }: Settings): boolean {
-  return services[service].enabled && serviceAdmits(services[service], caller);
+export function opensTo(caller: Caller, service: ScriptEndpoint, { services }: Settings): boolean {
+  return services[service].enabled && endpointAdmits(services[service], caller);
 }
 
 /** For a pool that has never started: each name that a role shows counts as written. */
@@ -189,7 +189,7 @@ export function rightsOf(
   const scripts = opensTo(caller, 'restfulv2', settings) ? resolver.items.all('Script') : [];
   for (const { name, body: content } of scripts) {
     const grant = resolver.resolve(caller, 'restfulv2', { kind: 'stored', name });
-    if (grant instanceof Denied || withholderOf(grant, name, content)) continue;
+    if (grant instanceof Denied || whoRefuses(grant, name, content)) continue;
     grants.add(grant);
     const isBare = grant.policy === 'Execute' && !grant.approvals.some(({ from }) => from === 'policy');
     rights.push({ area: 'script', what: isBare ? `${name} (bare grant)` : name, wider: [name], content });

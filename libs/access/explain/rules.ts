@@ -279,7 +279,7 @@ export class Rules {
       : [{ text: 'No policy and no enforced profile holds this caller.' }];
   }
 
-  private behindStop({ code, withholder, script }: Stop): AccessRule[] {
+  private behindStop({ code, refusedBy, script }: Stop): AccessRule[] {
     const { service } = this.verdict;
     switch (code) {
       case 'service-disabled':
@@ -292,10 +292,10 @@ export class Rules {
         return this.ofPolicies('approvedScripts', 'does not list it');
       case 'script-changed':
         return this.approvalsOf(script ?? '').filter(
-          ({ kind }) => kind === (withholder?.from === 'policy' ? 'Policy' : 'TrustedScript'),
+          ({ kind }) => kind === (refusedBy?.from === 'policy' ? 'Policy' : 'TrustedScript'),
         );
       case 'script-not-trusted':
-        return this.ofProfile(withholder?.name ?? '', [], 'runs only trusted scripts');
+        return this.ofProfile(refusedBy?.name ?? '', [], 'runs only trusted scripts');
       case 'script-too-large':
       case 'script-too-complex': {
         const limit = code === 'script-too-large' ? 'maxScriptBytes' : 'maxScriptNesting';

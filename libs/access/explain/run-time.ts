@@ -6,7 +6,7 @@ import {
   Rulebook,
   refusals,
   verdictMeanings,
-  withholderOf,
+  whoRefuses,
 } from '../grant/index.ts';
 import { fileReaders, fileWriters } from '../role-files/index.ts';
 import type { Verdict } from './judge.ts';
@@ -101,17 +101,17 @@ function aboutPaths({ grant: { providers, pathRules }, mounts }: Rulebook): stri
   ];
 }
 
-async function aboutRehearsal(
+async function aboutAuditOnly(
   world: World,
   { grant, text = '' }: Verdict,
   { name }: Wish,
 ): Promise<string[]> {
   const catalogue = grant && world.catalogues.get(grant.pool);
-  if (!grant?.rehearsal || !catalogue) return [];
-  const rulebook = new Rulebook(grant.rehearsal, catalogue, name === undefined ? 'inline' : 'stored');
+  if (!grant?.auditOnly || !catalogue) return [];
+  const rulebook = new Rulebook(grant.auditOnly, catalogue, name === undefined ? 'inline' : 'stored');
   const facts = (await world.readScript({ script: text, ...rulebook.questions }))?.facts ?? [];
-  const doubter = name === undefined ? undefined : withholderOf(grant.rehearsal, name, text);
-  return [...(doubter ? [{ by: doubter, what: name }] : []), ...refusals(rulebook, facts)].map(
+  const wouldRefuse = name === undefined ? undefined : whoRefuses(grant.auditOnly, name, text);
+  return [...(wouldRefuse ? [{ by: wouldRefuse, what: name }] : []), ...refusals(rulebook, facts)].map(
     ({ by, what }) => `The profile '${by.name}' is under Audit. Enforced, it would refuse ${what}.`,
   );
 }
@@ -135,7 +135,7 @@ export async function atRunTime(world: World, verdict: Verdict, wish: Wish): Pro
       ...(fullLanguage && rulebook.filters.length > 0
         ? ['Under FullLanguage the lists are advisory: .NET calls get around them.']
         : []),
-      ...(code ? [] : await aboutRehearsal(world, verdict, wish)),
+      ...(code ? [] : await aboutAuditOnly(world, verdict, wish)),
     ]),
   ];
 }

@@ -14,7 +14,7 @@ function digestOf(partsOf: (grant: Grant) => unknown[]): (grant: Grant) => strin
 
 /** All that a kept runspace and its sandbox are built from. What each call is held to anew is left out. */
 export const sessionRights: (grant: Grant) => string = digestOf((grant) => {
-  const { approvals: _approvals, auditLevel: _level, rehearsal: _rehearsal, limits, ...built } = grant;
+  const { approvals: _approvals, auditLevel: _level, auditOnly: _auditOnly, limits, ...built } = grant;
   return [built, limits.maxMemoryBytes, limits.maxProcesses, limits.maxScratchBytes];
 });
 

@@ -1,7 +1,7 @@
 import { type Caller, holds, type ServiceSettings } from '../../../contracts/index.ts';
 
 /** Whether a service that is limited to named users or roles names this caller. */
-export function serviceAdmits({ users, roles }: ServiceSettings, caller: Caller): boolean {
+export function endpointAdmits({ users, roles }: ServiceSettings, caller: Caller): boolean {
   if (!users && !roles) return true;
   const isNamed = users?.some((user) =>
     caller.exactName ? user === caller.user : user.toLowerCase() === caller.user?.toLowerCase(),

@@ -9,7 +9,7 @@ import { Denied } from './denied.ts';
 import { fold, foldedSet } from './names.ts';
 
 /** The names that decide a caller's grant. Callers with equal ones have the same grant. */
-export interface Standing {
+export interface GrantKey {
   policy?: string;
   roles?: string[];
   /** In place of both: any stored script, with nothing more than the defaults. */
@@ -19,7 +19,7 @@ export interface Standing {
   scopes: string[];
 }
 
-function ofKey(name: string, service: ServiceSettings, items: ItemFinder): Omit<Standing, 'scopes'> | Denied {
+function ofKey(name: string, service: ServiceSettings, items: ItemFinder): Omit<GrantKey, 'scopes'> | Denied {
   const key = items.find('ApiKey', name);
   if (!key?.enabled) return new Denied('keyGone', 'The key has been removed or disabled.');
   if (!key.impersonateUser) return new Denied('noImpersonateUser', 'The key has no impersonateUser.');
@@ -27,12 +27,12 @@ function ofKey(name: string, service: ServiceSettings, items: ItemFinder): Omit<
   return { policy: key.policy, profile: key.profile ?? service.profile };
 }
 
-export function standingOf(
+export function grantKeyOf(
   caller: Caller,
   service: ServiceSettings,
   items: ItemFinder,
   settings: Settings,
-): Standing | Denied {
+): GrantKey | Denied {
   const scopes = [...new Set(caller.scope?.toLowerCase().match(/\S+/g))].sort();
   if (caller.kind === 'legacySecret') return { profile: service.profile, scopes };
   if (caller.kind === 'apiKey') {

@@ -10,7 +10,7 @@ import {
   grantsRoot,
   Rulebook,
   runspaceRights,
-  withholderOf,
+  whoRefuses,
 } from './index.ts';
 
 const builtIn = [
@@ -115,7 +115,7 @@ function powersOf(grant) {
     ...(stored.parameterRules?.some(({ command }) => command === 'Start-Process')
       ? []
       : ['start any program']),
-    ...['a', 'b'].filter((name) => !withholderOf(grant, name)).map((name) => `script ${name}`),
+    ...['a', 'b'].filter((name) => !whoRefuses(grant, name)).map((name) => `script ${name}`),
     ...['FileSystem', 'Environment', 'Alias'].filter((name) => rulebook.grantsProvider(name)),
     ...['upload', 'download'].flatMap((direction) =>
       rootNames

@@ -47,7 +47,7 @@ export interface Approval extends Authority {
   scripts: ScriptEntry[];
 }
 
-export interface Withholder extends Approval {
+export interface RefusedBy extends Approval {
   /** It names the script, but pins another text. */
   changed: boolean;
 }
@@ -75,7 +75,7 @@ export interface Grant {
   readOnly?: true;
   limits: RunLimits & Pick<Settings['limits'], 'maxScriptBytes' | 'maxScriptNesting'>;
   /** The grant as it would be if its profiles under Audit were enforced. */
-  rehearsal?: Grant;
+  auditOnly?: Grant;
 }
 
 const isRestricted = ({ name }: Profile): boolean => name !== 'unrestricted';
@@ -187,15 +187,11 @@ export function compileGrant(sources: Sources, service: ServiceSettings, setting
   const enforced = profiles.filter(({ enforcement }) => enforcement === 'Enforce');
   const grant = compile(sources, service, settings, enforced);
   if (enforced.length === profiles.length) return grant;
-  return { ...grant, rehearsal: compile(sources, service, settings, profiles) };
+  return { ...grant, auditOnly: compile(sources, service, settings, profiles) };
 }
 
 /** The first list that lacks a stored script. Without the script's body, no pin is met. */
-export function withholderOf(
-  { approvals }: Grant,
-  scriptName: string,
-  body?: string,
-): Withholder | undefined {
+export function whoRefuses({ approvals }: Grant, scriptName: string, body?: string): RefusedBy | undefined {
   for (const approval of approvals) {
     const pins = approval.scripts
       .filter((entry) => entryName(entry).toLowerCase() === scriptName.toLowerCase())

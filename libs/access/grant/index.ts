@@ -3,7 +3,7 @@ export { type Command, CommandIndex } from './commands.ts';
 export { dangerousCommands, handsOverMachine } from './dangers.ts';
 export { Denied } from './denied.ts';
 export { runRights, sessionRights } from './digests.ts';
-export { serviceAdmits } from './endpoint-roles.ts';
+export { endpointAdmits } from './endpoint-roles.ts';
 export { alwaysAllowed } from './filter.ts';
 export { gate, hidesSyntaxErrors, type Refusal, refusals } from './gate.ts';
 export { ownFunctionNames } from './gate-commands.ts';
@@ -12,19 +12,19 @@ export {
   type Authority,
   compileGrant,
   type Grant,
-  type Withholder,
-  withholderOf,
+  type RefusedBy,
+  whoRefuses,
 } from './grant.ts';
 export { findClash, mergeSetups, union } from './merge.ts';
 export { fold, foldedSet, words } from './names.ts';
 export type { Cause } from './objection.ts';
 export { setupPaths } from './paths.ts';
 export {
-  type GrantedService,
+  type Endpoint,
   GrantResolver,
   groupsLeftOutCause,
   type Purpose,
-  type ScriptService,
+  type ScriptEndpoint,
 } from './resolver.ts';
 export { plainPolicy } from './role-policy.ts';
 export { Rulebook } from './rulebook.ts';

@@ -1,14 +1,14 @@
 import { LRUCache } from 'lru-cache';
 import { type Caller, holds, type ItemFinder, type Settings } from '../../../contracts/index.ts';
-import type { TransferService } from '../transfer-paths/index.ts';
+import type { TransferEndpoint } from '../transfer-paths/index.ts';
 import { Denied } from './denied.ts';
-import { compileGrant, type Grant, withholderOf } from './grant.ts';
-import { type Standing, standingOf } from './grant-key.ts';
+import { compileGrant, type Grant, whoRefuses } from './grant.ts';
+import { type GrantKey, grantKeyOf } from './grant-key.ts';
 import { noScriptRights } from './role-policy.ts';
 import { findSources } from './sources.ts';
 
-export type ScriptService = 'remoting' | 'restfulv2' | 'soap';
-export type GrantedService = ScriptService | TransferService;
+export type ScriptEndpoint = 'remoting' | 'restfulv2' | 'soap';
+export type Endpoint = ScriptEndpoint | TransferEndpoint;
 
 export const groupsLeftOutCause =
   "The provider left the user's groups out of the token (_claim_names), so they give no role.";
@@ -25,8 +25,8 @@ export class GrantResolver {
     private readonly settings: Settings,
   ) {}
 
-  resolve(caller: Caller, service: GrantedService, purpose: Purpose): Grant | Denied {
-    const standing = standingOf(caller, this.settings.services[service], this.items, this.settings);
+  resolve(caller: Caller, service: Endpoint, purpose: Purpose): Grant | Denied {
+    const standing = grantKeyOf(caller, this.settings.services[service], this.items, this.settings);
     if (standing instanceof Denied) return standing;
     const grant = this.compile(standing, service);
     if (this.takesBareGrant(caller, grant, purpose))
@@ -45,13 +45,13 @@ export class GrantResolver {
     if (grant instanceof Denied) return lacksPolicy && holds(roles, 'Execute');
     if (roles) {
       // A pinned script that has changed is refused, rather than run with fewer rights than it was written for.
-      const withholder = withholderOf(grant, purpose.name);
-      return holds(roles, 'Execute') && withholder?.from === 'policy' && !withholder.changed;
+      const refusedBy = whoRefuses(grant, purpose.name);
+      return holds(roles, 'Execute') && refusedBy?.from === 'policy' && !refusedBy.changed;
     }
     return grant.approvals.length === 0 && this.items.find('Script', purpose.name)?.byOperator === true;
   }
 
-  private compile(standing: Standing, service: GrantedService): Grant | Denied {
+  private compile(standing: GrantKey, service: Endpoint): Grant | Denied {
     const key = JSON.stringify([service, standing]);
     const known = this.compiled.get(key);
     if (known) return known;

@@ -6,7 +6,7 @@ import {
   withBuiltIns,
 } from '../../../contracts/index.ts';
 import { Denied } from './denied.ts';
-import type { Standing } from './grant-key.ts';
+import type { GrantKey } from './grant-key.ts';
 import { findClash, mergeSetups } from './merge.ts';
 import { findProfile, type Profile } from './profiles.ts';
 import { type MergedPolicy, plainPolicy, policyOfRoles } from './role-policy.ts';
@@ -31,7 +31,7 @@ function allFound<T>(found: (T | undefined)[]): found is T[] {
 }
 
 function findPolicy(
-  { policy, roles, bare }: Standing,
+  { policy, roles, bare }: GrantKey,
   items: ItemFinder,
   settings: Settings,
 ): MergedPolicy | Denied | undefined {
@@ -52,7 +52,7 @@ function findPolicy(
 }
 
 /** Whatever is missing, unreadable or ambiguous denies. */
-export function findSources(standing: Standing, items: ItemFinder, settings: Settings): Sources | Denied {
+export function findSources(standing: GrantKey, items: ItemFinder, settings: Settings): Sources | Denied {
   const overrides = items.all('ProfileOverride');
   const [profile, ...scopes] = [standing.profile ?? 'unrestricted', ...standing.scopes].map((name) =>
     findProfile(name, settings, overrides),

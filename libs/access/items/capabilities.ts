@@ -5,7 +5,7 @@ import { PathIndex, withoutLinks } from '../../settings/index.ts';
 import { setupPaths } from '../grant/index.ts';
 import { type DataFiles, ModuleRoles, type Role, type RoleFile, readRoleFile } from '../role-files/index.ts';
 import { readCapabilityContent } from './capability-content.ts';
-import { type Candidate, claimsOf } from './cross-check.ts';
+import { type Candidate, uniqueNamesOf } from './cross-check.ts';
 import { itemKey } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
 import { describeExcess, knownKind } from './read-item.ts';
@@ -113,7 +113,7 @@ export class Capabilities {
     stored: LoadedItem[] | undefined,
   ): Promise<void> {
     const claimed = new Set([
-      ...candidates.flatMap(claimsOf).map(({ identity }) => identity),
+      ...candidates.flatMap(uniqueNamesOf).map(({ identity }) => identity),
       ...candidates.flatMap(namesOfNoKind).map(keyOf),
       ...damage.flatMap(({ text = '' }) =>
         /RoleCapability/i.test(text) ? valuesShown(text, 'name').map(keyOf) : [],

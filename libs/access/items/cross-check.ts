@@ -21,7 +21,7 @@ export interface Candidate {
   references: Reference[];
 }
 
-interface Claim {
+interface UniqueName {
   identity: string;
   /** The words for it in a message. */
   subject: string;
@@ -31,15 +31,15 @@ interface Claim {
 
 /** Broken documents count too: which of the two was meant is as unclear as ever. */
 export function rejectDuplicates(candidates: Candidate[]): void {
-  for (const [claim, other] of clashes(candidates.flatMap(claimsOf))) {
+  for (const [claim, other] of clashes(candidates.flatMap(uniqueNamesOf))) {
     const message = `${claim.subject} is also at ${other.place.file}:${other.place.line}. Neither item is used.`;
     claim.report.error([], message, claim.place);
   }
 }
 
-export function claimsOf({ document, report }: Pick<Candidate, 'document' | 'report'>): Claim[] {
+export function uniqueNamesOf({ document, report }: Pick<Candidate, 'document' | 'report'>): UniqueName[] {
   const kinds = new Set(textsOfField(document, 'kind').flatMap(({ text }) => knownKind(text) ?? []));
-  const claims = (field: string, scope: string): Claim[] =>
+  const claims = (field: string, scope: string): UniqueName[] =>
     textsOfField(document, field).map(({ text, place }) => {
       const issuer = scope === 'Identity' ? textsOfField(document, 'issuer')[0]?.text.trim() : undefined;
       return {
@@ -56,7 +56,7 @@ export function claimsOf({ document, report }: Pick<Candidate, 'document' | 'rep
 }
 
 export function warnAboutSharedSecrets(candidates: Candidate[]): void {
-  const claims = candidates.flatMap(({ item, report }): Claim[] => {
+  const claims = candidates.flatMap(({ item, report }): UniqueName[] => {
     if (item?.kind !== 'ApiKey' || !item.sharedSecret || report.isFaulty(['name'])) return [];
     return [{ identity: item.sharedSecret, subject: quote(item.name), place: report.placeOf([]), report }];
   });
@@ -67,15 +67,15 @@ export function warnAboutSharedSecrets(candidates: Candidate[]): void {
 }
 
 /** Each claim that another document makes too, with one such other. */
-function clashes(claims: Claim[]): [Claim, Claim][] {
+function clashes(claims: UniqueName[]): [UniqueName, UniqueName][] {
   // The first claim, and the first of another document.
-  const groups = new Map<string, Claim[]>();
+  const groups = new Map<string, UniqueName[]>();
   for (const claim of claims) {
     const group = groups.get(claim.identity);
     if (!group) groups.set(claim.identity, [claim]);
     else if (group.length === 1 && group[0]?.report !== claim.report) group.push(claim);
   }
-  return claims.flatMap((claim): [Claim, Claim][] => {
+  return claims.flatMap((claim): [UniqueName, UniqueName][] => {
     const other = groups.get(claim.identity)?.find(({ report }) => report !== claim.report);
     return other ? [[claim, other]] : [];
   });
@@ -119,7 +119,7 @@ export function warnAboutMissingItems(
   warnAboutChangedScripts(candidates, usable);
   const loaded = new Set(usable.map(({ kind, name }) => itemKey(kind, name)));
   const written = new Set([
-    ...candidates.flatMap(claimsOf).map(({ identity }) => identity),
+    ...candidates.flatMap(uniqueNamesOf).map(({ identity }) => identity),
     ...(unusableRoles ?? []),
   ]);
   const advisers = new Map(

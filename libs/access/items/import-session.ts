@@ -13,7 +13,7 @@ import {
   withMarkIfNeeded,
 } from '../role-files/index.ts';
 import { itemKey } from './item-key.ts';
-import { claimsIn, slugOf } from './new-names.ts';
+import { slugOf, takenNamesIn } from './new-names.ts';
 
 export interface ImportOptions {
   /** The folder that the items are meant for. Paths are then relative to it, and its names are respected. */
@@ -93,7 +93,8 @@ class ItemBuilder {
     private readonly options: ImportOptions,
   ) {
     this.stem = slugOf(`${options.prefix ?? ''} ${basename(source).replace(/\.pssc$/i, '')}`, 'session');
-    this.existing = options.items && existsSync(options.items) ? claimsIn(resolve(options.items)) : new Map();
+    this.existing =
+      options.items && existsSync(options.items) ? takenNamesIn(resolve(options.items)) : new Map();
   }
 
   /** Returns the name that the item got. */

@@ -6,7 +6,7 @@ import { createFile } from '../../base/files/index.ts';
 import { isError, parseYaml, quote, Report } from '../../base/yaml-file/index.ts';
 import { locator } from '../../settings/index.ts';
 import { itemKey } from './item-key.ts';
-import { claimsIn, slugOf } from './new-names.ts';
+import { slugOf, takenNamesIn } from './new-names.ts';
 import { newSecret } from './new-secret.ts';
 import { readItem } from './read-item.ts';
 
@@ -57,7 +57,7 @@ export function saveKey({ name, accessKeyId, yaml }: NewKey, itemsDir: string): 
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
     throw new Error(`${folder} is not a folder. Name the items folder, or make one with: pwshgate init`);
   }
-  const taken = claimsIn(folder).get(itemKey('ApiKey', name));
+  const taken = takenNamesIn(folder).get(itemKey('ApiKey', name));
   if (taken) throw new Error(`A key named ${quote(name)} exists already, at ${taken.file}:${taken.line}.`);
   for (const stem of [slugOf(name, 'key'), accessKeyId]) {
     const file = join(folder, `${stem}.key.yaml`);

@@ -1,12 +1,12 @@
 import { type Place, Report, readYamlFile } from '../../base/yaml-file/index.ts';
-import { claimsOf } from './cross-check.ts';
+import { uniqueNamesOf } from './cross-check.ts';
 import { findItemFiles } from './find-files.ts';
 
 /** The names that a folder's items hold, by item key. A broken item counts: a new one and it would both be left out. */
-export function claimsIn(folder: string): Map<string, Place> {
+export function takenNamesIn(folder: string): Map<string, Place> {
   const claims = findItemFiles(folder)
     .files.flatMap((file) => readYamlFile(file).documents)
-    .flatMap((document) => claimsOf({ document, report: new Report(document.start) }));
+    .flatMap((document) => uniqueNamesOf({ document, report: new Report(document.start) }));
   return new Map(claims.map(({ identity, place }) => [identity, place]));
 }
 

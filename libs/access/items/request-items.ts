@@ -71,11 +71,12 @@ export class RequestItems {
     );
     const all = [...others, ...named.map(({ item }) => item)];
     const holders = new Map<string, Item>();
-    for (const item of all.toReversed()) for (const [, claim] of claimsOf(item)) holders.set(claim, item);
+    for (const item of all.toReversed())
+      for (const [, claim] of uniqueNamesOf(item)) holders.set(claim, item);
     const hasRoles = named.some(({ item }) => item.kind === 'Role');
     const cycles = findCycles(hasRoles ? all.filter((item) => item.kind === 'Role') : []);
     for (const { item, report } of named) {
-      for (const [field, claim] of claimsOf(item)) {
+      for (const [field, claim] of uniqueNamesOf(item)) {
         const holder = holders.get(claim);
         if (holder && holder !== item)
           report.error([field], `The ${holder.kind} ${quote(holder.name)} has this ${field} too.`);
@@ -89,7 +90,7 @@ export class RequestItems {
   }
 }
 
-function claimsOf(item: Item): [field: string, claim: string][] {
+function uniqueNamesOf(item: Item): [field: string, claim: string][] {
   const byName: [string, string] = ['name', keyOfItem(item)];
   return item.kind === 'ApiKey' && item.accessKeyId
     ? [byName, ['accessKeyId', itemKey('accessKeyId', item.accessKeyId)]]

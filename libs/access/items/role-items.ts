@@ -1,4 +1,9 @@
-import { type IdentityItem, isBuiltInRole, type RoleItem, weaknessOf } from '../../../contracts/index.ts';
+import {
+  type IdentityItem,
+  isBuiltInRole,
+  passwordWeakness,
+  type RoleItem,
+} from '../../../contracts/index.ts';
 import { resolveSecret } from '../../settings/index.ts';
 import { findCycles } from '../roles/index.ts';
 import type { Candidate } from './cross-check.ts';
@@ -40,7 +45,7 @@ export function finishIdentity(identity: IdentityItem, context: ItemContext): vo
     );
   if (identity.name.includes(':'))
     report.warn(['name'], 'A name with a colon cannot be sent in a Basic login.');
-  const weakness = weaknessOf(identity.password, identity.name);
+  const weakness = passwordWeakness(identity.password, identity.name);
   if (weakness) report.warn(['password'], `The password ${weakness}.`);
 }
 

@@ -1,11 +1,11 @@
 import { type Problem, problem, type Transfer } from '../../../contracts/index.ts';
 
-export type TransferService = `${Transfer['store']}${'Upload' | 'Download'}`;
+export type TransferEndpoint = `${Transfer['store']}${'Upload' | 'Download'}`;
 
 /** What `transfers` calls the media library. */
 export const mediaRoot = 'Media';
 
-export function serviceOf({ store, direction }: Pick<Transfer, 'store' | 'direction'>): TransferService {
+export function endpointOf({ store, direction }: Pick<Transfer, 'store' | 'direction'>): TransferEndpoint {
   return `${store}${direction === 'upload' ? 'Upload' : 'Download'}`;
 }
 

@@ -1,2 +1,2 @@
-export { mediaRoot, notMoved, serviceOf, type TransferService } from './endpoints.ts';
+export { endpointOf, mediaRoot, notMoved, type TransferEndpoint } from './endpoints.ts';
 export { customRoot, isAbsolute, mediaSegments, PathEscape, segmentsOf, stagingPrefix } from './paths.ts';

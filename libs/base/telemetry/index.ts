@@ -10,7 +10,7 @@ export {
   watchRequest,
 } from './notes.ts';
 export { Repeats } from './repeats.ts';
-export { addCensuses, composeStatus } from './status.ts';
+export { addWorkerCounts, composeStatus } from './status.ts';
 export { meters, tracer } from './switches.ts';
 export { mergeTraffic, Traffic } from './traffic.ts';
 export { vitals } from './vitals.ts';

@@ -9,7 +9,7 @@ import {
 } from '../../../contracts/index.ts';
 import { mergeTraffic } from './traffic.ts';
 
-export function addCensuses(censuses: (WorkerCensus | undefined)[]): WorkerCensus {
+export function addWorkerCounts(censuses: (WorkerCensus | undefined)[]): WorkerCensus {
   const total = (state: keyof WorkerCensus): number =>
     censuses.reduce((sum, census) => sum + (census?.[state] ?? 0), 0);
   return { starting: total('starting'), idle: total('idle'), busy: total('busy'), limit: total('limit') };
@@ -25,8 +25,8 @@ function poolsOf(replicas: Replica[], queues: Backlog['queues']): PoolStatus[] {
       named: named.includes(name),
       executors: executors.length,
       queued: queues.get(name) ?? 0,
-      workers: addCensuses(executors.map(({ workers }) => workers)),
-      jobWorkers: addCensuses(executors.map(({ jobWorkers }) => jobWorkers)),
+      workers: addWorkerCounts(executors.map(({ workers }) => workers)),
+      jobWorkers: addWorkerCounts(executors.map(({ jobWorkers }) => jobWorkers)),
     };
   });
 }

@@ -1,5 +1,5 @@
 import { contract, formerOwnerOf, type Job, type JobRecord } from '../../../contracts/index.ts';
-import type { JobAddress, JobShelf } from '../stores/job-store.ts';
+import type { JobAddress, JobStore } from '../stores/job-store.ts';
 import { cancelledJob, changeJob, isFinished } from './states.ts';
 
 const jobRecords = contract<JobRecord>('JobRecord');
@@ -25,21 +25,21 @@ export interface JobUpdate {
 /** One caller's jobs. Those of others are not found. Each method rejects while JetStream is out of reach. */
 export class OwnedJobs {
   constructor(
-    private readonly shelf: JobShelf,
+    private readonly jobStore: JobStore,
     readonly owner: string,
   ) {}
 
   async get(id: string): Promise<Job | undefined> {
-    return jobId.test(id) ? (await this.shelf.read(await this.address(id)))?.job : undefined;
+    return jobId.test(id) ? (await this.jobStore.read(await this.address(id)))?.job : undefined;
   }
 
   /** Newest first. */
   async list(): Promise<Job[]> {
     const former = formerOwnerOf(this.owner);
     const older = former
-      ? (await this.shelf.list(former.id)).filter(({ audit }) => audit.user === former.user)
+      ? (await this.jobStore.list(former.id)).filter(({ audit }) => audit.user === former.user)
       : [];
-    return [...older, ...(await this.shelf.list(this.owner))].sort((a, b) => b.createdAt - a.createdAt);
+    return [...older, ...(await this.jobStore.list(this.owner))].sort((a, b) => b.createdAt - a.createdAt);
   }
 
   /** The job and its records so far. */
@@ -49,7 +49,7 @@ export class OwnedJobs {
     const records: JobRecord[] = [];
     const mark = { ...from };
     let lines = '';
-    for await (const { text, position } of this.shelf.parts(job, from.position ?? 0)) {
+    for await (const { text, position } of this.jobStore.parts(job, from.position ?? 0)) {
       lines += text;
       if (!text.endsWith('\n')) continue;
       for (const line of lines.slice(0, -1).split('\n')) {
@@ -89,7 +89,7 @@ export class OwnedJobs {
   /** Resolves once the job's processes are gone. A finished job stays as it is. */
   async cancel(id: string): Promise<Job | undefined> {
     if (!jobId.test(id)) return undefined;
-    await changeJob(this.shelf, await this.address(id), (job) =>
+    await changeJob(this.jobStore, await this.address(id), (job) =>
       job.state === 'queued' ? cancelledJob(job) : { ...job, cancelling: true },
     );
     return this.finished(id, AbortSignal.timeout(cancelWaitMs));
@@ -98,13 +98,13 @@ export class OwnedJobs {
   /** Cancels the job if it is unfinished, and forgets it. Resolves to how it ended. */
   async remove(id: string): Promise<Job | undefined> {
     const job = await this.cancel(id);
-    if (job) await this.shelf.remove(job);
+    if (job) await this.jobStore.remove(job);
     return job;
   }
 
   private async address(id: string): Promise<JobAddress> {
     const former = formerOwnerOf(this.owner);
-    const older = former && (await this.shelf.read({ owner: former.id, id }))?.job;
+    const older = former && (await this.jobStore.read({ owner: former.id, id }))?.job;
     return older && older.audit.user === former?.user ? older : { owner: this.owner, id };
   }
 
@@ -113,7 +113,7 @@ export class OwnedJobs {
     if (!jobId.test(id)) return;
     let resume = (): void => undefined;
     const wake = (): void => resume();
-    const unwatch = this.shelf.watch(await this.address(id), what, wake);
+    const unwatch = this.jobStore.watch(await this.address(id), what, wake);
     stop.addEventListener('abort', wake);
     try {
       do {

@@ -1,5 +1,5 @@
 import { type Job, type Problem, problem } from '../../../contracts/index.ts';
-import type { JobAddress, JobShelf } from '../stores/job-store.ts';
+import type { JobAddress, JobStore } from '../stores/job-store.ts';
 
 export const isFinished = ({ state }: Job): boolean => state !== 'queued' && state !== 'running';
 
@@ -17,14 +17,14 @@ export function cancelledJob(job: Job): Job {
  * Resolves to what was written, or to undefined when there is no such job or `change` declines.
  */
 export async function changeJob(
-  shelf: JobShelf,
+  jobStore: JobStore,
   address: JobAddress,
   change: (job: Job) => Job | undefined,
 ): Promise<Job | undefined> {
   for (;;) {
-    const stored = await shelf.read(address);
+    const stored = await jobStore.read(address);
     const changed = stored && !isFinished(stored.job) ? change(stored.job) : undefined;
     if (!stored || !changed) return undefined;
-    if (await shelf.write(changed, stored.revision)) return changed;
+    if (await jobStore.write(changed, stored.revision)) return changed;
   }
 }

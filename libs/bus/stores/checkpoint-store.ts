@@ -6,11 +6,11 @@ import { streams, subjects } from '../transport/subjects.ts';
 import { ensureStream } from '../transport/topology.ts';
 
 /** Each audit log's latest checkpoint, on a disk other than the log's. */
-export class CheckpointWitness {
+export class CheckpointStore {
   constructor(private readonly connection: Connection) {}
 
   /** A retired replica's checkpoint goes when its records may. */
-  static async create(connection: Connection, keepDays: number): Promise<CheckpointWitness> {
+  static async create(connection: Connection, keepDays: number): Promise<CheckpointStore> {
     await connection.persist('the checkpoint stream', () =>
       ensureStream(connection, {
         name: streams.checkpoints,
@@ -21,7 +21,7 @@ export class CheckpointWitness {
         deny_purge: true,
       }),
     );
-    return new CheckpointWitness(connection);
+    return new CheckpointStore(connection);
   }
 
   keep(checkpoint: Checkpoint): Promise<void> {

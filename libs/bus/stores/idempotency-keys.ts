@@ -9,18 +9,18 @@ const keyUses = contract<KeyUse>('KeyUse');
 const subjectOf = (key: string): string => `$KV.${buckets.keyUses}.${key}`;
 
 /** The Idempotency-Keys in use, and the answers that they stand for. */
-export class KeyUses {
+export class IdempotencyKeys {
   private constructor(
     private readonly connection: Connection,
     private readonly uses: KV,
     private readonly answers: ObjectStore,
   ) {}
 
-  static async open(connection: Connection): Promise<KeyUses> {
+  static async open(connection: Connection): Promise<IdempotencyKeys> {
     const { views } = connection.jetStream;
     await waitForStream(connection, `OBJ_${buckets.keyedAnswers}`);
     const answers = await connection.persist('kept answers', () => views.os(buckets.keyedAnswers));
-    return new KeyUses(connection, await views.kv(buckets.keyUses, { bindOnly: true }), answers);
+    return new IdempotencyKeys(connection, await views.kv(buckets.keyUses, { bindOnly: true }), answers);
   }
 
   /** False when the key is in use. Throws when nobody can tell. */

@@ -1,6 +1,6 @@
 import type { Holder, Job, Settings } from '../../../contracts/index.ts';
 import { holderOf } from './holdings.ts';
-import type { JobShelf } from './job-store.ts';
+import type { JobStore } from './job-store.ts';
 import type { Share } from './shares.ts';
 
 const mostRemembered = 50_000;
@@ -18,7 +18,7 @@ export const holderOfJob = ({ owner, audit }: Job): Holder => holderOf(owner, au
 export class JobSizes {
   private readonly counted = new Map<string, number>();
 
-  constructor(private readonly shelf: JobShelf) {}
+  constructor(private readonly shelf: JobStore) {}
 
   /** A job that is running, was lost or is from an earlier release does not say, so its records are read. */
   async of(job: Job): Promise<number> {

@@ -22,7 +22,7 @@ const stateSubject = (key: string): string => `$KV.${buckets.jobs}.${key}`;
 export const jobKey = ({ owner, id }: JobAddress): string => `${ownerToken(owner)}.${id}`;
 
 /** Where jobs' states and logs lie in JetStream, each filed under its owner. Ids must be subject tokens. */
-export class JobShelf {
+export class JobStore {
   readonly sizes: JobSizes = new JobSizes(this);
   private readonly watchers = new Set<() => void>();
 
@@ -38,9 +38,9 @@ export class JobShelf {
     if (connection.replicas > 1) setInterval(wakeAll, 5000).unref();
   }
 
-  static async open(connection: Connection): Promise<JobShelf> {
+  static async open(connection: Connection): Promise<JobStore> {
     await waitForStream(connection, streams.jobLogs);
-    return new JobShelf(connection, await SharedMap.open(connection, buckets.jobs));
+    return new JobStore(connection, await SharedMap.open(connection, buckets.jobs));
   }
 
   async read(address: JobAddress): Promise<{ job: Job; revision: number } | undefined> {

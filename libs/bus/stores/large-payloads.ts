@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import type { ObjectStore } from 'nats';
-import { type Holder, type Parcel, ProblemError, problem } from '../../../contracts/index.ts';
+import { type Holder, type Payload, ProblemError, problem } from '../../../contracts/index.ts';
 import { type Connection, decode } from '../transport/connection.ts';
 import { inTime } from '../transport/in-time.ts';
 import { buckets } from '../transport/subjects.ts';
@@ -13,12 +13,12 @@ import { listObjects } from './store-listing.ts';
 const inlineLength = 64 * 1024;
 
 /** Half of the store. */
-export const parcelShareBytes = 2 ** 30;
+export const payloadShareBytes = 2 ** 30;
 
 const sha256 = (bytes: Uint8Array): string => createHash('sha256').update(bytes).digest('hex');
 
 /** Carries text of any size past the bus's message limit. */
-export class Parcels {
+export class LargePayloads {
   private readonly shares: Shares;
 
   private constructor(
@@ -28,20 +28,20 @@ export class Parcels {
     this.shares = new Shares(connection);
   }
 
-  static async open(connection: Connection): Promise<Parcels> {
+  static async open(connection: Connection): Promise<LargePayloads> {
     await waitForStream(connection, `OBJ_${buckets.parcels}`);
     const objects = await connection.persist('parcels', () => connection.jetStream.views.os(buckets.parcels));
-    return new Parcels(connection, objects);
+    return new LargePayloads(connection, objects);
   }
 
   /** Throws a ProblemError when the holder's share has no room for it. */
-  async wrap(text: string, holder: Holder): Promise<Parcel> {
+  async wrap(text: string, holder: Holder): Promise<Payload> {
     if (text.length <= inlineLength) return { text };
     const bytes = Buffer.from(text);
     const object = randomUUID();
     const measure = async (): Promise<number> =>
       bytesOf((await this.holdings()).filter((held) => held.holder.id === holder.id));
-    const room = this.shares.reserve({ store: 'payloads', holder, bytes: parcelShareBytes, measure });
+    const room = this.shares.reserve({ store: 'payloads', holder, bytes: payloadShareBytes, measure });
     try {
       await room.grow(bytes.length);
       const description = JSON.stringify(holder);
@@ -68,19 +68,19 @@ export class Parcels {
     );
   }
 
-  async unwrap(parcel: Parcel): Promise<string> {
-    if ('text' in parcel) return parcel.text;
-    const bytes = await inTime(this.objects.getBlob(parcel.object));
+  async unwrap(payload: Payload): Promise<string> {
+    if ('text' in payload) return payload.text;
+    const bytes = await inTime(this.objects.getBlob(payload.object));
     // Several services may write to the store. The hash ties what runs to what policy judged.
-    if (!bytes || sha256(bytes) !== parcel.sha256) throw new Error('A parcel is missing or was changed.');
+    if (!bytes || sha256(bytes) !== payload.sha256) throw new Error('A parcel is missing or was changed.');
     return decode(bytes);
   }
 
   /** Frees the space early. Whatever is missed expires. */
-  discard(parcel: Parcel | undefined): void {
-    if (!parcel || 'text' in parcel) return;
+  discard(payload: Payload | undefined): void {
+    if (!payload || 'text' in payload) return;
     this.objects
-      .delete(parcel.object)
+      .delete(payload.object)
       .catch((err) => this.connection.log.debug({ err }, 'a parcel was left'));
   }
 }

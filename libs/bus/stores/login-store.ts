@@ -8,7 +8,7 @@ const keptLogins = contract<KeptLogin>('KeptLogin');
 const answerMs = 3000;
 
 /** The logins of browsers, each known by its sequence. Every method throws when NATS cannot say. */
-export class LoginShelf {
+export class LoginStore {
   constructor(
     private readonly connection: Connection,
     private readonly storeKey: { digest(value: unknown): string },

@@ -1,37 +1,40 @@
 import { randomUUID } from 'node:crypto';
 import type { KV } from 'nats';
-import { type Claim, contract } from '../../../contracts/index.ts';
+import { contract, type RunReservation } from '../../../contracts/index.ts';
 import { type Connection, decode } from '../transport/connection.ts';
 import { buckets } from '../transport/subjects.ts';
-import { throughOutage } from '../transport/through-outage.ts';
+import { retryThroughOutage } from '../transport/through-outage.ts';
 import { waitForStream } from '../transport/topology.ts';
 
-const claimShape = contract<Claim>('Claim');
+const reservationShape = contract<RunReservation>('Claim');
 
 /** A run has one claim at most. That is what keeps a script from running twice, or after a 503. */
-export class Claims {
+export class RunReservations {
   private constructor(
     private readonly connection: Connection,
     private readonly bucket: KV,
   ) {}
 
-  static async open(connection: Connection): Promise<Claims> {
+  static async open(connection: Connection): Promise<RunReservations> {
     await waitForStream(connection, `KV_${buckets.claims}`);
-    return new Claims(connection, await connection.jetStream.views.kv(buckets.claims, { bindOnly: true }));
+    return new RunReservations(
+      connection,
+      await connection.jetStream.views.kv(buckets.claims, { bindOnly: true }),
+    );
   }
 
   /** False when somebody else has it. Throws when nobody can tell by `deadline`. */
-  async take(runId: string, claim: Claim, deadline: number = 0): Promise<boolean> {
+  async take(runId: string, claim: RunReservation, deadline: number = 0): Promise<boolean> {
     const attempt = randomUUID();
     const subject = `$KV.${buckets.claims}.${runId}`;
     const write = (): Promise<boolean> => this.connection.storeIf(subject, { ...claim, attempt }, 0);
     if (await this.connection.retryStore(deadline, write)) return true;
     // The one who came first may be an earlier try of this call, whose receipt was lost.
-    return (await throughOutage(() => this.read(runId), deadline))?.attempt === attempt;
+    return (await retryThroughOutage(() => this.read(runId), deadline))?.attempt === attempt;
   }
 
-  async read(runId: string): Promise<Claim | undefined> {
+  async read(runId: string): Promise<RunReservation | undefined> {
     const entry = await this.bucket.get(runId);
-    return entry ? claimShape.parse(decode(entry.value)) : undefined;
+    return entry ? reservationShape.parse(decode(entry.value)) : undefined;
   }
 }

@@ -5,7 +5,7 @@ import { Connection } from '../transport/connection.ts';
 import { buckets } from '../transport/subjects.ts';
 import { createRequestStreams } from '../transport/topology.ts';
 import { holderOf } from './holdings.ts';
-import { Parcels, parcelShareBytes } from './large-payloads.ts';
+import { LargePayloads, payloadShareBytes } from './large-payloads.ts';
 import { createShareAccounts } from './share-accounts.ts';
 import { Shares, ShareUsedUp } from './shares.ts';
 import { listEntries } from './store-listing.ts';
@@ -80,15 +80,15 @@ test("a dead replica's reservation counts for a minute", async () => {
   await room.settle(0);
 });
 
-test("a parcel is refused when its holder's share is taken, and another's is not", async () => {
-  const parcels = await Parcels.open(connections[0]);
+test("a payload is refused when its holder's share is taken, and another's is not", async () => {
+  const payloads = await LargePayloads.open(connections[0]);
   const [full, free] = ['full', 'free'].map((user) => holderOf(user, { user }));
   const text = 'x'.repeat(100_000);
-  const room = replicas[1].reserve(shareOf('full', { store: 'payloads', bytes: parcelShareBytes }));
-  await room.grow(parcelShareBytes);
-  await expect(parcels.wrap(text, full)).rejects.toMatchObject({ problem: { code: 'share-used-up' } });
-  expect(await parcels.unwrap(await parcels.wrap(text, free))).toBe(text);
-  expect(await parcels.holdings()).toMatchObject([{ holder: free, bytes: text.length }]);
+  const room = replicas[1].reserve(shareOf('full', { store: 'payloads', bytes: payloadShareBytes }));
+  await room.grow(payloadShareBytes);
+  await expect(payloads.wrap(text, full)).rejects.toMatchObject({ problem: { code: 'share-used-up' } });
+  expect(await payloads.unwrap(await payloads.wrap(text, free))).toBe(text);
+  expect(await payloads.holdings()).toMatchObject([{ holder: free, bytes: text.length }]);
   await room.settle(0);
 });
 

@@ -69,12 +69,12 @@ export class SinkQueue {
   }
 }
 
-export function sendSinkPulse({ nats }: Connection, names: string[]): void {
+export function sendSinkHeartbeat({ nats }: Connection, names: string[]): void {
   nats.publish(subjects.sinkPulse, encode({ v: 1, names } satisfies SinkPulse));
 }
 
 /** Every replica hears every pulse, its own too. */
-export function hearSinkPulses({ nats, log }: Connection, hear: (names: string[]) => void): void {
+export function followSinkHeartbeats({ nats, log }: Connection, hear: (names: string[]) => void): void {
   nats.subscribe(subjects.sinkPulse, {
     callback: (error, raw) => {
       try {

@@ -6,11 +6,11 @@ import { subjects } from './subjects.ts';
 const news = contract<GranterNews>('GranterNews');
 
 /** Not acknowledged: if it is lost, the user's next login finds the difference again. */
-export function announceGranter(connection: Connection, sealedPrincipal: string): void {
+export function announceGranterClaims(connection: Connection, sealedPrincipal: string): void {
   connection.nats.publish(subjects.granter, encode({ v: 1, sealedPrincipal } satisfies GranterNews));
 }
 
-export function serveGranterNews(
+export function followGranterClaims(
   connection: Connection,
   hear: (sealedPrincipal: string) => Promise<void>,
 ): Listener {

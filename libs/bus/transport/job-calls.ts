@@ -28,12 +28,12 @@ export function serveJobStarts(
   });
 }
 
-export function sendJobPulse(connection: Connection, ids: string[]): void {
+export function sendJobHeartbeat(connection: Connection, ids: string[]): void {
   if (connection.up) connection.nats.publish(subjects.jobPulse, encode({ v: 1, ids } satisfies JobPulse));
 }
 
 /** Every replica hears each pulse. */
-export function hearJobPulses(connection: Connection, hear: (ids: string[]) => void): void {
+export function followJobHeartbeats(connection: Connection, hear: (ids: string[]) => void): void {
   connection.nats.subscribe(subjects.jobPulse, {
     callback: (error, raw) => {
       try {

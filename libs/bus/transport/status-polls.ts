@@ -13,7 +13,7 @@ const lookEveryMs = 50;
 const longestWaitMs = 2000;
 
 /** Makes this replica answer roll calls, and makes its health follow this link. */
-export function attend(connection: Connection): void {
+export function answerStatusPolls(connection: Connection): void {
   const { nats, service, log } = connection;
   vitals.watch({ link: connection });
   const report = async (question?: Uint8Array): Promise<void> => {
@@ -40,7 +40,7 @@ export function attend(connection: Connection): void {
 }
 
 /** Finds the replicas. It notes who has spoken, so that a call can end as soon as they have all answered. */
-export class Roll {
+export class ReplicaFinder {
   private readonly known = new Set<string>();
   private round: { id: string; askedAt: number; answers: Map<string, Replica> } | undefined;
   private calling: Promise<Replica[]> | undefined;

@@ -4,7 +4,7 @@ import { mayPass } from './error-codes.ts';
 const outageMs = 60_000;
 
 /** Repeats a step while the bus is away. What JetStream itself refuses is not tried again. */
-export async function throughOutage<T>(
+export async function retryThroughOutage<T>(
   step: () => Promise<T>,
   giveUpAt: number = Date.now() + outageMs,
 ): Promise<T> {

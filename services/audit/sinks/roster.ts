@@ -1,6 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Settings } from '../../../contracts/index.ts';
-import { type Connection, hearSinkPulses, SinkPositions, sendSinkPulse } from '../../../libs/bus/index.ts';
+import {
+  type Connection,
+  followSinkHeartbeats,
+  SinkPositions,
+  sendSinkHeartbeat,
+} from '../../../libs/bus/index.ts';
 import { sinkName } from '../../../libs/settings/index.ts';
 
 const pulseMs = 1000;
@@ -28,10 +33,10 @@ export class Roster {
   async start(): Promise<void> {
     const { connection, names } = this;
     await connection.persist("the sinks' positions", () => this.addNewSinks());
-    hearSinkPulses(connection, (named) => {
+    followSinkHeartbeats(connection, (named) => {
       for (const name of named) this.unnamedFor.delete(name);
     });
-    if (names.length > 0) this.pulsing = setInterval(() => sendSinkPulse(connection, names), pulseMs);
+    if (names.length > 0) this.pulsing = setInterval(() => sendSinkHeartbeat(connection, names), pulseMs);
     void this.keepUp();
   }
 

@@ -12,21 +12,21 @@ import {
 } from '../../../contracts/index.ts';
 import {
   type AuditTrail,
-  type Claims,
   type Connection,
   cancelledJob,
   changeJob,
   type Delivery,
   ended,
   type JobAddress,
-  type JobShelf,
+  type JobStore,
   jobShareAdvice,
-  type Parcels,
+  type LargePayloads,
   type Reservation,
+  type RunReservations,
+  retryThroughOutage,
   Shares,
   ShareUsedUp,
-  sendJobPulse,
-  throughOutage,
+  sendJobHeartbeat,
 } from '../../../libs/bus/index.ts';
 import { UntrustedLink } from '../../../libs/pwsh/sandbox/index.ts';
 import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
@@ -43,9 +43,9 @@ type Run = (lease: Lease, spec: LaunchSpec, listening: Listening) => Promise<Ran
 
 export interface JobRunnerParts {
   connection: Connection;
-  shelf: JobShelf;
-  claims: Claims;
-  parcels: Parcels;
+  jobStore: JobStore;
+  reservations: RunReservations;
+  payloads: LargePayloads;
   audit: AuditTrail;
   settings: Settings['jobs'];
   newPool(): WorkerPool;
@@ -62,7 +62,7 @@ export class JobRunner {
   constructor(private readonly parts: JobRunnerParts) {
     this.shares = new Shares(parts.connection);
     setInterval(() => {
-      if (this.running.size > 0) sendJobPulse(parts.connection, [...this.running]);
+      if (this.running.size > 0) sendJobHeartbeat(parts.connection, [...this.running]);
     }, pulseMs).unref();
   }
 
@@ -82,10 +82,10 @@ export class JobRunner {
 
   async handle(delivery: Delivery<Work>, run: Run): Promise<void> {
     const { message: work, acknowledge } = delivery;
-    const { shelf, claims, connection, parcels, settings } = this.parts;
+    const { jobStore, reservations, connection, payloads, settings } = this.parts;
     const { id, callerId: owner, grant, startBy, jobDepth = 1 } = work;
     const address = { owner, id };
-    if ((await shelf.read(address))?.job.state !== 'queued' || Date.now() > startBy) return acknowledge();
+    if ((await jobStore.read(address))?.job.state !== 'queued' || Date.now() > startBy) return acknowledge();
     if (this.closed) return;
 
     const spec = launchSpecFor(grant);
@@ -103,25 +103,25 @@ export class JobRunner {
 
     try {
       // Ingress takes the claim when it has had to tell the caller that nothing was run.
-      const mine = await claims.take(id, { v: 1, by: 'executor', audit: work.audit }, startBy);
+      const mine = await reservations.take(id, { v: 1, by: 'executor', audit: work.audit }, startBy);
       acknowledge();
       if (!mine) {
-        if ((await claims.read(id))?.by === 'ingress')
+        if ((await reservations.read(id))?.by === 'ingress')
           await this.callOff(address, notRun('The request was called off.'));
         return;
       }
       this.running.add(id);
       // Only the claim's holder starts a job, so one that is running already is this call's earlier try.
-      const started = await throughOutage(() =>
-        changeJob(shelf, address, (job) =>
+      const started = await retryThroughOutage(() =>
+        changeJob(jobStore, address, (job) =>
           Date.now() <= startBy ? { ...job, state: 'running', startedAt: Date.now() } : undefined,
         ),
       );
       if (!started) return;
-      const room = this.shares.reserve(shelf.sizes.shareFor(started, settings));
+      const room = this.shares.reserve(jobStore.sizes.shareFor(started, settings));
       await this.see(address, room, (listening) => run(lease, spec, listening)).finally(() => {
         void room.settle(room.bytes);
-        for (const parcel of [work.script, work.input]) parcels.discard(parcel);
+        for (const payload of [work.script, work.input]) payloads.discard(payload);
       });
     } finally {
       this.running.delete(id);
@@ -130,7 +130,7 @@ export class JobRunner {
   }
 
   private async callOff(address: JobAddress, cause: Problem): Promise<undefined> {
-    const job = await changeJob(this.parts.shelf, address, (job) =>
+    const job = await changeJob(this.parts.jobStore, address, (job) =>
       job.state === 'queued' ? ended(job, 'notRun', cause) : undefined,
     );
     if (job) void this.parts.audit.emit(job.audit, [{ action: 'scriptFailed', reason: 'notRun' }]);
@@ -142,21 +142,21 @@ export class JobRunner {
     room: Reservation,
     run: (listening: Listening) => Promise<Ran>,
   ): Promise<void> {
-    const { shelf, parcels, connection } = this.parts;
+    const { jobStore, payloads, connection } = this.parts;
     const stop = new AbortController();
-    const log = new LogWriter(shelf, address, room, () => stop.abort());
+    const log = new LogWriter(jobStore, address, room, () => stop.abort());
     const look = (): void =>
-      void throughOutage(() => shelf.read(address)).then(
+      void retryThroughOutage(() => jobStore.read(address)).then(
         (stored) => (stored?.job.state !== 'running' || stored.job.cancelling) && stop.abort(),
         (err) => connection.log.warn({ err, requestId: address.id }, "a job's state cannot be read"),
       );
-    const unwatch = shelf.watch(address, 'state', look);
+    const unwatch = jobStore.watch(address, 'state', look);
     look();
     const ran = await run({ onEvent: (event) => log.add(event), stop: stop.signal }).finally(unwatch);
 
     // The errors that the worker did not get to send.
-    const rest = ran.output && runOutputs.parse(await parcels.unwrap(ran.output));
-    parcels.discard(ran.output);
+    const rest = ran.output && runOutputs.parse(await payloads.unwrap(ran.output));
+    payloads.discard(ran.output);
     for (const error of rest?.errors ?? []) log.add({ stream: 'error', error });
     await log.flush();
     const cause = log.failure ? this.explain(log.failure, address) : ran.problem;
@@ -164,8 +164,8 @@ export class JobRunner {
       cause?.code === 'job-cancelled'
         ? cancelledJob(job)
         : ended(job, cause ? (stateAfter[cause.code] ?? 'failed') : 'completed', cause);
-    await throughOutage(() =>
-      changeJob(shelf, address, (job) => ({
+    await retryThroughOutage(() =>
+      changeJob(jobStore, address, (job) => ({
         ...end(job),
         durationMs: ran.durationMs,
         lastErrors: log.lastErrors,

@@ -1,10 +1,10 @@
 import type { JobEvent, ScriptError } from '../../../contracts/index.ts';
 import {
   type JobAddress,
-  type JobShelf,
+  type JobStore,
   partBytes,
   type Reservation,
-  throughOutage,
+  retryThroughOutage,
 } from '../../../libs/bus/index.ts';
 
 /** A message holds 1 MiB, and JSON may write a character in six bytes. */
@@ -22,7 +22,7 @@ export class LogWriter {
   private writing: Promise<void> | undefined;
 
   constructor(
-    private readonly shelf: JobShelf,
+    private readonly jobStore: JobStore,
     private readonly address: JobAddress,
     private readonly room: Reservation,
     private readonly onFailure: () => void,
@@ -58,8 +58,8 @@ export class LogWriter {
           const most = lines.slice(at, at + partLength);
           const text = most.slice(0, most.lastIndexOf('\n') + 1) || most;
           const number = ++this.parts;
-          await throughOutage(() => this.room.grow(partBytes(text)));
-          await throughOutage(() => this.shelf.append(this.address, number, text));
+          await retryThroughOutage(() => this.room.grow(partBytes(text)));
+          await retryThroughOutage(() => this.jobStore.append(this.address, number, text));
           at += text.length;
         }
       }

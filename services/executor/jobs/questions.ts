@@ -12,9 +12,9 @@ import {
   askJobStart,
   type Connection,
   holderOf,
-  type JobShelf,
+  type JobStore,
+  type LargePayloads,
   OwnedJobs,
-  type Parcels,
   runOutputOf,
 } from '../../../libs/bus/index.ts';
 
@@ -22,8 +22,8 @@ const startWaitMs = 35_000;
 
 export interface QuestionParts {
   connection: Connection;
-  shelf: JobShelf;
-  parcels: Parcels;
+  jobStore: JobStore;
+  payloads: LargePayloads;
   audit: AuditTrail;
   limits: { maxBodyBytes: number };
   detailedErrors: boolean;
@@ -62,7 +62,7 @@ export class JobQuestions {
   }
 
   private async find(work: Work, question: JobQuestion, runEnded: AbortSignal): Promise<Found> {
-    const jobs = new OwnedJobs(this.parts.shelf, work.callerId);
+    const jobs = new OwnedJobs(this.parts.jobStore, work.callerId);
     switch (question.ask) {
       case 'start':
         return this.start(work, question, jobs);
@@ -103,7 +103,7 @@ export class JobQuestions {
     { script, cliXml, parameterCount, whatIf }: Extract<JobQuestion, { ask: 'start' }>,
     jobs: OwnedJobs,
   ): Promise<Found> {
-    const { connection, parcels, limits } = this.parts;
+    const { connection, payloads, limits } = this.parts;
     if (!ticket) return { problem: problem('access-denied', 'This run cannot start jobs.') };
     if (Buffer.byteLength(script) + Buffer.byteLength(cliXml ?? '') > limits.maxBodyBytes)
       return {
@@ -118,8 +118,8 @@ export class JobQuestions {
       {
         v: 1,
         ticket,
-        script: await parcels.wrap(script, holderOf(callerId, audit)),
-        input: await parcels.wrap(JSON.stringify(input), holderOf(callerId, audit)),
+        script: await payloads.wrap(script, holderOf(callerId, audit)),
+        input: await payloads.wrap(JSON.stringify(input), holderOf(callerId, audit)),
         options: { format: 'clixml', captureStreams: options.captureStreams, parameterCount },
       },
       startWaitMs,

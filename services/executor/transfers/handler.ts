@@ -45,7 +45,7 @@ interface Open {
 }
 
 /** Opens the transfers that policy orders, and moves their bytes as ingress asks. */
-export class TransferDesk {
+export class TransferHandler {
   private readonly open = new Map<string, Open>();
   private readonly audit: ConfirmingAuditTrail;
   private readonly roots: FileRoots;

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import type { Settings, WorkerCensus } from '../../../contracts/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
-import { addCensuses, vitals } from '../../../libs/base/telemetry/index.ts';
+import { addWorkerCounts, vitals } from '../../../libs/base/telemetry/index.ts';
 import { type Launcher, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
 
 /** The spares are started for a grant that changes none of the defaults. */
@@ -21,7 +21,7 @@ export function watchWorkers(pool: WorkerPool, jobPools: () => WorkerCensus[], s
     pool: settings.executor.pool,
     needs: () => ({ workers: pool.canServe }),
     details: () => {
-      const jobWorkers = addCensuses(jobPools());
+      const jobWorkers = addWorkerCounts(jobPools());
       // The pool for jobs is made when the first one comes.
       return {
         workers: pool.census(),

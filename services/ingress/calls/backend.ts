@@ -17,21 +17,21 @@ import type {
   RunInput,
   RunOptions,
   RunOutput,
+  SessionChoice,
   SessionView,
-  SessionWish,
   TransferredItem,
 } from '../../../contracts/index.ts';
 import type { Directory } from '../../../libs/access/roles/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import type { AuditTrail, OwnedJobs } from '../../../libs/bus/index.ts';
 import type { SecurityEnvironment } from '../../../libs/pwsh/security-environment/index.ts';
-import type { Download, TransferWish } from './transfers.ts';
+import type { Download, RequestedTransfer } from './transfers.ts';
 
 /** What a caller wants, whichever protocol it came in. */
-export type Wish =
+export type RequestedOperation =
   | {
       kind: 'inline';
-      session?: SessionWish;
+      session?: SessionChoice;
       asJob?: boolean;
       script: string;
       input: RunInput;
@@ -43,7 +43,7 @@ export type Wish =
       request: Omit<AdminRequest, 'v' | 'id' | 'startBy' | 'revision' | 'caller' | 'principal'>;
     }
   | Extract<Operation, { kind: 'job' }>
-  | TransferWish
+  | RequestedTransfer
   | { kind: 'test' }
   | { kind: 'describe'; name?: string }
   | { kind: 'replay'; of: string; name?: string }
@@ -59,7 +59,7 @@ export interface Call {
   caller: Caller;
   principal?: Principal;
   limit?: RequestLimit;
-  wish: Wish;
+  operation: RequestedOperation;
   idempotencyKey?: string;
 }
 

@@ -8,7 +8,7 @@ export interface UploadPart {
 }
 
 /** An upload's parts are read only once it is granted. */
-export interface TransferWish {
+export interface RequestedTransfer {
   kind: 'transfer';
   transfer: Transfer;
   parts?: AsyncIterable<UploadPart>;
@@ -21,8 +21,8 @@ export interface Download extends TransferredItem {
 
 type Place = Omit<Transfer, 'direction'>;
 
-/** For the service that `serviceOf` names. The answer has `stored` or a problem. */
-export function uploadWish(place: Place, content: UploadPart['content']): TransferWish {
+/** For the service that `endpointOf` names. The answer has `stored` or a problem. */
+export function uploadOperation(place: Place, content: UploadPart['content']): RequestedTransfer {
   async function* parts(): AsyncGenerator<UploadPart> {
     yield { content };
   }
@@ -30,6 +30,6 @@ export function uploadWish(place: Place, content: UploadPart['content']): Transf
 }
 
 /** The answer has `download` or a problem. */
-export function downloadWish(place: Place): TransferWish {
+export function downloadOperation(place: Place): RequestedTransfer {
   return { kind: 'transfer', transfer: { ...place, direction: 'download' } };
 }

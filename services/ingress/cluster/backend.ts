@@ -1,17 +1,17 @@
 import type { Settings } from '../../../contracts/index.ts';
 import { ItemStore, type StoreKey } from '../../../libs/access/item-store/index.ts';
 import {
-  announceGranter,
+  announceGranterClaims,
   askFailedLoginCount,
   askReady,
   auditTrail,
-  Claims,
   type Connection,
-  JobShelf,
-  KeyUses,
-  LoginShelf,
+  IdempotencyKeys,
+  JobStore,
+  LargePayloads,
+  LoginStore,
   OwnedJobs,
-  Parcels,
+  RunReservations,
   streams,
   waitForStream,
 } from '../../../libs/bus/index.ts';
@@ -33,19 +33,19 @@ export async function clusterBackend(
   securityEnvironment: SecurityEnvironment,
 ): Promise<Backend> {
   const keyring = new Keyring(storeKey, connection.log);
-  const [claims, parcels, store] = await Promise.all([
-    Claims.open(connection),
-    Parcels.open(connection),
+  const [reservations, payloads, store] = await Promise.all([
+    RunReservations.open(connection),
+    LargePayloads.open(connection),
     ItemStore.open(connection, (snapshot) => keyring.update(snapshot)),
     waitForStream(connection, streams.events),
   ]);
-  const jobShelf = await JobShelf.open(connection);
+  const jobStore = await JobStore.open(connection);
   const audit = auditTrail(connection);
-  const dispatcher = new Dispatcher({ connection, claims, parcels, audit, limits, store, storeKey });
+  const dispatcher = new Dispatcher({ connection, reservations, payloads, audit, limits, store, storeKey });
   const idempotency = new Idempotency({
     connection,
     storeKey,
-    uses: await KeyUses.open(connection),
+    uses: await IdempotencyKeys.open(connection),
     submit: (call, callerLeft) => submitWithBytes(connection, call, callerLeft, submit),
     maxWaitingPerCaller: limits.maxCallsPerCaller,
     shareBytes: limits.maxKeptAnswerBytesPerCaller,
@@ -62,14 +62,14 @@ export async function clusterBackend(
   let asking: Promise<string[]> | undefined;
 
   return {
-    browserLogins: browserLogins(new LoginShelf(connection, storeKey), storeKey),
+    browserLogins: browserLogins(new LoginStore(connection, storeKey), storeKey),
     audit,
     securityEnvironment,
     log: connection.log,
     async submit(call, callerLeft) {
       const answer = await idempotency.submit(call, callerLeft);
-      const reachesJobs = !answer.problem && (call.wish.kind === 'job' || answer.jobId);
-      return reachesJobs ? { ...answer, jobs: new OwnedJobs(jobShelf, call.caller.id) } : answer;
+      const reachesJobs = !answer.problem && (call.operation.kind === 'job' || answer.jobId);
+      return reachesJobs ? { ...answer, jobs: new OwnedJobs(jobStore, call.caller.id) } : answer;
     },
     sign: (value) => storeKey.digest(value),
     keys: () => keyring.keys,
@@ -81,7 +81,7 @@ export async function clusterBackend(
     noteGranter(granter) {
       storeKey
         .seal(JSON.stringify(granter))
-        .then((sealed) => announceGranter(connection, sealed))
+        .then((sealed) => announceGranterClaims(connection, sealed))
         .catch((err) => connection.log.warn({ err }, "a granter's claims were not passed on"));
     },
     missingParts() {

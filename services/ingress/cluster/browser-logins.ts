@@ -1,14 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { type BrowserLogin, contract } from '../../../contracts/index.ts';
 import type { StoreKey } from '../../../libs/access/item-store/index.ts';
-import type { LoginShelf } from '../../../libs/bus/index.ts';
+import type { LoginStore } from '../../../libs/bus/index.ts';
 import type { BrowserLogins } from '../calls/backend.ts';
 
 const logins = contract<BrowserLogin>('BrowserLogin');
 const ticketForm = /^([1-9]\d{0,14})\.([\w-]{43})$/;
 
 /** What is stored lets nobody make a cookie, and shows no name or claim without the store key. */
-export function browserLogins(shelf: LoginShelf, storeKey: StoreKey): BrowserLogins {
+export function browserLogins(shelf: LoginStore, storeKey: StoreKey): BrowserLogins {
   const digestOf = (secret: string): string => storeKey.digest(['login secret', secret]);
 
   async function find(ticket: string): Promise<BrowserLogin | undefined> {

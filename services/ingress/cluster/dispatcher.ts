@@ -5,7 +5,7 @@ import {
   type GateRequest,
   notRun,
   type Operation,
-  type Parcel,
+  type Payload,
   ProblemError,
   problem,
   type RunOutput,
@@ -17,14 +17,14 @@ import {
   type AuditTrail,
   abandonRun,
   askQueuedRun,
-  type Claims,
   type Connection,
   Hops,
   holderOf,
-  type Parcels,
+  type LargePayloads,
+  type RunReservations,
   subjects,
 } from '../../../libs/bus/index.ts';
-import type { Answer, Call, Wish } from '../calls/backend.ts';
+import type { Answer, Call, RequestedOperation } from '../calls/backend.ts';
 import { type Outcome, PendingCall } from './pending-call.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');
@@ -33,16 +33,18 @@ const ownCopyWaitMs = 5000;
 const standstillMs = 4000;
 
 /** What a call counts against its caller's share: one, and one more for each MiB. */
-function weightOf(wish: Wish): number {
-  if (!('input' in wish)) return 1;
-  const { json = '', cliXml = '' } = wish.input;
-  return 1 + ((json.length + cliXml.length + (wish.kind === 'inline' ? wish.script.length : 0)) >> 20);
+function weightOf(operation: RequestedOperation): number {
+  if (!('input' in operation)) return 1;
+  const { json = '', cliXml = '' } = operation.input;
+  return (
+    1 + ((json.length + cliXml.length + (operation.kind === 'inline' ? operation.script.length : 0)) >> 20)
+  );
 }
 
 export interface DispatcherParts {
   connection: Connection;
-  claims: Claims;
-  parcels: Parcels;
+  reservations: RunReservations;
+  payloads: LargePayloads;
   audit: AuditTrail;
   limits: Settings['limits'];
   store: ItemStore;
@@ -75,25 +77,25 @@ export class Dispatcher {
   }
 
   async submit(call: Call, callerLeft: AbortSignal): Promise<Answer> {
-    const { connection, limits, parcels } = this.parts;
+    const { connection, limits, payloads } = this.parts;
     if (!connection.up) return { problem: notRun('The bus is out of reach.') };
 
     const { id, service, ip, caller, limit } = call;
-    const weight = weightOf(call.wish);
+    const weight = weightOf(call.operation);
     const held = this.hold(caller.id, weight);
     // A call too many still goes past throttle, so that it is counted and gets its rate headers.
-    const wish: Wish =
+    const requested: RequestedOperation =
       held > Math.max(weight, limits.maxCallsPerCaller)
         ? {
             kind: 'invalid',
             problem: notRun('This caller has as many calls under way as limits.maxCallsPerCaller allows.'),
           }
-        : call.wish;
+        : call.operation;
     let operation: Operation | undefined;
     let jobMayRun = false;
     try {
       const startBy = Date.now() + limits.queueWaitSeconds * 1000;
-      operation = await this.pack({ ...call, wish }, startBy).catch((err) => {
+      operation = await this.pack({ ...call, operation: requested }, startBy).catch((err) => {
         if (err instanceof ProblemError) return { kind: 'invalid', problem: err.problem } as const;
         connection.log.error({ err, requestId: id }, 'a request could not be stored');
         return undefined;
@@ -119,10 +121,10 @@ export class Dispatcher {
       return await this.unpack(id, outcome);
     } finally {
       this.hold(caller.id, -weight);
-      // A job needs its parcels after the answer. Its executor discards them, or they expire.
-      if (operation && 'input' in operation && !jobMayRun) parcels.discard(operation.input);
-      if (operation && 'script' in operation && !jobMayRun) parcels.discard(operation.script);
-      if (operation?.kind === 'admin') parcels.discard(operation.sealed);
+      // A job needs its payloads after the answer. Its executor discards them, or they expire.
+      if (operation && 'input' in operation && !jobMayRun) payloads.discard(operation.input);
+      if (operation && 'script' in operation && !jobMayRun) payloads.discard(operation.script);
+      if (operation?.kind === 'admin') payloads.discard(operation.sealed);
     }
   }
 
@@ -134,7 +136,7 @@ export class Dispatcher {
   }
 
   private async send(request: GateRequest, callerLeft: AbortSignal): Promise<Outcome> {
-    const { connection, claims, audit } = this.parts;
+    const { connection, reservations, audit } = this.parts;
     const { id } = request;
     const gone = (): ReturnType<typeof notRun> => notRun('The caller went away.');
     if (callerLeft.aborted) return { kind: 'refused', problem: gone() };
@@ -143,7 +145,7 @@ export class Dispatcher {
       request,
       askQueued: () => askQueuedRun(connection, id),
       resend: () => this.hops.forward(subjects.authenticated, request),
-      claims,
+      reservations,
       audit,
     });
     this.hops.forward(subjects.authenticated, request);
@@ -162,10 +164,10 @@ export class Dispatcher {
     return outcome;
   }
 
-  private async pack({ id, caller, principal, wish }: Call, startBy: number): Promise<Operation> {
-    const { parcels, store, storeKey } = this.parts;
-    const wrap = (text: string): Promise<Parcel> => parcels.wrap(text, holderOf(caller.id, caller));
-    if (wish.kind === 'admin') {
+  private async pack({ id, caller, principal, operation }: Call, startBy: number): Promise<Operation> {
+    const { payloads, store, storeKey } = this.parts;
+    const wrap = (text: string): Promise<Payload> => payloads.wrap(text, holderOf(caller.id, caller));
+    if (operation.kind === 'admin') {
       const request: AdminRequest = {
         v: 1,
         id,
@@ -173,26 +175,26 @@ export class Dispatcher {
         revision: store.revision,
         caller,
         principal,
-        ...wish.request,
+        ...operation.request,
       };
       return { kind: 'admin', sealed: await wrap(await storeKey.seal(JSON.stringify(request))) };
     }
-    if (!('input' in wish)) return wish;
-    const input = await wrap(JSON.stringify(wish.input));
-    if (wish.kind !== 'inline') return { ...wish, input };
+    if (!('input' in operation)) return operation;
+    const input = await wrap(JSON.stringify(operation.input));
+    if (operation.kind !== 'inline') return { ...operation, input };
     try {
-      return { ...wish, input, script: await wrap(wish.script) };
+      return { ...operation, input, script: await wrap(operation.script) };
     } catch (error) {
-      parcels.discard(input);
+      payloads.discard(input);
       throw error;
     }
   }
 
   /** The answer to a change waits for this replica's copy, so that the caller's next request finds the change. */
-  private async unseal(requestId: string, sealed: Parcel): Promise<Answer> {
-    const { connection, parcels, store, storeKey } = this.parts;
+  private async unseal(requestId: string, sealed: Payload): Promise<Answer> {
+    const { connection, payloads, store, storeKey } = this.parts;
     try {
-      const admin = adminAnswers.parse(await storeKey.unseal(await parcels.unwrap(sealed)));
+      const admin = adminAnswers.parse(await storeKey.unseal(await payloads.unwrap(sealed)));
       // It is made, and may show a secret once. A copy that is cut off serves nobody meanwhile.
       if (admin.revision) await store.reach(admin.revision, Date.now() + ownCopyWaitMs);
       return { admin };
@@ -200,7 +202,7 @@ export class Dispatcher {
       connection.log.error({ err, requestId }, 'an admin answer cannot be read');
       return { problem: problem('answer-lost', 'Policy answered, but the answer cannot be read.') };
     } finally {
-      parcels.discard(sealed);
+      payloads.discard(sealed);
     }
   }
 
@@ -211,12 +213,12 @@ export class Dispatcher {
     if (sealed) return { ...answer, ...(await this.unseal(requestId, sealed)) };
     if (!output) return answer;
     try {
-      return { ...answer, output: runOutputs.parse(await this.parts.parcels.unwrap(output)) };
+      return { ...answer, output: runOutputs.parse(await this.parts.payloads.unwrap(output)) };
     } catch (err) {
       this.parts.connection.log.error({ err, requestId }, "a run's output cannot be read");
       return { rate: answer.rate, problem: problem('run-lost', 'The script ran, but its output was lost.') };
     } finally {
-      this.parts.parcels.discard(output);
+      this.parts.payloads.discard(output);
     }
   }
 }

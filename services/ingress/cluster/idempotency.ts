@@ -12,13 +12,13 @@ import {
   type Connection,
   headroomOf,
   holderOf,
-  type KeyUses,
+  type IdempotencyKeys,
   keyBytes,
   measureKeptAnswers,
   type Reservation,
+  retryThroughOutage,
   Shares,
   ShareUsedUp,
-  throughOutage,
 } from '../../../libs/bus/index.ts';
 import type { Answer, Backend, Call } from '../calls/backend.ts';
 
@@ -28,7 +28,7 @@ const lookEveryMs = 200;
 
 export interface IdempotencyParts {
   connection: Connection;
-  uses: KeyUses;
+  uses: IdempotencyKeys;
   storeKey: StoreKey;
   submit: Backend['submit'];
   maxWaitingPerCaller: number;
@@ -69,7 +69,7 @@ export class Idempotency {
     const { connection, uses, storeKey, submit } = this.parts;
     if (call.idempotencyKey === undefined || !connection.up) return submit(call, callerLeft);
     const refuse = (found: NonNullable<Answer['problem']>): Promise<Answer> =>
-      submit({ ...call, wish: { kind: 'invalid', problem: found } }, callerLeft);
+      submit({ ...call, operation: { kind: 'invalid', problem: found } }, callerLeft);
     const keyFor = (owner: string): string =>
       storeKey.digest(['Idempotency-Key', owner, call.idempotencyKey]);
     let key = keyFor(call.caller.id);
@@ -78,7 +78,7 @@ export class Idempotency {
     const use: KeyUse = {
       v: 1,
       requestId: call.id,
-      fingerprint: storeKey.digest(call.wish),
+      fingerprint: storeKey.digest(call.operation),
       state: 'running',
       holder,
     };
@@ -108,9 +108,13 @@ export class Idempotency {
         );
 
       // A retry is counted and audited too, and a caller who has lost the right to the script gets nothing.
-      const name = call.wish.kind === 'stored' ? call.wish.name : undefined;
-      const wish = { kind: 'replay', of: first.requestId, ...(name === undefined ? {} : { name }) } as const;
-      const admitted = await submit({ ...call, wish }, callerLeft);
+      const name = call.operation.kind === 'stored' ? call.operation.name : undefined;
+      const operation = {
+        kind: 'replay',
+        of: first.requestId,
+        ...(name === undefined ? {} : { name }),
+      } as const;
+      const admitted = await submit({ ...call, operation }, callerLeft);
       if (admitted.problem) return admitted;
       const answer = await this.waitAs(call, () => this.answerOf(key, first.requestId, callerLeft));
       if (answer) return { ...answer, rate: admitted.rate };
@@ -128,8 +132,8 @@ export class Idempotency {
     let ending: Ending | undefined;
     try {
       const refusal = await this.admit(call.id, room);
-      const wish = refusal ? ({ kind: 'invalid', problem: refusal } as const) : call.wish;
-      answer = await submit({ ...call, wish }, new AbortController().signal);
+      const operation = refusal ? ({ kind: 'invalid', problem: refusal } as const) : call.operation;
+      answer = await submit({ ...call, operation }, new AbortController().signal);
       if (!refusal && !ranNothing(answer)) ending = await this.keep(call.id, answer, room);
     } catch (error) {
       void room.settle(room.bytes);
@@ -163,8 +167,8 @@ export class Idempotency {
   /** A key that is left as running would answer every retry with 502 for a day. */
   private endLater(key: string, requestId: string, end: () => Promise<void>): void {
     const { connection, uses } = this.parts;
-    throughOutage(async () => (await uses.read(key))?.requestId === requestId && (await end())).catch((err) =>
-      connection.log.error({ err, requestId }, 'an Idempotency-Key was left as running'),
+    retryThroughOutage(async () => (await uses.read(key))?.requestId === requestId && (await end())).catch(
+      (err) => connection.log.error({ err, requestId }, 'an Idempotency-Key was left as running'),
     );
   }
 

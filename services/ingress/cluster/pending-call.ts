@@ -1,14 +1,14 @@
 import {
   type AuditContext,
-  type Claim,
   type GateRequest,
   notRun,
   type Problem,
   problem,
   type QueuedRun,
   type Reply,
+  type RunReservation,
 } from '../../../contracts/index.ts';
-import { type AuditTrail, type Claims, notRunEvents } from '../../../libs/bus/index.ts';
+import { type AuditTrail, notRunEvents, type RunReservations } from '../../../libs/bus/index.ts';
 
 /** An executor sends a heartbeat each second, and takes up to eight to leave a NATS node that hangs. */
 const lostAfterSilenceMs = 12_000;
@@ -23,7 +23,7 @@ export interface PendingCallParts {
   request: GateRequest;
   askQueued(): Promise<QueuedRun | 'deciding' | undefined>;
   resend(): void;
-  claims: Claims;
+  reservations: RunReservations;
   audit: AuditTrail;
 }
 
@@ -34,7 +34,7 @@ export class PendingCall {
   private settled = false;
   private lastSign = Date.now();
   private lastCheck = Date.now();
-  private claim: Claim | undefined;
+  private claim: RunReservation | undefined;
   private queued: QueuedRun | undefined;
   private checking = false;
   private resends = 0;
@@ -94,11 +94,11 @@ export class PendingCall {
   /** Answers with `refusal` if it can make sure that the script never starts. */
   async callOff(refusal: Problem): Promise<void> {
     if (this.settled || this.claim) return;
-    const { claims, audit, request } = this.parts;
+    const { reservations, audit, request } = this.parts;
     const { id, operation } = request;
     if (!('input' in operation)) return this.settle({ kind: 'refused', problem: refusal });
     await this.exclusively(async () => {
-      const won = await claims.take(id, { v: 1, by: 'ingress' });
+      const won = await reservations.take(id, { v: 1, by: 'ingress' });
       // An earlier try may have gone through without its answer arriving.
       if (!won && (await this.readClaim())?.by !== 'ingress') return;
       if (this.heldBack && !this.heldBack.unsure) return this.settle(this.heldBack);
@@ -116,9 +116,9 @@ export class PendingCall {
     this.lastCheck = Date.now();
   }
 
-  private async readClaim(): Promise<Claim | undefined> {
+  private async readClaim(): Promise<RunReservation | undefined> {
     const { id, operation } = this.parts.request;
-    const claim = await this.parts.claims.read(id);
+    const claim = await this.parts.reservations.read(id);
     if (claim?.by !== 'executor') return claim;
     this.claim = claim;
     this.lastSign = Date.now();

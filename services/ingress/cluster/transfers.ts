@@ -90,10 +90,10 @@ export async function submitWithBytes(
   callerLeft: AbortSignal,
   submit: (call: Call, callerLeft: AbortSignal) => Promise<Answer>,
 ): Promise<Answer> {
-  if (call.wish.kind !== 'transfer') return submit(call, callerLeft);
-  const { parts, ...wish } = call.wish;
+  if (call.operation.kind !== 'transfer') return submit(call, callerLeft);
+  const { parts, ...operation } = call.operation;
   // Not called off: only the answer tells which executor has something to close.
-  const { transfer: open, ...answer } = await submit({ ...call, wish }, new AbortController().signal);
+  const { transfer: open, ...answer } = await submit({ ...call, operation }, new AbortController().signal);
   if (!open) return answer;
   const channel = new Channel(connection, open);
   if (open.item && !callerLeft.aborted) {

@@ -3,7 +3,7 @@ import { ProblemError, type Settings } from '../../../contracts/index.ts';
 import { meters } from '../../../libs/base/telemetry/index.ts';
 import type { Admitted, Authenticator } from '../auth/authenticator.ts';
 import type { NameAndPassword } from '../auth/credentials.ts';
-import type { Answer, Backend, Call, Wish } from '../calls/backend.ts';
+import type { Answer, Backend, Call, RequestedOperation } from '../calls/backend.ts';
 import { narrowCors } from '../http/cors.ts';
 import { withoutDetails } from '../http/disclosure.ts';
 import { rateHeaders } from '../http/rate-headers.ts';
@@ -12,16 +12,16 @@ import { limitPasswordChange } from './password-limit.ts';
 
 /** A protocol's part in one call: it reads the request and writes the answer. */
 export interface Exchange {
-  /** Where only the body tells, readWish sets it. */
+  /** Where only the body tells, readOperation sets it. */
   service?: Call['service'];
-  /** readWish sets it. */
+  /** readOperation sets it. */
   idempotencyKey?: string;
   /** Marks each record of the login, so that a reader of the audit can tell those that reading makes. */
   auditedRoute?: string;
   /** From the body. An Authorization header comes before it. */
   login?: NameAndPassword;
   /** Called only for a known caller. Throws a ProblemError for a request that cannot be accepted. */
-  readWish(): Promise<Wish>;
+  readOperation(): Promise<RequestedOperation>;
   write(answer: Answer): HttpAnswer | Promise<HttpAnswer>;
 }
 
@@ -40,14 +40,14 @@ export function calls(
   const inFlight = new Set<Promise<unknown>>();
 
   async function submit(visit: Visit, exchange: Exchange, admitted: Admitted): Promise<Answer> {
-    const wish = await exchange.readWish().catch(asInvalidWish);
+    const operation = await exchange.readOperation().catch(asInvalidOperation);
     const { id } = visit;
     const { ip, caller, principal, limit } = admitted;
     const route = exchange.auditedRoute;
     const events = route ? admitted.events.map((event) => ({ ...event, route })) : admitted.events;
     const { user, apiKey, clientSession } = caller;
     const service = exchange.service ?? 'remoting';
-    if (service !== 'admin' && 'input' in wish) narrowCors(settings.services, service, visit.response);
+    if (service !== 'admin' && 'input' in operation) narrowCors(settings.services, service, visit.response);
     const call: Call = {
       id,
       service,
@@ -55,7 +55,7 @@ export function calls(
       caller,
       principal,
       limit,
-      wish,
+      operation,
       idempotencyKey: exchange.idempotencyKey,
     };
     const [, answer] = await Promise.all([
@@ -92,7 +92,7 @@ export function calls(
 }
 
 /** A known caller's bad request still goes to throttle and policy: it counts, and a 403 or 429 comes first. */
-function asInvalidWish(error: unknown): Wish {
+function asInvalidOperation(error: unknown): RequestedOperation {
   if (error instanceof ProblemError) return { kind: 'invalid', problem: error.problem };
   throw error;
 }

@@ -5,10 +5,14 @@ import type { Answer, Call } from '../calls/backend.ts';
 /** A change of password tests the current one, so it counts as a failed login until that proves right. */
 export async function limitPasswordChange(
   failures: FailureCounter,
-  { wish, caller, ip }: Call,
+  { operation, caller, ip }: Call,
   submit: () => Promise<Answer>,
 ): Promise<Answer> {
-  if (wish.kind !== 'admin' || wish.request.action !== 'changePassword' || caller.kind !== 'password')
+  if (
+    operation.kind !== 'admin' ||
+    operation.request.action !== 'changePassword' ||
+    caller.kind !== 'password'
+  )
     return submit();
   const counted = await failures.count(ip, caller.user);
   if ('state' in counted) {

@@ -22,10 +22,10 @@ import {
   type ConfirmingAuditTrail,
   type Hops,
   holderOf,
-  type Parcels,
+  type LargePayloads,
 } from '../../../libs/bus/index.ts';
 import { bypassEvents, overLimit } from '../decide/admission.ts';
-import type { Ledger } from '../items/change-recorder.ts';
+import type { ChangeRecorder } from '../items/change-recorder.ts';
 import { entriesOf } from '../items/changes.ts';
 import { actions } from './actions.ts';
 import { type AdminCall, type AdminTools, Forbidden, fail, type Result } from './call.ts';
@@ -34,13 +34,13 @@ import { keepAnAdministrator, refuseScopedLogin, requireRole } from './guards.ts
 const adminRequests = contract<AdminRequest>('AdminRequest');
 const heartbeatMs = 1000;
 
-export interface DeskParts {
+export interface AdminHandlerParts {
   tools: AdminTools;
   store: ItemStore;
   writer: StoreWriter;
-  ledger: Ledger;
+  recorder: ChangeRecorder;
   storeKey: StoreKey;
-  parcels: Parcels;
+  payloads: LargePayloads;
   hops: Hops;
   audit: ConfirmingAuditTrail;
   log: Log;
@@ -49,8 +49,8 @@ export interface DeskParts {
 type Outcome = Omit<Reply, 'v' | 'id'>;
 
 /** Guards and answers the requests of the admin API. */
-export class AdminDesk {
-  constructor(private readonly parts: DeskParts) {}
+export class AdminHandler {
+  constructor(private readonly parts: AdminHandlerParts) {}
 
   async serve(request: GateRequest, context: AuditContext): Promise<void> {
     const { audit, hops, log } = this.parts;
@@ -75,7 +75,7 @@ export class AdminDesk {
     context: AuditContext,
     events: AuditEvent[],
   ): Promise<Outcome> {
-    const { storeKey, parcels } = this.parts;
+    const { storeKey, payloads } = this.parts;
     const { operation, id } = gateRequest;
     const limited = overLimit(gateRequest);
     if (limited) {
@@ -85,7 +85,7 @@ export class AdminDesk {
     if (operation.kind === 'invalid') return { kind: 'refused', problem: operation.problem };
     if (operation.kind !== 'admin')
       throw new Error(`The admin service takes no ${operation.kind} operation.`);
-    const request = adminRequests.parse(await storeKey.unseal(await parcels.unwrap(operation.sealed)));
+    const request = adminRequests.parse(await storeKey.unseal(await payloads.unwrap(operation.sealed)));
     if (request.id !== id || request.caller.id !== gateRequest.caller.id)
       throw new Error('The sealed request is not this one.');
 
@@ -106,7 +106,7 @@ export class AdminDesk {
       },
     );
     const sealed = await storeKey.seal(JSON.stringify(answer));
-    return { kind: 'done', sealed: await parcels.wrap(sealed, holderOf(request.caller.id, request.caller)) };
+    return { kind: 'done', sealed: await payloads.wrap(sealed, holderOf(request.caller.id, request.caller)) };
   }
 
   private async handle(request: AdminRequest, context: AuditContext): Promise<Result> {
@@ -137,12 +137,12 @@ export class AdminDesk {
     context: AuditContext,
     plan: Parameters<AdminCall['change']>[0],
   ): Promise<Result> {
-    const { writer, ledger, log } = this.parts;
+    const { writer, recorder, log } = this.parts;
     return writer.inTurn(startBy, async (turn) => {
       const { changes, ...result } = await plan(turn.items);
       if (changes.length === 0) return result;
       keepAnAdministrator(turn.items, changes);
-      await ledger.record(changes, context);
+      await recorder.record(changes, context);
       const revision = await turn.commit(entriesOf(changes)).catch((err) => {
         log.error({ err, requestId: context.requestId }, 'a change may not have been stored');
         return fail('answer-lost', 'The store did not confirm the change. It is made whole, or not at all.');

@@ -1,5 +1,5 @@
 import { type Catalogue, type IdentityItem, languageMode } from '../../../contracts/index.ts';
-import { Denied, type Grant, Rulebook, withholderOf } from '../../../libs/access/grant/index.ts';
+import { Denied, type Grant, Rulebook, whoRefuses } from '../../../libs/access/grant/index.ts';
 import { storeKeyOf } from '../../../libs/access/item-store/index.ts';
 import { Directory, defaultRouteOf } from '../../../libs/access/roles/index.ts';
 import { shutOut } from '../decide/admission.ts';
@@ -38,7 +38,7 @@ export function getMe(call: AdminCall): Result {
   const resolver = grants.under(items);
   const mayRun = (name: string): boolean => {
     const grant = resolver.resolve(caller, 'restfulv2', { kind: 'stored', name });
-    return !(grant instanceof Denied || withholderOf(grant, name, resolver.items.find('Script', name)?.body));
+    return !(grant instanceof Denied || whoRefuses(grant, name, resolver.items.find('Script', name)?.body));
   };
   const stored = shutOut(caller, 'restfulv2', settings.services.restfulv2)
     ? []

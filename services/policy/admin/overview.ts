@@ -1,7 +1,7 @@
 import type { Backlog, Catalogue, Status } from '../../../contracts/index.ts';
 import { finderOver, type ItemStore, StoreBusy } from '../../../libs/access/item-store/index.ts';
 import { composeStatus, vitals } from '../../../libs/base/telemetry/index.ts';
-import { type Connection, Roll, readBacklog } from '../../../libs/bus/index.ts';
+import { type Connection, ReplicaFinder, readBacklog } from '../../../libs/bus/index.ts';
 
 /** Policy speaks for the whole gateway, since it runs when executors, audit or a sink do not. */
 export function watchGateway(
@@ -9,7 +9,7 @@ export function watchGateway(
   store: ItemStore,
   catalogues: ReadonlyMap<string, Catalogue>,
 ): () => Promise<Status> {
-  const roll = new Roll(connection);
+  const roll = new ReplicaFinder(connection);
   const namedPools = (): string[] => {
     const policies = store.snapshot ? finderOver(store.snapshot).all('Policy') : [];
     return [...new Set(policies.flatMap(({ pool }) => pool ?? []))];

@@ -1,4 +1,4 @@
-import { type ApiKeyItem, type IdentityItem, weaknessOf } from '../../../contracts/index.ts';
+import { type ApiKeyItem, type IdentityItem, passwordWeakness } from '../../../contracts/index.ts';
 import { newSecret, readRequestValue } from '../../../libs/access/items/index.ts';
 import { type AdminCall, Forbidden, type Result } from './call.ts';
 import { checkEtag, etagOf, refuseIfFromFile } from './guards.ts';
@@ -68,7 +68,7 @@ export async function changePassword(call: AdminCall): Promise<Result> {
   const wrong = new Forbidden('wrongPassword', 'currentPassword is not the current password.');
   if (!(await sealer.isPasswordOf(checked, currentPassword))) throw wrong;
   const sealedSecret = await sealer.sealPassword(newPassword);
-  const weakness = weaknessOf(newPassword, user);
+  const weakness = passwordWeakness(newPassword, user);
   return call.change(async (items) => {
     const before = existing(items, 'Identity', user, '');
     refuseIfFromFile(call, before);

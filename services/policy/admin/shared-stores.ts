@@ -5,14 +5,14 @@ import {
   type Holding,
   holderOfJob,
   isFinished,
-  type JobShelf,
+  type JobStore,
   jobShareBytes,
+  type LargePayloads,
   listKeptAnswers,
   MediaObjects,
   mediaShareBytes,
   OwnedJobs,
-  type Parcels,
-  parcelShareBytes,
+  payloadShareBytes,
   Shares,
   type StoreName,
   storeSize,
@@ -34,8 +34,8 @@ export interface SharedStores {
 export function sharedStores(
   connection: Connection,
   { limits, jobs }: Settings,
-  shelf: JobShelf,
-  parcels: Parcels,
+  jobStore: JobStore,
+  payloads: LargePayloads,
 ): SharedStores {
   const sizeOf =
     (stream: string, maxBytes: number = 0): SharedStore['size'] =>
@@ -47,29 +47,29 @@ export function sharedStores(
       size: sizeOf(`OBJ_${buckets.keyedAnswers}`),
       list: () => listKeptAnswers(connection),
     },
-    jobs: { shareBytes: jobShareBytes(jobs), size: sizeOf(streams.jobLogs), list: () => listJobs(shelf) },
+    jobs: { shareBytes: jobShareBytes(jobs), size: sizeOf(streams.jobLogs), list: () => listJobs(jobStore) },
     media: {
       shareBytes: mediaShareBytes(limits),
       size: sizeOf(`OBJ_${buckets.media}`, limits.maxMediaLibraryBytes),
       list: () => new MediaObjects(connection).holdings(),
     },
     payloads: {
-      shareBytes: parcelShareBytes,
+      shareBytes: payloadShareBytes,
       size: sizeOf(`OBJ_${buckets.parcels}`),
-      list: () => parcels.holdings(),
+      list: () => payloads.holdings(),
     },
   };
   return { all, shares: new Shares(connection) };
 }
 
-async function listJobs(shelf: JobShelf): Promise<Holding[]> {
+async function listJobs(jobStore: JobStore): Promise<Holding[]> {
   const holdingOf = (job: Job, bytes: number): Holding => ({
     ...{ id: job.id, holder: holderOfJob(job), bytes, state: job.state, name: job.scriptName },
     time: new Date(job.createdAt).toISOString(),
     isBusy: !isFinished(job),
-    remove: async () => void (await new OwnedJobs(shelf, job.owner).remove(job.id)),
+    remove: async () => void (await new OwnedJobs(jobStore, job.owner).remove(job.id)),
   });
   const holdings = [];
-  for (const job of await shelf.all()) holdings.push(holdingOf(job, await shelf.sizes.of(job)));
+  for (const job of await jobStore.all()) holdings.push(holdingOf(job, await jobStore.sizes.of(job)));
   return holdings;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withOpenService } from './admission.ts';
+import { withOpenEndpoint } from './admission.ts';
 
 test.each([
   [{ enabled: true }, { kind: 'job', eitherService: true }, 'remoting'],
@@ -9,5 +9,5 @@ test.each([
   [{ enabled: false }, { kind: 'inline', eitherService: true }, 'remoting'],
 ])('with remoting %j, %j is governed by %s', (remoting, operation, service) => {
   const request = { service: 'remoting', caller: { user: 'ada' }, operation };
-  expect(withOpenService(request, { services: { remoting } }).service).toBe(service);
+  expect(withOpenEndpoint(request, { services: { remoting } }).service).toBe(service);
 });

@@ -6,8 +6,8 @@ import {
   type ServiceSettings,
   type Settings,
 } from '../../../contracts/index.ts';
-import { Denied, serviceAdmits, type Withholder } from '../../../libs/access/grant/index.ts';
-import { serviceOf } from '../../../libs/access/transfer-paths/index.ts';
+import { Denied, endpointAdmits, type RefusedBy } from '../../../libs/access/grant/index.ts';
+import { endpointOf } from '../../../libs/access/transfer-paths/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
 import { type Decision, type Refused, refuse } from './decision.ts';
 
@@ -18,7 +18,7 @@ export function deny({ caller }: GateRequest, { reason, detail }: Denied): Decis
   });
 }
 
-export function withhold(script: string, { from, name, changed }: Withholder): Decision {
+export function refuseUnapproved(script: string, { from, name, changed }: RefusedBy): Decision {
   if (changed) {
     const detail = `The script '${script}' has changed since its SHA-256 was pinned for the ${from} '${name}'.`;
     const profile = from === 'profile' ? { profile: name } : undefined;
@@ -56,7 +56,7 @@ export function overLimit({ limit, verdict }: GateRequest): Refused | undefined 
 /** Why the settings keep a caller from a service, if they do. */
 export function shutOut(caller: Caller, service: string, settings: ServiceSettings): Denied | undefined {
   if (!settings.enabled) return new Denied('serviceDisabled', `The service ${service} is switched off.`);
-  if (!serviceAdmits(settings, caller))
+  if (!endpointAdmits(settings, caller))
     return new Denied('notListed', `This user may not use the service ${service}.`);
   return undefined;
 }
@@ -74,7 +74,7 @@ export function turnAway(request: GateRequest, settings: ServiceSettings): Decis
 /** SOAP's files lie in the media library, whose own switches hold for them too. */
 export function turnAwayFromMedia(request: GateRequest, { services }: Settings): Decision | undefined {
   if (request.service !== 'soap' || request.operation.kind !== 'transfer') return undefined;
-  const service = serviceOf(request.operation.transfer);
+  const service = endpointOf(request.operation.transfer);
   return turnAway({ ...request, service }, services[service]);
 }
 
@@ -85,7 +85,7 @@ export function bypassEvents({ verdict, limit }: GateRequest): AuditEvent[] {
 }
 
 /** Whoever may start a job by one service must be able to reach it, though the other is closed to them. */
-export function withOpenService(request: GateRequest, { services }: Settings): GateRequest {
+export function withOpenEndpoint(request: GateRequest, { services }: Settings): GateRequest {
   const { operation, caller } = request;
   const moves =
     operation.kind === 'job' && operation.eitherService && shutOut(caller, 'remoting', services.remoting);

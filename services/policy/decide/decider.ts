@@ -6,39 +6,39 @@ import {
   languageMode,
   notRun,
   type Operation,
-  type Parcel,
+  type Payload,
   problem,
   type Settings,
 } from '../../../contracts/index.ts';
 import {
   Denied,
+  type Endpoint,
   type Grant,
-  type GrantedService,
   runRights,
-  withholderOf,
+  whoRefuses,
 } from '../../../libs/access/grant/index.ts';
 import { findItem, type ItemSnapshot, type ItemStore } from '../../../libs/access/item-store/index.ts';
-import { serviceOf } from '../../../libs/access/transfer-paths/index.ts';
-import { type AuditEvent, holderOf, type Parcels } from '../../../libs/bus/index.ts';
-import { bypassEvents, deny, shutOut, turnAway, turnAwayFromMedia, withhold } from './admission.ts';
+import { endpointOf } from '../../../libs/access/transfer-paths/index.ts';
+import { type AuditEvent, holderOf, type LargePayloads } from '../../../libs/bus/index.ts';
+import { bypassEvents, deny, refuseUnapproved, shutOut, turnAway, turnAwayFromMedia } from './admission.ts';
 import { type Decision, refuse } from './decision.ts';
 import { describeScripts } from './describe-scripts.ts';
 import { Grants } from './grants.ts';
 import type { Parser } from './parser.ts';
-import { type checkScript, definedFunctions, rehearseScript } from './script-check.ts';
-import type { SessionDesk } from './sessions.ts';
+import { checkAuditOnly, type checkScript, definedFunctions } from './script-check.ts';
+import type { SessionHandler } from './sessions.ts';
 import { Signatures } from './signatures.ts';
-import { objection, type TransferDesk } from './transfers.ts';
+import { objection, type TransferHandler } from './transfers.ts';
 
 export interface DeciderParts {
   settings: Settings;
   store: ItemStore;
   catalogues: ReadonlyMap<string, Catalogue>;
-  parcels: Parcels;
+  payloads: LargePayloads;
   parser: Parser;
-  sessions: SessionDesk;
+  sessions: SessionHandler;
   check: typeof checkScript;
-  transfers: TransferDesk;
+  transfers: TransferHandler;
 }
 
 type ScriptOperation = Extract<Operation, { kind: 'inline' | 'stored' }>;
@@ -56,7 +56,7 @@ export class Decider {
   }
 
   /** Adds to `context` what it learns on the way, for the audit records. */
-  async decide(request: GateRequest, service: GrantedService, context: AuditContext): Promise<Decision> {
+  async decide(request: GateRequest, service: Endpoint, context: AuditContext): Promise<Decision> {
     const items = this.parts.store.snapshot;
     if (!items) return refuse(notRun('The item store is out of reach.'));
     const grant = this.grants.under(items).resolve(request.caller, service, request.operation);
@@ -71,8 +71,8 @@ export class Decider {
   }
 
   /** A script block that a running script starts as a job. It is held to the rules of the script that it is from. */
-  async decideBlock(request: GateRequest, block: Parcel, context: AuditContext): Promise<Decision> {
-    const { store, settings, parcels } = this.parts;
+  async decideBlock(request: GateRequest, block: Payload, context: AuditContext): Promise<Decision> {
+    const { store, settings, payloads } = this.parts;
     const { caller, service, operation } = request;
     const items = store.snapshot;
     if (!items) return refuse(notRun('The item store is out of reach.'));
@@ -88,10 +88,10 @@ export class Decider {
     if (shut) return deny(request, shut);
     if (operation.kind === 'stored') {
       context.scriptName = operation.name;
-      const withholder = withholderOf(grant, operation.name, findItem(items, 'Script', operation.name)?.body);
-      if (withholder) return withhold(operation.name, withholder);
+      const refusedBy = whoRefuses(grant, operation.name, findItem(items, 'Script', operation.name)?.body);
+      if (refusedBy) return refuseUnapproved(operation.name, refusedBy);
     }
-    return this.decideScript(request, operation, await parcels.unwrap(block), grant, items, context);
+    return this.decideScript(request, operation, await payloads.unwrap(block), grant, items, context);
   }
 
   private async decideOperation(
@@ -110,7 +110,7 @@ export class Decider {
         // Over SOAP, the profile of the transfer's own service holds too.
         const own = this.grants
           .under(items)
-          .resolve(request.caller, serviceOf(operation.transfer), operation);
+          .resolve(request.caller, endpointOf(operation.transfer), operation);
         if (own instanceof Denied) return deny(request, own);
         return (
           objection(operation.transfer, own) ??
@@ -138,13 +138,13 @@ export class Decider {
           operation.name,
           this.grants.under(items),
           this.signatures,
-          this.parts.parcels,
+          this.parts.payloads,
         );
       case 'replay': {
         const { name, of: firstRequestId } = operation;
-        const withholder = name && withholderOf(grant, name, findItem(items, 'Script', name)?.body);
-        return withholder
-          ? withhold(name, withholder)
+        const refusedBy = name && whoRefuses(grant, name, findItem(items, 'Script', name)?.body);
+        return refusedBy
+          ? refuseUnapproved(name, refusedBy)
           : { kind: 'done', events: [{ action: 'resultReplayed', firstRequestId }] };
       }
       case 'inline':
@@ -154,12 +154,16 @@ export class Decider {
         context.scriptName = script?.name ?? operation.name.slice(0, maxNameLength);
         if (script?.body === undefined)
           return refuse(problem('script-not-found', `There is no stored script '${context.scriptName}'.`));
-        const withholder = withholderOf(grant, script.name, script.body);
-        if (withholder) return withhold(script.name, withholder);
+        const refusedBy = whoRefuses(grant, script.name, script.body);
+        if (refusedBy) return refuseUnapproved(script.name, refusedBy);
         const decision = await this.decideScript(request, operation, script.body, grant, items, context);
-        const doubter = grant.rehearsal && withholderOf(grant.rehearsal, script.name, script.body);
-        if (doubter)
-          decision.events.unshift({ action: 'scriptNotApproved', profile: doubter.name, enforced: false });
+        const wouldRefuse = grant.auditOnly && whoRefuses(grant.auditOnly, script.name, script.body);
+        if (wouldRefuse)
+          decision.events.unshift({
+            action: 'scriptNotApproved',
+            profile: wouldRefuse.name,
+            enforced: false,
+          });
         return decision;
       }
     }
@@ -172,9 +176,9 @@ export class Decider {
     items: ItemSnapshot,
     context: AuditContext,
   ): Promise<Decision> {
-    const { parcels, sessions, store, catalogues, parser } = this.parts;
+    const { payloads, sessions, store, catalogues, parser } = this.parts;
     const itemsRevision = store.revision;
-    const text = await parcels.unwrap(operation.script);
+    const text = await payloads.unwrap(operation.script);
     const decide = (kept: string[]): Promise<Decision> =>
       this.decideScript(request, operation, text, grant, items, context, kept);
     if (!operation.session) return decide([]);
@@ -203,7 +207,7 @@ export class Decider {
     context: AuditContext,
     keptFunctions: string[] = [],
   ): Promise<Decision> {
-    const { catalogues, parcels, parser, store, check } = this.parts;
+    const { catalogues, payloads, parser, store, check } = this.parts;
     const hash = createHash('sha256').update(text).digest('hex');
     context.scriptHash = hash;
     const { maxScriptBytes } = grant.limits;
@@ -217,19 +221,19 @@ export class Decider {
     const catalogue = catalogues.get(grant.pool);
     if (!catalogue) return refuse(notRun(`No executor of the pool '${grant.pool}' has started.`));
 
-    const { rulebook, rehearsal, runGrant } = this.grants.prepare(grant, catalogue, operation.kind);
+    const { rulebook, auditOnly, runGrant } = this.grants.prepare(grant, catalogue, operation.kind);
     const checked = { request, text, hash, parser, keptFunctions };
     const stopped = await check(checked, rulebook);
     if (stopped) return stopped;
     if (operation.kind === 'stored' && operation.typed) {
-      const { json = '{}' } = JSON.parse(await parcels.unwrap(operation.input));
+      const { json = '{}' } = JSON.parse(await payloads.unwrap(operation.input));
       const unfit = await this.signatures.check(request, hash, text, json);
       if (unfit) return unfit;
     }
 
     const { input, options } = operation;
     const events: AuditEvent[] = [
-      ...(await rehearseScript(checked, rehearsal)),
+      ...(await checkAuditOnly(checked, auditOnly)),
       ...(operation.kind === 'stored' ? [{ action: 'scriptApproved' } as const] : []),
       { action: 'policyAudit' },
       { action: 'scriptDetail', scriptLength: text.length, languageMode: languageMode(grant.fullLanguage) },
@@ -238,7 +242,7 @@ export class Decider {
     const script =
       operation.kind === 'inline'
         ? operation.script
-        : await parcels.wrap(text, holderOf(request.caller.id, request.caller));
+        : await payloads.wrap(text, holderOf(request.caller.id, request.caller));
     const { sandbox } = grant;
     const seesFiles = sandbox === 'host' || sandbox.read.length + sandbox.write.length > 0;
     const work = {

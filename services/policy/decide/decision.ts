@@ -1,6 +1,6 @@
 import type {
   OpenTransfer,
-  Parcel,
+  Payload,
   Problem,
   ScriptError,
   SessionView,
@@ -11,7 +11,7 @@ import type { AuditEvent } from '../../../libs/bus/index.ts';
 /** What policy does with a request. The events are those that explain it. */
 export type Decision = { events: AuditEvent[] } & (
   | { kind: 'refuse'; problem: Problem }
-  | { kind: 'done'; sessions?: SessionView[]; output?: Parcel; jobId?: string; transfer?: OpenTransfer }
+  | { kind: 'done'; sessions?: SessionView[]; output?: Payload; jobId?: string; transfer?: OpenTransfer }
   | { kind: 'syntaxErrors'; errors: ScriptError[]; fullLanguage: boolean }
   | {
       kind: 'run';

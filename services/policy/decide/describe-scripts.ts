@@ -5,9 +5,9 @@ import {
   type RunOutput,
   type ScriptItem,
 } from '../../../contracts/index.ts';
-import { Denied, type GrantResolver, scriptHash, withholderOf } from '../../../libs/access/grant/index.ts';
+import { Denied, type GrantResolver, scriptHash, whoRefuses } from '../../../libs/access/grant/index.ts';
 import { argumentsSchema, type ScriptDescription } from '../../../libs/access/script-parameters/index.ts';
-import { holderOf, type Parcels } from '../../../libs/bus/index.ts';
+import { holderOf, type LargePayloads } from '../../../libs/bus/index.ts';
 import { type Decision, refuse } from './decision.ts';
 import type { Signatures } from './signatures.ts';
 
@@ -17,11 +17,11 @@ export async function describeScripts(
   wanted: string | undefined,
   resolver: GrantResolver,
   signatures: Signatures,
-  parcels: Parcels,
+  payloads: LargePayloads,
 ): Promise<Decision> {
   const mayRun = ({ name, body }: ScriptItem): boolean => {
     const grant = resolver.resolve(request.caller, 'restfulv2', { kind: 'stored', name });
-    return body !== undefined && !(grant instanceof Denied) && !withholderOf(grant, name, body);
+    return body !== undefined && !(grant instanceof Denied) && !whoRefuses(grant, name, body);
   };
   const { items } = resolver;
   const scripts = (wanted === undefined ? items.all('Script') : [items.find('Script', wanted) ?? []].flat())
@@ -44,6 +44,6 @@ export async function describeScripts(
     };
     described.output.push(JSON.stringify(entry));
   }
-  const output = await parcels.wrap(JSON.stringify(described), holderOf(request.caller.id, request.caller));
+  const output = await payloads.wrap(JSON.stringify(described), holderOf(request.caller.id, request.caller));
   return { kind: 'done', output, events: [{ action: 'scriptsDescribed' }] };
 }

@@ -13,7 +13,7 @@ import { finderOver, type ItemSnapshot } from '../../../libs/access/item-store/i
 export interface Prepared {
   rulebook: Rulebook;
   /** With the profiles under Audit enforced. */
-  rehearsal?: Rulebook;
+  auditOnly?: Rulebook;
   runGrant: Omit<RunGrant, 'hide' | 'writable'>;
 }
 
@@ -47,13 +47,13 @@ export class Grants {
     // Without the services' own lists, so that a caller's inline and stored scripts share a process.
     const rights = {
       ...grant,
-      rehearsal: undefined,
+      auditOnly: undefined,
       filters: grant.filters.filter(({ from }) => from !== 'service'),
     };
     const id = createHash('sha256').update(JSON.stringify(rights)).digest('base64url');
     const prepared = {
       rulebook,
-      rehearsal: grant.rehearsal && new Rulebook(grant.rehearsal, catalogue, source),
+      auditOnly: grant.auditOnly && new Rulebook(grant.auditOnly, catalogue, source),
       runGrant: { id, runspace: runspaceRights(rulebook), ...rulebook.mounts, limits },
       catalogue,
     };

@@ -21,7 +21,7 @@ import type { Prepared } from './grants.ts';
 import type { ParseOutcome, Parser } from './parser.ts';
 
 const maxShownLength = 200;
-const maxRehearsedRefusals = 32;
+const maxAuditOnlyRefusals = 32;
 const maxKeptFunctions = 500;
 const maxKeptNameLength = 100;
 
@@ -100,18 +100,18 @@ export async function checkScript(check: ScriptCheck, rulebook: Rulebook): Promi
 }
 
 /** The events for what profiles under Audit would refuse. */
-export async function rehearseScript(
+export async function checkAuditOnly(
   check: ScriptCheck,
-  rehearsal: Rulebook | undefined,
+  auditOnly: Rulebook | undefined,
 ): Promise<AuditEvent[]> {
-  if (!rehearsal?.speaker) return [];
-  const parsed = await parse(check, rehearsal);
-  if (!hasFacts(parsed, rehearsal))
+  if (!auditOnly?.speaker) return [];
+  const parsed = await parse(check, auditOnly);
+  if (!hasFacts(parsed, auditOnly))
     return [{ action: 'scriptRejectedByPolicy', reason: 'unchecked', enforced: false }];
   const events: AuditEvent[] = [];
-  for (const refusal of refusals(rehearsal, parsed.facts, check.keptFunctions)) {
+  for (const refusal of refusals(auditOnly, parsed.facts, check.keptFunctions)) {
     events.push({ action: 'commandBlocked', ...whereIs(refusal), profile: refusal.by.name, enforced: false });
-    if (events.length === maxRehearsedRefusals) break;
+    if (events.length === maxAuditOnlyRefusals) break;
   }
   return events;
 }
@@ -119,9 +119,9 @@ export async function rehearseScript(
 /** The functions of a script that has passed the gate. None when no gate would ask for them. */
 export async function definedFunctions(
   check: ScriptCheck,
-  { rulebook, rehearsal }: Prepared,
+  { rulebook, auditOnly }: Prepared,
 ): Promise<string[]> {
-  const asking = rulebook.speaker ? rulebook : rehearsal;
+  const asking = rulebook.speaker ? rulebook : auditOnly;
   if (!asking?.speaker) return [];
   const parsed = await parse(check, asking);
   const names = hasFacts(parsed, asking) ? [...ownFunctionNames(parsed.facts)] : [];

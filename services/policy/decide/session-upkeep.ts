@@ -5,11 +5,11 @@ import type { Log } from '../../../libs/base/service/index.ts';
 import type { Listener } from '../../../libs/bus/index.ts';
 import type { Grants } from './grants.ts';
 import { presentCaller } from './present-caller.ts';
-import type { SessionDeskParts } from './sessions.ts';
+import type { SessionHandlerParts } from './sessions.ts';
 
 const everyMs = 1000;
 
-export interface SessionUpkeepParts extends SessionDeskParts {
+export interface SessionUpkeepParts extends SessionHandlerParts {
   store: ItemStore;
   grants: Grants;
   log: Log;

@@ -6,16 +6,16 @@ import {
   type GateRequest,
   notRun,
   problem,
+  type SessionChoice,
   type SessionRecord,
   type SessionView,
-  type SessionWish,
   type Settings,
 } from '../../../contracts/index.ts';
 import { type Grant, sessionRights } from '../../../libs/access/grant/index.ts';
 import { type SessionHosts, type SessionStore, sessionEnded } from '../../../libs/bus/index.ts';
 import { type Decision, type Refused, refuse } from './decision.ts';
 
-export interface SessionDeskParts {
+export interface SessionHandlerParts {
   settings: Settings;
   records: SessionStore;
   hosts: SessionHosts;
@@ -24,7 +24,7 @@ export interface SessionDeskParts {
 /** An inline script's call that names a session. */
 export interface SessionRequest {
   request: GateRequest;
-  wish: SessionWish;
+  wish: SessionChoice;
   grant: Grant;
   itemsRevision: number;
   context: AuditContext;
@@ -59,8 +59,8 @@ const isRefused = (found: SessionRecord | Refused | undefined): found is Refused
   found !== undefined && 'kind' in found;
 
 /** Decides who may use a session, and gives a new one its executor. */
-export class SessionDesk {
-  constructor(private readonly parts: SessionDeskParts) {}
+export class SessionHandler {
+  constructor(private readonly parts: SessionHandlerParts) {}
 
   async list({ caller }: GateRequest): Promise<Decision> {
     const own = (await this.parts.records.list()).filter((record) => owns(caller, record));

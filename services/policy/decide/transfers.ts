@@ -44,7 +44,7 @@ export function objection(transfer: Transfer, { transfers, policy, profile }: Gr
 }
 
 /** Holds a transfer to the caller's grant, and has an executor of the grant's pool open it. */
-export class TransferDesk {
+export class TransferHandler {
   private library: Promise<void> | undefined;
 
   constructor(

@@ -9,7 +9,7 @@ import {
 } from '../../../libs/access/item-store/index.ts';
 import { Directory } from '../../../libs/access/roles/index.ts';
 import { firstCredentialLead } from '../../../libs/base/service/index.ts';
-import type { Ledger } from './change-recorder.ts';
+import type { ChangeRecorder } from './change-recorder.ts';
 import type { Change } from './changes.ts';
 import type { Sealer } from './sealer.ts';
 
@@ -33,10 +33,10 @@ export function hasAdministrator(items: ItemSnapshot): boolean {
 export async function provideFirstAdministrator(parts: {
   store: ItemStore;
   writer: StoreWriter;
-  ledger: Ledger;
+  recorder: ChangeRecorder;
   sealer: Sealer;
 }): Promise<void> {
-  const { store, writer, ledger, sealer } = parts;
+  const { store, writer, recorder, sealer } = parts;
   if (store.lastCommit?.founded) return;
   await writer.inTurn(Date.now() + turnWaitMs, async (turn) => {
     if (store.lastCommit?.founded) return;
@@ -56,7 +56,7 @@ export async function provideFirstAdministrator(parts: {
       after: sealer.stored(await sealer.seal(item, undefined)),
       reason: 'firstAdministrator',
     };
-    await ledger.commit(turn, [change], { requestId: randomUUID() }, { founded: true });
+    await recorder.commit(turn, [change], { requestId: randomUUID() }, { founded: true });
     // Not through the log, which is often collected and kept.
     process.stderr.write(
       `${firstCredentialLead} is ${name}, with the password ${password} (shown only this once)\n`,

@@ -1,18 +1,18 @@
 import type { AuditContext, ItemCommit } from '../../../contracts/index.ts';
 import { keyOf, StoreBusy, type Turn } from '../../../libs/access/item-store/index.ts';
 import { isOwner } from '../../../libs/access/roles/index.ts';
-import type { ConfirmingAuditTrail, History, LoginShelf } from '../../../libs/bus/index.ts';
+import type { ConfirmingAuditTrail, History, LoginStore } from '../../../libs/bus/index.ts';
 import { type Change, entriesOf, eventOf, historyOf, subjectOf } from './changes.ts';
 
 /** Keeps each message of events well under the bus's limit. */
 export const eventsPerMessage = 200;
 
 /** Records changes in the audit and the history. It comes before the commit, so no change goes unrecorded. */
-export class Ledger {
+export class ChangeRecorder {
   constructor(
     private readonly audit: ConfirmingAuditTrail,
     private readonly history: History,
-    private readonly logins: LoginShelf,
+    private readonly logins: LoginStore,
   ) {}
 
   /** `mayWait` lets the audit's records wait in memory, for what must apply even when the audit is full. */

@@ -22,7 +22,7 @@ test("a replica's older reading of the files does not undo another's newer one",
     const sync = new ItemSync(folder, {
       ...{ store, writer, storeKey, log, sealer: new Sealer(storeKey), catalogues: new Map() },
       settings: { modulePaths: [] },
-      ledger: { record: (changes) => recorded.push(...changes) },
+      recorder: { record: (changes) => recorded.push(...changes) },
     });
     onTestFinished(() => sync.close());
     return { writer, sync };

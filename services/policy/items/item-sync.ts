@@ -23,7 +23,7 @@ import type { Log } from '../../../libs/base/service/index.ts';
 import { type Finding, formatFinding, isError, quote } from '../../../libs/base/yaml-file/index.ts';
 import type { AuditEvent, AuditTrail } from '../../../libs/bus/index.ts';
 import { installedAnywhere } from '../decide/catalogues.ts';
-import { eventsPerMessage, type Ledger } from './change-recorder.ts';
+import { type ChangeRecorder, eventsPerMessage } from './change-recorder.ts';
 import { entriesOf } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';
 import type { Sealer } from './sealer.ts';
@@ -51,7 +51,7 @@ export interface ItemSyncParts {
   settings: Settings;
   store: ItemStore;
   writer: StoreWriter;
-  ledger: Ledger;
+  recorder: ChangeRecorder;
   storeKey: StoreKey;
   sealer: Sealer;
   parser: DataParser;
@@ -111,7 +111,7 @@ export class ItemSync {
   }
 
   private async apply(isSecondLook: boolean = false): Promise<void> {
-    const { store, writer, ledger, sealer, settings, log } = this.parts;
+    const { store, writer, recorder, sealer, settings, log } = this.parts;
     if (!store.caughtUp) throw new Error('The item store is out of reach.');
     const readAt = Date.now();
     const all = [...store.latest.values()];
@@ -154,7 +154,7 @@ export class ItemSync {
         sealer,
       );
       const entries = new Map([...entriesOf([...changes, ...found.moves]), ...holds]);
-      await ledger.record(changes, context, true);
+      await recorder.record(changes, context, true);
       const held = store.lastCommit?.heldScripts ?? [];
       const lost = changes.flatMap(({ before, after }) =>
         before && !after ? scriptsNamedBy(before.item) : [],

@@ -6,8 +6,8 @@ import type {
   StoreKey,
   StoreWriter,
 } from '../../../libs/access/item-store/index.ts';
-import { type Connection, type Listener, serveGranterNews } from '../../../libs/bus/index.ts';
-import type { Ledger } from './change-recorder.ts';
+import { type Connection, followGranterClaims, type Listener } from '../../../libs/bus/index.ts';
+import type { ChangeRecorder } from './change-recorder.ts';
 import { type Change, entriesOf } from './changes.ts';
 import { expiredTokens, tokensWithOldClaims } from './granted-tokens.ts';
 import type { Sealer } from './sealer.ts';
@@ -21,18 +21,25 @@ export interface UpkeepParts {
   store: ItemStore;
   storeKey: StoreKey;
   writer: StoreWriter;
-  ledger: Ledger;
+  recorder: ChangeRecorder;
   sealer: Sealer;
 }
 
 /** The changes that nobody asks for: tokens expire, their granters' claims change, and a writer may die halfway. */
-export function startUpkeep({ connection, store, storeKey, writer, ledger, sealer }: UpkeepParts): Listener {
+export function startUpkeep({
+  connection,
+  store,
+  storeKey,
+  writer,
+  recorder,
+  sealer,
+}: UpkeepParts): Listener {
   async function make(plan: (items: ItemSnapshot) => Change[]): Promise<void> {
     if (!writer.isAbandoned && !(store.snapshot && plan(store.snapshot).length > 0)) return;
     await writer.inTurn(Date.now() + turnWaitMs, async (turn) => {
       const changes = plan(turn.items);
       if (changes.length === 0) return;
-      await ledger.record(changes, { requestId: randomUUID() }, true);
+      await recorder.record(changes, { requestId: randomUUID() }, true);
       await turn.commit(entriesOf(changes));
     });
   }
@@ -45,7 +52,7 @@ export function startUpkeep({ connection, store, storeKey, writer, ledger, seale
         round = undefined;
       });
   }, everyMs).unref();
-  const news = serveGranterNews(connection, async (sealed) => {
+  const news = followGranterClaims(connection, async (sealed) => {
     const granter = principals.parse(await storeKey.unseal(sealed));
     await make((items) => tokensWithOldClaims(items, granter, sealer));
   });

@@ -20,7 +20,7 @@ import {
   type Connection,
   changeJob,
   ended,
-  type JobShelf,
+  type JobStore,
   subjects,
 } from '../../../libs/bus/index.ts';
 import type { Decider } from '../decide/decider.ts';
@@ -37,20 +37,20 @@ const checkWithinMs = 30_000;
 
 type Granted = Extract<Decision, { kind: 'run' }>;
 
-export interface JobDeskParts {
+export interface JobHandlerParts {
   connection: Connection;
   settings: Settings['jobs'];
   store: ItemStore;
   storeKey: StoreKey;
-  shelf: JobShelf;
+  jobStore: JobStore;
   keeper: JobKeeper;
   decider: Decider;
   audit: AuditTrail;
 }
 
 /** Turns granted scripts into jobs, for callers and for their running scripts. */
-export class JobDesk {
-  constructor(private readonly parts: JobDeskParts) {}
+export class JobHandler {
+  constructor(private readonly parts: JobHandlerParts) {}
 
   /** A run that was asked for as a job is queued here. Any other gets the ticket with which it can start jobs. */
   async take(request: GateRequest, context: AuditContext, decision: Decision): Promise<Decision> {
@@ -150,7 +150,7 @@ export class JobDesk {
     granted: Granted,
     depth: number,
   ): Promise<Decision> {
-    const { connection, settings, keeper, shelf, audit } = this.parts;
+    const { connection, settings, keeper, jobStore, audit } = this.parts;
     const { id, replyTo, caller } = request;
     const createdAt = Date.now();
     const startBy = createdAt + settings.queueWaitSeconds * 1000;
@@ -187,7 +187,7 @@ export class JobDesk {
       const callOff = (stored: Job): Job | undefined =>
         stored.state === 'queued' ? ended(stored, 'notRun', cause) : undefined;
       // Unless it is surely called off, the caller gets the id, and the job's state tells the rest.
-      if (!recorded || (await changeJob(shelf, job, callOff).catch(() => undefined)))
+      if (!recorded || (await changeJob(jobStore, job, callOff).catch(() => undefined)))
         return refuse(cause, { action: 'scriptFailed', reason: 'notRun' });
     }
     return { kind: 'done', jobId: id, events: [] };

@@ -6,7 +6,7 @@ import {
   changeJob,
   createJobStreams,
   ended,
-  JobShelf,
+  JobStore,
   OwnedJobs,
 } from '../../../libs/bus/index.ts';
 import { type Server, startNats, until } from '../../../test/support/index.ts';
@@ -19,7 +19,7 @@ const settings = {
 const audited = [];
 let nats: Server;
 let connection: Connection;
-let shelf: JobShelf;
+let jobStore: JobStore;
 let keeper: JobKeeper;
 
 beforeAll(async () => {
@@ -28,9 +28,9 @@ beforeAll(async () => {
   await createJobStreams(connection, settings);
   // As every later start does.
   await createJobStreams(connection, { ...settings, keepSeconds: 700 });
-  shelf = await JobShelf.open(connection);
+  jobStore = await JobStore.open(connection);
   const audit = { emit: async ({ requestId }, events) => void audited.push([requestId, events]) };
-  keeper = new JobKeeper({ connection, shelf, audit, settings });
+  keeper = new JobKeeper({ connection, jobStore, audit, settings });
   await keeper.start();
 });
 afterAll(async () => {
@@ -47,9 +47,9 @@ const jobOf = (owner, id, more = {}): Job => ({
 it('ends a job that no worker took in time, for good', async () => {
   const job = jobOf('late', 'a', { startBy: Date.now() });
   await keeper.add(job);
-  const finished = await new OwnedJobs(shelf, 'late').finished('a', AbortSignal.timeout(20_000));
+  const finished = await new OwnedJobs(jobStore, 'late').finished('a', AbortSignal.timeout(20_000));
   expect(finished).toMatchObject({ state: 'notRun', problem: { code: 'unavailable' } });
-  expect(await changeJob(shelf, job, (stored) => ({ ...stored, state: 'running' }))).toBeUndefined();
+  expect(await changeJob(jobStore, job, (stored) => ({ ...stored, state: 'running' }))).toBeUndefined();
   expect(await until('the audit', () => audited[0])).toEqual([
     'a',
     [{ action: 'scriptFailed', reason: 'notRun' }],
@@ -59,18 +59,18 @@ it('ends a job that no worker took in time, for good', async () => {
 it('holds the cap against jobs that come at once, for each owner', async () => {
   const jobs = [jobOf('*', 'b'), jobOf('*', 'c'), jobOf('*', 'd'), jobOf('other', 'e')];
   expect(await Promise.all(jobs.map((job) => keeper.add(job)))).toEqual([true, true, false, true]);
-  expect((await new OwnedJobs(shelf, '*').list()).map(({ id }) => id).sort()).toEqual(['b', 'c']);
+  expect((await new OwnedJobs(jobStore, '*').list()).map(({ id }) => id).sort()).toEqual(['b', 'c']);
 });
 
 it('removes old and surplus jobs with their records', async () => {
   const old = { ...ended(jobOf('old', 'f'), 'completed'), endedAt: Date.now() - 601_000 };
-  await shelf.append(old, 1, 'a line\n');
-  await shelf.write(old, 0);
-  for (const id of ['g', 'h', 'i']) await shelf.write(ended(jobOf('many', id), 'completed'), 0);
+  await jobStore.append(old, 1, 'a line\n');
+  await jobStore.write(old, 0);
+  for (const id of ['g', 'h', 'i']) await jobStore.write(ended(jobOf('many', id), 'completed'), 0);
   await until(
     'the removals',
-    async () => (await shelf.list('many')).length === 2 && !(await shelf.read(old)),
+    async () => (await jobStore.list('many')).length === 2 && !(await jobStore.read(old)),
   );
-  expect((await shelf.list('many')).map(({ id }) => id)).toEqual(['h', 'i']);
-  await until('the purge', async () => (await shelf.parts(old, 0).next()).done);
+  expect((await jobStore.list('many')).map(({ id }) => id)).toEqual(['h', 'i']);
+  await until('the purge', async () => (await jobStore.parts(old, 0).next()).done);
 });

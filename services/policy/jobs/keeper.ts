@@ -12,10 +12,10 @@ import {
   type Connection,
   changeJob,
   ended,
+  followJobHeartbeats,
   headroomOf,
-  hearJobPulses,
   isFinished,
-  type JobShelf,
+  type JobStore,
   jobKey,
   jobShareAdvice,
   Shares,
@@ -31,7 +31,7 @@ const forgetAfterMs = 60_000;
 
 export interface KeeperParts {
   connection: Connection;
-  shelf: JobShelf;
+  jobStore: JobStore;
   audit: AuditTrail;
   settings: Settings['jobs'];
 }
@@ -53,11 +53,11 @@ export class JobKeeper {
   }
 
   async start(): Promise<void> {
-    const { connection, shelf } = this.parts;
-    hearJobPulses(connection, (ids) => {
+    const { connection, jobStore } = this.parts;
+    followJobHeartbeats(connection, (ids) => {
       for (const id of ids) this.silentRounds.delete(id);
     });
-    await shelf.states.follow({
+    await jobStore.states.follow({
       reset: () => {
         this.caughtUp = false;
         for (const known of [this.unfinished, this.finished, this.silentRounds]) known.clear();
@@ -83,7 +83,7 @@ export class JobKeeper {
 
   /** Why a new job must not start, if its owner has no room left for its records. */
   async lackOfRoom(job: Job): Promise<Problem | undefined> {
-    const share = this.parts.shelf.sizes.shareFor(job, this.parts.settings);
+    const share = this.parts.jobStore.sizes.shareFor(job, this.parts.settings);
     const headroom = headroomOf(share.bytes);
     try {
       return await this.shares.withRoom(share, headroom, () => undefined);
@@ -96,14 +96,14 @@ export class JobKeeper {
 
   /** Stores a new job. False when its owner has too many unfinished ones. */
   async add(job: Job): Promise<boolean> {
-    const { shelf, settings } = this.parts;
+    const { jobStore, settings } = this.parts;
     if (!this.caughtUp) throw new Error('The copy of the jobs is out of date.');
     const own = [...this.unfinished.values()].filter(({ owner }) => owner === job.owner);
     if (own.length >= settings.maxUnfinishedPerCaller) return false;
     // It counts from now, and not only once the copy has it.
     this.unfinished.set(jobKey(job), job);
     try {
-      if (await shelf.write(job, 0)) return true;
+      if (await jobStore.write(job, 0)) return true;
       throw new Error('Another job has this id.');
     } catch (error) {
       this.unfinished.delete(jobKey(job));
@@ -127,7 +127,7 @@ export class JobKeeper {
 
   private async makeRound(): Promise<void> {
     if (!this.caughtUp) return;
-    const { shelf, settings } = this.parts;
+    const { jobStore, settings } = this.parts;
     for (const job of [...this.unfinished.values()]) {
       if (job.state === 'running') {
         const rounds = (this.silentRounds.get(job.id) ?? 0) + 1;
@@ -140,11 +140,11 @@ export class JobKeeper {
       const kept = (keptOf.get(job.owner) ?? 0) + 1;
       keptOf.set(job.owner, kept);
       const isOld = Date.now() > (job.endedAt ?? 0) + settings.keepSeconds * 1000;
-      if (isOld || kept > settings.maxKeptPerCaller) await shelf.remove(job);
+      if (isOld || kept > settings.maxKeptPerCaller) await jobStore.remove(job);
     }
     for (const [key, removedAt] of this.removedAt) {
       if (Date.now() < removedAt + forgetAfterMs) continue;
-      await shelf.forget(key);
+      await jobStore.forget(key);
       this.removedAt.delete(key);
     }
   }
@@ -157,7 +157,7 @@ export class JobKeeper {
             'Its executor stopped answering. The job may have had effects, and will not be run again.',
           )
         : notRun('No worker took the job in time.');
-    const written = await changeJob(this.parts.shelf, seen, (job) =>
+    const written = await changeJob(this.parts.jobStore, seen, (job) =>
       job.state === seen.state ? ended(job, state, cause) : undefined,
     );
     if (written && state === 'lost') meters?.count('lost_runs_total', { kind: 'job' });

@@ -59,7 +59,7 @@ export function adminExchange(
   return {
     service: 'admin',
     auditedRoute: action === 'readAudit' ? '/v1/audit' : undefined,
-    async readWish() {
+    async readOperation() {
       const request = {
         action,
         params: {

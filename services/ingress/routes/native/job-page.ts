@@ -6,7 +6,7 @@ const defaultLimit = 100;
 const maxLimit = 1000;
 const states: Job['state'][] = ['queued', 'running', 'completed', 'failed', 'cancelled', 'lost', 'notRun'];
 
-export interface PageWish {
+export interface PageQuery {
   limit: number;
   state?: string;
   before?: string;
@@ -15,7 +15,7 @@ export interface PageWish {
 const positionOf = ({ createdAt, id }: Job): string => `${String(createdAt).padStart(16, '0')} ${id}`;
 const cursorAt = (position: string): string => Buffer.from(`1${position}`).toString('base64url');
 
-export function readPageWish({ limit = `${defaultLimit}`, cursor, state }: QueryValues): PageWish {
+export function readPageQuery({ limit = `${defaultLimit}`, cursor, state }: QueryValues): PageQuery {
   if (!/^[1-9]\d*$/.test(limit) || Number(limit) > maxLimit)
     reject('bad-request', `limit must be a whole number from 1 to ${maxLimit}.`);
   if (state !== undefined && !states.some((known) => known === state))
@@ -29,7 +29,7 @@ export function readPageWish({ limit = `${defaultLimit}`, cursor, state }: Query
 /** Newest first. The cursor is a position, so jobs that come or go meanwhile shift nothing. */
 export function pageOf(
   jobs: Job[],
-  { limit, state, before }: PageWish,
+  { limit, state, before }: PageQuery,
 ): { items: Job[]; total: number; nextCursor?: string } {
   const all = jobs.filter((job) => !state || job.state === state);
   const rest = all

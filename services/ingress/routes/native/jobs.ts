@@ -1,17 +1,17 @@
 import { type Problem, problem, type Settings } from '../../../../contracts/index.ts';
 import { isFinished, type OwnedJobs } from '../../../../libs/bus/index.ts';
-import type { Answer, Backend, Wish } from '../../calls/backend.ts';
+import type { Answer, Backend, RequestedOperation } from '../../calls/backend.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { rateHeaders } from '../../http/rate-headers.ts';
 import { reject } from '../../http/reject.ts';
 import { type HttpAnswer, jsonAnswer, type Route, type Visit } from '../../http/visit.ts';
 import type { Calls } from '../exchange.ts';
 import { eventStream, lastEventId } from './event-stream.ts';
-import { pageOf, readPageWish } from './job-page.ts';
+import { pageOf, readPageQuery } from './job-page.ts';
 import { JobView } from './job-view.ts';
 import { readQuery } from './known-query.ts';
 
-type Action = Extract<Wish, { kind: 'job' }>['action'];
+type Action = Extract<RequestedOperation, { kind: 'job' }>['action'];
 /** Undefined when the caller has no such job. */
 type Deed = (jobs: OwnedJobs, id: string, view: JobView) => Promise<HttpAnswer | Problem | undefined>;
 
@@ -42,9 +42,9 @@ export class JobRoutes {
 
   list(visit: Visit): Promise<HttpAnswer> {
     return this.serve(visit, 'list', ['limit', 'cursor', 'state'], (query) => {
-      const wish = readPageWish(query);
+      const operation = readPageQuery(query);
       return async (jobs, _id, view) => {
-        const page = pageOf(await jobs.list(), wish);
+        const page = pageOf(await jobs.list(), operation);
         return jsonAnswer(JSON.stringify({ ...page, items: page.items.map((job) => view.status(job)) }));
       };
     });
@@ -122,7 +122,7 @@ export class JobRoutes {
     let deed: Deed | undefined;
     let admitted: Answer | undefined;
     const passed = await this.calls.serve(visit, {
-      async readWish() {
+      async readOperation() {
         deed = plan(readQuery(visit, queryNames));
         return { kind: 'job', action, jobId, eitherService: true };
       },

@@ -1,4 +1,4 @@
-import type { Call, Wish } from '../../calls/backend.ts';
+import type { Call, RequestedOperation } from '../../calls/backend.ts';
 import { reject } from '../../http/reject.ts';
 import { type HttpAnswer, jsonType, type Visit } from '../../http/visit.ts';
 import type { Exchange } from '../exchange.ts';
@@ -30,19 +30,19 @@ function accepted(id: string): HttpAnswer {
 /** What the native routes that start a script share: their headers, and the answer. */
 export function runExchange(
   visit: Visit,
-  readWish: () => Promise<Wish>,
+  readOperation: () => Promise<RequestedOperation>,
   service?: Call['service'],
 ): Exchange {
   const exchange: Exchange = {
     service,
-    async readWish() {
-      const wish = await readWish();
+    async readOperation() {
+      const operation = await readOperation();
       exchange.idempotencyKey = readIdempotencyKey(visit);
-      if (prefersAsync(visit) && wish.kind === 'inline' && wish.session)
+      if (prefersAsync(visit) && operation.kind === 'inline' && operation.session)
         reject('bad-request', 'A job cannot run in a session. Leave out "session" or Prefer: respond-async.');
-      return prefersAsync(visit) && (wish.kind === 'inline' || wish.kind === 'stored')
-        ? { ...wish, asJob: true }
-        : wish;
+      return prefersAsync(visit) && (operation.kind === 'inline' || operation.kind === 'stored')
+        ? { ...operation, asJob: true }
+        : operation;
     },
     write(answer) {
       const written = answer.jobId ? accepted(answer.jobId) : writeRun(answer, answer.replayOf ?? visit.id);

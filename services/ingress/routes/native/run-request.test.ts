@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseRunBody, runWish } from './run-request.ts';
+import { parseRunBody, runOperation } from './run-request.ts';
 
 const run = { seed: 1, numRuns: 1000 };
-const read = (json, depth = 32) => runWish(parseRunBody(json, depth));
+const read = (json, depth = 32) => runOperation(parseRunBody(json, depth));
 
 function codeOf(json, depth) {
   try {

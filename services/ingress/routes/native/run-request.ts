@@ -1,5 +1,5 @@
 import { nearestName } from '../../../../libs/base/text/index.ts';
-import type { Wish } from '../../calls/backend.ts';
+import type { RequestedOperation } from '../../calls/backend.ts';
 import { bounded, quoted } from '../../http/caller-text.ts';
 import { reject } from '../../http/reject.ts';
 import { checkedScript, checkedScriptName } from '../../http/script.ts';
@@ -36,7 +36,7 @@ export function parseRunBody(json: string, maxArgumentDepth: number): RunBody {
   return { fields, texts };
 }
 
-export function runWish({ fields, texts }: RunBody): Wish {
+export function runOperation({ fields, texts }: RunBody): RequestedOperation {
   const { script, name, arguments: values = {}, captureStreams = false } = fields;
   if ((script === undefined) === (name === undefined)) {
     reject('bad-request', 'Give either "script", the text to run, or "name", a stored script.');

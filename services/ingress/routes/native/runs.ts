@@ -6,7 +6,7 @@ import type { Route, Visit } from '../../http/visit.ts';
 import type { Calls, Exchange } from '../exchange.ts';
 import { JobRoutes } from './jobs.ts';
 import { runExchange } from './run-exchange.ts';
-import { parseRunBody, runWish } from './run-request.ts';
+import { parseRunBody, runOperation } from './run-request.ts';
 
 export function runsRoutes(limits: Settings['limits'], backend: Backend, calls: Calls): Route[] {
   const jobs = new JobRoutes(limits, backend, calls);
@@ -15,7 +15,7 @@ export function runsRoutes(limits: Settings['limits'], backend: Backend, calls: 
       const json = bodyText(await readBody(visit.message, limits.maxBodyBytes));
       const body = parseRunBody(json, limits.maxArgumentDepth);
       exchange.service = body.texts.has('name') ? 'restfulv2' : 'remoting';
-      return runWish(body);
+      return runOperation(body);
     });
     return exchange;
   }

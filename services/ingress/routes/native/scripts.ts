@@ -1,5 +1,5 @@
 import type { Settings } from '../../../../contracts/index.ts';
-import type { Answer, Wish } from '../../calls/backend.ts';
+import type { Answer, RequestedOperation } from '../../calls/backend.ts';
 import { readBody } from '../../http/body.ts';
 import { bodyText } from '../../http/body-text.ts';
 import { refuseFormsFromSites } from '../../http/forms-from-sites.ts';
@@ -24,7 +24,7 @@ export function scriptRoutes(limits: Settings['limits'], calls: Calls): Route[] 
     let descriptions: string[] | undefined;
     const answer = await calls.serve(visit, {
       service: 'restfulv2',
-      async readWish() {
+      async readOperation() {
         readQuery(visit, []);
         return { kind: 'describe', name: named ? nameIn(visit) : undefined };
       },
@@ -36,7 +36,7 @@ export function scriptRoutes(limits: Settings['limits'], calls: Calls): Route[] 
     return descriptions ? { ...answer, body: await show(descriptions) } : answer;
   }
 
-  async function readCall(visit: Visit): Promise<Wish> {
+  async function readCall(visit: Visit): Promise<RequestedOperation> {
     refuseFormsFromSites(visit.message);
     const captureStreams = flagIn(readQuery(visit, ['captureStreams']), 'captureStreams');
     const json = bodyText(await readBody(visit.message, limits.maxBodyBytes)).trim() || '{}';

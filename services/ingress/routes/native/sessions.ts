@@ -22,7 +22,7 @@ export function sessionRoutes(calls: Calls): Route[] {
       handle: (visit) =>
         calls.serve(visit, {
           service: 'remoting',
-          readWish: async () => ({ kind: 'listSessions' }),
+          readOperation: async () => ({ kind: 'listSessions' }),
           write: (answer) => writeList(answer, visit.id),
         }),
     },
@@ -32,7 +32,10 @@ export function sessionRoutes(calls: Calls): Route[] {
       handle: (visit) =>
         calls.serve(visit, {
           service: 'remoting',
-          readWish: async () => ({ kind: 'cleanup', sessionId: checkedSessionId(visit.params.id, 'The id') }),
+          readOperation: async () => ({
+            kind: 'cleanup',
+            sessionId: checkedSessionId(visit.params.id, 'The id'),
+          }),
           write: (answer) => writeRemoval(answer, visit.id),
         }),
     },

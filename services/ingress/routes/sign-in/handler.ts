@@ -14,7 +14,7 @@ export type Outcome = { problem?: undefined; headers: Record<string, string> } |
 const storeDown: TurnedAway = { problem: notRun(outages.loginsUnavailable) };
 
 /** Begins and ends the logins of browsers, and audits both. */
-export class SignInDesk {
+export class SignInHandler {
   private readonly cookie: Cookie;
   private readonly withCookie: ReturnType<typeof cookieLogin>;
 

@@ -52,10 +52,10 @@ export class ProviderFlow {
 
   /** Undefined when the provider cannot be reached. */
   async start(
-    wish: Pick<Flow, 'issuer' | 'origin' | 'returnTo'>,
+    operation: Pick<Flow, 'issuer' | 'origin' | 'returnTo'>,
   ): Promise<{ url: string; headers: Record<string, string> } | undefined> {
     const flow = {
-      ...wish,
+      ...operation,
       state: randomBytes(16).toString('hex'),
       expires: Date.now() + flowSeconds * 1000,
     };

@@ -7,7 +7,7 @@ import { problemDocument } from '../../http/problem-document.ts';
 import { rateHeaders } from '../../http/rate-headers.ts';
 import { reject } from '../../http/reject.ts';
 import { type HttpAnswer, jsonAnswer, type Route, type Visit } from '../../http/visit.ts';
-import { type Outcome, SignInDesk } from './handler.ts';
+import { type Outcome, SignInHandler } from './handler.ts';
 import { callbackPath, ProviderFlow } from './provider-flow.ts';
 import { readTexts, requireOwnPage } from './requests.ts';
 
@@ -27,7 +27,7 @@ function answerTo({ problem: found, headers = {} }: Outcome, visit: Visit): Http
 
 /** How a browser gets and ends the cookie that stands for a login on every other route. */
 export function signInRoutes(settings: Settings, backend: Backend, authenticator: Authenticator): Route[] {
-  const desk = new SignInDesk(settings, backend, authenticator);
+  const desk = new SignInHandler(settings, backend, authenticator);
   const flows = new ProviderFlow(settings, backend);
 
   const guarded =

@@ -1,6 +1,6 @@
 import type { Settings } from '../../../../contracts/index.ts';
-import type { Wish } from '../../calls/backend.ts';
-import { downloadWish, uploadWish } from '../../calls/transfers.ts';
+import type { RequestedOperation } from '../../calls/backend.ts';
+import { downloadOperation, uploadOperation } from '../../calls/transfers.ts';
 import { quoted } from '../../http/caller-text.ts';
 import { maxValues } from '../../http/query.ts';
 import { reject } from '../../http/reject.ts';
@@ -32,11 +32,15 @@ function bytesOf(base64: string = ''): Buffer {
   return bytes.toString('base64') === digits ? bytes : reject('bad-request', 'fileContent is not base64.');
 }
 
-export function soapWish({ operation, given }: SoapCall, limits: Settings['limits']): Wish {
+export function soapOperation(
+  { operation, given }: SoapCall,
+  limits: Settings['limits'],
+): RequestedOperation {
   if (operation === 'DisposeScriptSession')
     return { kind: 'cleanup', sessionId: checkedSessionId(given.sessionId, 'sessionId') };
-  if (operation === 'DownloadFile') return downloadWish(mediaPlace(given.filePath));
-  if (operation === 'UploadFile') return uploadWish(mediaPlace(given.filePath), [bytesOf(given.fileContent)]);
+  if (operation === 'DownloadFile') return downloadOperation(mediaPlace(given.filePath));
+  if (operation === 'UploadFile')
+    return uploadOperation(mediaPlace(given.filePath), [bytesOf(given.fileContent)]);
 
   const script = checkedScript(given.script ?? '');
   if (operation === 'ExecuteScript') {

@@ -9,7 +9,7 @@ import type { Calls } from '../exchange.ts';
 import { speAnswer } from '../spe/answer.ts';
 import { type SoapCall, serviceNamespace, soapPaths } from './operations.ts';
 import { readEnvelope } from './read-envelope.ts';
-import { soapWish } from './requested-operation.ts';
+import { soapOperation } from './requested-operation.ts';
 import { base64Of, resultOf } from './results.ts';
 import { fault, resultEnvelope } from './write-envelope.ts';
 import { wsdl } from './wsdl.ts';
@@ -45,7 +45,8 @@ async function serve(visit: Visit, limits: Settings['limits'], calls: Calls): Pr
   const written = await calls.serve(visit, {
     service: 'soap',
     login: name || password ? { name, password } : undefined,
-    readWish: async () => ('code' in call ? { kind: 'invalid', problem: call } : soapWish(call, limits)),
+    readOperation: async () =>
+      'code' in call ? { kind: 'invalid', problem: call } : soapOperation(call, limits),
     write(answer: Answer): HttpAnswer {
       download = answer.download;
       return write(call, answer, visit.id);

@@ -1,6 +1,6 @@
 import type { Settings } from '../../../../contracts/index.ts';
 import { version } from '../../../../libs/base/package/index.ts';
-import type { Answer, Wish } from '../../calls/backend.ts';
+import type { Answer, RequestedOperation } from '../../calls/backend.ts';
 import { readBody } from '../../http/body.ts';
 import { bodyText } from '../../http/body-text.ts';
 import { reject } from '../../http/reject.ts';
@@ -20,23 +20,27 @@ const protocolLevel = '9.0';
 export function inlineScriptRoute(limits: Settings['limits'], calls: Calls): Route {
   function open(visit: Visit): Exchange {
     const shown = presentation(visit.query);
-    let wish: Wish | undefined;
+    let operation: RequestedOperation | undefined;
     return {
       service: 'remoting',
-      async readWish() {
-        wish = await readWish(visit, shown, limits);
-        return wish;
+      async readOperation() {
+        operation = await readOperation(visit, shown, limits);
+        return operation;
       },
       write: (answer) =>
-        wish?.kind === 'test' && !answer.problem
+        operation?.kind === 'test' && !answer.problem
           ? writeTest(answer)
-          : write(answer, shown, visit.id, wish?.kind === 'inline' ? wish.script : ''),
+          : write(answer, shown, visit.id, operation?.kind === 'inline' ? operation.script : ''),
     };
   }
   return { methods: ['POST'], path: '/-/script/script/', handle: (visit) => calls.serve(visit, open(visit)) };
 }
 
-async function readWish(visit: Visit, shown: Presentation, limits: Settings['limits']): Promise<Wish> {
+async function readOperation(
+  visit: Visit,
+  shown: Presentation,
+  limits: Settings['limits'],
+): Promise<RequestedOperation> {
   const { action, sessionId, persistent } = inlineOptions(visit.query);
   if (action === 'test') return { kind: 'test' };
   if (action === 'cleanup') return { kind: 'cleanup', sessionId };

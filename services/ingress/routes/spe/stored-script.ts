@@ -1,6 +1,6 @@
 import type { Settings } from '../../../../contracts/index.ts';
 import { hasQueryCredentials, isCredentialName } from '../../auth/credentials.ts';
-import type { Answer, Wish } from '../../calls/backend.ts';
+import type { Answer, RequestedOperation } from '../../calls/backend.ts';
 import { readBody } from '../../http/body.ts';
 import { checkedScriptName } from '../../http/script.ts';
 import { type HttpAnswer, type Route, textType, type Visit } from '../../http/visit.ts';
@@ -14,11 +14,14 @@ export function storedScriptRoute(limits: Settings['limits'], calls: Calls): Rou
     methods: ['GET', 'POST'],
     path: '/-/script/v2/*',
     handle: (visit) =>
-      calls.serve(visit, { service: 'restfulv2', readWish: () => readWish(visit, limits), write }),
+      calls.serve(visit, { service: 'restfulv2', readOperation: () => readOperation(visit, limits), write }),
   };
 }
 
-async function readWish({ params, query, message }: Visit, limits: Settings['limits']): Promise<Wish> {
+async function readOperation(
+  { params, query, message }: Visit,
+  limits: Settings['limits'],
+): Promise<RequestedOperation> {
   // Split here: the router misplaces a later parameter when an earlier one grows in lower case, as İ does.
   const [_database, ...folders] = (params['*'] ?? '').split('/').filter(Boolean);
   const name = checkedScriptName(folders.join('/'));

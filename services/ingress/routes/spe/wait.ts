@@ -122,7 +122,7 @@ export function waitRoute(limits: Settings['limits'], backend: Backend, calls: C
     let wait: Wait | undefined;
     return calls.serve(visit, {
       service: 'remoting',
-      async readWish() {
+      async readOperation() {
         wait = readWait(visit.query, backend.sign);
         return { kind: 'job', action: 'follow', jobId: wait.jobId };
       },

@@ -1,7 +1,7 @@
 import type { Problem, Settings, Transfer } from '../../../../contracts/index.ts';
-import { customRoot, serviceOf } from '../../../../libs/access/transfer-paths/index.ts';
+import { customRoot, endpointOf } from '../../../../libs/access/transfer-paths/index.ts';
 import type { Answer } from '../../calls/backend.ts';
-import { downloadWish, type TransferWish, uploadWish } from '../../calls/transfers.ts';
+import { downloadOperation, type RequestedTransfer, uploadOperation } from '../../calls/transfers.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { reject } from '../../http/reject.ts';
 import { type HttpAnswer, jsonAnswer, type Route, textType, type Visit } from '../../http/visit.ts';
@@ -59,20 +59,20 @@ const nativeMedia: ReadPlace = ({ params, query }) => ({
 
 export function transferRoutes(limits: Settings['limits'], calls: Calls): Route[] {
   function route(path: string, protocol: Protocol, store: Transfer['store'], readPlace: ReadPlace): Route {
-    async function readWish(visit: Visit): Promise<TransferWish> {
+    async function readOperation(visit: Visit): Promise<RequestedTransfer> {
       const { message, query } = visit;
       query.checked('query');
       const place = { ...readPlace(visit), store };
       if (place.path.length + (place.root?.length ?? 0) > maxPathLength)
         reject('bad-request', 'The path is too long.');
-      if (message.method === 'GET') return downloadWish(place);
+      if (message.method === 'GET') return downloadOperation(place);
       const body = streamBody(message, limits.maxUploadBytes);
       const type = message.headers['content-type'] ?? '';
       const isForm = protocol.takesForms && /^multipart\/form-data\b/i.test(type);
       const length = Number(message.headers['content-length']);
       const isKnown = !isForm && !message.headers['content-encoding'] && length <= limits.maxUploadBytes;
-      const wish = uploadWish({ ...place, size: isKnown ? length : undefined }, body);
-      return isForm ? { ...wish, parts: formFiles(body, type) } : wish;
+      const operation = uploadOperation({ ...place, size: isKnown ? length : undefined }, body);
+      return isForm ? { ...operation, parts: formFiles(body, type) } : operation;
     }
     function write({ problem, download, stored }: Answer, requestId: string): HttpAnswer {
       if (problem) return protocol.refuse(problem, requestId);
@@ -83,8 +83,8 @@ export function transferRoutes(limits: Settings['limits'], calls: Calls): Route[
       path,
       handle: (visit) =>
         calls.serve(visit, {
-          service: serviceOf({ store, direction: visit.message.method === 'GET' ? 'download' : 'upload' }),
-          readWish: () => readWish(visit),
+          service: endpointOf({ store, direction: visit.message.method === 'GET' ? 'download' : 'upload' }),
+          readOperation: () => readOperation(visit),
           write: (answer) => write(answer, visit.id),
         }),
     };
