@@ -6,7 +6,7 @@ const script = `
 const loaded = () => ['prom-client', 'sdk-trace'].filter((name) => Object.keys(require.cache).some((file) => file.includes(name)));
 (async () => {
   for (const name of ['ingress', 'throttle', 'policy', 'executor', 'audit']) await import('./dist/services/' + name + '/index.js');
-  const { startTelemetry } = await import('./dist/libs/telemetry/start.js');
+  const { startTelemetry } = await import('./dist/libs/base/telemetry/start.js');
   const seen = [];
   for (const [port, endpoint] of [[], [0], [0, 'http://collector.invalid']]) {
     const settings = { monitoring: { host: '127.0.0.1', port }, tracing: { endpoint } };
