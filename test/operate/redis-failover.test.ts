@@ -228,7 +228,7 @@ describe.concurrent('a cluster', () => {
 
   test('goes on counting when the node in the URL dies', async ({ onTestFinished }) => {
     const nodes = await startCluster(onTestFinished, 3, { withReplica: true });
-    const { counts, log } = startCounter(onTestFinished, { url: nodes[0].url });
+    const { counter, counts, log } = startCounter(onTestFinished, { url: nodes[0].url });
     const subjects = [...'abcdefghijkl'];
     for (const subject of subjects) await counts(subject);
     const keys = async ({ admin }) =>
@@ -237,8 +237,14 @@ describe.concurrent('a cluster', () => {
     expect(doomed).not.toEqual([]);
     await expect.poll(() => keys(nodes[3]), { timeout: 30_000 }).toEqual(doomed);
 
+    // The replica waits, or the outage could begin and end between two of the counter's checks.
+    const holdFailover = (value) => nodes[3].admin.config('SET', 'cluster-replica-no-failover', value);
+    await holdFailover('yes');
     await nodes[0].kill();
+    const lost = subjects.find((subject) => doomed.includes(keyOf('requests', subject)));
+    expect(await counter.countRequest(lost, 600)).toBeUndefined();
     await until('the outage', () => log().includes('cannot count'));
+    await holdFailover('no');
     for (const subject of subjects) expect((await counts(subject)).count).toBeGreaterThan(1);
     const clusterNodes = nodes.map(({ address }) => address);
     await startCounter(onTestFinished, { url: nodes[0].url, clusterNodes }).counts();
