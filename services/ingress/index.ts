@@ -4,7 +4,7 @@ import { vitals } from '../../libs/base/telemetry/index.ts';
 import { readKeyPair } from '../../libs/base/tls/index.ts';
 import { answerStatusPolls, Connection } from '../../libs/bus/index.ts';
 import { SecurityEnvironment } from '../../libs/pwsh/security-environment/index.ts';
-import { clusterBackend } from './cluster/backend.ts';
+import { connectBackend } from './cluster/connect.ts';
 import { startHttp } from './server.ts';
 
 /** Turns each protocol into one request type, proves who sent it, and writes the answer in that protocol. */
@@ -17,7 +17,7 @@ export async function start(context: ServiceContext): Promise<Service & { url: s
   const storeKey = new StoreKey(settings.storeKey);
   const connection = await Connection.open('ingress', settings.nats, log);
   answerStatusPolls(connection);
-  const backend = await clusterBackend(connection, storeKey, settings.limits, securityEnvironment);
+  const backend = await connectBackend(connection, storeKey, settings.limits, securityEnvironment);
   vitals.watch({ needs: () => ({ items: backend.keys() !== undefined }) });
   const http = await startHttp({ settings, log, backend });
 

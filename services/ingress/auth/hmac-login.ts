@@ -4,7 +4,7 @@ import { ownerOf } from '../../../libs/access/roles/index.ts';
 import { isHmacAlgorithm } from '../../../libs/access/tokens/index.ts';
 import { bounded } from '../http/caller-text.ts';
 import { claimsCheck } from './claims.ts';
-import { type Key, type KeyRing, keyRing, type OwnedKey, whyUnusable } from './key-ring.ts';
+import { indexKeys, type Key, type KeyIndex, type OwnedKey, whyUnusable } from './key-index.ts';
 import { KeySearch } from './key-search.ts';
 import { type Accepted, type Login, type NotAccepted, type Refused, refused, unavailable } from './login.ts';
 import { Secret, type SignedText } from './secret.ts';
@@ -27,20 +27,20 @@ export function hmacLogin(
 
   async function findSigner(
     token: Token,
-    ring: KeyRing,
+    keyIndex: KeyIndex,
     now: number,
     address: string,
   ): Promise<Signer | NotAccepted> {
-    if (token.keyId !== undefined) return findById(token, ring.byId.get(token.keyId));
+    if (token.keyId !== undefined) return findById(token, keyIndex.byId.get(token.keyId));
     if (legacy?.signed(token)) {
-      const holders = ring.bySecret.get(legacy.text);
+      const holders = keyIndex.bySecret.get(legacy.text);
       return holders ? chooseAmong(holders, now) : { secret: legacy };
     }
-    const holders = await search.find(token, ring, address);
+    const holders = await search.find(token, keyIndex, address);
     if (holders === 'busy') return unavailable('tooManyLogins');
     if (holders === 'tooLong') return refused('keyIdNeeded');
     // A search can wait for seconds, in which its key may be switched off.
-    const found = holders[0] && keyRing(keys() ?? []).bySecret.get(holders[0].secret.text);
+    const found = holders[0] && indexKeys(keys() ?? []).bySecret.get(holders[0].secret.text);
     return chooseAmong(found ?? [], now);
   }
 
@@ -50,7 +50,7 @@ export function hmacLogin(
     // The legacy secret waits for the keys too, since a key with the same secret would come first.
     const items = keys();
     if (!items) return unavailable('keysUnavailable');
-    const signer = await findSigner(token, keyRing(items), now, address);
+    const signer = await findSigner(token, indexKeys(items), now, address);
     if ('reason' in signer) return signer;
 
     const { secret, key } = signer;

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import { FairQueue } from './fair-queue.ts';
-import type { Key, KeyRing } from './key-ring.ts';
+import type { Key, KeyIndex } from './key-index.ts';
 import type { SignedText } from './secret.ts';
 
 /** So many secrets are tried without waiting for a turn. */
@@ -17,7 +17,11 @@ export class KeySearch {
   private readonly queue = new FairQueue({ slots: 1, maxWaitMs: 10_000 });
 
   /** The keys that share the signing secret. */
-  async find(token: SignedText, { bySecret }: KeyRing, address: string): Promise<Key[] | 'busy' | 'tooLong'> {
+  async find(
+    token: SignedText,
+    { bySecret }: KeyIndex,
+    address: string,
+  ): Promise<Key[] | 'busy' | 'tooLong'> {
     const isFew = bySecret.size <= triedAtOnce;
     if (!isFew && token.text.length > maxSearchedBytes) return 'tooLong';
     let tried = 0;
@@ -29,7 +33,7 @@ export class KeySearch {
     return isFew ? [] : this.queue.run(address, () => this.search(token, bySecret));
   }
 
-  private async search(token: SignedText, bySecret: KeyRing['bySecret']): Promise<Key[]> {
+  private async search(token: SignedText, bySecret: KeyIndex['bySecret']): Promise<Key[]> {
     let pauseAt = performance.now() + workMs;
     for (const secrets of [[...this.recent.keys()], bySecret.keys()]) {
       for (const secret of secrets) {

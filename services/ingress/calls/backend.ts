@@ -1,89 +1,16 @@
 import type {
-  AdminAnswer,
-  AdminRequest,
   ApiKeyItem,
   AppTokenItem,
   BrowserLogin,
-  Caller,
   FailedLogin,
-  GateRequest,
-  OpenTransfer,
-  Operation,
   Principal,
-  Problem,
-  Rate,
-  Reply,
-  RequestLimit,
-  RunInput,
-  RunOptions,
-  RunOutput,
-  SessionChoice,
-  SessionView,
-  TransferredItem,
 } from '../../../contracts/index.ts';
 import type { Directory } from '../../../libs/access/roles/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import type { AuditTrail, OwnedJobs } from '../../../libs/bus/index.ts';
 import type { SecurityEnvironment } from '../../../libs/pwsh/security-environment/index.ts';
-import type { Download, RequestedTransfer } from './transfers.ts';
-
-/** What a caller wants, whichever protocol it came in. */
-export type RequestedOperation =
-  | {
-      kind: 'inline';
-      session?: SessionChoice;
-      asJob?: boolean;
-      script: string;
-      input: RunInput;
-      options: RunOptions;
-    }
-  | { kind: 'stored'; asJob?: boolean; name: string; typed?: boolean; input: RunInput; options: RunOptions }
-  | {
-      kind: 'admin';
-      request: Omit<AdminRequest, 'v' | 'id' | 'startBy' | 'revision' | 'caller' | 'principal'>;
-    }
-  | Extract<Operation, { kind: 'job' }>
-  | RequestedTransfer
-  | { kind: 'test' }
-  | { kind: 'describe'; name?: string }
-  | { kind: 'replay'; of: string; name?: string }
-  | { kind: 'listSessions' }
-  | { kind: 'cleanup'; sessionId?: string }
-  | { kind: 'invalid'; problem: Problem };
-
-export interface Call {
-  /** A UUID; the response's X-Request-Id. */
-  id: string;
-  service: GateRequest['service'];
-  ip: string;
-  caller: Caller;
-  principal?: Principal;
-  limit?: RequestLimit;
-  operation: RequestedOperation;
-  idempotencyKey?: string;
-}
-
-/** Without a problem the status is 200. With both a problem and output, the script failed (424). */
-export interface Answer {
-  problem?: Problem;
-  output?: RunOutput;
-  admin?: AdminAnswer;
-  sessions?: SessionView[];
-  /** For a script with `asJob`. */
-  jobId?: string;
-  /** The caller's jobs, once policy has admitted a wish of the kind `job` or queued a job. */
-  jobs?: OwnedJobs;
-  transfer?: OpenTransfer;
-  download?: Download;
-  stored?: TransferredItem[];
-  languageMode?: Reply['languageMode'];
-  durationMs?: number;
-  /** The id of the earlier request whose answer this is. */
-  replayOf?: string;
-  rate?: Rate;
-  /** Its errors have been cut under `detailedErrors: false`, and must stay so. */
-  detailsHidden?: boolean;
-}
+import type { Answer, Call } from './call.ts';
+import type { RequestedTransfer } from './transfers.ts';
 
 /** The roles, identities and app tokens at one moment. */
 export interface People {
@@ -108,8 +35,14 @@ export interface BrowserLogins {
 
 /** All that the HTTP side of ingress needs from the rest of the cluster. */
 export interface Backend {
-  /** Always answers. When `callerLeft` fires, work that has not started is called off. */
-  submit(call: Call, callerLeft: AbortSignal): Promise<Answer>;
+  /** Puts a call on the bus, and always answers. When `callerLeft` fires, work that has not started is cancelled. */
+  send(call: Call, callerLeft: AbortSignal): Promise<Answer>;
+  /** Like `send`, but a retry with the same Idempotency-Key gets the first answer and runs nothing. */
+  sendOnce(call: Call, idempotencyKey: string, callerLeft: AbortSignal): Promise<Answer>;
+  /** Asks policy for an upload or a download, and moves the bytes if it is allowed. */
+  transfer(call: Call & { operation: RequestedTransfer }, callerLeft: AbortSignal): Promise<Answer>;
+  /** One caller's jobs. It checks no rights, so `send` must have allowed the operation first. */
+  jobsOf(callerId: string): OwnedJobs;
   /** Keys with their secrets; the same array until an item changes. Undefined while the store is out of reach. */
   keys(): readonly ApiKeyItem[] | undefined;
   /** The same object until an item changes. Undefined while the store is out of reach. */

@@ -24,7 +24,7 @@ import {
   type RunReservations,
   subjects,
 } from '../../../libs/bus/index.ts';
-import type { Answer, Call, RequestedOperation } from '../calls/backend.ts';
+import type { Answer, Call, RequestedOperation } from '../calls/call.ts';
 import { type Outcome, PendingCall } from './pending-call.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');
@@ -76,7 +76,7 @@ export class Dispatcher {
     }, 250).unref();
   }
 
-  async submit(call: Call, callerLeft: AbortSignal): Promise<Answer> {
+  async send(call: Call, callerLeft: AbortSignal): Promise<Answer> {
     const { connection, limits, payloads } = this.parts;
     if (!connection.up) return { problem: notRun('The bus is out of reach.') };
 
@@ -113,7 +113,7 @@ export class Dispatcher {
         operation,
         trace: tracer?.parentFor(id),
       };
-      const outcome = await this.send(request, callerLeft);
+      const outcome = await this.awaitOutcome(request, callerLeft);
       jobMayRun =
         'asJob' in operation &&
         operation.asJob === true &&
@@ -135,7 +135,7 @@ export class Dispatcher {
     return held;
   }
 
-  private async send(request: GateRequest, callerLeft: AbortSignal): Promise<Outcome> {
+  private async awaitOutcome(request: GateRequest, callerLeft: AbortSignal): Promise<Outcome> {
     const { connection, reservations, audit } = this.parts;
     const { id } = request;
     const gone = (): ReturnType<typeof notRun> => notRun('The caller went away.');

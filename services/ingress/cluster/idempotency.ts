@@ -20,7 +20,8 @@ import {
   Shares,
   ShareUsedUp,
 } from '../../../libs/bus/index.ts';
-import type { Answer, Backend, Call } from '../calls/backend.ts';
+import type { Backend } from '../calls/backend.ts';
+import type { Answer, Call } from '../calls/call.ts';
 
 const heartbeatMs = 2000;
 const lostAfterSilenceMs = 12_000;
@@ -30,7 +31,7 @@ export interface IdempotencyParts {
   connection: Connection;
   uses: IdempotencyKeys;
   storeKey: StoreKey;
-  submit: Backend['submit'];
+  send: Backend['send'];
   maxWaitingPerCaller: number;
   shareBytes: number;
 }
@@ -65,13 +66,12 @@ export class Idempotency {
     this.shares = new Shares(parts.connection);
   }
 
-  async submit(call: Call, callerLeft: AbortSignal): Promise<Answer> {
-    const { connection, uses, storeKey, submit } = this.parts;
-    if (call.idempotencyKey === undefined || !connection.up) return submit(call, callerLeft);
+  async sendOnce(call: Call, idempotencyKey: string, callerLeft: AbortSignal): Promise<Answer> {
+    const { connection, uses, storeKey, send } = this.parts;
+    if (!connection.up) return send(call, callerLeft);
     const refuse = (found: NonNullable<Answer['problem']>): Promise<Answer> =>
-      submit({ ...call, operation: { kind: 'invalid', problem: found } }, callerLeft);
-    const keyFor = (owner: string): string =>
-      storeKey.digest(['Idempotency-Key', owner, call.idempotencyKey]);
+      send({ ...call, operation: { kind: 'invalid', problem: found } }, callerLeft);
+    const keyFor = (owner: string): string => storeKey.digest(['Idempotency-Key', owner, idempotencyKey]);
     let key = keyFor(call.caller.id);
     const former = formerOwnerOf(call.caller.id);
     const holder = holderOf(call.caller.id, call.caller);
@@ -114,7 +114,7 @@ export class Idempotency {
         of: first.requestId,
         ...(name === undefined ? {} : { name }),
       } as const;
-      const admitted = await submit({ ...call, operation }, callerLeft);
+      const admitted = await send({ ...call, operation }, callerLeft);
       if (admitted.problem) return admitted;
       const answer = await this.waitAs(call, () => this.answerOf(key, first.requestId, callerLeft));
       if (answer) return { ...answer, rate: admitted.rate };
@@ -123,7 +123,7 @@ export class Idempotency {
 
   /** It runs on when its caller leaves, since a retry will want the result. */
   private async runFirst(key: string, use: KeyUse, call: Call, room: Reservation): Promise<Answer> {
-    const { uses, submit } = this.parts;
+    const { uses, send } = this.parts;
     let beat: Promise<unknown> = Promise.resolve();
     const heartbeat = setInterval(() => {
       beat = beat.then(() => uses.update(key, use)).catch(() => undefined);
@@ -133,7 +133,7 @@ export class Idempotency {
     try {
       const refusal = await this.admit(call.id, room);
       const operation = refusal ? ({ kind: 'invalid', problem: refusal } as const) : call.operation;
-      answer = await submit({ ...call, operation }, new AbortController().signal);
+      answer = await send({ ...call, operation }, new AbortController().signal);
       if (!refusal && !ranNothing(answer)) ending = await this.keep(call.id, answer, room);
     } catch (error) {
       void room.settle(room.bytes);

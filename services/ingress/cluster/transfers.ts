@@ -9,8 +9,9 @@ import {
   type TransferStep,
   touchEveryMs,
 } from '../../../libs/bus/index.ts';
-import type { Answer, Call } from '../calls/backend.ts';
-import type { UploadPart } from '../calls/transfers.ts';
+import type { Backend } from '../calls/backend.ts';
+import type { Answer, Call } from '../calls/call.ts';
+import type { RequestedTransfer, UploadPart } from '../calls/transfers.ts';
 
 /** Syncing a large file or unpacking a zip takes a while. A dead executor is noticed sooner, by a touch. */
 const commitWaitMs = 600_000;
@@ -83,17 +84,16 @@ function download(channel: Channel, size: number): Readable {
   return Readable.from(chunks(), { objectMode: false }).once('close', () => void channel.close());
 }
 
-/** Submits a call, and if it is a transfer that is granted, moves its bytes. */
-export async function submitWithBytes(
+/** Asks policy for an upload or a download, and moves the bytes if it is allowed. */
+export async function transfer(
   connection: Connection,
-  call: Call,
+  send: Backend['send'],
+  call: Call & { operation: RequestedTransfer },
   callerLeft: AbortSignal,
-  submit: (call: Call, callerLeft: AbortSignal) => Promise<Answer>,
 ): Promise<Answer> {
-  if (call.operation.kind !== 'transfer') return submit(call, callerLeft);
   const { parts, ...operation } = call.operation;
   // Not called off: only the answer tells which executor has something to close.
-  const { transfer: open, ...answer } = await submit({ ...call, operation }, new AbortController().signal);
+  const { transfer: open, ...answer } = await send({ ...call, operation }, new AbortController().signal);
   if (!open) return answer;
   const channel = new Channel(connection, open);
   if (open.item && !callerLeft.aborted) {

@@ -1,5 +1,5 @@
 import { describeError, type Problem, type ScriptError } from '../../../contracts/index.ts';
-import type { Answer } from '../calls/backend.ts';
+import type { Answer } from '../calls/call.ts';
 
 /** These speak of the caller's own request and say nothing of the gateway, its policies or a run. */
 const aboutTheRequest = new Set([400, 401, 404, 405, 413, 415, 422, 429, 501]);

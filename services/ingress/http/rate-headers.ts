@@ -1,5 +1,5 @@
 import { describeError } from '../../../contracts/index.ts';
-import type { Answer } from '../calls/backend.ts';
+import type { Answer } from '../calls/call.ts';
 
 /** X-RateLimit-* for a limited key, and Retry-After for the two statuses that invite a retry. */
 export function rateHeaders({ rate, problem }: Answer): Record<string, string> {

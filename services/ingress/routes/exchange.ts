@@ -3,12 +3,13 @@ import { ProblemError, type Settings } from '../../../contracts/index.ts';
 import { meters } from '../../../libs/base/telemetry/index.ts';
 import type { Admitted, Authenticator } from '../auth/authenticator.ts';
 import type { NameAndPassword } from '../auth/credentials.ts';
-import type { Answer, Backend, Call, RequestedOperation } from '../calls/backend.ts';
+import type { Backend } from '../calls/backend.ts';
+import type { Answer, Call, RequestedOperation } from '../calls/call.ts';
 import { narrowCors } from '../http/cors.ts';
 import { withoutDetails } from '../http/disclosure.ts';
 import { rateHeaders } from '../http/rate-headers.ts';
 import type { HttpAnswer, Visit } from '../http/visit.ts';
-import { limitPasswordChange } from './password-limit.ts';
+import { sendByKind } from './send-by-kind.ts';
 
 /** A protocol's part in one call: it reads the request and writes the answer. */
 export interface Exchange {
@@ -60,7 +61,7 @@ export function calls(
     };
     const [, answer] = await Promise.all([
       backend.audit.emit({ requestId: id, service, ip, user, apiKey, clientSession }, events),
-      limitPasswordChange(failures, call, () => backend.submit(call, whenCallerLeaves(visit.response))),
+      sendByKind(backend, failures, call, whenCallerLeaves(visit.response)),
     ]);
     return answer;
   }

@@ -1,19 +1,13 @@
 import { problem } from '../../../contracts/index.ts';
 import type { FailureCounter } from '../auth/failure-counter.ts';
-import type { Answer, Call } from '../calls/backend.ts';
+import type { Answer, Call } from '../calls/call.ts';
 
-/** A change of password tests the current one, so it counts as a failed login until that proves right. */
+/** Changing a password checks the current one, so it counts as a failed login unless that one is right. */
 export async function limitPasswordChange(
   failures: FailureCounter,
-  { operation, caller, ip }: Call,
-  submit: () => Promise<Answer>,
+  { caller, ip }: Call,
+  send: () => Promise<Answer>,
 ): Promise<Answer> {
-  if (
-    operation.kind !== 'admin' ||
-    operation.request.action !== 'changePassword' ||
-    caller.kind !== 'password'
-  )
-    return submit();
   const counted = await failures.count(ip, caller.user);
   if ('state' in counted) {
     const { retryAfterSeconds } = counted;
@@ -21,7 +15,7 @@ export async function limitPasswordChange(
       problem: problem('too-many-failed-logins', 'Too many passwords were wrong.', { retryAfterSeconds }),
     };
   }
-  const answer = await submit();
+  const answer = await send();
   if (answer.admin?.status !== 403) await counted.takeBack();
   return answer;
 }

@@ -1,5 +1,5 @@
 import { type AdminAction, type Problem, problem, type Settings } from '../../../../contracts/index.ts';
-import type { Answer } from '../../calls/backend.ts';
+import type { Answer } from '../../calls/call.ts';
 import { readBody } from '../../http/body.ts';
 import { bodyText } from '../../http/body-text.ts';
 import { refuseFormsFromSites } from '../../http/forms-from-sites.ts';

@@ -1,6 +1,7 @@
 import { type Problem, problem, type Settings } from '../../../../contracts/index.ts';
 import { isFinished, type OwnedJobs } from '../../../../libs/bus/index.ts';
-import type { Answer, Backend, RequestedOperation } from '../../calls/backend.ts';
+import type { Backend } from '../../calls/backend.ts';
+import type { Answer, RequestedOperation } from '../../calls/call.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { rateHeaders } from '../../http/rate-headers.ts';
 import { reject } from '../../http/reject.ts';

@@ -1,5 +1,5 @@
 import type { StreamRecord } from '../../../../contracts/index.ts';
-import type { Answer } from '../../calls/backend.ts';
+import type { Answer } from '../../calls/call.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { structuredError } from '../../http/structured-error.ts';
 import { type HttpAnswer, jsonAnswer } from '../../http/visit.ts';

@@ -1,4 +1,4 @@
-import type { Call, RequestedOperation } from '../../calls/backend.ts';
+import type { Call, RequestedOperation } from '../../calls/call.ts';
 import { reject } from '../../http/reject.ts';
 import { type HttpAnswer, jsonType, type Visit } from '../../http/visit.ts';
 import type { Exchange } from '../exchange.ts';

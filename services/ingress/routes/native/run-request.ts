@@ -1,5 +1,5 @@
 import { nearestName } from '../../../../libs/base/text/index.ts';
-import type { RequestedOperation } from '../../calls/backend.ts';
+import type { RequestedOperation } from '../../calls/call.ts';
 import { bounded, quoted } from '../../http/caller-text.ts';
 import { reject } from '../../http/reject.ts';
 import { checkedScript, checkedScriptName } from '../../http/script.ts';

@@ -1,5 +1,5 @@
 import { problem } from '../../../../contracts/index.ts';
-import type { Answer } from '../../calls/backend.ts';
+import type { Answer } from '../../calls/call.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { checkedSessionId } from '../../http/session-id.ts';
 import { type HttpAnswer, jsonAnswer, type Route } from '../../http/visit.ts';

@@ -1,5 +1,5 @@
 import type { Settings } from '../../../../contracts/index.ts';
-import type { RequestedOperation } from '../../calls/backend.ts';
+import type { RequestedOperation } from '../../calls/call.ts';
 import { downloadOperation, uploadOperation } from '../../calls/transfers.ts';
 import { quoted } from '../../http/caller-text.ts';
 import { maxValues } from '../../http/query.ts';

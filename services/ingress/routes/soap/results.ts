@@ -1,6 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import { ProblemError, problem, type RunOutput } from '../../../../contracts/index.ts';
-import type { Answer } from '../../calls/backend.ts';
+import type { Answer } from '../../calls/call.ts';
 import type { Download } from '../../calls/transfers.ts';
 import { reject } from '../../http/reject.ts';
 import { consoleBody, runBody } from '../spe/run-body.ts';

@@ -1,5 +1,5 @@
 import { type Problem, ProblemError, problem, type Settings } from '../../../../contracts/index.ts';
-import type { Answer } from '../../calls/backend.ts';
+import type { Answer } from '../../calls/call.ts';
 import { readBody } from '../../http/body.ts';
 import { bodyText } from '../../http/body-text.ts';
 import { quoted } from '../../http/caller-text.ts';

@@ -1,5 +1,5 @@
 import { describeError, type Problem } from '../../../../contracts/index.ts';
-import type { Answer } from '../../calls/backend.ts';
+import type { Answer } from '../../calls/call.ts';
 import type { HttpAnswer } from '../../http/visit.ts';
 import { speAnswer } from '../spe/answer.ts';
 import { envelopeNamespace, type OperationName, serviceNamespace } from './operations.ts';

@@ -1,5 +1,5 @@
 import { describeError, type Problem, type ScriptError } from '../../../../contracts/index.ts';
-import type { Answer } from '../../calls/backend.ts';
+import type { Answer } from '../../calls/call.ts';
 import { headerText, oneLine } from '../../http/caller-text.ts';
 import type { HttpAnswer } from '../../http/visit.ts';
 

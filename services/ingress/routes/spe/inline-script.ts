@@ -1,6 +1,6 @@
 import type { Settings } from '../../../../contracts/index.ts';
 import { version } from '../../../../libs/base/package/index.ts';
-import type { Answer, RequestedOperation } from '../../calls/backend.ts';
+import type { Answer, RequestedOperation } from '../../calls/call.ts';
 import { readBody } from '../../http/body.ts';
 import { bodyText } from '../../http/body-text.ts';
 import { reject } from '../../http/reject.ts';

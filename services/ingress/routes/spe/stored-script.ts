@@ -1,6 +1,6 @@
 import type { Settings } from '../../../../contracts/index.ts';
 import { hasQueryCredentials, isCredentialName } from '../../auth/credentials.ts';
-import type { Answer, RequestedOperation } from '../../calls/backend.ts';
+import type { Answer, RequestedOperation } from '../../calls/call.ts';
 import { readBody } from '../../http/body.ts';
 import { checkedScriptName } from '../../http/script.ts';
 import { type HttpAnswer, type Route, textType, type Visit } from '../../http/visit.ts';

@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { type Problem, problem, type ScriptError, type Settings } from '../../../../contracts/index.ts';
 import { isFinished, type JobMark, type JobUpdate, type OwnedJobs } from '../../../../libs/bus/index.ts';
-import type { Answer, Backend } from '../../calls/backend.ts';
+import type { Backend } from '../../calls/backend.ts';
+import type { Answer } from '../../calls/call.ts';
 import { quoted } from '../../http/caller-text.ts';
 import { errorWithoutDetails } from '../../http/disclosure.ts';
 import type { Query } from '../../http/query.ts';

@@ -1,6 +1,6 @@
 import type { Problem, Settings, Transfer } from '../../../../contracts/index.ts';
 import { customRoot, endpointOf } from '../../../../libs/access/transfer-paths/index.ts';
-import type { Answer } from '../../calls/backend.ts';
+import type { Answer } from '../../calls/call.ts';
 import { downloadOperation, type RequestedTransfer, uploadOperation } from '../../calls/transfers.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { reject } from '../../http/reject.ts';

@@ -12,31 +12,32 @@ export interface Key {
   secretExpiresAt: number;
 }
 
-export interface KeyRing {
+/** The API keys, arranged so that the signer of a token can be found. */
+export interface KeyIndex {
   /** Each key's present secret comes before its previous one. */
   byId: Map<string, Key[]>;
   bySecret: Map<string, Key[]>;
 }
 
-const rings = new WeakMap<readonly ApiKeyItem[], KeyRing>();
+const indexes = new WeakMap<readonly ApiKeyItem[], KeyIndex>();
 const keysByItem = new WeakMap<ApiKeyItem, Key[]>();
 
 /** Indexes each array of items once. */
-export function keyRing(items: readonly ApiKeyItem[]): KeyRing {
-  const known = rings.get(items);
+export function indexKeys(items: readonly ApiKeyItem[]): KeyIndex {
+  const known = indexes.get(items);
   if (known) return known;
 
-  const ring: KeyRing = { byId: new Map(), bySecret: new Map() };
+  const keyIndex: KeyIndex = { byId: new Map(), bySecret: new Map() };
   for (const item of items) {
     const keys = keysByItem.get(item) ?? keysOf(item);
     keysByItem.set(item, keys);
     for (const key of keys) {
-      add(ring.bySecret, key.secret.text, key);
-      if (item.accessKeyId) add(ring.byId, item.accessKeyId, key);
+      add(keyIndex.bySecret, key.secret.text, key);
+      if (item.accessKeyId) add(keyIndex.byId, item.accessKeyId, key);
     }
   }
-  rings.set(items, ring);
-  return ring;
+  indexes.set(items, keyIndex);
+  return keyIndex;
 }
 
 function add(index: Map<string, Key[]>, name: string, key: Key): void {

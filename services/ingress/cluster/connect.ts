@@ -20,43 +20,45 @@ import type { Backend } from '../calls/backend.ts';
 import { browserLogins } from './browser-logins.ts';
 import { Dispatcher } from './dispatcher.ts';
 import { Idempotency } from './idempotency.ts';
-import { Keyring } from './keyring.ts';
-import { submitWithBytes } from './transfers.ts';
+import { LoginItems } from './login-items.ts';
+import { transfer } from './transfers.ts';
 
 const servicesBehind = ['throttle', 'policy', 'executor', 'audit'] as const;
 
-/** Resolves once the streams that ingress needs exist. */
-export async function clusterBackend(
+/** Builds the Backend on NATS. Resolves once the streams that ingress needs exist. */
+export async function connectBackend(
   connection: Connection,
   storeKey: StoreKey,
   limits: Settings['limits'],
   securityEnvironment: SecurityEnvironment,
 ): Promise<Backend> {
-  const keyring = new Keyring(storeKey, connection.log);
+  const loginItems = new LoginItems(storeKey, connection.log);
   const [reservations, payloads, store] = await Promise.all([
     RunReservations.open(connection),
     LargePayloads.open(connection),
-    ItemStore.open(connection, (snapshot) => keyring.update(snapshot)),
+    ItemStore.open(connection, (snapshot) => loginItems.update(snapshot)),
     waitForStream(connection, streams.events),
   ]);
   const jobStore = await JobStore.open(connection);
   const audit = auditTrail(connection);
   const dispatcher = new Dispatcher({ connection, reservations, payloads, audit, limits, store, storeKey });
+  const send = dispatcher.send.bind(dispatcher);
   const idempotency = new Idempotency({
     connection,
     storeKey,
     uses: await IdempotencyKeys.open(connection),
-    submit: (call, callerLeft) => submitWithBytes(connection, call, callerLeft, submit),
+    send,
     maxWaitingPerCaller: limits.maxCallsPerCaller,
     shareBytes: limits.maxKeptAnswerBytesPerCaller,
   });
 
-  const submit = dispatcher.submit.bind(dispatcher);
-
   const findMissingParts = async (): Promise<string[]> => {
     if (!connection.up) return ['nats'];
     const ready = await Promise.all(servicesBehind.map((service) => askReady(connection, service)));
-    return [...servicesBehind.filter((_service, index) => !ready[index]), ...(keyring.keys ? [] : ['items'])];
+    return [
+      ...servicesBehind.filter((_service, index) => !ready[index]),
+      ...(loginItems.keys ? [] : ['items']),
+    ];
   };
   // Anyone may ask, so those who ask at the same time share one round of questions.
   let asking: Promise<string[]> | undefined;
@@ -66,14 +68,13 @@ export async function clusterBackend(
     audit,
     securityEnvironment,
     log: connection.log,
-    async submit(call, callerLeft) {
-      const answer = await idempotency.submit(call, callerLeft);
-      const reachesJobs = !answer.problem && (call.operation.kind === 'job' || answer.jobId);
-      return reachesJobs ? { ...answer, jobs: new OwnedJobs(jobStore, call.caller.id) } : answer;
-    },
+    send,
+    sendOnce: (call, idempotencyKey, callerLeft) => idempotency.sendOnce(call, idempotencyKey, callerLeft),
+    transfer: (call, callerLeft) => transfer(connection, send, call, callerLeft),
+    jobsOf: (callerId) => new OwnedJobs(jobStore, callerId),
     sign: (value) => storeKey.digest(value),
-    keys: () => keyring.keys,
-    people: () => keyring.people,
+    keys: () => loginItems.keys,
+    people: () => loginItems.people,
     async countFailedLogin(question) {
       if (!connection.up) return undefined;
       return (await askFailedLoginCount(connection, question).catch(() => undefined))?.waitMs;

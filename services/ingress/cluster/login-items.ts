@@ -1,12 +1,12 @@
 import type { ApiKeyItem, StoredItem } from '../../../contracts/index.ts';
 import type { ItemSnapshot, StoreKey } from '../../../libs/access/item-store/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
-import type { OwnedKey } from '../auth/key-ring.ts';
+import type { OwnedKey } from '../auth/key-index.ts';
 import type { People } from '../calls/backend.ts';
 import { peopleIn } from './people.ts';
 
-/** What logins need from the store: the API keys, with their secrets unsealed, and the people. */
-export class Keyring {
+/** This replica's current copy of the items that logins need: API keys with their secrets unsealed, and the people. */
+export class LoginItems {
   keys: readonly ApiKeyItem[] | undefined;
   private snapshot: ItemSnapshot | undefined;
   private known: People | undefined;
