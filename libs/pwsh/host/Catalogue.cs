@@ -81,7 +81,7 @@ static class Catalogue
     {
         try
         {
-            using var runspace = BuiltIns.OpenUnrestricted(new SilentHost(), []);
+            using var runspace = BuiltIns.OpenUnrestricted(new NonInteractiveHost(), []);
             var module = BuiltIns.Import(runspace, name);
             return BuiltIns.Within(runspace, () => (
                 module.ExportedCommands.Values.Where(command => command is not AliasInfo).Select(command => new CommandDetails(command)).ToList(),

@@ -35,11 +35,11 @@ static partial class Internals
     {
         var state = TopState.GetValue(Context.GetValue(runspace));
         foreach (var provider in providers) AddProvider.Invoke(state, [provider]);
-        var session = BuiltIns.EngineOf(runspace).SessionState;
-        var root = session.Drive.Get("/");
+        var guarded = BuiltIns.EngineOf(runspace).SessionState;
+        var root = guarded.Drive.Get("/");
         root.CurrentLocation = Environment.CurrentDirectory[1..];
         CurrentDrive.SetValue(state, root);
-        session.PSVariable.Set("PWD", session.Path.CurrentLocation);
+        guarded.PSVariable.Set("PWD", guarded.Path.CurrentLocation);
     }
 
     /// <summary>The same provider under the same full name, started by another class.</summary>

@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 
 namespace PwshGate;
 
-/// <summary>A role's ValidatePattern. It must match the whole value, in any letter case, and soon.</summary>
+/// <summary>A role's ValidatePattern. It must match the whole value, in any letter case, within a time limit.</summary>
 sealed class ValuePattern
 {
     const RegexOptions Options = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;

@@ -25,10 +25,10 @@ public static class Worker
     static void Loop(JsonElement setup, bool parses, string hostFolder)
     {
         var channel = new Channel();
-        JobLine.Receive = channel.Receive;
+        JobChannel.Receive = channel.Receive;
         ProcessState.Adopt(setup);
         var sample = File.ReadAllText(Path.Combine(hostFolder, "warm-up.ps1"));
-        if (parses) ScriptReader.Read(sample, new Questions(), int.MaxValue);
+        if (parses) ScriptReader.Read(sample, new ArgumentQuery(), int.MaxValue);
         else if (setup.GetProperty("role").GetString() == "run") WarmUp.Run(sample);
         ProcessState.Reset();
         channel.Send(Json.Write(json => json.WriteBoolean("ready", true)));
@@ -42,7 +42,7 @@ public static class Worker
                 case "parse":
                     var script = request.GetProperty("script").GetString();
                     var maxNesting = request.GetProperty("maxNesting").GetInt32();
-                    channel.Send(ScriptReader.Read(script, new Questions(request.GetProperty("detailed")), maxNesting));
+                    channel.Send(ScriptReader.Read(script, new ArgumentQuery(request.GetProperty("detailed")), maxNesting));
                     break;
                 case "signature":
                     channel.Send(Signature.Read(request.Text("script")));

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { release } from 'node:os';
 import { findProgram } from '../../base/programs/index.ts';
-import { HeldPaths } from './held-paths.ts';
 import type { Confinement, Isolation, SandboxPlan } from './isolation.ts';
 import { fileSystem } from './mounts.ts';
+import { PinnedPaths } from './pinned-paths.ts';
 
 /** Lets the folder grow just past its limit, where the worker can see that it has. */
 const scratchSlackBytes = 64 * 1024;
@@ -19,15 +19,15 @@ export function bubblewrap(): Isolation {
   const program = findProgram('bwrap');
   if (!program) throw new Error('bubblewrap (bwrap) is not installed');
   const help = spawnSync(program, ['--help'], { encoding: 'utf8', env: {} }).stdout ?? '';
-  let sealsNamespaces = help.includes('--disable-userns');
+  let forbidsNestedNamespaces = help.includes('--disable-userns');
 
-  const confineHolding = (plan: SandboxPlan, held: HeldPaths): Confinement => {
+  const confinePinning = (plan: SandboxPlan, pinned: PinnedPaths): Confinement => {
     const { sandbox } = plan;
     const size = help.includes('--size') ? ['--size', `${plan.scratchBytes + scratchSlackBytes}`] : [];
-    const { args, scratch } = fileSystem(plan, size, help.includes('--ro-bind-fd') ? held : undefined);
+    const { args, scratch } = fileSystem(plan, size, help.includes('--ro-bind-fd') ? pinned : undefined);
     // Even on the host a worker has a user namespace of its own. That is what keeps it out of the
     // environment, memory and root folder of the gateway's processes.
-    const namespaces = ['--unshare-user', ...(sealsNamespaces ? ['--disable-userns'] : [])];
+    const namespaces = ['--unshare-user', ...(forbidsNestedNamespaces ? ['--disable-userns'] : [])];
     if (sandbox !== 'host') {
       namespaces.push('--unshare-pid', '--unshare-ipc', '--unshare-uts', '--unshare-cgroup-try');
       namespaces.push('--uid', '1000', '--gid', '1000', ...(sandbox.network ? [] : ['--unshare-net']));
@@ -36,22 +36,22 @@ export function bubblewrap(): Isolation {
       prefix: [program, ...namespaces, '--cap-drop', 'ALL', '--die-with-parent', ...args, '--'],
       scratch,
       countsTasks: countsTasksByNamespace(),
-      descriptors: held.descriptors,
-      release: () => held.release(),
+      descriptors: pinned.descriptors,
+      release: () => pinned.release(),
     };
   };
 
   const confine = (plan: SandboxPlan): Confinement => {
-    const held = new HeldPaths();
+    const pinned = new PinnedPaths();
     try {
-      return confineHolding(plan, held);
+      return confinePinning(plan, pinned);
     } catch (error) {
-      held.release();
+      pinned.release();
       throw error;
     }
   };
 
-  const complaint = (): string | undefined => {
+  const trialError = (): string | undefined => {
     const sandbox = { read: [], write: [], network: false };
     const { prefix } = confine({ sandbox, needs: [], protect: [], hide: [], scratchBytes: 1 });
     const trial = spawnSync(program, [...prefix.slice(1), '/bin/sh', '-c', ':'], {
@@ -60,11 +60,11 @@ export function bubblewrap(): Isolation {
     });
     return trial.status === 0 ? undefined : (trial.error?.message ?? trial.stderr.trim());
   };
-  let cause = complaint();
-  if (cause !== undefined && sealsNamespaces) {
+  let cause = trialError();
+  if (cause !== undefined && forbidsNestedNamespaces) {
     // It needs a writable /proc/sys, which containers seldom have.
-    sealsNamespaces = false;
-    cause = complaint();
+    forbidsNestedNamespaces = false;
+    cause = trialError();
   }
   if (cause !== undefined) throw new Error(`bubblewrap does not work here (${cause})`);
   return { method: 'bubblewrap', confine };

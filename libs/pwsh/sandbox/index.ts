@@ -1,4 +1,5 @@
+// Confines a worker to the files and network that it is granted, by the best method that this machine has.
 export { chooseIsolation, NoSandbox, noIsolation } from './choose.ts';
 export { hiddenIdentity } from './hidden-identity.ts';
-export type { Confinement, Isolation, SandboxPlan } from './isolation.ts';
+export type { Confinement, Isolation } from './isolation.ts';
 export { UntrustedLink, WritablePlaces } from './links.ts';

@@ -60,7 +60,7 @@ export class WritablePlaces {
     const endsOutside = (all: Trace[], folders: string[]): string[] =>
       all.filter(({ links }) => !links.some((link) => liesIn(link, folders))).map(({ real }) => real);
     const guardedTraces = writable.length > 0 ? guarded.map(trace) : [];
-    // A writable path that a script has bent is never opened, so the place that it now leads to does not count.
+    // A writable path that leads through a link in a writable folder is never opened, so its target does not count.
     this.open = endsOutside(traces, plain);
     // Nor may a writable path that was just left out be opened after all, through a link in a guarded folder.
     this.guarded = endsOutside(guardedTraces, this.open).filter(
@@ -69,7 +69,7 @@ export class WritablePlaces {
   }
 
   /** Whether a script could put something else at this real path. */
-  hold(path: string): boolean {
+  isReplaceable(path: string): boolean {
     return liesIn(path, this.open) && !liesIn(path, this.guarded);
   }
 
@@ -77,7 +77,7 @@ export class WritablePlaces {
   resolve(paths: string[], untrusted: 'throw' | 'omit' = 'throw'): string[] {
     const found = paths.flatMap((path) => {
       const { real, links } = trace(path);
-      const link = links.find((place) => this.hold(place));
+      const link = links.find((place) => this.isReplaceable(place));
       if (link && untrusted === 'throw') throw new UntrustedLink(path, link);
       return !link && realPath(real) === real ? real : [];
     });

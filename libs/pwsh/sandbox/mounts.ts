@@ -2,9 +2,9 @@ import { lstatSync, readlinkSync, statSync } from 'node:fs';
 import type { SandboxRules } from '../../../contracts/index.ts';
 import { ancestorsOf, isWithin, realPath, realPaths } from '../../base/files/index.ts';
 import { packagePath } from '../../base/package/index.ts';
-import type { HeldPaths } from './held-paths.ts';
 import type { SandboxPlan } from './isolation.ts';
 import { WritablePlaces } from './links.ts';
+import type { PinnedPaths } from './pinned-paths.ts';
 
 /** What .NET and the usual programs cannot start without. None of it is secret. */
 const systemPaths = ['/usr', '/bin', '/sbin', '/lib', '/lib32', '/lib64'].concat(
@@ -71,10 +71,10 @@ function accessMap(
   return map;
 }
 
-function mountArguments(path: string, access: Access, held: HeldPaths | undefined): string[] {
+function mountArguments(path: string, access: Access, pinned: PinnedPaths | undefined): string[] {
   if (access !== 'none') {
     const bind = access === 'read' ? '--ro-bind' : '--bind';
-    return held ? [`${bind}-fd`, `${held.hold(path)}`, path] : [bind, path, path];
+    return pinned ? [`${bind}-fd`, `${pinned.pin(path)}`, path] : [bind, path, path];
   }
   return statSync(path).isDirectory() ? ['--tmpfs', path] : ['--ro-bind', '/dev/null', path];
 }
@@ -100,7 +100,7 @@ function linkArguments(paths: string[], map: AccessMap): string[] {
 export function fileSystem(
   plan: SandboxPlan,
   scratchOptions: string[],
-  held: HeldPaths | undefined,
+  pinned: PinnedPaths | undefined,
 ): { args: string[]; scratch: string } {
   const { sandbox } = plan;
   const onHost = sandbox === 'host';
@@ -119,7 +119,9 @@ export function fileSystem(
   const accounts = ['passwd', 'group'].filter((name) => !map.at(`/etc/${name}`) || map.at('/etc') === 'none');
 
   const args = [
-    ...mounts.flatMap(([path, access]) => mountArguments(path, access, places.hold(path) ? held : undefined)),
+    ...mounts.flatMap(([path, access]) =>
+      mountArguments(path, access, places.isReplaceable(path) ? pinned : undefined),
+    ),
     ...linkArguments(named, map),
     ...accounts.flatMap((name) => ['--ro-bind', packagePath('libs/pwsh/sandbox/etc', name), `/etc/${name}`]),
     ...(ownRoot && !uses('/tmp') ? ['--symlink', scratch, '/tmp'] : []),

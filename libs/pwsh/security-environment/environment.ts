@@ -3,7 +3,7 @@ import type { Principal, RunOutput, UserClaim } from '../../../contracts/index.t
 import { packagePath } from '../../base/package/index.ts';
 import type { Log, ServiceContext } from '../../base/service/index.ts';
 import type { RunResult } from '../workers/index.ts';
-import { Workers } from './workers.ts';
+import { SecurityWorkers } from './workers.ts';
 
 /** The script was never asked, so there is no answer to remember. */
 export class EnvironmentUnavailable extends Error {}
@@ -20,7 +20,7 @@ const wrapper = (name: string): string =>
 
 /** Runs an admin's policy scripts and authentication script, in a pwsh that no caller's script shares. */
 export class SecurityEnvironment {
-  private readonly workers: Workers;
+  private readonly workers: SecurityWorkers;
   private readonly log: Log;
   private readonly wrappers = {
     policy: wrapper('policy-script.ps1'),
@@ -28,7 +28,7 @@ export class SecurityEnvironment {
   };
 
   constructor(context: ServiceContext) {
-    this.workers = new Workers(context);
+    this.workers = new SecurityWorkers(context);
     this.log = context.log;
   }
 

@@ -2,7 +2,7 @@ import type { Principal, Settings } from '../../../contracts/index.ts';
 import { createLog, type Log } from '../../base/service/index.ts';
 import { type ScriptedRole, SecurityEnvironment } from './environment.ts';
 
-/** One for many questions, without a gateway. Like dev, it does without a sandbox where there is none. Close it. */
+/** For use without a gateway. Like dev, it runs unsandboxed where there is no sandbox. The caller closes it. */
 export function localEnvironment(
   settings: Settings,
   log: Log = createLog('security', 'silent'),

@@ -17,7 +17,7 @@ const idleMs = 600_000;
 const maxOutputBytes = 1 << 20;
 
 /** The pwsh processes of the security environment. None starts before the first script. */
-export class Workers {
+export class SecurityWorkers {
   private readonly spec: LaunchSpec;
   private readonly limits: RunLimits;
   private readonly runspace: string;
@@ -42,8 +42,8 @@ export class Workers {
       this.pool = undefined;
       throw error;
     });
-    const demand = { owner, affinity: 'security', spec: this.spec, deadline: Date.now() + maxWaitMs };
-    const lease = await (await this.pool).lease(demand);
+    const request = { owner, affinity: 'security', spec: this.spec, deadline: Date.now() + maxWaitMs };
+    const lease = await (await this.pool).lease(request);
     if (!lease) throw new Error('No process became free in time.');
     try {
       const { runspace, limits } = this;

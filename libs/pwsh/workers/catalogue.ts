@@ -23,7 +23,7 @@ async function askWorker(launcher: Launcher): Promise<string> {
 }
 
 /** Without modules of one's own, a catalogue changes only with PowerShell and with the folders of programs. */
-function keptFile({ modulePaths, installation: { folders, hostFolder } }: Launcher): string | undefined {
+function cacheFile({ modulePaths, installation: { folders, hostFolder } }: Launcher): string | undefined {
   if (modulePaths.length > 0) return undefined;
   const sources = [join(folders[0] ?? '', 'Modules'), ...programFolders];
   const times = sources.map((folder) => statSync(folder, { throwIfNoEntry: false })?.mtimeMs);
@@ -33,7 +33,7 @@ function keptFile({ modulePaths, installation: { folders, hostFolder } }: Launch
   );
 }
 
-async function keep(file: string, json: string): Promise<void> {
+async function writeCache(file: string, json: string): Promise<void> {
   const staging = `${file}.${randomUUID()}`;
   await writeFile(staging, json);
   await rename(staging, file);
@@ -41,17 +41,17 @@ async function keep(file: string, json: string): Promise<void> {
 
 /** What the launcher's workers have installed. */
 export async function takeCatalogue(launcher: Launcher): Promise<Catalogue> {
-  const file = keptFile(launcher);
-  const kept =
+  const file = cacheFile(launcher);
+  const cached =
     file &&
     (await readFile(file, 'utf8')
       .then(catalogues.parse)
       .catch(() => undefined));
-  if (kept) return kept;
+  if (cached) return cached;
   const json = await askWorker(launcher);
   const catalogue = catalogues.parse(json);
   // The cache may be read-only.
-  if (file) await keep(file, json).catch(() => undefined);
+  if (file) await writeCache(file, json).catch(() => undefined);
   return catalogue;
 }
 

@@ -20,19 +20,19 @@ export interface PoolOptions {
   standing: { count: number; spec: LaunchSpec; affinity?: string };
 }
 
-export interface Demand {
+export interface LeaseRequest {
   /** Owners take turns, and none may occupy every process. */
   owner: string;
-  /** A process serves one affinity for all its life. */
+  /** Who may share a process, such as one caller under one grant. A process keeps its affinity for life. */
   affinity: string;
   spec: LaunchSpec;
-  /** Unix milliseconds. An owner's demands are served in the order of their deadlines. */
+  /** Unix milliseconds. An owner's requests are served in the order of their deadlines. */
   deadline: number;
 }
 
 export interface Lease {
   worker: Worker;
-  /** What the launcher made of the spec when the worker was started. */
+  /** The result of Launcher.identify() for the spec when the worker was started. */
   launchId: string;
   /** A worker that has been ended leaves the pool. A second call does nothing. */
   release(): void;
@@ -48,7 +48,7 @@ interface Slot {
   adoptedAt: number;
 }
 
-interface Waiter extends Demand {
+interface Waiter extends LeaseRequest {
   resolve(lease: Lease | undefined): void;
   reject(error: Error): void;
 }
@@ -77,13 +77,13 @@ export class WorkerPool {
   }
 
   /** Resolves to undefined when the deadline passes or the pool closes first. Rejects when no process can start. */
-  lease(demand: Demand): Promise<Lease | undefined> {
+  lease(request: LeaseRequest): Promise<Lease | undefined> {
     if (this.closed) return Promise.resolve(undefined);
     return new Promise((resolve, reject) => {
-      const queue = this.waiting.get(demand.owner) ?? [];
-      const place = queue.findLastIndex(({ deadline }) => deadline <= demand.deadline) + 1;
-      queue.splice(place, 0, { ...demand, resolve, reject });
-      this.waiting.set(demand.owner, queue);
+      const queue = this.waiting.get(request.owner) ?? [];
+      const place = queue.findLastIndex(({ deadline }) => deadline <= request.deadline) + 1;
+      queue.splice(place, 0, { ...request, resolve, reject });
+      this.waiting.set(request.owner, queue);
       this.dispatch();
     });
   }

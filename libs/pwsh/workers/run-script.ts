@@ -7,7 +7,7 @@ import {
   type RunRefusal,
   type RunspaceRights,
 } from '../../../contracts/index.ts';
-import { Conversation, type Listening } from './conversation.ts';
+import { type Listening, LiveFrames } from './live-frames.ts';
 import { type Worker, WorkerGone } from './worker.ts';
 
 const runEnds = contract<RunEnd>('RunEnd');
@@ -15,7 +15,7 @@ const runRefusals = contract<RunRefusal>('RunRefusal');
 
 /** The worker tells of 16 commands and 64 paths at most. */
 const maxRefusals = 80;
-const lookEveryMs = 100;
+const checkEveryMs = 100;
 /** The worker reports a time limit itself, with the output so far. This is for when it cannot. */
 const timeoutGraceMs = 1500;
 /** What PowerShell and .NET take besides the script's own objects. */
@@ -44,12 +44,12 @@ type Ending =
 
 export type RunResult = Ending & { refusals: RunRefusal[] };
 
-const cutShort = (fields: Pick<RunEnd, 'outcome' | 'limit' | 'message'>): Ending => ({
+const endedEarly = (fields: Pick<RunEnd, 'outcome' | 'limit' | 'message'>): Ending => ({
   errorCount: 0,
   ...fields,
 });
 
-function passedLimit(worker: Worker, limits: RunLimits): RunEnd['limit'] {
+function exceededLimit(worker: Worker, limits: RunLimits): RunEnd['limit'] {
   const { processes, residentBytes } = worker.usage();
   if (processes > limits.maxProcesses) return 'maxProcesses';
   return residentBytes > limits.maxMemoryBytes + engineBytes ? 'maxMemoryBytes' : undefined;
@@ -57,9 +57,9 @@ function passedLimit(worker: Worker, limits: RunLimits): RunEnd['limit'] {
 
 function explainCrash(error: unknown): Ending {
   const stderr = error instanceof WorkerGone ? error.stderr : '';
-  if (/out ?of ?memory/i.test(stderr)) return cutShort({ outcome: 'limit', limit: 'maxMemoryBytes' });
+  if (/out ?of ?memory/i.test(stderr)) return endedEarly({ outcome: 'limit', limit: 'maxMemoryBytes' });
   if (/stack overflow/i.test(stderr))
-    return cutShort({ outcome: 'failed', message: 'The script overflowed the stack.' });
+    return endedEarly({ outcome: 'failed', message: 'The script overflowed the stack.' });
   return { outcome: 'lost', message: (error as Error).message };
 }
 
@@ -77,12 +77,12 @@ export async function runScript(
   const killAt = performance.now() + limits.timeoutSeconds * 1000 + timeoutGraceMs;
   let verdict: Ending | undefined;
   const watch = setInterval(() => {
-    const limit = performance.now() > killAt ? 'timeoutSeconds' : passedLimit(worker, limits);
-    if (limit) verdict ??= cutShort({ outcome: 'limit', limit });
+    const limit = performance.now() > killAt ? 'timeoutSeconds' : exceededLimit(worker, limits);
+    if (limit) verdict ??= endedEarly({ outcome: 'limit', limit });
     else if (!stillConfined())
       verdict ??= { outcome: 'lost', message: "The gateway's own files were replaced during the run." };
     if (verdict) void worker.end();
-  }, lookEveryMs);
+  }, checkEveryMs);
 
   const cancel = (): void => {
     verdict ??= { outcome: 'lost', message: 'The run was cancelled.', cancelled: true };
@@ -91,10 +91,10 @@ export async function runScript(
   if (listening.stop?.aborted) cancel();
   listening.stop?.addEventListener('abort', cancel);
 
-  const conversation = new Conversation(worker, listening, 6 * limits.maxOutputBytes + (1 << 20));
+  const liveFrames = new LiveFrames(worker, listening, 6 * limits.maxOutputBytes + (1 << 20));
   const refusals: RunRefusal[] = [];
-  const hearNotice = (head: string): void => {
-    if (conversation.hear(head)) return;
+  const onNotice = (head: string): void => {
+    if (liveFrames.handle(head)) return;
     if (refusals.length >= maxRefusals) throw new Error('The worker told of too many refusals.');
     refusals.push(runRefusals.parse(head));
   };
@@ -106,12 +106,12 @@ export async function runScript(
     const { head, body } = await worker.request(
       { op: 'run', ...run, live: listening.onEvent !== undefined },
       maxReplyBytes,
-      hearNotice,
+      onNotice,
     );
     const { id, reusable: clean, ...end } = runEnds.parse(head);
     if (id !== run.id) throw new Error('The worker answered for another run.');
     reusable = clean;
-    const limit = end.limit ?? (clean ? undefined : passedLimit(worker, limits));
+    const limit = end.limit ?? (clean ? undefined : exceededLimit(worker, limits));
     if (verdict) return { ...verdict, refusals };
     return { ...end, ...(limit ? { outcome: 'limit', limit } : {}), output: body, refusals };
   } catch (error) {
@@ -119,6 +119,6 @@ export async function runScript(
   } finally {
     clearInterval(watch);
     listening.stop?.removeEventListener('abort', cancel);
-    if (!conversation.end() || !reusable || verdict) await worker.end();
+    if (!liveFrames.end() || !reusable || verdict) await worker.end();
   }
 }

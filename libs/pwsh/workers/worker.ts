@@ -19,7 +19,7 @@ export class WorkerGone extends Error {
   }
 }
 
-interface Awaited {
+interface PendingReply {
   maxBytes: number;
   onNotice?: (head: string) => void;
   resolve(frame: Frame): void;
@@ -33,7 +33,7 @@ export class Worker {
   readonly exited: Promise<void>;
   private readonly child: ChildProcess;
   private readonly channel: Duplex;
-  private awaited: Awaited | undefined;
+  private pending: PendingReply | undefined;
   private stderr = '';
   private ownProcesses = 0;
   private ending: Promise<void> | undefined;
@@ -64,7 +64,7 @@ export class Worker {
       );
     }).then(async (cause) => {
       void this.end();
-      // Its last words may still be in the pipe.
+      // Its last error output may still be in the pipe.
       await sleep(20);
       this.fail(cause);
     });
@@ -86,7 +86,7 @@ export class Worker {
   }
 
   /** Rejects with WorkerGone. With `onNotice`, a frame without a body goes there and is not the answer. */
-  request(request: object, maxReplyBytes: number, onNotice?: Awaited['onNotice']): Promise<Frame> {
+  request(request: object, maxReplyBytes: number, onNotice?: PendingReply['onNotice']): Promise<Frame> {
     if (!this.usable) return Promise.reject(new WorkerGone('The worker had ended.', this.stderr));
     this.stderr = '';
     this.channel.write(encodeRequest(request));
@@ -128,23 +128,23 @@ export class Worker {
     this.launch.confinement.release();
   }
 
-  private nextFrame(maxBytes: number, onNotice?: Awaited['onNotice']): Promise<Frame> {
+  private nextFrame(maxBytes: number, onNotice?: PendingReply['onNotice']): Promise<Frame> {
     return new Promise((resolve, reject) => {
-      this.awaited = { maxBytes, onNotice, resolve, reject };
+      this.pending = { maxBytes, onNotice, resolve, reject };
     });
   }
 
   private receive(reader: FrameReader, chunk: Buffer): void {
-    if (!this.usable && !this.awaited) return;
+    if (!this.usable && !this.pending) return;
     try {
-      for (const frame of reader.push(chunk, this.awaited?.maxBytes ?? 0)) {
-        if (!this.awaited) throw new Error('The worker spoke out of turn.');
-        if (this.awaited.onNotice && frame.body === '') {
-          this.awaited.onNotice(frame.head);
+      for (const frame of reader.push(chunk, this.pending?.maxBytes ?? 0)) {
+        if (!this.pending) throw new Error('The worker spoke out of turn.');
+        if (this.pending.onNotice && frame.body === '') {
+          this.pending.onNotice(frame.head);
           continue;
         }
-        this.awaited.resolve(frame);
-        this.awaited = undefined;
+        this.pending.resolve(frame);
+        this.pending = undefined;
       }
     } catch (error) {
       this.fail((error as Error).message);
@@ -153,7 +153,7 @@ export class Worker {
 
   private fail(cause: string): void {
     void this.end();
-    this.awaited?.reject(new WorkerGone(cause, this.stderr));
-    this.awaited = undefined;
+    this.pending?.reject(new WorkerGone(cause, this.stderr));
+    this.pending = undefined;
   }
 }

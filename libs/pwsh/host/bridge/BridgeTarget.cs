@@ -9,7 +9,7 @@ namespace PwshGate;
 
 /// <summary>A command of a module or a role, as far as its stand-in needs to know it.</summary>
 /// <param name="module">Null for a role's function.</param>
-sealed class BridgeTarget(string name, string module, CommandInfo command, Blueprint blueprint)
+sealed class BridgeTarget(string name, string module, CommandInfo command, RunspaceTemplate template)
 {
     public const int PositionalSlots = 12;
     public const string RestName = "_Rest";
@@ -21,12 +21,12 @@ sealed class BridgeTarget(string name, string module, CommandInfo command, Bluep
         .ToArray();
 
     public string Name => name;
-    /// <summary>That of the command behind an alias.</summary>
+    /// <summary>For an alias, the name of the command behind it.</summary>
     public string RealName { get; } = command.Name;
     public string Module => module;
     public int ParameterCount => parameters.Count(parameter => !parameter.IsSwitch);
-    public ParameterRule[] Rules { get; } = blueprint.Rules[name].Union(blueprint.Rules[command.Name]).ToArray();
-    public bool EvaluatesText { get; } = module == null && blueprint.RoleCode.EvaluatesText(name);
+    public ParameterRule[] Rules { get; } = template.Rules[name].Union(template.Rules[command.Name]).ToArray();
+    public bool EvaluatesText { get; } = module == null && template.RoleCode.EvaluatesText(name);
     public bool TakesCommonParameters { get; } = command is not FunctionInfo { CmdletBinding: false };
 
     /// <summary>A cmdlet's name needs a verb and a noun; a function's does not.</summary>
@@ -34,12 +34,12 @@ sealed class BridgeTarget(string name, string module, CommandInfo command, Bluep
 
     /// <param name="parameter">Null for unnamed and piped values.</param>
     public Hazard HazardOf(string parameter) =>
-        module == null ? blueprint.RoleCode.HazardOf(name, parameter, other => Rules.Any(rule => rule.Covers(other))) : Hazard.None;
+        module == null ? template.RoleCode.HazardOf(name, parameter, other => Rules.Any(rule => rule.Covers(other))) : Hazard.None;
 
     public static string SlotName(int position) => $"_Position{position}";
 
-    public static BridgeTarget Behind(string standInName) => Session.Current.Blueprint.Bridged.GetValueOrDefault(standInName)
-        ?? Session.Current.Blueprint.Bridged[standInName[StandInPrefix.Length..]];
+    public static BridgeTarget Behind(string standInName) => GuardedRunspace.Current.Template.Bridged.GetValueOrDefault(standInName)
+        ?? GuardedRunspace.Current.Template.Bridged[standInName[StandInPrefix.Length..]];
 
     public static CommandInfo Resolve(CommandInfo command) => command is AliasInfo alias ? alias.ResolvedCommand : command;
 

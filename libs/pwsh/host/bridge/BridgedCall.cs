@@ -89,7 +89,7 @@ sealed class BridgedCall
 
     void Refuse(string what, string why)
     {
-        Session.Current.OnBlocked($"{target.Name} (text as {what})");
+        GuardedRunspace.Current.OnBlocked($"{target.Name} (text as {what})");
         throw new PSArgumentException($"{target.Name} {why}");
     }
 }

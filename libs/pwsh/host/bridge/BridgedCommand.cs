@@ -7,7 +7,7 @@ using System.Management.Automation;
 namespace PwshGate;
 
 /// <summary>
-/// Stands in for the command of a module or a role in a constrained runspace. The real one runs in a second runspace, with
+/// Stands in for the command of a module or a role in a constrained runspace. The real one runs in a privileged runspace, with
 /// all that it needs, and only data passes between the two. In one runspace a script could follow an error
 /// record back to the module and run the functions that it was not granted.
 /// </summary>
@@ -28,7 +28,7 @@ public sealed class BridgedCommand : PSCmdlet, IDynamicParameters
     public object GetDynamicParameters()
     {
         // Only the real command's binder knows which parameters the arguments leave unbound.
-        defaults ??= Internals.TakeDefaults(Session.Current.Runspace, this);
+        defaults ??= Internals.TakeDefaults(GuardedRunspace.Current.Runspace, this);
         return Target.NewParameters();
     }
 
@@ -39,22 +39,22 @@ public sealed class BridgedCommand : PSCmdlet, IDynamicParameters
 
     protected override void EndProcessing()
     {
-        var (target, backstage) = (Target, Session.Current.Backstage);
+        var (target, privileged) = (Target, GuardedRunspace.Current.PrivilegedRunspace);
         var call = new BridgedCall(target, MyInvocation.BoundParameters, MyInvocation.ExpectingInput ? input : null, defaults);
-        var command = backstage.Find(target);
-        call.HoldToRules(BuiltIns.Within(backstage.Runspace, () => target.Rules.Length > 0 ? Internals.BindingsOf(command).ToList() : []));
+        var command = privileged.Find(target);
+        call.HoldToRules(BuiltIns.Within(privileged.Runspace, () => target.Rules.Length > 0 ? Internals.BindingsOf(command).ToList() : []));
         foreach (var name in Preferences)
         {
-            if (GetVariableValue(name) is { } value and (ActionPreference or bool)) backstage.Runspace.SessionStateProxy.SetVariable(name, value);
+            if (GetVariableValue(name) is { } value and (ActionPreference or bool)) privileged.Runspace.SessionStateProxy.SetVariable(name, value);
         }
-        using (var shell = PowerShell.Create(backstage.Runspace))
+        using (var shell = PowerShell.Create(privileged.Runspace))
         {
-            // By name, for which Backstage supplies the command. Given the command itself, the engine would run a
+            // By name, for which PrivilegedRunspace supplies the command. Given the command itself, the engine would run a
             // simple function as an advanced one, and any function without a scope of its own.
             call.AddTo(shell.AddCommand(command.Name, useLocalScope: true));
-            backstage.Run(target, command, call, () => BridgedDefaults.During(backstage, call.Defaults, () => Record(shell)));
+            privileged.Run(target, command, call, () => BridgedDefaults.During(privileged, call.Defaults, () => Record(shell)));
         }
-        // Afterwards, since the next command in the pipeline may need the second runspace too.
+        // Afterwards, since the next command in the pipeline may need the privileged runspace too.
         foreach (var step in replay) step();
     }
 

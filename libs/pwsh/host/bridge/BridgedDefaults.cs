@@ -8,18 +8,18 @@ namespace PwshGate;
 
 /// <summary>
 /// The caller's $PSDefaultParameterValues, for the binder of the real command. Whatever that command calls, even
-/// under its own name, sees the second runspace's own defaults instead.
+/// under its own name, sees the privileged runspace's own defaults instead.
 /// </summary>
 sealed class BridgedDefaults : Hashtable
 {
     const string Variable = "PSDefaultParameterValues";
 
-    readonly Backstage backstage;
+    readonly PrivilegedRunspace privileged;
     readonly IDictionary own;
 
-    BridgedDefaults(Backstage backstage, IDictionary own) => (this.backstage, this.own) = (backstage, own);
+    BridgedDefaults(PrivilegedRunspace privileged, IDictionary own) => (this.privileged, this.own) = (privileged, own);
 
-    public override IDictionaryEnumerator GetEnumerator() => backstage.CallBeingBound != null ? base.GetEnumerator() : own.GetEnumerator();
+    public override IDictionaryEnumerator GetEnumerator() => privileged.CallBeingBound != null ? base.GetEnumerator() : own.GetEnumerator();
 
     /// <summary>The defaults that are meant for the target, by parameter, copied as data. As in PowerShell, an exact key wins.</summary>
     public static Dictionary<string, object> Pick(IDictionary defaults, BridgeTarget target)
@@ -35,16 +35,16 @@ sealed class BridgedDefaults : Hashtable
         return picked;
     }
 
-    public static void During(Backstage backstage, Dictionary<string, object> picked, Action call)
+    public static void During(PrivilegedRunspace privileged, Dictionary<string, object> picked, Action call)
     {
         if (picked.Count == 0)
         {
             call();
             return;
         }
-        var variables = BuiltIns.EngineOf(backstage.Runspace).SessionState.PSVariable;
+        var variables = BuiltIns.EngineOf(privileged.Runspace).SessionState.PSVariable;
         var before = variables.Get(Variable);
-        var defaults = new BridgedDefaults(backstage, before?.Value as IDictionary ?? new Hashtable());
+        var defaults = new BridgedDefaults(privileged, before?.Value as IDictionary ?? new Hashtable());
         foreach (var (name, value) in picked) defaults[$"*:{name}"] = value;
         // A new variable, since the engine's own would convert the table to its type.
         variables.Remove(Variable);

@@ -6,7 +6,7 @@ using System.Management.Automation.Runspaces;
 
 namespace PwshGate;
 
-/// <summary>Starts a granted program from the second runspace, since the engine starts none without the FileSystem provider.</summary>
+/// <summary>Starts a granted program from the privileged runspace, since the engine starts none without the FileSystem provider.</summary>
 [Cmdlet("Invoke", "BridgedProgram")]
 public sealed class BridgedProgram : PSCmdlet
 {
@@ -29,13 +29,13 @@ public sealed class BridgedProgram : PSCmdlet
 
     protected override void EndProcessing()
     {
-        var session = Session.Current;
-        if (session.Blueprint.Programs?.GetValueOrDefault(Program) is not { } path || IsScript(path)) throw new CommandNotFoundException($"{Program} is not an allowed program.");
-        var (backstage, words) = (session.Backstage, Words());
-        using var shell = PowerShell.Create(backstage.Runspace).AddCommand(path);
+        var guarded = GuardedRunspace.Current;
+        if (guarded.Template.Programs?.GetValueOrDefault(Program) is not { } path || IsScript(path)) throw new CommandNotFoundException($"{Program} is not an allowed program.");
+        var (privileged, words) = (guarded.PrivilegedRunspace, Words());
+        using var shell = PowerShell.Create(privileged.Runspace).AddCommand(path);
         foreach (var word in words) shell.AddArgument(word);
-        var output = Backstage.WithPrograms(() => shell.Invoke(Piped is [_, ..] ? Piped : null));
-        SessionState.PSVariable.Set("global:LASTEXITCODE", backstage.Runspace.SessionStateProxy.GetVariable("LASTEXITCODE"));
+        var output = PrivilegedRunspace.WithPrograms(() => shell.Invoke(Piped is [_, ..] ? Piped : null));
+        SessionState.PSVariable.Set("global:LASTEXITCODE", privileged.Runspace.SessionStateProxy.GetVariable("LASTEXITCODE"));
         WriteObject(output, enumerateCollection: true);
         foreach (var error in shell.Streams.Error) WriteError(BridgedCommand.Detach(error));
     }

@@ -8,11 +8,11 @@ using System.Management.Automation.Runspaces;
 namespace PwshGate;
 
 /// <summary>A call's second runspace, where modules and roles run in FullLanguage. It opens when it is first needed.</summary>
-sealed class Backstage(Session session, SilentHost host) : IDisposable
+sealed class PrivilegedRunspace(GuardedRunspace guarded, NonInteractiveHost host) : IDisposable
 {
     /// <summary>All that the caller has passed here. No part of it may be taken for a command's name.</summary>
     readonly HashSet<string> callerTexts = new(StringComparer.OrdinalIgnoreCase);
-    /// <summary>Those that no set or pattern has chosen. Code that is made from text may not build a name from one.</summary>
+    /// <summary>The passed texts that no ValidateSet or ValidatePattern limits. Code that is made from text may not build a name from one.</summary>
     readonly HashSet<string> freeTexts = new(StringComparer.OrdinalIgnoreCase);
     List<PSVariable> startVariables;
     Runspace runspace;
@@ -26,7 +26,7 @@ sealed class Backstage(Session session, SilentHost host) : IDisposable
     /// <summary>The variables that a role's start-up code has set.</summary>
     public List<PSVariable> StartVariables => Runspace == null ? null : startVariables;
 
-    /// <summary>The caller's own call, while no code of the command is running. What that code calls is its own affair.</summary>
+    /// <summary>The caller's own call, while no code of the command is running. Calls that the command itself makes are not checked.</summary>
     public BridgeTarget CallBeingBound =>
         running != null && Runspace.DefaultRunspace == runspace && !runspace.Debugger.GetCallStack().Any() ? running : null;
 
@@ -37,7 +37,7 @@ sealed class Backstage(Session session, SilentHost host) : IDisposable
             var function = BuiltIns.Within(Runspace, () => BuiltIns.EngineOf(Runspace).InvokeCommand.GetCommand(target.RealName, CommandTypes.Function));
             return function is { Module: null } ? function : throw new CommandNotFoundException($"The role's function {target.Name} is gone.");
         }
-        var module = Setup.Call(Runspace, "Get-Module").Cast<PSModuleInfo>().FirstOrDefault(loaded => loaded.Name == target.Module)
+        var module = RoleSetup.Call(Runspace, "Get-Module").Cast<PSModuleInfo>().FirstOrDefault(loaded => loaded.Name == target.Module)
             ?? WithPrograms(() => BuiltIns.Import(Runspace, target.Module, new Hashtable { ["NoClobber"] = true }));
         return BuiltIns.Within(Runspace, () => BridgeTarget.Resolve(module.ExportedCommands[target.Name]));
     }
@@ -65,11 +65,11 @@ sealed class Backstage(Session session, SilentHost host) : IDisposable
 
     Runspace Open()
     {
-        var blueprint = session.Blueprint;
-        var opened = BuiltIns.OpenUnrestricted(host, blueprint.Modules);
+        var template = guarded.Template;
+        var opened = BuiltIns.OpenUnrestricted(host, template.Modules);
         return BuiltIns.Filled(opened, () =>
         {
-            startVariables = blueprint.Setup.LoadInto(opened, withFormats: false);
+            startVariables = template.Setup.LoadInto(opened, withFormats: false);
             var engine = BuiltIns.EngineOf(opened);
             engine.InvokeCommand.PreCommandLookupAction = (_, lookup) =>
             {
@@ -81,7 +81,7 @@ sealed class Backstage(Session session, SilentHost host) : IDisposable
                 if (engine.SessionState.Module != null || running == null) return;
                 if (!IsCallers(lookup.CommandName, opened)) return;
                 lookup.StopSearch = true;
-                session.OnBlocked($"{running.Name} (text as a command)");
+                guarded.OnBlocked($"{running.Name} (text as a command)");
             };
         });
     }
@@ -92,7 +92,7 @@ sealed class Backstage(Session session, SilentHost host) : IDisposable
         var isPassed = callerTexts.Any(text => text.Contains(name, StringComparison.OrdinalIgnoreCase));
         var mayBeBuilt = running.EvaluatesText && freeTexts.Any(text => name.Contains(text, StringComparison.OrdinalIgnoreCase));
         if (!isPassed && !mayBeBuilt) return false;
-        var (code, position) = (session.Blueprint.RoleCode, opened.Debugger.GetCallStack().FirstOrDefault()?.Position);
+        var (code, position) = (guarded.Template.RoleCode, opened.Debugger.GetCallStack().FirstOrDefault()?.Position);
         if (code.Names(name, position)) return false;
         return isPassed || (position?.File == null && !code.Quotes(name) && !CommandGuard.ForTypeData.Contains(name.Split('\\')[^1]));
     }

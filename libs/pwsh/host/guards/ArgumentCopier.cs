@@ -10,7 +10,7 @@ namespace PwshGate;
 /// Gives a command its own copy of a list or a table. An earlier command in the pipeline could otherwise change
 /// the value after it was checked and before it is used.
 /// </summary>
-sealed class OwnCopy : ArgumentTransformationAttribute
+sealed class ArgumentCopier : ArgumentTransformationAttribute
 {
     public override object Transform(EngineIntrinsics engine, object value) => Bare(value) switch
     {
@@ -22,7 +22,7 @@ sealed class OwnCopy : ArgumentTransformationAttribute
 
     static object Bare(object value) => value is PSObject wrapped ? wrapped.BaseObject : value;
 
-    /// <summary>Bare, such a value cannot be given a ToString of the script's own.</summary>
+    /// <summary>Once unwrapped, such a value cannot carry a ToString that the script added.</summary>
     static bool IsSimple(object value) => Bare(value) is IConvertible;
 
     static IDictionary CopyOf(IDictionary table)

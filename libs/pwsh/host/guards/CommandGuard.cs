@@ -8,7 +8,7 @@ namespace PwshGate;
 /// Has the last word on each command lookup in a constrained runspace. Ungranted cmdlets are absent, but
 /// programs and script files are found on disk whatever the runspace holds.
 /// </summary>
-sealed class CommandGuard(Session session)
+sealed class CommandGuard(GuardedRunspace guarded)
 {
     // PowerShell's own type and format data call these. They touch nothing outside the pipeline.
     public static readonly HashSet<string> ForTypeData = new(StringComparer.OrdinalIgnoreCase)
@@ -16,30 +16,30 @@ sealed class CommandGuard(Session session)
         "Set-StrictMode", "Select-Object", "Where-Object", "ForEach-Object", "Sort-Object", "Measure-Object", "Out-String", "Split-Path",
     };
 
-    readonly Blueprint blueprint = session.Blueprint;
+    readonly RunspaceTemplate template = guarded.Template;
 
     /// <summary>A script's code never runs in FullLanguage, so this is the engine's or an installed module's.</summary>
-    bool InTypeData => session.Engine.SessionState.LanguageMode == PSLanguageMode.FullLanguage;
+    bool InTypeData => guarded.Engine.SessionState.LanguageMode == PSLanguageMode.FullLanguage;
 
     public void Install()
     {
         // Get-Command hands out programs without a lookup, so it must not find any.
-        if (blueprint.Commands != null) Environment.SetEnvironmentVariable("PATH", null);
-        session.Engine.InvokeCommand.CommandNotFoundAction = (_, lookup) => Supply(lookup);
-        session.Engine.InvokeCommand.PostCommandLookupAction = (_, lookup) => Judge(lookup);
+        if (template.Commands != null) Environment.SetEnvironmentVariable("PATH", null);
+        guarded.Engine.InvokeCommand.CommandNotFoundAction = (_, lookup) => Supply(lookup);
+        guarded.Engine.InvokeCommand.PostCommandLookupAction = (_, lookup) => Judge(lookup);
     }
 
     void Supply(CommandLookupEventArgs lookup)
     {
         var name = lookup.CommandName;
         var bareName = name[(name.LastIndexOf('\\') + 1)..];
-        if (blueprint.Bridged.TryGetValue(bareName, out var target) && target.Module != null && name.Equals($"{target.Module}\\{bareName}", StringComparison.OrdinalIgnoreCase))
+        if (template.Bridged.TryGetValue(bareName, out var target) && target.Module != null && name.Equals($"{target.Module}\\{bareName}", StringComparison.OrdinalIgnoreCase))
         {
-            lookup.Command = session.Engine.InvokeCommand.GetCmdlet(target.StandInName);
+            lookup.Command = guarded.Engine.InvokeCommand.GetCmdlet(target.StandInName);
         }
-        else if (blueprint.Programs?.GetValueOrDefault(name) is { } path && path != name)
+        else if (template.Programs?.GetValueOrDefault(name) is { } path && path != name)
         {
-            lookup.Command = session.Engine.InvokeCommand.GetCommand(path, CommandTypes.Application | CommandTypes.ExternalScript);
+            lookup.Command = guarded.Engine.InvokeCommand.GetCommand(path, CommandTypes.Application | CommandTypes.ExternalScript);
         }
         else if (InTypeData && ForTypeData.Contains(bareName))
         {
@@ -47,7 +47,7 @@ sealed class CommandGuard(Session session)
         }
         else if (BuiltIns.Cmdlets.ContainsKey(bareName) && !name.StartsWith("get-", StringComparison.Ordinal))
         {
-            session.OnBlocked(bareName);
+            guarded.OnBlocked(bareName);
         }
     }
 
@@ -57,22 +57,22 @@ sealed class CommandGuard(Session session)
         var found = lookup.Command;
         lookup.Command = null;
         if (InTypeData && ForTypeData.Contains(lookup.CommandName)) lookup.Command = BuiltIns.Cmdlet(lookup.CommandName);
-        else if (Allows(found)) lookup.Command = DataFileImport.InPlaceOf(found, blueprint) ?? found;
-        else session.OnBlocked(found.Name);
+        else if (Allows(found)) lookup.Command = DataFileImport.InPlaceOf(found, template) ?? found;
+        else guarded.OnBlocked(found.Name);
     }
 
     bool Allows(CommandInfo command) => command switch
     {
         AliasInfo alias => Allows(alias.ResolvedCommand),
-        CmdletInfo cmdlet => cmdlet.ImplementingType.IsAssignableTo(typeof(BridgedCommand)) || blueprint.Grants(cmdlet.Name)
+        CmdletInfo cmdlet => cmdlet.ImplementingType.IsAssignableTo(typeof(BridgedCommand)) || template.Grants(cmdlet.Name)
             || (InTypeData && ForTypeData.Contains(cmdlet.Name)),
-        FunctionInfo function => function.Module == null || blueprint.Grants(function.Name) || IsInModule(function),
-        ApplicationInfo program => blueprint.Programs?.ContainsKey(program.Path) ?? true,
-        ExternalScriptInfo script => (blueprint.Programs?.ContainsKey(script.Path) ?? true) || IsModuleFile(script.Path),
+        FunctionInfo function => function.Module == null || template.Grants(function.Name) || IsInModule(function),
+        ApplicationInfo program => template.Programs?.ContainsKey(program.Path) ?? true,
+        ExternalScriptInfo script => (template.Programs?.ContainsKey(script.Path) ?? true) || IsModuleFile(script.Path),
         _ => false,
     };
 
-    bool IsInModule(FunctionInfo function) => session.Engine.SessionState.Module == function.Module;
+    bool IsInModule(FunctionInfo function) => guarded.Engine.SessionState.Module == function.Module;
 
-    bool IsModuleFile(string path) => blueprint.Grants("Import-Module") && blueprint.IsCode(path);
+    bool IsModuleFile(string path) => template.Grants("Import-Module") && template.IsCode(path);
 }

@@ -26,9 +26,9 @@ public sealed class DataFileImport : PSCmdlet
     public SwitchParameter SkipLimitCheck { get; set; }
 
     /// <returns>Null for any other command, and where no list applies, as to a stored script.</returns>
-    internal static CommandInfo InPlaceOf(CommandInfo found, Blueprint blueprint) =>
+    internal static CommandInfo InPlaceOf(CommandInfo found, RunspaceTemplate template) =>
         BridgeTarget.Resolve(found) is CmdletInfo { Name: Name } cmdlet && cmdlet.ImplementingType == BuiltIns.Cmdlets[Name].ImplementingType
-        && blueprint.Commands != null && blueprint.Rules[Name].Any(rule => rule.BlocksAsText)
+        && template.Commands != null && template.Rules[Name].Any(rule => rule.BlocksAsText)
             ? new CmdletInfo(Name, typeof(DataFileImport))
             : null;
 

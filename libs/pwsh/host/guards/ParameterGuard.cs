@@ -32,8 +32,8 @@ sealed class ParameterGuard(string command, string parameter) : ValidateArgument
         {
             var covering = rules.Where(rule => rule.Covers(binding.Name)).ToList();
             if (covering.Count > 0) binding.Add(new ParameterGuard(command, binding.Name));
-            if (covering.Exists(rule => !rule.Forbids)) binding.Add(new OwnCopy());
-            if (covering.Exists(rule => rule.TakesCertificate || rule.PicksVariables)) binding.Add(new UnconvertedGuard(command, binding.Name));
+            if (covering.Exists(rule => !rule.Forbids)) binding.Add(new ArgumentCopier());
+            if (covering.Exists(rule => rule.TakesCertificate || rule.PicksVariables)) binding.Add(new PreConversionGuard(command, binding.Name));
         }
     }
 
@@ -44,21 +44,21 @@ sealed class ParameterGuard(string command, string parameter) : ValidateArgument
 
     public static void Refuse(string command, string parameter, ParameterRule broken)
     {
-        Session.Current.OnBlocked($"{command} -{parameter}");
+        GuardedRunspace.Current.OnBlocked($"{command} -{parameter}");
         throw new ValidationMetadataException($"The policy does not allow this for {command} -{parameter}. {broken.Advice}");
     }
 
     protected override void Validate(object value, EngineIntrinsics engine)
     {
-        if (Session.Current is not { } session) return;
+        if (GuardedRunspace.Current is not { } guarded) return;
         // The code of a module or a role is not held to its caller's rules.
-        if (Runspace.DefaultRunspace == session.Runspace)
+        if (Runspace.DefaultRunspace == guarded.Runspace)
         {
-            if (session.Blueprint.FullLanguage && engine.SessionState.Module != null) return;
-            var name = command ?? Internals.CommandBeingBound(session.Runspace);
-            Check(name, parameter, value, session.Blueprint.Rules[name]);
+            if (guarded.Template.FullLanguage && engine.SessionState.Module != null) return;
+            var name = command ?? Internals.CommandBeingBound(guarded.Runspace);
+            Check(name, parameter, value, guarded.Template.Rules[name]);
         }
-        else if (session.Backstage.CallBeingBound is { } call && call.RealName.Equals(command, StringComparison.OrdinalIgnoreCase))
+        else if (guarded.PrivilegedRunspace.CallBeingBound is { } call && call.RealName.Equals(command, StringComparison.OrdinalIgnoreCase))
         {
             Check(call.Name, parameter, value, call.Rules);
         }

@@ -7,17 +7,17 @@ using System.Security.Cryptography.X509Certificates;
 namespace PwshGate;
 
 /// <summary>The part of a rule that must come before the binder converts the value, which it does in FullLanguage.</summary>
-sealed class UnconvertedGuard(string command, string parameter) : ArgumentTransformationAttribute
+sealed class PreConversionGuard(string command, string parameter) : ArgumentTransformationAttribute
 {
     const string MatchesNothing = "[\uffff]";
 
     public override object Transform(EngineIntrinsics engine, object value)
     {
-        if (value == null || Session.Current is not { } session || Runspace.DefaultRunspace != session.Runspace) return value;
-        foreach (var rule in session.Blueprint.Rules[command].Where(rule => rule.Covers(parameter)))
+        if (value == null || GuardedRunspace.Current is not { } guarded || Runspace.DefaultRunspace != guarded.Runspace) return value;
+        foreach (var rule in guarded.Template.Rules[command].Where(rule => rule.Covers(parameter)))
         {
             if (rule.TakesCertificate && PSObject.AsPSObject(value).BaseObject is not X509Certificate) ParameterGuard.Refuse(command, parameter, rule);
-            if (rule.PicksVariables) value = LanguagePrimitives.ConvertTo<string[]>(value).SelectMany(name => Narrow(name, session.Runspace)).ToArray();
+            if (rule.PicksVariables) value = LanguagePrimitives.ConvertTo<string[]>(value).SelectMany(name => Narrow(name, guarded.Runspace)).ToArray();
         }
         return value;
     }

@@ -25,8 +25,8 @@ sealed class SharedParameterGuard(string parameter) : ValidateArgumentsAttribute
 
     protected override void Validate(object value, EngineIntrinsics engine)
     {
-        if (Session.Current is not { } session || Runspace.DefaultRunspace != session.Runspace) return;
-        var broken = session.Blueprint.Rules[ParameterRule.AnyCommand].FirstOrDefault(rule => rule.Covers(parameter) && !rule.Accepts(value));
-        if (broken != null) ParameterGuard.Refuse(Internals.CommandBeingBound(session.Runspace), parameter, broken);
+        if (GuardedRunspace.Current is not { } guarded || Runspace.DefaultRunspace != guarded.Runspace) return;
+        var broken = guarded.Template.Rules[ParameterRule.AnyCommand].FirstOrDefault(rule => rule.Covers(parameter) && !rule.Accepts(value));
+        if (broken != null) ParameterGuard.Refuse(Internals.CommandBeingBound(guarded.Runspace), parameter, broken);
     }
 }

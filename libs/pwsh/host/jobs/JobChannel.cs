@@ -5,7 +5,7 @@ using System.Text.Json;
 namespace PwshGate;
 
 /// <summary>How a running script's commands ask the executor about jobs, one question at a time.</summary>
-static class JobLine
+static class JobChannel
 {
     static readonly object Turn = new();
 

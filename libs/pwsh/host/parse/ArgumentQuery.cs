@@ -7,19 +7,19 @@ using System.Text.Json;
 namespace PwshGate;
 
 /// <summary>What the gate wants to know of certain commands: their arguments, and which patterns those match.</summary>
-sealed class Questions
+sealed class ArgumentQuery
 {
     const int BudgetMs = 2000;
 
     readonly Dictionary<string, ValuePattern[]> patterns = new(StringComparer.OrdinalIgnoreCase);
     readonly Stopwatch matching = new();
 
-    /// <summary>Whether a pattern was given up on.</summary>
-    public bool Hurried { get; private set; }
+    /// <summary>Whether a pattern ran out of time, so that its answer is unknown.</summary>
+    public bool PatternTimedOut { get; private set; }
 
-    public Questions() { }
+    public ArgumentQuery() { }
 
-    public Questions(JsonElement detailed)
+    public ArgumentQuery(JsonElement detailed)
     {
         foreach (var command in detailed.EnumerateObject())
         {
@@ -41,7 +41,7 @@ sealed class Questions
         matching.Start();
         var answer = matching.ElapsedMilliseconds < BudgetMs ? pattern.Matches(text) : null;
         matching.Stop();
-        Hurried |= answer == null;
+        PatternTimedOut |= answer == null;
         return answer == true;
     }
 

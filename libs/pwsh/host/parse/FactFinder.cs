@@ -6,7 +6,7 @@ using System.Management.Automation.Language;
 namespace PwshGate;
 
 /// <summary>Turns each node of a syntax tree into facts.</summary>
-sealed class FactFinder(ScriptBlockAst root, Questions questions, Action<Fact, IScriptExtent> report)
+sealed class FactFinder(ScriptBlockAst root, ArgumentQuery query, Action<Fact, IScriptExtent> report)
 {
     static readonly string[] VariableParameters =
         ["OutVariable", "ErrorVariable", "WarningVariable", "InformationVariable", "PipelineVariable", "ov", "ev", "wv", "iv", "pv"];
@@ -51,7 +51,7 @@ sealed class FactFinder(ScriptBlockAst root, Questions questions, Action<Fact, I
     {
         if (command.CommandElements[0] is ScriptBlockExpressionAst) yield break;
         var name = command.GetCommandName();
-        var wanted = name != null && (questions.WantArgumentsOf(name)
+        var wanted = name != null && (query.WantArgumentsOf(name)
             || command.CommandElements.OfType<CommandParameterAst>().Any(parameter => MayNameVariable(parameter.ParameterName)));
         yield return new Fact("command", name, Defined: name != null && ownFunctions.SurelyDefine(command, name))
         {

@@ -8,7 +8,7 @@ namespace PwshGate;
 /// <summary>Parses a script with PowerShell's own parser and reports what its text shows.</summary>
 static class ScriptReader
 {
-    public static ReadOnlyMemory<byte> Read(string script, Questions questions, int maxNesting)
+    public static ReadOnlyMemory<byte> Read(string script, ArgumentQuery query, int maxNesting)
     {
         var root = Parser.ParseInput(script, out _, out var errors);
         var nodes = new List<Ast>();
@@ -18,7 +18,7 @@ static class ScriptReader
         var found = new Dictionary<(Fact, string), (Fact Fact, IScriptPosition At)>();
         if (nesting <= maxNesting)
         {
-            var finder = new FactFinder(root, questions, (fact, extent) => found.TryAdd(fact.Identity, (fact, extent.StartScriptPosition)));
+            var finder = new FactFinder(root, query, (fact, extent) => found.TryAdd(fact.Identity, (fact, extent.StartScriptPosition)));
             foreach (var node in nodes) finder.Look(node);
         }
 
@@ -28,7 +28,7 @@ static class ScriptReader
             json.WriteObjects("facts", found.Values.OrderBy(entry => entry.At.Offset), entry =>
             {
                 entry.Fact.WriteTo(json);
-                if (questions.Matches(entry.Fact) is [_, ..] matches)
+                if (query.Matches(entry.Fact) is [_, ..] matches)
                 {
                     json.WriteObjects("matches", matches, match =>
                     {
@@ -39,7 +39,7 @@ static class ScriptReader
                 json.WriteNumber("line", entry.At.LineNumber);
                 json.WriteNumber("column", entry.At.ColumnNumber);
             });
-            if (questions.Hurried) json.WriteBoolean("hurried", true);
+            if (query.PatternTimedOut) json.WriteBoolean("hurried", true);
             json.WriteObjects("syntaxErrors", ScriptError.From(errors), error => error.WriteTo(json));
         });
     }

@@ -28,8 +28,8 @@ sealed class FileParameterGuard : ValidateEnumeratedArgumentsAttribute
 
     protected override void ValidateElement(object element)
     {
-        if (Session.Current is not { Paths: { } paths } session || Runspace.DefaultRunspace != session.Runspace || element is not string { Length: > 0 } written) return;
-        var path = session.Engine.SessionState.Path.GetUnresolvedProviderPathFromPSPath(written, out var provider, out _);
+        if (GuardedRunspace.Current is not { Paths: { } paths } guarded || Runspace.DefaultRunspace != guarded.Runspace || element is not string { Length: > 0 } written) return;
+        var path = guarded.Engine.SessionState.Path.GetUnresolvedProviderPathFromPSPath(written, out var provider, out _);
         if (provider.Name == FileSystemProvider.ProviderName && paths.Refusal(path) is { } refusal) throw new ValidationMetadataException(refusal);
     }
 }

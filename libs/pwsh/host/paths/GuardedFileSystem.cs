@@ -22,7 +22,7 @@ public sealed class GuardedFileSystem : FileSystemStarter, IContentCmdletProvide
         .Where(method => method.IsFamily && method.IsVirtual).ToDictionary(method => (method.Name, method.GetParameters().Length));
 
     /// <summary>Null while the runspace is being set up.</summary>
-    static PathGuard Guard => Session.Current?.Paths;
+    static PathGuard Guard => GuardedRunspace.Current?.Paths;
 
     protected override Type Successor => typeof(GuardedFileSystem);
 
@@ -122,7 +122,7 @@ public sealed class GuardedFileSystem : FileSystemStarter, IContentCmdletProvide
     {
         if (Guard is not { } guard || string.IsNullOrEmpty(path)) return true;
         var command = Internals.CommandCalling(this);
-        if (Session.Current.Blueprint.IsCode(path) && command is null or ImportModuleCommand or GetCommandCommand or GetModuleCommand) return true;
+        if (GuardedRunspace.Current.Template.IsCode(path) && command is null or ImportModuleCommand or GetCommandCommand or GetModuleCommand) return true;
         // The provider takes a backslash for a slash in some calls and not in others.
         return new[] { path, path.Replace('\\', '/') }.Distinct().All(form => guard.Passes(refusalOf(guard, form), command, path));
     }
@@ -132,7 +132,7 @@ public sealed class GuardedFileSystem : FileSystemStarter, IContentCmdletProvide
     static string Landing(string path, string destination) =>
         Directory.Exists(destination) ? Path.Join(destination, Path.GetFileName(Path.TrimEndingDirectorySeparator(path))) : destination;
 
-    /// <summary>Passes on the items that may be shown. What lies in a refused folder is left out without a word.</summary>
+    /// <summary>Passes on the items that may be shown. What lies in a refused folder is left out silently.</summary>
     void List(object[] arguments, Func<PSObject, string> pathOf, Func<string, bool> mayShow, [CallerMemberName] string method = "")
     {
         var real = Internals.FileSystemBehind(this, ProviderInfo, holdsOutput: true);

@@ -44,7 +44,7 @@ sealed class PathGuard(PathRule[] rules, Action<string, PathRule> report)
             .FirstOrDefault(inner => inner != null);
     }
 
-    /// <summary>Whether a name may be shown without a word, in a folder that is only on the way to an allowed one.</summary>
+    /// <summary>Whether a name may be listed without a refusal, in a folder that is only on the way to an allowed one.</summary>
     public bool IsQuietlyOutside(string folder, string child)
     {
         var (above, below) = (Forms(folder), Forms(child));

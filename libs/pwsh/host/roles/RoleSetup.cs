@@ -12,9 +12,9 @@ using System.Text.Json;
 namespace PwshGate;
 
 /// <summary>What role capabilities put into a session.</summary>
-sealed class Setup(JsonElement setup)
+sealed class RoleSetup(JsonElement setup)
 {
-    public static readonly Setup None = new(JsonDocument.Parse("{}").RootElement);
+    public static readonly RoleSetup None = new(JsonDocument.Parse("{}").RootElement);
 
     readonly SessionStateFunctionEntry[] functions = Definitions(setup, "functions").Select(pair => new SessionStateFunctionEntry(pair.Name, pair.Value)).ToArray();
     readonly (string Name, ExpressionAst Value)[] variables = Definitions(setup, "variables").Select(pair => (pair.Name, Expression(pair.Value))).ToArray();

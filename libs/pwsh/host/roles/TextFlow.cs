@@ -6,8 +6,8 @@ using System.Management.Automation.Language;
 
 namespace PwshGate;
 
-/// <summary>How much of a value is a caller's text.</summary>
-enum Share { None, Whole, Spliced }
+/// <summary>Whether a value holds a caller's text: not at all, as the whole value, or spliced into other text.</summary>
+enum Taint { None, Whole, Spliced }
 
 /// <summary>
 /// Follows a caller's text from some parameters of one function through the variables and calls of all of a role's
@@ -21,8 +21,8 @@ sealed class TextFlow
 
     readonly RoleSource source;
     /// <summary>By function and name. The function is null for what is set outside a function's own scope.</summary>
-    readonly Dictionary<(Ast Body, string Name), Share> variables = new();
-    readonly Dictionary<Ast, Share> outputs = new();
+    readonly Dictionary<(Ast Body, string Name), Taint> variables = new();
+    readonly Dictionary<Ast, Taint> outputs = new();
     bool grew;
 
     /// <param name="parameter">Null for unnamed and piped values, which could go to any.</param>
@@ -30,8 +30,8 @@ sealed class TextFlow
     public TextFlow(RoleSource source, Ast body, ParameterAst parameter, Func<string, bool> isRuled = null)
     {
         this.source = source;
-        if (parameter == null) Enter(body, Share.Whole, isRuled);
-        else EnterBy(body, parameter, Share.Whole);
+        if (parameter == null) Enter(body, Taint.Whole, isRuled);
+        else EnterBy(body, parameter, Taint.Whole);
         while (grew)
         {
             grew = false;
@@ -39,17 +39,17 @@ sealed class TextFlow
         }
     }
 
-    public Share In(Ast node) => node switch
+    public Taint In(Ast node) => node switch
     {
-        null or ConstantExpressionAst or TypeExpressionAst => Share.None,
+        null or ConstantExpressionAst or TypeExpressionAst => Taint.None,
         VariableExpressionAst variable => Read(variable),
         // What is picked from the role's own values is the role's.
         IndexExpressionAst index => In(index.Target),
         IfStatementAst choice => Most(choice.Clauses.Select(clause => clause.Item2).Append(choice.ElseClause)),
         SwitchStatementAst choice => Most(choice.Clauses.Select(clause => clause.Item2).Append(choice.Default)),
         TernaryExpressionAst choice => Most([choice.IfTrue, choice.IfFalse]),
-        ConvertExpressionAst cast when HoldsNoText(cast.Type) => Share.None,
-        ScriptBlockExpressionAst when node.Parent is CommandExpressionAst { Parent: AssignmentStatementAst or PipelineAst { Parent: HashtableAst } } => Share.None,
+        ConvertExpressionAst cast when HoldsNoText(cast.Type) => Taint.None,
+        ScriptBlockExpressionAst when node.Parent is CommandExpressionAst { Parent: AssignmentStatementAst or PipelineAst { Parent: HashtableAst } } => Taint.None,
         ExpandableStringExpressionAst text when text.NestedExpressions is not [var only] || only.Extent.Text != text.Value => Joined(Most(text.NestedExpressions)),
         BinaryExpressionAst { Operator: TokenKind.Plus or TokenKind.Format } pair when pair.Left is not (ArrayLiteralAst or ArrayExpressionAst) => Joined(Most([pair.Left, pair.Right])),
         BinaryExpressionAst { Operator: TokenKind.Join } pair => Joined(Most([pair.Left, pair.Right])),
@@ -59,7 +59,7 @@ sealed class TextFlow
         _ => Most(source.ChildrenOf(node)),
     };
 
-    public Share Most(IEnumerable<Ast> nodes) => nodes.Select(In).DefaultIfEmpty().Max();
+    public Taint Most(IEnumerable<Ast> nodes) => nodes.Select(In).DefaultIfEmpty().Max();
 
     public static IEnumerable<Ast> PipedInto(CommandAst call) => (call.Parent as PipelineAst)?.PipelineElements.TakeWhile(element => element != call) ?? [];
 
@@ -71,9 +71,9 @@ sealed class TextFlow
         && name.GetReflectionType() is { IsValueType: true } type && type != typeof(char)
         && (type.IsPrimitive || type.IsEnum || new[] { typeof(SwitchParameter), typeof(decimal), typeof(DateTime), typeof(TimeSpan), typeof(Guid) }.Contains(type));
 
-    static Share Max(Share one, Share other) => one > other ? one : other;
+    static Taint Max(Taint one, Taint other) => one > other ? one : other;
 
-    static Share Joined(Share share) => share == Share.None ? share : Share.Spliced;
+    static Taint Joined(Taint taint) => taint == Taint.None ? taint : Taint.Spliced;
 
     void Follow(Ast node)
     {
@@ -104,15 +104,15 @@ sealed class TextFlow
                 FollowCall(call, Most(call.CommandElements.Skip(1).Concat(PipedInto(call))));
                 break;
             // A function can give back what an earlier call has kept.
-            case VariableExpressionAst variable when source.BodyAround(node) is var body && !source.IsOwn(body, variable) && In(variable) is var share && share > outputs.GetValueOrDefault(body):
-                (outputs[body], grew) = (share, true);
+            case VariableExpressionAst variable when source.BodyAround(node) is var body && !source.IsOwn(body, variable) && In(variable) is var taint && taint > outputs.GetValueOrDefault(body):
+                (outputs[body], grew) = (taint, true);
                 break;
         }
     }
 
-    void FollowCall(CommandAst call, Share given)
+    void FollowCall(CommandAst call, Taint given)
     {
-        if (given == Share.None) return;
+        if (given == Taint.None) return;
         var body = source.BodyAround(call);
         if (source.BodyOf(call) is { } callee) Pass(call, callee);
         // It may run a block or a function that this one defines.
@@ -136,33 +136,33 @@ sealed class TextFlow
         Enter(callee, Most(PipedInto(call)));
     }
 
-    void Enter(Ast body, Share share, Func<string, bool> isRuled = null)
+    void Enter(Ast body, Taint taint, Func<string, bool> isRuled = null)
     {
         var names = RoleSource.ParametersOf(body).Where(TakesText).Select(parameter => RoleSource.NameOf(parameter.Name));
-        foreach (var name in names.Where(name => isRuled?.Invoke(name) != true).Concat(UnnamedInputs).Concat(AllArguments)) Raise(body, name, share);
+        foreach (var name in names.Where(name => isRuled?.Invoke(name) != true).Concat(UnnamedInputs).Concat(AllArguments)) Raise(body, name, taint);
     }
 
-    void EnterBy(Ast body, ParameterAst parameter, Share share)
+    void EnterBy(Ast body, ParameterAst parameter, Taint taint)
     {
-        if (TakesText(parameter)) foreach (var name in AllArguments.Append(RoleSource.NameOf(parameter.Name))) Raise(body, name, share);
+        if (TakesText(parameter)) foreach (var name in AllArguments.Append(RoleSource.NameOf(parameter.Name))) Raise(body, name, taint);
     }
 
-    void Write(Ast target, Share share)
+    void Write(Ast target, Taint taint)
     {
         foreach (var variable in RoleSource.VariablesWrittenBy(target))
         {
             var body = source.BodyAround(variable);
-            Raise(source.IsOwn(body, variable) ? body : null, RoleSource.NameOf(variable), share);
+            Raise(source.IsOwn(body, variable) ? body : null, RoleSource.NameOf(variable), taint);
         }
     }
 
-    void Raise(Ast body, string name, Share share)
+    void Raise(Ast body, string name, Taint taint)
     {
         var key = (body, name.ToLowerInvariant());
-        if (share > variables.GetValueOrDefault(key)) (variables[key], grew) = (share, true);
+        if (taint > variables.GetValueOrDefault(key)) (variables[key], grew) = (taint, true);
     }
 
-    Share Read(VariableExpressionAst variable)
+    Taint Read(VariableExpressionAst variable)
     {
         var (body, name) = (source.BodyAround(variable), RoleSource.NameOf(variable));
         if (PipedNames.Contains(name)) return SourcesOfItem(variable) is { } sources ? Most(sources) : PipedTo(body);
@@ -174,7 +174,7 @@ sealed class TextFlow
         return variables.Where(entry => entry.Key.Name == name).Select(entry => entry.Value).DefaultIfEmpty().Max();
     }
 
-    Share PipedTo(Ast body) => variables.GetValueOrDefault((body, "_"));
+    Taint PipedTo(Ast body) => variables.GetValueOrDefault((body, "_"));
 
     /// <summary>Where $_ comes from. Null for the function's own input.</summary>
     IEnumerable<Ast> SourcesOfItem(Ast node)

@@ -61,10 +61,10 @@ sealed class TextUses(RoleSource source, TextFlow flow)
 
     Hazard OfMethod(InvokeMemberExpressionAst call) => call switch
     {
-        _ when flow.In(call.Member) != Share.None => Hazard.Command,
+        _ when flow.In(call.Member) != Taint.None => Hazard.Command,
         { Arguments: [var first, ..] } when call.Member.Extent.Text.Equals("ForEach", StringComparison.OrdinalIgnoreCase) && IsText(first) => Hazard.Command,
         { Expression: TypeExpressionAst type, Arguments: { } given } when Regex.IsMatch(type.TypeName.Name, @"\bProcess(StartInfo)?\z", RegexOptions.IgnoreCase)
-            && Regex.IsMatch(call.Member.Extent.Text, @"\A(Start|new)\z", RegexOptions.IgnoreCase) && flow.Most(given) != Share.None
+            && Regex.IsMatch(call.Member.Extent.Text, @"\A(Start|new)\z", RegexOptions.IgnoreCase) && flow.Most(given) != Taint.None
             => OfLine(given.Select(part => Spell(part)).Prepend("env")),
         _ => Hazard.None,
     };
@@ -74,14 +74,14 @@ sealed class TextUses(RoleSource source, TextFlow flow)
         var first = call.CommandElements[0];
         if (first is ScriptBlockExpressionAst || source.BodyOf(call) != null) return Hazard.None;
         // A block that is made from text is code, which RoleCode finds.
-        if (flow.In(first) != Share.None) return RoleCode.MakesBlock(first, source) ? Hazard.None : Hazard.Command;
+        if (flow.In(first) != Taint.None) return RoleCode.MakesBlock(first, source) ? Hazard.None : Hazard.Command;
         var given = call.CommandElements.Skip(1).Concat(TextFlow.PipedInto(call)).ToList();
-        var share = flow.Most(given);
+        var taint = flow.Most(given);
         if (first is VariableExpressionAst held && source.ValuesOf(held).Any(value => value is CommandExpressionAst { Expression: ScriptBlockExpressionAst })) return Hazard.None;
 
         var name = source.CommandOf(call) ?? Spell(first);
         var isHarmless = !Runner.IsMatch(name) && (TakesData.IsMatch(name) || IsPowerShells(name));
-        if (share == Share.None) return !isHarmless && StoresText ? Hazard.Unseen : Hazard.None;
+        if (taint == Taint.None) return !isHarmless && StoresText ? Hazard.Unseen : Hazard.None;
         if (Definer.IsMatch(name) || LetsTextChoose(name, call)) return Hazard.Command;
         // A module's Invoke-Sqlcmd and its like run what they get.
         if (isHarmless) return name.Split('\\')[^1] is var own && own.StartsWith("Invoke-", StringComparison.OrdinalIgnoreCase) && !BuiltIns.Cmdlets.ContainsKey(own) ? Hazard.Unseen : Hazard.None;
@@ -90,10 +90,10 @@ sealed class TextUses(RoleSource source, TextFlow flow)
         // Behind a program that is not known here, as in `docker exec web sh -c` or `find -exec`.
         var start = Runner.IsMatch(name) ? 0 : words.FindIndex(word => Shell.IsMatch(word) || word is "-exec" or "-execdir");
         if (start >= 0 && words.Skip(start).Any(word => word.Contains(Mark))) return OfLine(words.Skip(start));
-        return share == Share.Spliced ? Hazard.Code : Hazard.Unseen;
+        return taint == Taint.Spliced ? Hazard.Code : Hazard.Unseen;
     }
 
-    bool IsText(Ast node) => node is not ScriptBlockExpressionAst && flow.In(node) != Share.None;
+    bool IsText(Ast node) => node is not ScriptBlockExpressionAst && flow.In(node) != Taint.None;
 
     bool LetsTextChoose(string name, CommandAst call)
     {
@@ -156,13 +156,13 @@ sealed class TextUses(RoleSource source, TextFlow flow)
         ArrayLiteralAst or ArrayExpressionAst or ParenExpressionAst or StatementBlockAst or CommandExpressionAst or PipelineAst { PipelineElements.Count: 1 } =>
             string.Join(' ', source.ChildrenOf(node).Select(part => Spell(part, depth))),
         VariableExpressionAst variable when depth < MaxDepth && source.OnlyValueOf(variable) is { } value && Spell(value, depth + 1) is var spelt
-            && (spelt.Contains(Mark) || flow.In(variable) == Share.None) => spelt,
+            && (spelt.Contains(Mark) || flow.In(variable) == Taint.None) => spelt,
         // (Get-Command bash), or a variable with several values: a runner among them counts.
-        _ when flow.In(node) == Share.None => TextsBehind(node).FirstOrDefault(Runner.IsMatch) ?? Unknown,
+        _ when flow.In(node) == Taint.None => TextsBehind(node).FirstOrDefault(Runner.IsMatch) ?? Unknown,
         _ => Mark,
     };
 
-    string Opaque(Ast node) => flow.In(node) == Share.None ? Unknown : Mark;
+    string Opaque(Ast node) => flow.In(node) == Taint.None ? Unknown : Mark;
 
     IEnumerable<string> TextsBehind(Ast node) => (node is VariableExpressionAst variable ? source.ValuesOf(variable) : Enumerable.Repeat(node, 1))
         .SelectMany(value => value.FindAll(part => part is StringConstantExpressionAst, searchNestedScriptBlocks: false))

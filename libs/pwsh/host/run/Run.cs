@@ -33,39 +33,39 @@ sealed class Run
         maxScratchBytes = limits.GetProperty("maxScratchBytes").GetInt64();
         transcript = new Transcript(request.Text("format"), limits.GetProperty("maxOutputBytes").GetInt64(), () =>
         {
-            Note("maxOutputBytes");
+            NoteLimit("maxOutputBytes");
             StopAtLimit();
         }, request.Flag("live") ? new LiveEvents(refusals.Pass) : null);
-        JobLine.Send = request.TryGetProperty("live", out _) ? refusals.Pass : null;
+        JobChannel.Send = request.TryGetProperty("live", out _) ? refusals.Pass : null;
     }
 
     public void Execute()
     {
         Watchdog.Watch(this);
         _ = BuiltIns.Reference;
-        var foreignRunspaces = Internals.RunspaceCount - Blueprint.Kept;
+        var foreignRunspaces = Internals.RunspaceCount - RunspaceTemplate.OpenRunspaces;
         var (outcome, message) = Attempt();
-        if (ProcessState.ScratchBytes() > maxScratchBytes) Note("maxScratchBytes");
+        if (ProcessState.ScratchBytes() > maxScratchBytes) NoteLimit("maxScratchBytes");
         StopAtLimit();
         Watchdog.Watch(null);
         if (request.Flag("keep"))
         {
-            Answer(outcome, message, KeptSession.IsAtRest);
+            Answer(outcome, message, PersistentSession.IsIdle);
             return;
         }
         SharedObjects.Restore();
         var reusable = ProcessState.Reset()
-            && Internals.RunspaceCount - Blueprint.Kept <= foreignRunspaces
+            && Internals.RunspaceCount - RunspaceTemplate.OpenRunspaces <= foreignRunspaces
             && GC.GetTotalMemory(forceFullCollection: false) < KeepWorkerBelowBytes;
         Answer(outcome, message, reusable);
     }
 
-    public void Note(string limit) => passedLimit ??= limit;
+    public void NoteLimit(string limit) => passedLimit ??= limit;
 
     public void CheckLimits()
     {
-        if (clock.Elapsed.TotalSeconds > timeoutSeconds) Note("timeoutSeconds");
-        if (clock.ElapsedMilliseconds > 20 && ProcessState.ScratchBytes() > maxScratchBytes) Note("maxScratchBytes");
+        if (clock.Elapsed.TotalSeconds > timeoutSeconds) NoteLimit("timeoutSeconds");
+        if (clock.ElapsedMilliseconds > 20 && ProcessState.ScratchBytes() > maxScratchBytes) NoteLimit("maxScratchBytes");
         if (passedLimit != null) Answer("limit", null, reusable: false);
     }
 
@@ -81,19 +81,19 @@ sealed class Run
     {
         try
         {
-            var (session, host) = Open();
-            using var thisCallOnly = request.Flag("keep") ? null : session;
-            using var shell = PowerShell.Create(session.Runspace);
-            if (Prepare(session, shell) is { } unreadable) return ("badArguments", unreadable);
+            var (guarded, host) = Open();
+            using var thisCallOnly = request.Flag("keep") ? null : guarded;
+            using var shell = PowerShell.Create(guarded.Runspace);
+            if (Prepare(guarded, shell) is { } unreadable) return ("badArguments", unreadable);
             try
             {
                 shell.Invoke(null, transcript.Follow(shell));
             }
             finally
             {
-                transcript.FormatForConsole(session.Runspace);
+                transcript.FormatForConsole(guarded.Runspace);
             }
-            ReturnVariables.Read(request.Text("input"), session, transcript);
+            ReturnVariables.Read(request.Text("input"), guarded, transcript);
             if (host.ExitCode == 0) return ("completed", null);
             return Fail(ScriptError.From("NonZeroExitCode", ErrorCategory.NotSpecified, $"The script exited with code {host.ExitCode}."));
         }
@@ -109,22 +109,22 @@ sealed class Run
         }
     }
 
-    (Session, SilentHost) Open()
+    (GuardedRunspace, NonInteractiveHost) Open()
     {
         var runspace = request.Text("runspace");
-        if (request.Flag("keep")) return KeptSession.Enter(runspace, transcript, refusals, request.Flag("captureStreams"), request.Text("script"));
-        var host = new SilentHost(transcript.AddHostText);
-        return (new Session(Blueprint.For(runspace), host, refusals.NoteCommand, refusals.NotePath), host);
+        if (request.Flag("keep")) return PersistentSession.Enter(runspace, transcript, refusals, request.Flag("captureStreams"), request.Text("script"));
+        var host = new NonInteractiveHost(transcript.AddHostText);
+        return (new GuardedRunspace(RunspaceTemplate.For(runspace), host, refusals.NoteCommand, refusals.NotePath), host);
     }
 
     /// <returns>Why the arguments cannot be read, or null.</returns>
-    string Prepare(Session session, PowerShell shell)
+    string Prepare(GuardedRunspace guarded, PowerShell shell)
     {
         // As text: a script block made here would keep this host's FullLanguage.
         var script = request.Text("script");
-        session.CheckUsings(script);
+        guarded.CheckUsings(script);
         shell.AddScript(script);
-        var variables = session.Engine.SessionState.PSVariable;
+        var variables = guarded.Engine.SessionState.PSVariable;
         if (request.Flag("captureStreams"))
         {
             variables.Set("VerbosePreference", ActionPreference.Continue);

@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace PwshGate;
 
-/// <summary>Takes a sample script down the paths that a caller's script takes.</summary>
+/// <summary>Runs a sample script at the start, so that .NET has compiled the code before the first real call.</summary>
 static class WarmUp
 {
     const string Rights = """

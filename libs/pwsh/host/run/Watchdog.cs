@@ -21,8 +21,8 @@ static class Watchdog
         // A script can catch these, so they are looked at when they are thrown.
         AppDomain.CurrentDomain.FirstChanceException += (_, thrown) =>
         {
-            if (thrown.Exception is OutOfMemoryException) watched?.Note("maxMemoryBytes");
-            if (thrown.Exception is IOException { HResult: NoSpaceLeft } error && error.Message.Contains(ProcessState.Scratch)) watched?.Note("maxScratchBytes");
+            if (thrown.Exception is OutOfMemoryException) watched?.NoteLimit("maxMemoryBytes");
+            if (thrown.Exception is IOException { HResult: NoSpaceLeft } error && error.Message.Contains(ProcessState.Scratch)) watched?.NoteLimit("maxScratchBytes");
         };
     }
 

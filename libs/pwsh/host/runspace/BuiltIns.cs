@@ -18,7 +18,7 @@ static class BuiltIns
     public static readonly SessionStateAliasEntry[] Aliases = State.Commands.OfType<SessionStateAliasEntry>().DistinctBy(alias => alias.Name).ToArray();
 
     /// <summary>No script runs here. Other runspaces borrow its type and format data.</summary>
-    public static readonly Runspace Reference = Open(State, new SilentHost());
+    public static readonly Runspace Reference = Open(State, new NonInteractiveHost());
 
     static InitialSessionState DefaultState()
     {
@@ -29,7 +29,7 @@ static class BuiltIns
 
     public static CmdletInfo Cmdlet(string name) => new(name, Cmdlets[name].ImplementingType);
 
-    public static Runspace Open(InitialSessionState state, SilentHost host)
+    public static Runspace Open(InitialSessionState state, NonInteractiveHost host)
     {
         var runspace = RunspaceFactory.CreateRunspace(host, state);
         runspace.ThreadOptions = PSThreadOptions.UseCurrentThread;
@@ -39,7 +39,7 @@ static class BuiltIns
     }
 
     /// <summary>A runspace in FullLanguage with everything in it. Its type and format data are its own to change.</summary>
-    public static Runspace OpenUnrestricted(SilentHost host, IEnumerable<string> modules, InitialSessionState state = null)
+    public static Runspace OpenUnrestricted(NonInteractiveHost host, IEnumerable<string> modules, InitialSessionState state = null)
     {
         state ??= Bare(providers: null);
         state.LanguageMode = PSLanguageMode.FullLanguage;

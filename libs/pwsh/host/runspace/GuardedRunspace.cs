@@ -7,28 +7,28 @@ using System.Management.Automation.Runspaces;
 namespace PwshGate;
 
 /// <summary>One call's runspace, with its guards in place.</summary>
-sealed class Session : IDisposable
+sealed class GuardedRunspace : IDisposable
 {
-    public static Session Current { get; private set; }
+    public static GuardedRunspace Current { get; private set; }
 
-    public Blueprint Blueprint { get; }
+    public RunspaceTemplate Template { get; }
     public Runspace Runspace { get; }
     public EngineIntrinsics Engine { get; }
-    public Backstage Backstage { get; }
+    public PrivilegedRunspace PrivilegedRunspace { get; }
     /// <summary>Null without path rules.</summary>
     public PathGuard Paths { get; }
     /// <summary>Told of each command or parameter that a guard refuses.</summary>
     public Action<string> OnBlocked { get; }
 
-    public Session(Blueprint blueprint, SilentHost host, Action<string> onBlocked, Action<string, PathRule> onPathBlocked)
+    public GuardedRunspace(RunspaceTemplate template, NonInteractiveHost host, Action<string> onBlocked, Action<string, PathRule> onPathBlocked)
     {
-        (Blueprint, OnBlocked, Backstage) = (blueprint, onBlocked, new Backstage(this, host));
-        if (blueprint.PathRules.Length > 0) Paths = new PathGuard(blueprint.PathRules, onPathBlocked);
-        blueprint.Setup.SetEnvironment();
-        Runspace = blueprint.Open(host);
+        (Template, OnBlocked, PrivilegedRunspace) = (template, onBlocked, new PrivilegedRunspace(this, host));
+        if (template.PathRules.Length > 0) Paths = new PathGuard(template.PathRules, onPathBlocked);
+        template.Setup.SetEnvironment();
+        Runspace = template.Open(host);
         Engine = BuiltIns.EngineOf(Runspace);
-        Engine.SessionState.PSVariable.Set(new PSVariable("RemotingPolicy", Arguments.ToObject(blueprint.RemotingPolicy), ScopedItemOptions.Constant));
-        if (!blueprint.FullLanguage)
+        Engine.SessionState.PSVariable.Set(new PSVariable("RemotingPolicy", Arguments.ToObject(template.RemotingPolicy), ScopedItemOptions.Constant));
+        if (!template.FullLanguage)
         {
             BuiltIns.Filled(Runspace, SetRoleVariables);
             new CommandGuard(this).Install();
@@ -39,7 +39,7 @@ sealed class Session : IDisposable
     /// <summary>`using module` calls a copy of Import-Module that has no guard on it.</summary>
     public void CheckUsings(string script)
     {
-        var rules = Blueprint.Rules["Import-Module"];
+        var rules = Template.Rules["Import-Module"];
         if (!rules.Any() || !script.Contains("using", StringComparison.OrdinalIgnoreCase)) return;
         foreach (var statement in Parser.ParseInput(script, out _, out _).UsingStatements.Where(used => used.UsingStatementKind == UsingStatementKind.Module))
         {
@@ -50,16 +50,16 @@ sealed class Session : IDisposable
     public void Dispose()
     {
         Current = null;
-        Backstage.Dispose();
+        PrivilegedRunspace.Dispose();
         Runspace.Dispose();
     }
 
     void SetRoleVariables()
     {
         var variables = Engine.SessionState.PSVariable;
-        Blueprint.Setup.SetConstants(variables);
-        if (!Blueprint.Setup.RunsAtStart) return;
-        foreach (var variable in Backstage.StartVariables)
+        Template.Setup.SetConstants(variables);
+        if (!Template.Setup.RunsAtStart) return;
+        foreach (var variable in PrivilegedRunspace.StartVariables)
         {
             try
             {

@@ -10,7 +10,7 @@ using System.Security;
 namespace PwshGate;
 
 /// <summary>A host with nobody in front of it. Every prompt fails at once.</summary>
-sealed class SilentHost(Action<string> onText = null) : PSHost
+sealed class NonInteractiveHost(Action<string> onText = null) : PSHost
 {
     public int ExitCode { get; private set; }
 

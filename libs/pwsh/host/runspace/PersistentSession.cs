@@ -6,35 +6,35 @@ using System.Management.Automation;
 namespace PwshGate;
 
 /// <summary>A persistent session's runspace. A process that has one serves nothing else, and is never reset.</summary>
-static class KeptSession
+static class PersistentSession
 {
     static readonly string[] PassedVariables = ["params", "scriptArguments", "requestStreams"];
 
-    static Session session;
-    static SilentHost host;
+    static GuardedRunspace guarded;
+    static NonInteractiveHost host;
     static Transcript transcript;
     static Refusals refusals;
     static int otherRunspaces;
     static Dictionary<string, object> callOnly = new();
 
-    /// <summary>Whether nothing goes on between calls, where no limit would hold it.</summary>
-    public static bool IsAtRest => session != null && !Posix.HasChildren
-        && Internals.RunspaceCount - (session.Backstage.IsOpen ? 1 : 0) <= otherRunspaces;
+    /// <summary>Whether the last call left no process or runspace running. No limit applies between calls.</summary>
+    public static bool IsIdle => guarded != null && !Posix.HasChildren
+        && Internals.RunspaceCount - (guarded.PrivilegedRunspace.IsOpen ? 1 : 0) <= otherRunspaces;
 
-    /// <summary>Opens the runspace for the first call, and turns what it reports to this one.</summary>
-    public static (Session, SilentHost) Enter(string runspace, Transcript callTranscript, Refusals callRefusals, bool capturesStreams, string script)
+    /// <summary>Opens the runspace on the first call, and sends its output and refusals to the present call.</summary>
+    public static (GuardedRunspace, NonInteractiveHost) Enter(string runspace, Transcript callTranscript, Refusals callRefusals, bool capturesStreams, string script)
     {
         (transcript, refusals) = (callTranscript, callRefusals);
-        if (session == null)
+        if (guarded == null)
         {
-            var blueprint = Blueprint.For(runspace);
+            var template = RunspaceTemplate.For(runspace);
             otherRunspaces = Internals.RunspaceCount + 1;
-            host = new SilentHost(text => transcript.AddHostText(text));
-            session = new Session(blueprint, host, what => refusals.NoteCommand(what), (path, rule) => refusals.NotePath(path, rule));
+            host = new NonInteractiveHost(text => transcript.AddHostText(text));
+            guarded = new GuardedRunspace(template, host, what => refusals.NoteCommand(what), (path, rule) => refusals.NotePath(path, rule));
         }
         host.SetShouldExit(0);
-        session.Paths?.Forget();
-        var variables = session.Engine.SessionState.PSVariable;
+        guarded.Paths?.Forget();
+        var variables = guarded.Engine.SessionState.PSVariable;
         foreach (var name in PassedVariables) variables.Remove(name);
         foreach (var (name, value) in callOnly) variables.Set(name, value);
 
@@ -42,6 +42,6 @@ static class KeptSession
         List<string> options = capturesStreams ? ["VerbosePreference", "DebugPreference"] : [];
         if (script.TrimStart().StartsWith("$WhatIfPreference = $true", StringComparison.Ordinal)) options.Add("WhatIfPreference");
         callOnly = options.ToDictionary(name => name, name => variables.GetValue(name));
-        return (session, host);
+        return (guarded, host);
     }
 }

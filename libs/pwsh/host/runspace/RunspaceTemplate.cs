@@ -10,12 +10,12 @@ using System.Text.Json;
 namespace PwshGate;
 
 /// <summary>A grant, worked out once into all that is needed to open a new runspace for each call.</summary>
-sealed class Blueprint
+sealed class RunspaceTemplate
 {
-    static readonly Dictionary<string, Blueprint> Known = new();
+    static readonly Dictionary<string, RunspaceTemplate> Known = new();
 
-    /// <summary>How many runspaces the blueprints keep open.</summary>
-    public static int Kept { get; private set; }
+    /// <summary>How many runspaces the templates keep open.</summary>
+    public static int OpenRunspaces { get; private set; }
 
     readonly InitialSessionState state;
     readonly Runspace typeSource;
@@ -34,12 +34,12 @@ sealed class Blueprint
     /// <summary>By command.</summary>
     public ILookup<string, ParameterRule> Rules { get; }
     public PathRule[] PathRules { get; }
-    public Setup Setup { get; }
+    public RoleSetup Setup { get; }
     public RoleCode RoleCode { get; private set; }
 
-    public static Blueprint For(string json) => Known.TryGetValue(json, out var known) ? known : Known[json] = new Blueprint(json);
+    public static RunspaceTemplate For(string json) => Known.TryGetValue(json, out var known) ? known : Known[json] = new RunspaceTemplate(json);
 
-    Blueprint(string json)
+    RunspaceTemplate(string json)
     {
         var rights = JsonDocument.Parse(json).RootElement;
         FullLanguage = rights.Flag("fullLanguage");
@@ -50,19 +50,19 @@ sealed class Blueprint
         Programs = Locate(rights.Strings("programs"));
         Rules = rights.Items("parameterRules").Select(rule => new ParameterRule(rule)).ToLookup(rule => rule.Command, StringComparer.OrdinalIgnoreCase);
         PathRules = rights.Items("pathRules").Select(rule => new PathRule(rule)).ToArray();
-        Setup = rights.TryGetProperty("setup", out var setup) ? new Setup(setup) : Setup.None;
+        Setup = rights.TryGetProperty("setup", out var setup) ? new RoleSetup(setup) : RoleSetup.None;
         foreach (var rules in Rules) ParameterGuard.InstallOnBuiltIn(rules.Key, rules);
         if (PathRules.Length > 0) FileParameterGuard.Install();
         if (FullLanguage) return;
 
         typeSource = BuiltIns.Reference;
         var moduleCommands = rights.TryGetProperty("moduleCommands", out var byModule) ? byModule.EnumerateObject().ToList() : [];
-        if (Modules.Length > 0 || moduleCommands.Count > 0 || Setup != Setup.None)
+        if (Modules.Length > 0 || moduleCommands.Count > 0 || Setup != RoleSetup.None)
         {
             Setup.SetEnvironment();
-            typeSource = BuiltIns.OpenUnrestricted(new SilentHost(), Modules);
+            typeSource = BuiltIns.OpenUnrestricted(new NonInteractiveHost(), Modules);
             BuiltIns.Filled(typeSource, () => FindTargets(rights.Strings("setupCommands") ?? [], moduleCommands));
-            Kept++;
+            OpenRunspaces++;
         }
         state = ConstrainedState();
         if (Providers?.Contains("FileSystem") == false || PathRules.Length > 0) return;
@@ -76,7 +76,7 @@ sealed class Blueprint
     public bool IsCode(string path) => Programs?.ContainsKey(path) == true
         || ProcessState.ModuleFolders.Any(folder => PathRule.IsWithin(Path.GetFullPath(path), folder));
 
-    public Runspace Open(SilentHost host)
+    public Runspace Open(NonInteractiveHost host)
     {
         if (FullLanguage)
         {
@@ -98,7 +98,7 @@ sealed class Blueprint
         var wildcards = setupCommands.Select(entry => new WildcardPattern(entry, WildcardOptions.IgnoreCase)).ToList();
         bool Shows(string name, string module) => wildcards.Exists(entry => entry.IsMatch(name) || entry.IsMatch($"{module}\\{name}"));
 
-        foreach (var module in Setup.Call(typeSource, "Get-Module").Cast<PSModuleInfo>())
+        foreach (var module in RoleSetup.Call(typeSource, "Get-Module").Cast<PSModuleInfo>())
         {
             // The gate knows every module that is found by name, and has already held the wildcards to those.
             var isListed = IsCode(module.Path);

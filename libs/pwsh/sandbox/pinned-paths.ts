@@ -6,12 +6,12 @@ const pathOnly = 0o10000000;
 /** After the three standard streams and the worker's channel. */
 const firstDescriptor = 4;
 
-/** Holds checked paths by descriptor, so that a running script cannot swap one for a link before it is mounted. */
-export class HeldPaths {
+/** Pins checked paths by descriptor, so that a running script cannot swap one for a link before it is mounted. */
+export class PinnedPaths {
   readonly descriptors: number[] = [];
 
   /** Returns the number that the descriptor has in the new process. */
-  hold(realPath: string): number {
+  pin(realPath: string): number {
     const descriptor = openSync(realPath, pathOnly);
     this.descriptors.push(descriptor);
     if (readlinkSync(`/proc/self/fd/${descriptor}`) !== realPath)

@@ -15,7 +15,7 @@ export interface Listening {
 }
 
 /** The frames of one run that are neither refusals nor its end. A script may have written any of them. */
-export class Conversation {
+export class LiveFrames {
   private asked: AbortController | undefined;
 
   constructor(
@@ -25,7 +25,7 @@ export class Conversation {
   ) {}
 
   /** False for a frame of another kind. Throws at one that the host would not have sent. */
-  hear(head: string): boolean {
+  handle(head: string): boolean {
     const { onEvent, answer } = this.listening;
     if (head.startsWith('{"stream":') && onEvent) {
       this.bytesLeft -= head.length;
