@@ -12,7 +12,17 @@ export type {
   Parcel as Payload,
   SessionWish as SessionChoice,
 } from './generated/types.ts';
-export type { ItemFinder, ItemOf } from './item-finder.ts';
+export type { ItemFinder } from './item-finder.ts';
+export {
+  type ItemKind,
+  type ItemOf,
+  isWrittenKind,
+  itemKinds,
+  knownKind,
+  secretFieldsOf,
+  type WrittenKind,
+  writtenKinds,
+} from './item-kinds.ts';
 export { languageMode } from './language-mode.ts';
 export { passwordWeakness } from './password-weakness.ts';
 export { builtInProfileNames, profileNames } from './profile-names.ts';

@@ -1,9 +1,8 @@
-import type { Item } from './generated/types.ts';
+import type { ItemKind, ItemOf } from './item-kinds.ts';
 
-export type ItemOf<Kind extends Item['kind']> = Extract<Item, { kind: Kind }>;
-
+/** Looks items up, wherever they are kept: in the store, or in files that were read offline. */
 export interface ItemFinder {
   /** An identity is the local one unless `issuer` is given. */
-  find<Kind extends Item['kind']>(kind: Kind, name: string, issuer?: string): ItemOf<Kind> | undefined;
-  all<Kind extends Item['kind']>(kind: Kind): ItemOf<Kind>[];
+  find<Kind extends ItemKind>(kind: Kind, name: string, issuer?: string): ItemOf<Kind> | undefined;
+  all<Kind extends ItemKind>(kind: Kind): ItemOf<Kind>[];
 }

@@ -1,6 +1,8 @@
 import { auditLevels } from '../../contracts/audit-actions.ts';
+import type { WrittenKind } from '../../contracts/item-kinds.ts';
 import { type FieldSpec, sandboxes } from './fields.ts';
 
+/** How the console lists and edits one kind of item. */
 export interface Kind {
   /** As the API spells it. */
   name: string;
@@ -58,9 +60,9 @@ const requestLimit: FieldSpec[] = [
 
 const transfersUnset = 'None. Under FullLanguage all, unless the other is set';
 
-export const kinds: Kind[] = [
-  {
-    name: 'Policy',
+/** In the order of the menu. */
+const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
+  Policy: {
     slug: 'policies',
     one: 'policy',
     plural: 'Policies',
@@ -135,8 +137,7 @@ export const kinds: Kind[] = [
       ],
     ],
   },
-  {
-    name: 'ApiKey',
+  ApiKey: {
     slug: 'keys',
     one: 'key',
     plural: 'Keys',
@@ -192,8 +193,7 @@ export const kinds: Kind[] = [
       ],
     ],
   },
-  {
-    name: 'Role',
+  Role: {
     slug: 'roles',
     one: 'role',
     plural: 'Roles',
@@ -245,8 +245,7 @@ export const kinds: Kind[] = [
       ['Request limit', requestLimit],
     ],
   },
-  {
-    name: 'Identity',
+  Identity: {
     slug: 'identities',
     one: 'identity',
     plural: 'Identities',
@@ -271,8 +270,7 @@ export const kinds: Kind[] = [
       ],
     ],
   },
-  {
-    name: 'RoleCapability',
+  RoleCapability: {
     slug: 'capabilities',
     one: 'capability',
     plural: 'Capabilities',
@@ -280,8 +278,7 @@ export const kinds: Kind[] = [
     about: 'JEA role capabilities: commands, with rules for their parameters.',
     sections: [['Capability', [...naming, { path: 'content', label: 'Text of the .psrc', type: 'code' }]]],
   },
-  {
-    name: 'ProfileOverride',
+  ProfileOverride: {
     slug: 'overrides',
     one: 'override',
     plural: 'Overrides',
@@ -309,8 +306,7 @@ export const kinds: Kind[] = [
       ],
     ],
   },
-  {
-    name: 'TrustedScript',
+  TrustedScript: {
     slug: 'trusted-scripts',
     one: 'trusted script',
     plural: 'Trusted scripts',
@@ -328,8 +324,11 @@ export const kinds: Kind[] = [
       ],
     ],
   },
-  {
-    ...{ name: 'Script', slug: 'scripts', one: 'stored script', plural: 'Stored scripts', listed: [] },
+  Script: {
+    slug: 'scripts',
+    one: 'stored script',
+    plural: 'Stored scripts',
+    listed: [],
     about: 'Scripts that callers run by name, from a form or the API.',
     sections: [
       [
@@ -346,6 +345,8 @@ export const kinds: Kind[] = [
       ],
     ],
   },
-];
+};
+
+export const kinds: Kind[] = Object.entries(pages).map(([name, page]) => ({ name, ...page }));
 
 export const fieldsOf = (kind: Kind): FieldSpec[] => kind.sections.flatMap(([, fields]) => fields);

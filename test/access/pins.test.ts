@@ -4,7 +4,7 @@ import { GrantResolver, scriptHash, whoRefuses } from '../../libs/access/grant/i
 import { loadItems } from '../../libs/access/items/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { guardWrite } from '../../services/policy/admin/guards.ts';
-import { carryReferences } from '../../services/policy/admin/references.ts';
+import { carryReferences } from '../../services/policy/admin/rename.ts';
 import { tempFolder, writeFiles } from '../support/index.ts';
 import { yamlOf } from './fixture.ts';
 

@@ -35,7 +35,7 @@ export function exportCommand(): Command {
 
 async function fromGateway(options: TargetOptions): Promise<Sourced[]> {
   const { listFromAdminApi } = await import('../../client/admin-api.ts');
-  const { writtenKinds } = await import('../../../libs/access/items/index.ts');
+  const { writtenKinds } = await import('../../../contracts/index.ts');
   const listed: Listed[][] = [];
   for (const kind of writtenKinds) listed.push(await listFromAdminApi<Listed>(options, `/v1/items/${kind}`));
   return listed.flat().map(({ item, source, rules, broken, byOperator }) => ({

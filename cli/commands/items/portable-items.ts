@@ -1,6 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { stringify } from 'yaml';
-import type { Item } from '../../../contracts/index.ts';
+import {
+  type Item,
+  type ItemKind,
+  type ItemOf,
+  itemKinds,
+  secretFieldsOf,
+} from '../../../contracts/index.ts';
 import { setupPaths } from '../../../libs/access/grant/index.ts';
 import type { ItemLabel } from '../../../libs/access/items/index.ts';
 import { formatRoleFile } from '../../../libs/access/role-files/index.ts';
@@ -13,7 +19,30 @@ export interface Sourced {
   source?: { file: string; line: number };
 }
 
-const secretFields = ['sharedSecret', 'previousSharedSecret', 'password'];
+interface ExportRule<Exported> {
+  /** Why the item cannot be written as a document that stands alone. */
+  obstacle?(item: Exported): string | undefined;
+  /** The fields that stand in for its secrets, which are left out. */
+  inPlaceOfSecrets?: Partial<Exported>;
+}
+
+const exportRules: { [Kind in ItemKind]: ExportRule<ItemOf<Kind>> } = {
+  Policy: {},
+  ApiKey: { inPlaceOfSecrets: { keepSecret: true } },
+  Script: { obstacle: ({ body }) => (body?.trim() ? undefined : 'it is empty') },
+  RoleCapability: {
+    obstacle: ({ rules }) =>
+      rules && setupPaths(rules.setup).length > 0 ? 'it loads files by path' : undefined,
+  },
+  ProfileOverride: {},
+  TrustedScript: {},
+  Role: {},
+  Identity: {},
+  AppToken: { obstacle: () => 'only the gateway makes one' },
+};
+
+const ruleFor = ({ kind }: Item): ExportRule<Item> => exportRules[kind];
+const obstacleOf = (item: Item): string | undefined => ruleFor(item).obstacle?.(item);
 
 function without(item: object, fields: string[]): Record<string, unknown> {
   return Object.fromEntries(
@@ -28,7 +57,7 @@ export function isWritten({ item, source }: Sourced): boolean {
 
 /** As the admin API takes it: nothing derived, and nothing that names a file. */
 export function portable(item: Item): Record<string, unknown> {
-  const fields = without(item, ['file', 'rules', 'broken', 'byOperator']);
+  const fields = without(item, ['file', ...itemKinds[item.kind].derived]);
   if (item.kind !== 'RoleCapability' || item.content !== undefined || !item.rules) return fields;
   return { ...fields, content: formatRoleFile(item.rules, { GUID: undefined }) };
 }
@@ -36,16 +65,9 @@ export function portable(item: Item): Record<string, unknown> {
 /** The fields in which two items differ, secrets aside. */
 export function differingFields(before: Item, after: Item): string[] {
   const [old = {}, fresh = {}] = [before, after].map((item) =>
-    JSON.parse(JSON.stringify(without(item, ['file', 'content', ...secretFields]))),
+    JSON.parse(JSON.stringify(without(item, ['file', 'content', ...secretFieldsOf(item.kind)]))),
   );
   return Object.keys({ ...old, ...fresh }).filter((field) => !isDeepStrictEqual(old[field], fresh[field]));
-}
-
-/** Why an item cannot be written as a document that stands alone. */
-function obstacleOf(item: Item): string | undefined {
-  if (item.kind === 'Script' && !item.body?.trim()) return 'it is empty';
-  const loadsFiles = item.kind === 'RoleCapability' && item.rules && setupPaths(item.rules.setup).length > 0;
-  return loadsFiles ? 'it loads files by path' : undefined;
 }
 
 function exported(item: Item): Record<string, unknown> {
@@ -57,8 +79,8 @@ function exported(item: Item): Record<string, unknown> {
   return {
     kind,
     name,
-    ...without(fields, [...atDefault, ...secretFields]),
-    ...(kind === 'ApiKey' && { keepSecret: true }),
+    ...without(fields, [...atDefault, ...secretFieldsOf(kind)]),
+    ...ruleFor(item).inPlaceOfSecrets,
   };
 }
 

@@ -1,9 +1,10 @@
 import {
   contract,
   type HeldItem,
-  type Item,
   type ItemCommit,
   type ItemFinder,
+  type ItemKind,
+  type ItemOf,
   type StoredItem,
 } from '../../../contracts/index.ts';
 import { buckets, type Connection, SharedMap } from '../../bus/index.ts';
@@ -26,17 +27,17 @@ export const noteKeys = {
 /** The items at one moment, by store key. */
 export type ItemSnapshot = ReadonlyMap<string, StoredItem>;
 
-export function findItem<Kind extends Item['kind']>(
+export function findItem<Kind extends ItemKind>(
   snapshot: ItemSnapshot,
   kind: Kind,
   name: string,
   issuer?: string,
-): Extract<Item, { kind: Kind }> | undefined {
-  return snapshot.get(storeKeyOf(kind, name, issuer))?.item as Extract<Item, { kind: Kind }> | undefined;
+): ItemOf<Kind> | undefined {
+  return snapshot.get(storeKeyOf(kind, name, issuer))?.item as ItemOf<Kind> | undefined;
 }
 
 /** The items of one kind and name. Only identities can be several, one for each issuer. */
-export function namesakesIn(snapshot: ItemSnapshot, kind: Item['kind'], name: string): StoredItem[] {
+export function namesakesIn(snapshot: ItemSnapshot, kind: ItemKind, name: string): StoredItem[] {
   if (kind !== 'Identity') return [snapshot.get(storeKeyOf(kind, name)) ?? []].flat();
   const folded = name.toLowerCase();
   return [...snapshot.values()].filter(
@@ -47,10 +48,8 @@ export function namesakesIn(snapshot: ItemSnapshot, kind: Item['kind'], name: st
 export function finderOver(snapshot: ItemSnapshot): ItemFinder {
   return {
     find: (kind, name, issuer) => findItem(snapshot, kind, name, issuer),
-    all: <Kind extends Item['kind']>(kind: Kind): Extract<Item, { kind: Kind }>[] =>
-      [...snapshot.values()].flatMap(({ item }) =>
-        item.kind === kind ? [item as Extract<Item, { kind: Kind }>] : [],
-      ),
+    all: <Kind extends ItemKind>(kind: Kind): ItemOf<Kind>[] =>
+      [...snapshot.values()].flatMap(({ item }) => (item.kind === kind ? [item as ItemOf<Kind>] : [])),
   };
 }
 

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { HeldItem, Item, StoredItem } from '../../../contracts/index.ts';
+import type { HeldItem, ItemKind, StoredItem } from '../../../contracts/index.ts';
 import { issuerOf } from '../items/index.ts';
 
 /** By store key. An undefined item is removed. */
@@ -9,7 +9,7 @@ export type Entries = ReadonlyMap<string, StoredItem | HeldItem | undefined>;
 export const heldPrefix = 'held.';
 
 /** A name is any text and ignores letter case, so a hash of it stands in the subject. Only an identity has an issuer. */
-export function storeKeyOf(kind: Item['kind'], name: string, issuer?: string): string {
+export function storeKeyOf(kind: ItemKind, name: string, issuer?: string): string {
   const text = name.toLowerCase() + (issuer ? `\0${issuer}` : '');
   return `${kind}.${createHash('sha256').update(text).digest('base64url')}`;
 }

@@ -1,4 +1,4 @@
-import type { RoleCapabilityItem } from '../../../contracts/index.ts';
+import { knownKind, type RoleCapabilityItem } from '../../../contracts/index.ts';
 import type { ReadFile } from '../../base/text/index.ts';
 import { adviser, type Finding, isError, quote, textsOfField } from '../../base/yaml-file/index.ts';
 import { PathIndex, withoutLinks } from '../../settings/index.ts';
@@ -8,7 +8,7 @@ import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, uniqueNamesOf } from './cross-check.ts';
 import { itemKey } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
-import { describeExcess, knownKind } from './read-item.ts';
+import { describeExcess } from './read-item.ts';
 import { type Damage, valuesShown } from './salvage.ts';
 
 const keyOf = (name: string): string => itemKey('RoleCapability', name);

@@ -1,4 +1,10 @@
-import { builtInRoleNames, type Item } from '../../../contracts/index.ts';
+import {
+  builtInRoleNames,
+  type Item,
+  knownKind,
+  type WrittenKind,
+  writtenKinds,
+} from '../../../contracts/index.ts';
 import {
   adviser,
   type Finding,
@@ -11,7 +17,6 @@ import {
 import type { Reference } from '../../settings/index.ts';
 import { scriptHash } from '../grant/index.ts';
 import { itemKey } from './item-key.ts';
-import { kinds as allKinds, knownKind } from './read-item.ts';
 
 /** One document on its way to being an item. */
 export interface Candidate {
@@ -81,7 +86,7 @@ function clashes(claims: UniqueName[]): [UniqueName, UniqueName][] {
   });
 }
 
-const itemReferences: Partial<Record<Reference['type'], [kind: Item['kind'], noun: string, effect: string]>> =
+const itemReferences: Partial<Record<Reference['type'], [kind: WrittenKind, noun: string, effect: string]>> =
   {
     policy: ['Policy', 'policy', ', so whoever depends on it is denied.'],
     script: ['Script', 'approved script', '.'],
@@ -123,7 +128,7 @@ export function warnAboutMissingItems(
     ...(unusableRoles ?? []),
   ]);
   const advisers = new Map(
-    allKinds.map((kind) => [
+    writtenKinds.map((kind) => [
       kind,
       adviser(() => [
         ...(kind === 'Role' ? builtInRoleNames : []),

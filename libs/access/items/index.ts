@@ -7,7 +7,6 @@ export { type ItemLabel, issuerOf, itemKey, keyOfItem, labelOfItem } from './ite
 export { loadItems, loadItemsWithRoles } from './load.ts';
 export type { LoadedItem, LoadedItems } from './loaded.ts';
 export { newSecret } from './new-secret.ts';
-export { kinds as writtenKinds, knownKind } from './read-item.ts';
 export { RequestItems } from './request-items.ts';
 export { FieldReport, faultsOf, readRequestValue } from './request-value.ts';
 export { writeStarter } from './starter.ts';

@@ -1,5 +1,13 @@
 import { isMap } from 'yaml';
-import type { Item, RoleCapabilityItem } from '../../../contracts/index.ts';
+import {
+  type Item,
+  type ItemOf,
+  itemKinds,
+  knownKind,
+  type RoleCapabilityItem,
+  type WrittenKind,
+  writtenKinds,
+} from '../../../contracts/index.ts';
 import {
   checkValue,
   type Report,
@@ -17,19 +25,21 @@ import { finishOverride, finishTrustedScript } from './profile-items.ts';
 import { finishIdentity, finishRole } from './role-items.ts';
 import { finishScript } from './script.ts';
 
-export const kinds = [
-  'Policy',
-  'ApiKey',
-  'Script',
-  'RoleCapability',
-  'ProfileOverride',
-  'TrustedScript',
-  'Role',
-  'Identity',
-];
+/** For each kind, the checks and conversions that its schema cannot express. They change the item in place. */
+const finishers: { [Kind in WrittenKind]: (item: ItemOf<Kind>, context: ItemContext) => void } = {
+  Policy: finishPolicy,
+  ApiKey: finishApiKey,
+  Script: finishScript,
+  RoleCapability: locateRoleFile,
+  ProfileOverride: finishOverride,
+  TrustedScript: finishTrustedScript,
+  Role: finishRole,
+  Identity: finishIdentity,
+};
 
-/** The loader sets these. */
-const derivedFields = ['rules', 'broken', 'byOperator'];
+function finish<Kind extends WrittenKind>(kind: Kind, item: ItemOf<Kind>, context: ItemContext): void {
+  finishers[kind](item, context);
+}
 
 /** These make the reader open a file or a variable. */
 const readsOutside = (field: string): boolean => field === 'file' || field.endsWith('From');
@@ -44,10 +54,6 @@ const absentWhenEmpty = new Set([
   ...['requestLimit', 'throttleWindow', 'throttleAction', 'defaultRoute'],
 ]);
 
-export function knownKind(written: string): string | undefined {
-  return kinds.find((kind) => kind.toLowerCase() === written.trim().toLowerCase());
-}
-
 /** The document's item, as far as it can be read. It is fit for use only if the report has no error. */
 export function readItem(document: YamlDocument, context: ItemContext): Item | undefined {
   const { report } = context;
@@ -55,17 +61,10 @@ export function readItem(document: YamlDocument, context: ItemContext): Item | u
   if (!kind) return undefined;
   const shaped = shapeDocument(document, writtenSchema(kind), report, (field) => absentWhenEmpty.has(field));
   if (!shaped) return undefined;
-  const item = { ...shaped, kind } as Item;
+  const item = { ...shaped, kind } as ItemOf<WrittenKind>;
   if (context.fromRequest) dropOutsideSources(item, report);
   checkValue(item, `${kind}Item`, report);
-  if (item.kind === 'Policy') finishPolicy(item, context);
-  else if (item.kind === 'ApiKey') finishApiKey(item, context);
-  else if (item.kind === 'Script') finishScript(item, context);
-  else if (item.kind === 'ProfileOverride') finishOverride(item, context);
-  else if (item.kind === 'TrustedScript') finishTrustedScript(item, context);
-  else if (item.kind === 'Role') finishRole(item, context);
-  else if (item.kind === 'Identity') finishIdentity(item, context);
-  else if (item.kind === 'RoleCapability') locateRoleFile(item, context);
+  finish(kind, item, context);
   const excess = !report.failed && describeExcess(item);
   if (excess) report.error([], excess);
   return item;
@@ -98,13 +97,15 @@ export function describeExcess(item: Item): string | undefined {
   return fits ? undefined : `The item is larger than ${maxItemBytes} bytes as JSON.`;
 }
 
-function writtenSchema(kind: string): Schema {
+function writtenSchema(kind: WrittenKind): Schema {
   const schema = schemaNamed(`${kind}Item`);
-  const fields = Object.entries(schema.properties ?? {}).filter(([field]) => !derivedFields.includes(field));
+  const fields = Object.entries(schema.properties ?? {}).filter(
+    ([field]) => !itemKinds[kind].derived.includes(field),
+  );
   return { ...schema, properties: Object.fromEntries(fields) };
 }
 
-function readKind(document: YamlDocument, report: Report): string | undefined {
+function readKind(document: YamlDocument, report: Report): WrittenKind | undefined {
   if (!isMap(document.root)) {
     report.error(
       [],
@@ -114,11 +115,11 @@ function readKind(document: YamlDocument, report: Report): string | undefined {
   }
   const [written] = textsOfField(document, 'kind');
   if (!written) {
-    report.error([], `kind is missing. Give one of ${kinds.join(', ')}.`);
+    report.error([], `kind is missing. Give one of ${writtenKinds.join(', ')}.`);
     return undefined;
   }
   report.locate(['kind'], written.place);
   const kind = knownKind(written.text);
-  if (!kind) report.error(['kind'], unknownName('kind', written.text, kinds));
+  if (!kind) report.error(['kind'], unknownName('kind', written.text, writtenKinds));
   return kind;
 }

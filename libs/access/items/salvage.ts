@@ -1,12 +1,11 @@
 import { basename } from 'node:path';
-import type { Item, ProfileOverrideItem } from '../../../contracts/index.ts';
+import { type Item, knownKind, type ProfileOverrideItem } from '../../../contracts/index.ts';
 import { ancestorsOf } from '../../base/files/index.ts';
 import { type ReadFile, readSmallFile } from '../../base/text/index.ts';
 import { type Finding, quote, textsOfField } from '../../base/yaml-file/index.ts';
 import type { Candidate } from './cross-check.ts';
 import { itemKey } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
-import { knownKind } from './read-item.ts';
 
 const maxFileBytes = 64 << 20;
 

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { writtenKinds } from '../../../contracts/index.ts';
 import { decodeScript, readSmallFile } from '../../base/text/index.ts';
 
 const maxSniffedBytes = 1 << 20;
@@ -7,6 +8,7 @@ const maxSniffedBytes = 1 << 20;
 const addedEnding = /\.(ya?ml|psrc)([\s.\p{Cf}]+|(\.(txt|text|rtf|docx?|lnk))+)$/iu;
 const mistypedEnding = /[.,](yam|yal|ymal|yalm|yaml?l|yml+l)$|,ya?ml$/i;
 const plainEnding = /^[^.]+$|\.(txt|json|conf|config|cfg)$/i;
+const kindLine = new RegExp(`^[ \\t{]{0,9}"?kind"?: *["']?(${writtenKinds.join('|')})`, 'im');
 
 /** A warning for a file that is not read, but looks as if it was meant to be. */
 export function describeSkipped(path: string): string | undefined {
@@ -22,9 +24,7 @@ export function describeSkipped(path: string): string | undefined {
 function holdsItem(path: string): boolean {
   try {
     const { text } = decodeScript(readSmallFile(path, maxSniffedBytes));
-    return /^[ \t{]{0,9}"?kind"?: *["']?(Policy|ApiKey|Script|Role|ProfileOverride|TrustedScript|Identity)/im.test(
-      text,
-    );
+    return kindLine.test(text);
   } catch {
     return false;
   }

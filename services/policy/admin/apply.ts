@@ -1,4 +1,4 @@
-import type { StoredItem } from '../../../contracts/index.ts';
+import { isWrittenKind, type StoredItem } from '../../../contracts/index.ts';
 import { diffAccess } from '../../../libs/access/explain/index.ts';
 import { finderOver, type ItemSnapshot, keyOf } from '../../../libs/access/item-store/index.ts';
 import { labelOfItem, readRequestValue } from '../../../libs/access/items/index.ts';
@@ -41,7 +41,7 @@ export async function applyItems(call: AdminCall): Promise<Result> {
   async function plan(items: ItemSnapshot): Promise<Plan> {
     const listed = new Set(written.items.flatMap((item) => (item.name ? keyOf({ item }) : [])));
     const unlisted = [...items].flatMap(([key, stored]) => (listed.has(key) ? [] : stored));
-    const isPruned = ({ item, source }: StoredItem): boolean => prune && !source && item.kind !== 'AppToken';
+    const isPruned = ({ item, source }: StoredItem): boolean => prune && !source && isWrittenKind(item.kind);
     const warnings = checkWritten(
       call,
       written,

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import {
   type AccessQuestion,
   holds,
-  type Item,
+  type ItemKind,
   notRun,
   type PolicyQuestion,
   ProblemError,
@@ -75,7 +75,7 @@ export async function explainAccess(call: AdminCall): Promise<Result> {
   await addPlaces(explanation, {
     settingsFile,
     readYaml: readYamlFile,
-    sourceOf(kind: Item['kind'], name: string, issuer?: string) {
+    sourceOf(kind: ItemKind, name: string, issuer?: string) {
       const stored = items.get(storeKeyOf(kind, name, issuer));
       return stored && sourceOf(stored);
     },

@@ -3,15 +3,17 @@ import {
   type BuiltInRole,
   holds,
   type Item,
+  itemKinds,
   profileNames,
   type Settings,
   type StoredItem,
+  type WrittenKind,
 } from '../../../contracts/index.ts';
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import { hasAdministrator } from '../items/administrators.ts';
 import { type Change, withChanges } from '../items/changes.ts';
+import { isSameName, refersTo } from '../items/references.ts';
 import { type AdminCall, Forbidden, fail } from './call.ts';
-import { isSameName, refersTo } from './references.ts';
 
 export const isAdministrator = ({ caller }: AdminRequest): boolean => holds(caller.roles, 'Administrator');
 
@@ -33,11 +35,11 @@ export function refuseScopedLogin({ caller }: AdminRequest, settings: Settings):
 export function guardWrite(
   { request, heldScripts }: AdminCall,
   items: ItemSnapshot,
-  kind: Item['kind'],
+  kind: WrittenKind,
   name: string,
 ): void {
   if (isAdministrator(request)) return;
-  if (kind !== 'Script') requireRole(request, 'Administrator');
+  if (itemKinds[kind].writtenBy !== 'Operator') requireRole(request, 'Administrator');
   if (heldScripts().some((held) => isSameName(held, name)))
     throw new Forbidden(
       'scriptApproved',

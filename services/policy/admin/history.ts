@@ -1,4 +1,4 @@
-import type { HistoryEntry, Item } from '../../../contracts/index.ts';
+import type { HistoryEntry, ItemKind } from '../../../contracts/index.ts';
 import { storeKeyOf } from '../../../libs/access/item-store/index.ts';
 import type { AdminCall, Result } from './call.ts';
 import { issuerNamed, kindNamed } from './input.ts';
@@ -20,7 +20,7 @@ export async function getHistory({ request, history }: AdminCall): Promise<Resul
   const { kind, name } = request.query;
   const { limit, position } = pagingOf(request);
   if (position !== undefined && !/^\d{1,15}$/.test(position)) rejectCursor();
-  const kinds = kind === undefined ? ('*' as Item['kind']) : kindNamed(kind);
+  const kinds = kind === undefined ? ('*' as ItemKind) : kindNamed(kind);
   const issuer = issuerNamed(request, kinds);
   const keys = name === undefined ? `${kinds}.*` : storeKeyOf(kinds, name);
   const { entries, before } = await history.read(

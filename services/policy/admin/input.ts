@@ -1,5 +1,13 @@
-import { type AdminRequest, type Item, ProblemError, problem } from '../../../contracts/index.ts';
-import { faultsOf, knownKind, writtenKinds } from '../../../libs/access/items/index.ts';
+import {
+  type AdminRequest,
+  type ItemKind,
+  knownKind,
+  ProblemError,
+  problem,
+  type WrittenKind,
+  writtenKinds,
+} from '../../../contracts/index.ts';
+import { faultsOf } from '../../../libs/access/items/index.ts';
 import { type Finding, unknownName } from '../../../libs/base/yaml-file/index.ts';
 import { fail } from './call.ts';
 
@@ -29,14 +37,12 @@ export function rejectErrors(findings: Finding[]): void {
   );
 }
 
-export function kindNamed(written: string = ''): Item['kind'] {
-  return (
-    (knownKind(written) as Item['kind']) ?? fail('item-not-found', unknownName('kind', written, writtenKinds))
-  );
+export function kindNamed(written: string = ''): WrittenKind {
+  return knownKind(written) ?? fail('item-not-found', unknownName('kind', written, writtenKinds));
 }
 
 /** Empty for a local identity, and undefined when the query does not say. */
-export function issuerNamed({ query: { issuer } }: AdminRequest, kind: Item['kind']): string | undefined {
+export function issuerNamed({ query: { issuer } }: AdminRequest, kind: ItemKind): string | undefined {
   if (issuer !== undefined && kind !== 'Identity')
     fail('bad-request', 'issuer goes only with the kind Identity.');
   return issuer;

@@ -1,42 +1,33 @@
-import type { Item, StoredItem } from '../../../contracts/index.ts';
+import { type Item, type ItemKind, itemKinds, knownKind, type StoredItem } from '../../../contracts/index.ts';
 import { type ItemSnapshot, keyOf, namesakesIn, storeKeyOf } from '../../../libs/access/item-store/index.ts';
-import { issuerOf, knownKind } from '../../../libs/access/items/index.ts';
+import { issuerOf } from '../../../libs/access/items/index.ts';
 import { quote } from '../../../libs/base/yaml-file/index.ts';
 import { type Change, changedFields } from '../items/changes.ts';
 import { tokensFollowing } from '../items/granted-tokens.ts';
+import { sealedSlots } from '../items/sealer.ts';
 import { type AdminCall, fail, type Result } from './call.ts';
 import { checkEtag, etagOf, guardWrite, refuseIfFromFile } from './guards.ts';
 import { bodyOf, issuerNamed, kindNamed } from './input.ts';
 import { pageOf } from './paging.ts';
-import { carryReferences } from './references.ts';
+import { carryReferences } from './rename.ts';
 import { checkWritten, readWritten, toStored } from './written-items.ts';
 
 /** `item` holds only what a user writes, so that it can be sent back as it is. */
 export function viewOf({ sourceOf }: AdminCall, stored: StoredItem): object {
-  const { rules, broken, byOperator, ...item }: Record<string, unknown> = { ...stored.item };
+  const { secrets, derived } = itemKinds[stored.item.kind];
+  const fields = Object.entries(stored.item);
   const source = sourceOf(stored);
-  const secrets = [
-    ...(stored.sealedSecret ? [item.kind === 'Identity' ? 'password' : 'sharedSecret'] : []),
-    ...(stored.sealedPreviousSecret ? ['previousSharedSecret'] : []),
-  ];
   return {
-    item,
+    item: Object.fromEntries(fields.filter(([field]) => !derived.includes(field))),
     source: source ? { type: 'file', ...source } : { type: 'api' },
     etag: etagOf(stored),
-    secrets,
-    rules,
-    broken,
-    byOperator,
+    secrets: sealedSlots.flatMap((slot) => (stored[slot] && secrets[slot]) || []),
+    ...Object.fromEntries(fields.filter(([field]) => derived.includes(field))),
   };
 }
 
 /** Without `issuer`, the only item of that name. An empty one stands for the local identity. */
-function chosen(
-  items: ItemSnapshot,
-  kind: Item['kind'],
-  name: string,
-  issuer?: string,
-): StoredItem | undefined {
+function chosen(items: ItemSnapshot, kind: ItemKind, name: string, issuer?: string): StoredItem | undefined {
   if (issuer !== undefined) return items.get(storeKeyOf(kind, name, issuer));
   const found = namesakesIn(items, kind, name);
   if (found.length < 2) return found[0];
@@ -52,7 +43,7 @@ const placed = (name: string, issuer: string | undefined): string =>
 
 export function existing(
   items: ItemSnapshot,
-  kind: Item['kind'],
+  kind: ItemKind,
   name: string = '',
   issuer?: string,
 ): StoredItem {

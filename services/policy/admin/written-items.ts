@@ -1,6 +1,7 @@
 import { type Fault, type Item, notRun, ProblemError, type StoredItem } from '../../../contracts/index.ts';
 import {
   faultsOf,
+  issuerOf,
   newSecret,
   RequestItems,
   warnAboutInstallation,
@@ -8,10 +9,10 @@ import {
 } from '../../../libs/access/items/index.ts';
 import type { Path } from '../../../libs/base/yaml-file/index.ts';
 import { installedAnywhere } from '../decide/catalogues.ts';
+import { refersTo } from '../items/references.ts';
 import type { AdminCall } from './call.ts';
 import { guardPasswords, isAdministrator } from './guards.ts';
 import { rejectErrors } from './input.ts';
-import { refersTo } from './references.ts';
 
 /** Comes before the turn to write, since it may wait for the parser. */
 export async function readWritten(
@@ -75,8 +76,8 @@ export async function toStored(
     item = { ...item, sharedSecret };
   }
   const sealed = await sealer.seal(item, before);
-  if (item.kind === 'ApiKey' || (item.kind === 'Identity' && item.issuer === undefined))
-    sealed.sealedSecret ??= before?.sealedSecret;
+  // An identity that moves to an issuer loses its password.
+  if (issuerOf(item) === undefined) sealed.sealedSecret ??= before?.sealedSecret;
   if (item.kind === 'ApiKey' && item.previousSecretExpires)
     sealed.sealedPreviousSecret ??= before?.sealedPreviousSecret;
   return { after: sealer.stored(sealed), sharedSecret };

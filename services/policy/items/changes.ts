@@ -1,9 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { AuditContext, HistoryEntry, StoredItem } from '../../../contracts/index.ts';
+import {
+  type AuditContext,
+  type HistoryEntry,
+  itemKinds,
+  type StoredItem,
+} from '../../../contracts/index.ts';
 import { type ItemSnapshot, keyOf, storeKeyOf } from '../../../libs/access/item-store/index.ts';
 import { issuerOf } from '../../../libs/access/items/index.ts';
 import { isOwner, newOwner, ownerOf } from '../../../libs/access/roles/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
+import { sealedSlots } from './sealer.ts';
 
 /** What happens to one item. With two names, it is a rename. */
 export type Change = (
@@ -70,7 +76,8 @@ function shownFields(stored: StoredItem | undefined): Record<string, unknown> {
   return fields;
 }
 
-export function changedFields({ before, after }: Change): HistoryEntry['fields'] {
+export function changedFields(change: Change): HistoryEntry['fields'] {
+  const { before, after } = change;
   const [old, fresh] = [shownFields(before), shownFields(after)];
   const fields: HistoryEntry['fields'] = {};
   for (const field of Object.keys({ ...old, ...fresh }))
@@ -82,9 +89,11 @@ export function changedFields({ before, after }: Change): HistoryEntry['fields']
       if (bytesOf(values) > longValueBytes) fields[field] = 'changed';
 
   // A secret that stays the same keeps its sealed text.
-  if (before?.sealedSecret !== after?.sealedSecret)
-    fields[(after ?? before)?.item.kind === 'Identity' ? 'password' : 'sharedSecret'] = 'changed';
-  if (before?.sealedPreviousSecret !== after?.sealedPreviousSecret) fields.previousSharedSecret = 'changed';
+  const { secrets } = itemKinds[subjectOf(change).item.kind];
+  for (const slot of sealedSlots) {
+    const field = secrets[slot];
+    if (field && before?.[slot] !== after?.[slot]) fields[field] = 'changed';
+  }
   return fields;
 }
 

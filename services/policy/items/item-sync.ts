@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Catalogue, Item, Settings, StoredItem } from '../../../contracts/index.ts';
-import { entryName } from '../../../libs/access/grant/index.ts';
+import type { Catalogue, Settings, StoredItem } from '../../../contracts/index.ts';
 import {
   findItem,
   type ItemStore,
@@ -26,6 +25,7 @@ import { installedAnywhere } from '../decide/catalogues.ts';
 import { type ChangeRecorder, eventsPerMessage } from './change-recorder.ts';
 import { entriesOf } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';
+import { namesIn } from './references.ts';
 import type { Sealer } from './sealer.ts';
 import { isCaller, settleOwners } from './succession.ts';
 import { TroubledFiles } from './troubled-files.ts';
@@ -35,11 +35,6 @@ const settleMs = 15;
 const secondLookMs = 250;
 const retryMs = 500;
 const turnWaitMs = 10_000;
-
-const scriptsNamedBy = (item: Item): string[] =>
-  (item.kind === 'Policy' ? item.approvedScripts : item.kind === 'TrustedScript' ? item.scripts : []).map(
-    entryName,
-  );
 
 function haveSameFileItems(one: StoredItem[], other: StoredItem[]): boolean {
   const known = new Set(one.filter(({ source }) => source));
@@ -157,7 +152,7 @@ export class ItemSync {
       await recorder.record(changes, context, true);
       const held = store.lastCommit?.heldScripts ?? [];
       const lost = changes.flatMap(({ before, after }) =>
-        before && !after ? scriptsNamedBy(before.item) : [],
+        before && !after ? namesIn(before.item, 'Script') : [],
       );
       const heldScripts = loaded.findings.some(isError) ? [...new Set([...held, ...lost])] : [];
       if (

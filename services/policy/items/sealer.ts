@@ -1,8 +1,11 @@
-import type { Item, StoredItem } from '../../../contracts/index.ts';
+import { type Item, itemKinds, type StoredItem } from '../../../contracts/index.ts';
 import type { StoreKey } from '../../../libs/access/item-store/index.ts';
 import { hashPassword, verifyPassword } from '../../../libs/access/roles/index.ts';
 
-export type Sealed = Pick<StoredItem, 'item' | 'sealedSecret' | 'sealedPreviousSecret'>;
+/** Where a StoredItem keeps its secrets. */
+export const sealedSlots = ['sealedSecret', 'sealedPreviousSecret'] as const;
+
+export type Sealed = Pick<StoredItem, 'item' | (typeof sealedSlots)[number]>;
 
 /** Takes the secrets out of items. One that has not changed keeps its sealed text. */
 export class Sealer {
@@ -16,13 +19,15 @@ export class Sealer {
       const isSame = await this.isPasswordOf(before, password);
       return { item: open, sealedSecret: isSame ? before?.sealedSecret : await this.sealPassword(password) };
     }
-    if (item.kind !== 'ApiKey') return { item };
-    const { sharedSecret, previousSharedSecret, ...open } = item;
-    return {
-      item: open,
-      sealedSecret: await this.sealSecret(sharedSecret, before?.sealedSecret),
-      sealedPreviousSecret: await this.sealSecret(previousSharedSecret, before?.sealedPreviousSecret),
-    };
+    const open = { ...item };
+    const sealed: Sealed = { item: open };
+    for (const slot of sealedSlots) {
+      const field = itemKinds[item.kind].secrets[slot];
+      if (!field) continue;
+      sealed[slot] = await this.sealSecret(Reflect.get(item, field), before?.[slot]);
+      Reflect.deleteProperty(open, field);
+    }
+    return sealed;
   }
 
   /** As an item of the API. Its digest is its ETag. */

@@ -1,5 +1,5 @@
-import type { StoredItem } from '../../../contracts/index.ts';
-import { itemKey, knownKind } from '../../../libs/access/items/index.ts';
+import { knownKind, type StoredItem } from '../../../contracts/index.ts';
+import { itemKey } from '../../../libs/access/items/index.ts';
 import { isWithin } from '../../../libs/base/files/index.ts';
 import { type Finding, isError, readYamlFile, textsOfField } from '../../../libs/base/yaml-file/index.ts';
 

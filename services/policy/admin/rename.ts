@@ -1,46 +1,8 @@
-import {
-  type Item,
-  isBuiltInRole,
-  type ScriptEntry,
-  type Settings,
-  type StoredItem,
-} from '../../../contracts/index.ts';
-import { entryName } from '../../../libs/access/grant/index.ts';
+import { type Item, isBuiltInRole, type Settings, type StoredItem } from '../../../contracts/index.ts';
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
-import { itemKey } from '../../../libs/access/items/index.ts';
 import type { Change } from '../items/changes.ts';
+import { isSameName, refersTo, withNewName } from '../items/references.ts';
 import { type AdminCall, fail } from './call.ts';
-
-type Kind = Item['kind'];
-
-/** For each kind, the field by which other kinds name it. */
-const referringFields: Partial<Record<Kind, Partial<Record<Kind, string>>>> = {
-  Policy: { ApiKey: 'policy', Role: 'policy' },
-  Script: { Policy: 'approvedScripts', TrustedScript: 'scripts' },
-  RoleCapability: { Policy: 'capabilities', Role: 'capabilities' },
-  Role: { Role: 'roles', Identity: 'roles', AppToken: 'roles' },
-};
-
-export const isSameName = (one: string, other: string): boolean => itemKey('', one) === itemKey('', other);
-
-export function refersTo(item: Item, kind: Kind, name: string): boolean {
-  const field = referringFields[kind]?.[item.kind];
-  return (
-    field !== undefined &&
-    [Reflect.get(item, field) ?? []].flat().some((named) => isSameName(entryName(named), name))
-  );
-}
-
-function withNewName(item: Item, { kind, name }: Item, newName: string): Item {
-  const field = referringFields[kind]?.[item.kind] ?? '';
-  const named: string | ScriptEntry[] = Reflect.get(item, field);
-  const rename = (entry: ScriptEntry): ScriptEntry =>
-    typeof entry === 'string' ? newName : { ...entry, name: newName };
-  const renamed = Array.isArray(named)
-    ? named.map((each) => (isSameName(entryName(each), name) ? rename(each) : each))
-    : newName;
-  return { ...item, [field]: renamed };
-}
 
 function settingThatNames({ kind, name }: Item, { services }: Settings): string | undefined {
   const field = kind === 'Role' ? 'roles' : kind === 'Identity' ? 'users' : undefined;
