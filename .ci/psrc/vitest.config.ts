@@ -1,4 +1,4 @@
 import { defineConfig } from 'vitest/config';
-import usual from '../../vitest.config.ts';
+import { withPrograms } from '../../vitest.config.ts';
 
-export default defineConfig({ test: { ...usual.test, include: ['.ci/psrc/*.test.ts'] } });
+export default defineConfig({ test: { ...withPrograms, include: ['.ci/psrc/*.test.ts'] } });

@@ -1,6 +1,3 @@
-import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { debianPackages } from '../../libs/base/programs/catalogue.ts';
 import { providePrograms } from '../../libs/base/programs/index.ts';
 import { prepareInstallation } from '../../libs/pwsh/workers/installation.ts';
@@ -13,7 +10,7 @@ async function preparePowerShell(): Promise<void> {
 }
 
 /** Test workers start after this, and inherit its variables. */
-export default async function setup(): Promise<() => void> {
+export default async function setup(): Promise<void> {
   // The tests' own pwsh processes end before profiling could pay off.
   process.env.DOTNET_TieredPGO = '0';
   // One call reads apt's lists once. A program that only some tests need fails only those.
@@ -21,14 +18,7 @@ export default async function setup(): Promise<() => void> {
   const packages = providePrograms(wanted, console.error).catch(console.error);
   await Promise.all([packages, preparePowerShell()]);
   const { path } = await providePrograms(['pwsh', 'nats-server', 'redis-server', 'bwrap'], console.error);
-  const folder = mkdtempSync(join(tmpdir(), 'pwshgate-'));
-  // Workers that run as another user must be able to pass through it.
-  chmodSync(folder, 0o711);
   process.env.PATH = path;
   // Node.js would read all its certificates at each start, and tests reach no outside server.
   delete process.env.NODE_EXTRA_CA_CERTS;
-  process.env.TEST_TEMP_FOLDER = folder;
-  // A developer's own settings must not reach the gateways under test.
-  for (const name of Object.keys(process.env)) if (name.startsWith('PWSHGATE_')) delete process.env[name];
-  return () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
 }
