@@ -12,7 +12,7 @@ import {
 import { readArchive } from './archive.ts';
 import type { Contents } from './contents.ts';
 import { LogRestorer } from './log-copies.ts';
-import { Unfinished } from './unfinished.ts';
+import { Unfinished } from './unfinished-work.ts';
 
 export interface RestoreTarget {
   connection: Connection;

@@ -1,5 +1,5 @@
 export { checkBlocklist } from './blocklist.ts';
-export { warnAboutNames } from './idle-settings.ts';
+export { warnAboutNames } from './ineffective-settings.ts';
 export { nearMiss } from './issuers.ts';
 export { checkSettings, type LoadedSettings, loadSettings, type SettingsOptions } from './load.ts';
 export { origins, type Reference } from './origin.ts';

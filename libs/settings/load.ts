@@ -13,7 +13,7 @@ import {
 } from '../base/yaml-file/index.ts';
 import { checkedPublicUrls, checkProxies } from './addresses.ts';
 import { mayBeAbsent } from './empty-values.ts';
-import { warnAboutIdleSettings } from './idle-settings.ts';
+import { warnAboutIdleSettings } from './ineffective-settings.ts';
 import { type Layer, overlay } from './layers.ts';
 import { finishLogins } from './logins.ts';
 import { finishNatsLogin } from './nats-login.ts';

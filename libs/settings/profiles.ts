@@ -8,7 +8,7 @@ import {
 } from '../../contracts/index.ts';
 import { adviser, type Path, quote, type Report } from '../base/yaml-file/index.ts';
 import { checkBlocklist } from './blocklist.ts';
-import { warnAboutNames } from './idle-settings.ts';
+import { warnAboutNames } from './ineffective-settings.ts';
 import type { Reference } from './origin.ts';
 import { describePathFault, type Locator, locateAll, resolveSandbox } from './paths.ts';
 

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { auditFolder, logFolders } from '../../../libs/audit/log/index.ts';
 import { usageError } from '../../client/index.ts';
-import { type Deployment, settingsOf, withDeployment } from '../shared/deployment.ts';
+import { type Deployment, settingsOf, withDeployment } from '../shared/state-location.ts';
 
 export interface LogPlace extends Deployment {
   json?: boolean;

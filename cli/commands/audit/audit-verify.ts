@@ -12,7 +12,7 @@ import {
 } from '../../../libs/audit/log/index.ts';
 import type { NatsUser } from '../../../libs/bus/index.ts';
 import { ExitError, exitCodes, usageError } from '../../client/index.ts';
-import { connectAs, devNats, devNatsUrl, parsePath, settingsOf } from '../shared/deployment.ts';
+import { connectAs, devNats, devNatsUrl, parsePath, settingsOf } from '../shared/state-location.ts';
 import { findLogs, type LogPlace, withLogPlace } from './audit-place.ts';
 import { safeJson, verdictText } from './audit-text.ts';
 

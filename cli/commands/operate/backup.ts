@@ -10,7 +10,7 @@ import {
   storeKeyOf,
   withBus,
   withDeployment,
-} from '../shared/deployment.ts';
+} from '../shared/state-location.ts';
 
 interface BackupOptions extends Deployment {
   auditLog?: string | false;

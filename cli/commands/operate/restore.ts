@@ -19,7 +19,7 @@ import {
   storeKeyOf,
   withBus,
   withDeployment,
-} from '../shared/deployment.ts';
+} from '../shared/state-location.ts';
 
 interface RestoreOptions extends Deployment {
   auditLog?: string | false;

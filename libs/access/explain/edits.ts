@@ -2,7 +2,7 @@ import { type AccessEdit, type CommandEntry, type Item, validators } from '../..
 import { formatCommandEntry, literal } from '../role-files/index.ts';
 import { withItem } from './finder.ts';
 import { describeField, type Field } from './rules.ts';
-import type { World } from './world.ts';
+import type { World } from './context.ts';
 
 const withDefaults = validators('filling');
 

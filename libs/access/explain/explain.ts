@@ -11,8 +11,8 @@ import { judge } from './judge.ts';
 import { dangerOf } from './remedies.ts';
 import { Rules } from './rules.ts';
 import { atRunTime } from './run-time.ts';
-import { findAsked } from './who.ts';
-import { type Asked, BadQuestion, remembering, type Wish, type World } from './world.ts';
+import { findAsked } from './persona.ts';
+import { type Asked, BadQuestion, remembering, type Wish, type World } from './context.ts';
 
 const faultsOfScript = ['syntax-error', 'script-not-found', 'empty-script'];
 

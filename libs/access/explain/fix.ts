@@ -3,7 +3,7 @@ import { withEdits } from './edits.ts';
 import { judge, type Verdict } from './judge.ts';
 import { Remedies } from './remedies.ts';
 import { Rules } from './rules.ts';
-import type { Asked, Wish, World } from './world.ts';
+import type { Asked, Wish, World } from './context.ts';
 
 const maxRounds = 24;
 const maxEdits = 200;

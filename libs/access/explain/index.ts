@@ -4,5 +4,5 @@ export { finderOf } from './finder.ts';
 export { addPlaces, type Origins } from './places.ts';
 export type { Catalogues } from './rights.ts';
 export { type Suggestion, suggestPolicy } from './suggest.ts';
-export { askedCaller, namesSomeone, unaskedScripts } from './who.ts';
-export { BadQuestion, type World } from './world.ts';
+export { askedCaller, namesSomeone, unaskedScripts } from './persona.ts';
+export { BadQuestion, type World } from './context.ts';

@@ -14,7 +14,7 @@ import {
   scriptHash,
   whoRefuses,
 } from '../grant/index.ts';
-import { type Asked, BadQuestion, type Wish, type World } from './world.ts';
+import { type Asked, BadQuestion, type Wish, type World } from './context.ts';
 
 /** What stops a request before the gate looks at its commands. */
 export interface Stop {

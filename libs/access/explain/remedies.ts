@@ -17,10 +17,10 @@ import {
   scriptHash,
 } from '../grant/index.ts';
 import { edit } from './edits.ts';
-import { type Held, type Holdings, holdingsOf } from './holdings.ts';
+import { type Held, type Holdings, holdingsOf } from './caller-items.ts';
 import type { Stop, Verdict } from './judge.ts';
 import { blocklistsWith, type Field, fieldOf, settingsField } from './rules.ts';
-import type { Asked, Wish, World } from './world.ts';
+import type { Asked, Wish, World } from './context.ts';
 
 const deepestNesting = 2000;
 

@@ -23,9 +23,9 @@ import {
   verdictMeanings,
 } from '../grant/index.ts';
 import { commandKeys } from '../role-files/index.ts';
-import { type Held, type Holdings, holdingsOf } from './holdings.ts';
+import { type Held, type Holdings, holdingsOf } from './caller-items.ts';
 import type { Stop, Verdict } from './judge.ts';
-import type { Asked, World } from './world.ts';
+import type { Asked, World } from './context.ts';
 
 /** A field of an item or of the settings. */
 export type Field = Required<Pick<AccessRule, 'kind' | 'name' | 'path'>> &

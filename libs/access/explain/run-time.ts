@@ -10,7 +10,7 @@ import {
 } from '../grant/index.ts';
 import { fileReaders, fileWriters } from '../role-files/index.ts';
 import type { Verdict } from './judge.ts';
-import type { Wish, World } from './world.ts';
+import type { Wish, World } from './context.ts';
 
 const providerNouns =
   /-(Item|ChildItem|ItemProperty|ItemPropertyValue|Content|Location|Acl)$|^(Test|Resolve|Convert)-Path$/;

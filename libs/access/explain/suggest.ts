@@ -11,8 +11,8 @@ import { withEdits } from './edits.ts';
 import { finderOf } from './finder.ts';
 import { planFix } from './fix.ts';
 import { reachesNetwork, refusedByEngine, usesProviders } from './run-time.ts';
-import { findAsked } from './who.ts';
-import { BadQuestion, remembering, type World } from './world.ts';
+import { findAsked } from './persona.ts';
+import { BadQuestion, remembering, type World } from './context.ts';
 
 export interface Suggestion {
   /** Only the fields that differ from the defaults. */

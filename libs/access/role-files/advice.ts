@@ -3,7 +3,7 @@ import { quote } from '../../base/yaml-file/index.ts';
 import { fold, hasWildcard, isLike, splitName } from '../grant/index.ts';
 import type { DataReader, Word } from './data-reader.ts';
 import { dangersReachedBy } from './known-commands.ts';
-import { rivalsAmong } from './lifters.ts';
+import { rivalsAmong } from './overlapping-entries.ts';
 import type { Role } from './role-file.ts';
 import { isWindowsCommand, isWindowsModule } from './windows.ts';
 

@@ -2,7 +2,7 @@ import { type Finding, type Place, quote } from '../../base/yaml-file/index.ts';
 import { findClash, fold, mergeSetups } from '../grant/index.ts';
 import { lifts, someOf } from './advice.ts';
 import { dangersReachedBy, fileReaders, fileWriters, reachedBy } from './known-commands.ts';
-import { rivalsAmong } from './lifters.ts';
+import { rivalsAmong } from './overlapping-entries.ts';
 import { emptySetup, type Role } from './role-file.ts';
 
 /** One of the things that a caller's rights are merged from. */

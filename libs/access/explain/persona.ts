@@ -3,7 +3,7 @@ import { didYouMean } from '../../base/yaml-file/index.ts';
 import { fold } from '../grant/index.ts';
 import { Directory, withNameRule } from '../roles/index.ts';
 import { type Login, labelOf, loginOf, loginOfUser, type Subject, subjectsOf } from './callers.ts';
-import { type Asked, BadQuestion, type World } from './world.ts';
+import { type Asked, BadQuestion, type World } from './context.ts';
 
 export const unaskedScripts = 'Policy scripts run at login. These are taken to say no:';
 

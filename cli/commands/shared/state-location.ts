@@ -79,7 +79,7 @@ export async function withBus<T>(
   const running = data && devNatsUrl(settings.dataDir);
   const lone =
     data && !running
-      ? await (await import('../../dev/lone-nats.ts')).startLoneNats(settings.dataDir)
+      ? await (await import('../../dev/standalone-nats.ts')).startLoneNats(settings.dataDir)
       : undefined;
   try {
     const devUrl = running || lone?.url;
