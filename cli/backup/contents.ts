@@ -4,7 +4,7 @@ import { StoreKey } from '../../libs/access/item-store/index.ts';
 import { checkpointsName, identityName } from '../../libs/audit/log/index.ts';
 import { buckets, storedStreams } from '../../libs/bus/index.ts';
 import { type Frame, readArchive } from './archive.ts';
-import type { CarriedLog } from './log-copies.ts';
+import type { BackedUpLog } from './log-copies.ts';
 
 const maxSamples = 100;
 
@@ -14,7 +14,7 @@ export const storeKeyCheck = (storeKey: string): string => new StoreKey(storeKey
 export class Contents {
   start: BackupStart | undefined;
   readonly messages = new Map<string, number>();
-  readonly logs = new Map<string, CarriedLog>();
+  readonly logs = new Map<string, BackedUpLog>();
   private readonly sealed: string[] = [];
   private stream = '';
 
@@ -49,7 +49,7 @@ export class Contents {
     }
   }
 
-  /** A backup can be made without the key, and then its sealed secrets tell. */
+  /** For a backup that was made without the key, its encrypted secrets show whether a key fits. */
   async fitsStoreKey(storeKey: string | undefined): Promise<boolean> {
     const check = this.start?.storeKeyCheck;
     if (this.sealed.length === 0)

@@ -61,7 +61,7 @@ export async function* logFrames(root: string): AsyncGenerator<Frame> {
 }
 
 /** What a first reading learns of one log in a backup. */
-export interface CarriedLog {
+export interface BackedUpLog {
   identity: string;
   lastCheckpoint: string;
 }
@@ -76,7 +76,7 @@ export class LogRestorer {
   private writing: { path: string; file: FileHandle } | undefined;
 
   /** Returns what people should know. */
-  async plan(root: string, logs: Map<string, CarriedLog>, keys: TrustedKeys | undefined): Promise<string[]> {
+  async plan(root: string, logs: Map<string, BackedUpLog>, keys: TrustedKeys | undefined): Promise<string[]> {
     const present = new Map<string, string>();
     for (const folder of (await logFolders(root).catch(unlessMissing)) ?? [])
       present.set(

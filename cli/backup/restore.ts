@@ -12,7 +12,7 @@ import {
 import { readArchive } from './archive.ts';
 import type { Contents } from './contents.ts';
 import { LogRestorer } from './log-copies.ts';
-import { Unfinished } from './unfinished-work.ts';
+import { UnfinishedWork } from './unfinished-work.ts';
 
 export interface RestoreTarget {
   connection: Connection;
@@ -82,7 +82,7 @@ async function fill(
 ): Promise<number> {
   for (const name of clearedStreams) await copies.purge(name);
   for (const { name, isMerged } of storedStreams) if (!isMerged) await copies.remove(name);
-  const unfinished = new Unfinished();
+  const unfinished = new UnfinishedWork();
   let stream = '';
   let filler: StreamFiller | undefined;
   for await (const [entry, data] of readArchive(file)) {

@@ -18,7 +18,7 @@ function read<T>(parse: (json: string) => T, data: Uint8Array): T | undefined {
 }
 
 /** Ends what was under way at the backup. Even a queued job may have run since, so none is called "not run". */
-export class Unfinished {
+export class UnfinishedWork {
   /** By subject. A job that ended during the backup comes a second time. */
   private readonly lost = new Map<string, Job>();
 

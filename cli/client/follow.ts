@@ -7,7 +7,7 @@ import { errorLine, streamLine, valueLine } from './run-report.ts';
 const written = (stream: NodeJS.WriteStream, line: string): Promise<unknown> =>
   new Promise((resolve) => stream.write(`${line}\n`, resolve));
 
-export function exitCodeOfJob({ state, problem }: JobStatus): number {
+function exitCodeOfJob({ state, problem }: JobStatus): number {
   return state === 'cancelled' ? exitCodes.cancelled : exitCodeFor(problem?.status ?? 200);
 }
 

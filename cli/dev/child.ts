@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import type { LogLine } from './log-lines.ts';
 
-export interface Launch {
+export interface ChildLaunch {
   command: string[];
   env: NodeJS.ProcessEnv;
   cwd?: string;
@@ -27,7 +27,7 @@ export class Child {
   /** Where the running process serves its metrics. */
   monitoringUrl: string | undefined;
   readonly #name: string;
-  readonly #launch: () => Launch;
+  readonly #launch: () => ChildLaunch;
   readonly #events: ChildEvents;
   #process: ChildProcess | undefined;
   /** Stays set after that process has ended. */
@@ -39,7 +39,7 @@ export class Child {
   #quickDeaths = 0;
   #restart: NodeJS.Timeout | undefined;
 
-  constructor(name: string, launch: () => Launch, events: ChildEvents) {
+  constructor(name: string, launch: () => ChildLaunch, events: ChildEvents) {
     this.#name = name;
     this.#launch = launch;
     this.#events = events;
@@ -72,7 +72,7 @@ export class Child {
     clearTimeout(patience);
   }
 
-  #spawn({ command: [file = '', ...args], env, cwd, readyLine, read }: Launch): void {
+  #spawn({ command: [file = '', ...args], env, cwd, readyLine, read }: ChildLaunch): void {
     const started = Date.now();
     const lastLines: string[] = [];
     // In a group of its own, Ctrl-C reaches dev alone, which then stops its children in order.

@@ -7,7 +7,7 @@ import { findOnPath, providePrograms } from '../../libs/base/programs/index.ts';
 import { formatFinding } from '../../libs/base/yaml-file/index.ts';
 import { prepareInstallation } from '../../libs/pwsh/workers/index.ts';
 import { type LoadedSettings, loadSettings } from '../../libs/settings/index.ts';
-import { Child, type Launch } from './child.ts';
+import { Child, type ChildLaunch } from './child.ts';
 import { provideCredentials } from './credentials.ts';
 import { lockDataFolder } from './data-folder.ts';
 import { itemsFolder } from './items-folder.ts';
@@ -15,7 +15,7 @@ import { formatLine } from './log-lines.ts';
 import { holdPort, loopback } from './ports.ts';
 import { answersReady } from './readiness.ts';
 import { natsLaunch, redisLaunch } from './servers.ts';
-import { type Cluster, serviceEnvironment } from './service-environment.ts';
+import { type DevStack, serviceEnvironment } from './service-environment.ts';
 import { drainSeconds, serviceLaunch } from './service-launch.ts';
 import { type ChildName, removeState, writeState } from './state-file.ts';
 
@@ -31,7 +31,7 @@ export interface DevOutput {
   ready(url: string): void;
 }
 
-/** New work stops first; audit stays until the others have said their last. */
+/** New work stops first; audit stays until the others have sent their last events. */
 const serviceStopOrder: ChildName[][] = [['ingress'], ['throttle', 'policy', 'executor'], ['audit']];
 const stopOrder: ChildName[][] = [...serviceStopOrder, ['nats', 'redis']];
 /** A restart is costly, so a half-saved settings file gets time to be finished. */
@@ -61,28 +61,28 @@ export class Dev {
   async run(): Promise<void> {
     const { signal } = this.#ending;
     const ended = new Promise((done) => signal.addEventListener('abort', done));
-    const cluster = await this.#prepare().catch((error) => {
+    const stack = await this.#prepare().catch((error) => {
       if (!signal.aborted) throw error;
     });
-    if (!cluster || signal.aborted) return;
+    if (!stack || signal.aborted) return;
 
     const watch = new FileWatch(() => {
       this.#reloading = this.#reloading.then(async () => {
-        await this.#reload(cluster);
+        await this.#reload(stack);
         watch.follow(this.#loaded.files, [], this.#loadedAt);
       });
     }, settleMs);
     watch.follow(this.#loaded.files, [], this.#loadedAt);
     for (const child of this.#children.values()) child.start();
-    if (await this.#becomesReady(cluster)) {
-      this.#say('info', `Ready at ${urlOf(cluster)}`);
-      this.#output.ready(urlOf(cluster));
+    if (await this.#becomesReady(stack)) {
+      this.#say('info', `Ready at ${urlOf(stack)}`);
+      this.#output.ready(urlOf(stack));
     }
     await ended;
     await this.#reloading;
     watch.close();
     await this.#stopInOrder(stopOrder);
-    removeState(cluster.dataDir);
+    removeState(stack.dataDir);
     if (this.#failure) throw this.#failure;
   }
 
@@ -91,7 +91,7 @@ export class Dev {
   }
 
   /** Every quick check comes before the programs are fetched. */
-  async #prepare(): Promise<Cluster> {
+  async #prepare(): Promise<DevStack> {
     const { settings } = this.#loaded;
     const dataDir = resolve(this.#options.data ?? settings.dataDir);
     await lockDataFolder(dataDir);
@@ -113,7 +113,7 @@ export class Dev {
     const [nats, redis] = await Promise.all([holdPort(0), holdPort(0)]);
     await Promise.all([http, nats, redis].map((held) => held.release()));
 
-    const cluster: Cluster = {
+    const stack: DevStack = {
       port: http.port,
       natsUrl: `nats://${loopback}:${nats.port}`,
       redisUrl: `redis://${loopback}:${redis.port}`,
@@ -123,22 +123,22 @@ export class Dev {
       publicUrls: settings.publicUrls,
       monitoringPort: settings.monitoring.port,
     };
-    this.#add(cluster, 'nats', () => natsLaunch({ dataDir, port: nats.port, credentials, path }));
-    this.#add(cluster, 'redis', () => redisLaunch({ dataDir, port: redis.port, credentials, path }));
-    for (const name of serviceNames) this.#add(cluster, name, () => this.#launchOf(name, cluster, path));
+    this.#add(stack, 'nats', () => natsLaunch({ dataDir, port: nats.port, credentials, path }));
+    this.#add(stack, 'redis', () => redisLaunch({ dataDir, port: redis.port, credentials, path }));
+    for (const name of serviceNames) this.#add(stack, name, () => this.#launchOf(name, stack, path));
     this.#say('info', `Starting with the items in ${itemsDir} and the data in ${dataDir}`);
-    return cluster;
+    return stack;
   }
 
-  #launchOf(name: ServiceName, cluster: Cluster, path: string): Launch {
-    const env = serviceEnvironment(name, cluster, { ...process.env, PATH: path });
+  #launchOf(name: ServiceName, stack: DevStack, path: string): ChildLaunch {
+    const env = serviceEnvironment(name, stack, { ...process.env, PATH: path });
     return this.#launchService(name, this.#options.config, env);
   }
 
-  #add(cluster: Cluster, name: ChildName, launch: () => Launch): void {
+  #add(stack: DevStack, name: ChildName, launch: () => ChildLaunch): void {
     const child = new Child(name, launch, {
       log: (line) => this.#output.print(formatLine(name, line)),
-      pidChanged: () => this.#recordState(cluster),
+      pidChanged: () => this.#recordState(stack),
       gaveUp: (error) => {
         this.#failure ??= error;
         this.stop();
@@ -147,14 +147,14 @@ export class Dev {
     this.#children.set(name, child);
   }
 
-  #recordState(cluster: Cluster): void {
+  #recordState(stack: DevStack): void {
     if (this.#ending.signal.aborted) return;
-    const { dataDir, natsUrl, redisUrl, itemsDir } = cluster;
+    const { dataDir, natsUrl, redisUrl, itemsDir } = stack;
     const pids = Object.fromEntries([...this.#children].map(([name, child]) => [name, child.pid]));
     const monitoring = Object.fromEntries(
       [...this.#children].map(([name, child]) => [name, child.monitoringUrl]),
     );
-    const state = { pid: process.pid, url: urlOf(cluster), natsUrl, redisUrl, itemsDir, pids, monitoring };
+    const state = { pid: process.pid, url: urlOf(stack), natsUrl, redisUrl, itemsDir, pids, monitoring };
     try {
       writeState(dataDir, { version: 1, ...state });
     } catch (error) {
@@ -162,27 +162,27 @@ export class Dev {
     }
   }
 
-  async #becomesReady(cluster: Cluster): Promise<boolean> {
+  async #becomesReady(stack: DevStack): Promise<boolean> {
     let remindAt = Date.now() + 20_000;
     while (!this.#ending.signal.aborted) {
       const awaited = [...this.#children].filter(([, child]) => !child.serving).map(([name]) => name);
-      if (awaited.length === 0 && (await answersReady(urlOf(cluster)))) return true;
+      if (awaited.length === 0 && (await answersReady(urlOf(stack)))) return true;
       if (Date.now() > remindAt) {
         remindAt += 20_000;
-        this.#say('warn', `Still waiting for ${awaited.join(', ') || `${urlOf(cluster)}/readyz`}`);
+        this.#say('warn', `Still waiting for ${awaited.join(', ') || `${urlOf(stack)}/readyz`}`);
       }
       await sleep(25);
     }
     return false;
   }
 
-  async #reload(cluster: Cluster): Promise<void> {
+  async #reload(stack: DevStack): Promise<void> {
     const before = this.#loaded.settings;
     try {
       const loaded = this.#loadSettings();
-      cluster.itemsDir = itemsFolder(this.#options.items ?? loaded.settings.itemsDir, cluster.dataDir);
-      cluster.publicUrls = loaded.settings.publicUrls;
-      cluster.monitoringPort = loaded.settings.monitoring.port;
+      stack.itemsDir = itemsFolder(this.#options.items ?? loaded.settings.itemsDir, stack.dataDir);
+      stack.publicUrls = loaded.settings.publicUrls;
+      stack.monitoringPort = loaded.settings.monitoring.port;
       this.#loaded = loaded;
     } catch (error) {
       this.#say('error', `The changed settings are not applied.\n${(error as Error).message}`);
@@ -193,7 +193,7 @@ export class Dev {
     await this.#stopInOrder(serviceStopOrder);
     if (this.#ending.signal.aborted) return;
     for (const name of serviceNames) this.#children.get(name)?.start();
-    void this.#becomesReady(cluster).then((ready) => ready && this.#say('info', 'The new settings apply'));
+    void this.#becomesReady(stack).then((ready) => ready && this.#say('info', 'The new settings apply'));
   }
 
   async #stopInOrder(order: ChildName[][]): Promise<void> {
@@ -219,6 +219,6 @@ export class Dev {
   }
 }
 
-function urlOf(cluster: Cluster): string {
-  return `http://${loopback}:${cluster.port}`;
+function urlOf(stack: DevStack): string {
+  return `http://${loopback}:${stack.port}`;
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { findOnPath } from '../../libs/base/programs/index.ts';
 import { natsAuthorization } from '../../libs/bus/index.ts';
-import type { Launch } from './child.ts';
+import type { ChildLaunch } from './child.ts';
 import type { Credentials } from './credentials.ts';
 import type { LogLine } from './log-lines.ts';
 import { endingWithParent } from './parent-death.ts';
@@ -41,7 +41,7 @@ appendonly yes
 `;
 }
 
-export function natsLaunch(place: ServerPlace): Launch {
+export function natsLaunch(place: ServerPlace): ChildLaunch {
   const cwd = join(place.dataDir, 'nats');
   writePrivateFile(join(cwd, 'nats.conf'), natsConfiguration(`${loopback}:${place.port}`, place.credentials));
   return {
@@ -53,7 +53,7 @@ export function natsLaunch(place: ServerPlace): Launch {
   };
 }
 
-export function redisLaunch(place: ServerPlace): Launch {
+export function redisLaunch(place: ServerPlace): ChildLaunch {
   const cwd = join(place.dataDir, 'redis');
   writePrivateFile(join(cwd, 'redis.conf'), redisConfiguration(loopback, place.port, place.credentials));
   return {

@@ -10,7 +10,7 @@ import { serviceEnvironment } from './service-environment.ts';
 const dataDir = tempFolder();
 const credentials = provideCredentials(dataDir);
 const { nats, redis, storeKey } = credentials;
-const cluster = {
+const stack = {
   port: 4321,
   natsUrl: 'nats://127.0.0.1:1',
   redisUrl: 'redis://127.0.0.1:2',
@@ -42,18 +42,18 @@ test.each([
   ['audit', [nats.audit]],
 ])('%s gets its own secrets alone', (service, own) => {
   const inherited = { PWSHGATE_STORE_KEY: 'inherited', PWSHGATE_REDIS_PASSWORD_FROM_ENV: 'inherited' };
-  const text = JSON.stringify(serviceEnvironment(service, cluster, inherited));
+  const text = JSON.stringify(serviceEnvironment(service, stack, inherited));
   const secrets = [...Object.values(nats), redis, storeKey, 'inherited'];
   expect(secrets.filter((secret) => text.includes(secret))).toEqual(own);
 });
 
 test.each(serviceNames)('the variables of %s are settings', (service) => {
-  const { settings, warnings } = loadSettings({ env: serviceEnvironment(service, cluster, {}) });
+  const { settings, warnings } = loadSettings({ env: serviceEnvironment(service, stack, {}) });
   expect(warnings.filter(({ message }) => message.includes('No setting'))).toEqual([]);
   expect(settings).toMatchObject({
     listen: { host: '127.0.0.1', port: 4321 },
-    nats: { urls: [cluster.natsUrl], password: nats[service] },
-    itemsDir: cluster.itemsDir,
+    nats: { urls: [stack.natsUrl], password: nats[service] },
+    itemsDir: stack.itemsDir,
     publicUrls: ['https://gw.example', 'http://127.0.0.1:4321', 'http://localhost:4321', 'http://[::1]:4321'],
   });
 });

@@ -3,7 +3,7 @@ import type { Credentials } from './credentials.ts';
 import { loopback } from './ports.ts';
 
 /** What the services of one dev share. */
-export interface Cluster {
+export interface DevStack {
   port: number;
   natsUrl: string;
   redisUrl: string;
@@ -17,20 +17,20 @@ export interface Cluster {
 
 const devsOwn = /^PWSHGATE_(NATS|REDIS|STORE_KEY)(_|$)/;
 
-/** The user's environment, with the cluster's addresses and this service's own credentials alone. */
+/** The user's environment, with the stack's addresses and this service's own credentials alone. */
 export function serviceEnvironment(
   service: ServiceName,
-  cluster: Cluster,
+  stack: DevStack,
   inherited: NodeJS.ProcessEnv,
 ): NodeJS.ProcessEnv {
-  const { credentials, port, monitoringPort } = cluster;
+  const { credentials, port, monitoringPort } = stack;
   const ownUrls = [loopback, 'localhost', '[::1]'].map((host) => new URL(`http://${host}:${port}`).origin);
   return {
     ...Object.fromEntries(Object.entries(inherited).filter(([name]) => !devsOwn.test(name))),
-    PWSHGATE_NATS_URLS: JSON.stringify([cluster.natsUrl]),
+    PWSHGATE_NATS_URLS: JSON.stringify([stack.natsUrl]),
     PWSHGATE_NATS_PASSWORD: credentials.nats[service],
     ...(service === 'throttle' && {
-      PWSHGATE_REDIS_URL: cluster.redisUrl,
+      PWSHGATE_REDIS_URL: stack.redisUrl,
       PWSHGATE_REDIS_PASSWORD: credentials.redis,
       // The settings file may describe the Redis of production.
       PWSHGATE_REDIS_USERNAME: 'default',
@@ -42,11 +42,11 @@ export function serviceEnvironment(
       PWSHGATE_MONITORING_HOST: loopback,
       PWSHGATE_MONITORING_PORT: String(monitoringPort && monitoringPort + serviceNames.indexOf(service)),
     }),
-    PWSHGATE_DATA_DIR: cluster.dataDir,
-    PWSHGATE_ITEMS_DIR: cluster.itemsDir,
+    PWSHGATE_DATA_DIR: stack.dataDir,
+    PWSHGATE_ITEMS_DIR: stack.itemsDir,
     PWSHGATE_LISTEN_HOST: loopback,
     PWSHGATE_LISTEN_PORT: String(port),
-    PWSHGATE_PUBLIC_URLS: JSON.stringify([...new Set([...cluster.publicUrls, ...ownUrls])]),
+    PWSHGATE_PUBLIC_URLS: JSON.stringify([...new Set([...stack.publicUrls, ...ownUrls])]),
     PWSHGATE_ISOLATION_ALLOW_NONE: 'true',
   };
 }

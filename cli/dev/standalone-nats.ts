@@ -9,7 +9,7 @@ import { natsLaunch } from './servers.ts';
 const stopWithinMs = 30_000;
 
 /** Runs a data folder's NATS without its services. No dev can start on that folder until this process ends. */
-export async function startLoneNats(dataDir: string): Promise<{ url: string; stop(): Promise<void> }> {
+export async function startStandaloneNats(dataDir: string): Promise<{ url: string; stop(): Promise<void> }> {
   await lockDataFolder(dataDir);
   const credentials = provideCredentials(dataDir);
   const { path } = await providePrograms(['nats-server'], (line) => console.error(line));

@@ -5,7 +5,7 @@ import type { Reference } from './origin.ts';
 import { describeNameFault, describeUserNameFault } from './user-names.ts';
 
 /** Warns of restrictions that hold less than they appear to. Returns the roles that the services name. */
-export function warnAboutIdleSettings(settings: Settings, report: Report): Reference[] {
+export function warnAboutIneffectiveSettings(settings: Settings, report: Report): Reference[] {
   const { services, isolation, ldap, executor, jobs } = settings;
   if (
     !services.remoting.enabled &&

@@ -13,18 +13,18 @@ import {
 } from '../base/yaml-file/index.ts';
 import { checkedPublicUrls, checkProxies } from './addresses.ts';
 import { mayBeAbsent } from './empty-values.ts';
-import { warnAboutIdleSettings } from './ineffective-settings.ts';
+import { warnAboutIneffectiveSettings } from './ineffective-settings.ts';
 import { type Layer, overlay } from './layers.ts';
-import { finishLogins } from './logins.ts';
-import { finishNatsLogin } from './nats-login.ts';
+import { resolveLogins } from './logins.ts';
+import { resolveNatsLogin } from './nats-login.ts';
 import { origins } from './origin.ts';
 import { type Locator, locateAll, locator, resolveSandbox } from './paths.ts';
-import { finishProfiles, locateRulePaths } from './profiles.ts';
-import { finishRedis } from './redis.ts';
+import { locateRulePaths, resolveProfiles } from './profiles.ts';
+import { resolveRedis } from './redis.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 import { withSoapDefaults } from './services.ts';
-import { finishSinks, sinkSecrets } from './sinks.ts';
-import { finishTls } from './tls.ts';
+import { resolveSinks, sinkSecrets } from './sinks.ts';
+import { resolveTls } from './tls.ts';
 import { readVariables, warnAboutUnknownVariables } from './variables.ts';
 import { warnAboutSettings } from './warnings.ts';
 
@@ -68,12 +68,12 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
   const unknownVariables = warnAboutUnknownVariables(env, secretVariables(settings));
   resolveSecrets(settings, context);
   resolvePaths(settings, context.locate, report);
-  finishLogins(settings, context);
-  finishTls(settings, context);
-  finishRedis(settings.redis, context);
-  finishNatsLogin(settings.nats, context);
-  finishSinks(settings.audit.sinks, context);
-  const blocked = finishProfiles(settings, context.locate, report);
+  resolveLogins(settings, context);
+  resolveTls(settings, context);
+  resolveRedis(settings.redis, context);
+  resolveNatsLogin(settings.nats, context);
+  resolveSinks(settings.audit.sinks, context);
+  const blocked = resolveProfiles(settings, context.locate, report);
   settings.publicUrls = checkedPublicUrls(settings.publicUrls, report);
   checkProxies(settings.trustedProxies, report);
   for (const service of Object.values(settings.services)) {
@@ -84,7 +84,10 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
 
   const files = [...(file ? [file] : []), ...context.secretFiles];
   warnAboutSettings(settings, files, report);
-  origins.set(settings, { report, references: [...blocked, ...warnAboutIdleSettings(settings, report)] });
+  origins.set(settings, {
+    report,
+    references: [...blocked, ...warnAboutIneffectiveSettings(settings, report)],
+  });
   settings.services = withSoapDefaults(settings.services);
   const findings = sortFindings([...report.findings, ...unknownVariables]);
   return { settings: report.failed ? undefined : settings, files, findings };

@@ -9,7 +9,7 @@ import { resolveSecret, type SecretContext } from './secret.ts';
 const maxFileBytes = 1 << 20;
 
 /** Checks the providers, the directory and the authentication script, and reads the files that they name. */
-export function finishLogins(settings: Settings, context: SecretContext): void {
+export function resolveLogins(settings: Settings, context: SecretContext): void {
   const { report, locate } = context;
   const { securityEnvironment: environment, ldap, authenticationScript } = settings;
   environment.modulePaths = locateAll(
@@ -20,8 +20,8 @@ export function finishLogins(settings: Settings, context: SecretContext): void {
   environment.sandbox = resolveSandbox(environment.sandbox, locate, report, ['securityEnvironment']);
   checkProviders(settings, context);
   checkIssuers(settings, report);
-  if (ldap) finishLdap(ldap, context);
-  if (authenticationScript) finishScript(authenticationScript, context);
+  if (ldap) resolveLdap(ldap, context);
+  if (authenticationScript) resolveScript(authenticationScript, context);
 }
 
 function checkProviders({ identityProviders }: Settings, context: SecretContext): void {
@@ -61,7 +61,7 @@ function checkIssuers({ identityProviders, ldap, authenticationScript }: Setting
   }
 }
 
-function finishLdap(ldap: NonNullable<Settings['ldap']>, context: SecretContext): void {
+function resolveLdap(ldap: NonNullable<Settings['ldap']>, context: SecretContext): void {
   const fail = (field: string, fault: string): void =>
     context.report.error(['ldap', field], `ldap.${field} ${fault}.`);
   const hasPassword = ldap.password !== undefined || ldap.passwordFrom !== undefined;
@@ -86,7 +86,7 @@ function finishLdap(ldap: NonNullable<Settings['ldap']>, context: SecretContext)
     fail('url', 'must use ldaps, or startTls must be set, unless it is on loopback');
 }
 
-function finishScript(script: NonNullable<Settings['authenticationScript']>, context: SecretContext): void {
+function resolveScript(script: NonNullable<Settings['authenticationScript']>, context: SecretContext): void {
   const at = ['authenticationScript', 'file'];
   if ((script.body === undefined) === (script.file === undefined)) {
     context.report.error(['authenticationScript'], 'authenticationScript needs either body or file.');

@@ -2,7 +2,7 @@ import type { Settings } from '../../contracts/index.ts';
 import type { SecretContext } from './secret.ts';
 
 /** Only finds the file, which is read at each connection. As a secret file it is hidden from scripts. */
-export function finishNatsLogin(
+export function resolveNatsLogin(
   nats: Settings['nats'],
   { locate, report, secretFiles }: SecretContext,
 ): void {

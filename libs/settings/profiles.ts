@@ -13,7 +13,7 @@ import type { Reference } from './origin.ts';
 import { describePathFault, type Locator, locateAll, resolveSandbox } from './paths.ts';
 
 /** Returns the commands that they block. */
-export function finishProfiles({ profiles = {} }: Settings, locate: Locator, report: Report): Reference[] {
+export function resolveProfiles({ profiles = {} }: Settings, locate: Locator, report: Report): Reference[] {
   const taken = new Map<string, string>(builtInProfileNames.map((name) => [name, 'a built-in profile']));
   return Object.entries(profiles).flatMap(([name, profile]) => {
     const at = ['profiles', name];
@@ -24,12 +24,12 @@ export function finishProfiles({ profiles = {} }: Settings, locate: Locator, rep
       report.error(at, "A profile's name is up to 100 letters, digits and characters of _ . : / -");
     taken.set(name.toLowerCase(), `the profile ${quote(name)}`);
     const blocked = checkBlocklist(profile.blockedCommands, [...at, 'blockedCommands'], report);
-    finishProfile(profile, at, locate, report);
+    resolveProfile(profile, at, locate, report);
     return blocked;
   });
 }
 
-function finishProfile(profile: ProfileSettings, at: Path, locate: Locator, report: Report): void {
+function resolveProfile(profile: ProfileSettings, at: Path, locate: Locator, report: Report): void {
   for (const field of ['allowedCommands', 'blockedCommands', 'allowedPrograms'] as const) {
     if (profile[field]) profile[field] = commandList(profile[field]);
   }
@@ -64,7 +64,7 @@ function finishProfile(profile: ProfileSettings, at: Path, locate: Locator, repo
 export function locateRulePaths(written: string[], at: Path, locate: Locator, report: Report): string[] {
   const paths = locateAll(written, at, locate);
   for (const [index, path] of paths.entries()) {
-    // The locator has told of a path with a known fault.
+    // The locator has already reported a path with a known fault.
     if (existsSync(path) || describePathFault(written[index] ?? '') || report.isFaulty([...at, index]))
       continue;
     report.warn([...at, index], `The path ${quote(path)} names nothing on this machine. Letter case counts.`);

@@ -4,7 +4,7 @@ import type { Path } from '../base/yaml-file/index.ts';
 import { resolveSecret, type SecretContext } from './secret.ts';
 
 /** No message quotes an address, since one that is mistyped as a URL may hold a password. */
-export function finishRedis(redis: Settings['redis'], context: SecretContext): void {
+export function resolveRedis(redis: Settings['redis'], context: SecretContext): void {
   // So that a variable can undo what the file says.
   if (redis.sentinel?.addresses?.length === 0) delete redis.sentinel;
   const { sentinel, clusterNodes = [] } = redis;

@@ -40,7 +40,7 @@ export function sinkSecrets(sinks: SinkSettings[]): (SecretSource | undefined)[]
 }
 
 /** Checks each sink and reads its secrets. No message quotes a URL or a header, since either may hold one. */
-export function finishSinks(sinks: SinkSettings[], context: SecretContext): void {
+export function resolveSinks(sinks: SinkSettings[], context: SecretContext): void {
   const names = new Set<string>();
   sinks.forEach((sink, index) => {
     if (!Object.hasOwn(types, sink.type)) return;

@@ -2,7 +2,7 @@ import type { ClientTls, Settings } from '../../contracts/index.ts';
 import type { SecretContext } from './secret.ts';
 
 /** Only finds the files. The service that uses one reads it, so the others need no right to. */
-export function finishTls({ listen, nats, redis }: Settings, context: SecretContext): void {
+export function resolveTls({ listen, nats, redis }: Settings, context: SecretContext): void {
   // The NATS client ignores a URL's scheme, and would send the password in the clear.
   if (nats.urls.some((url) => /^\s*tls:/i.test(url))) nats.tls ??= {};
   if (/^\s*rediss:/i.test(redis.url)) redis.tls ??= {};

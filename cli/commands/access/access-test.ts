@@ -30,7 +30,7 @@ export function testCommand(): Command {
 
 async function test(paths: string[], { json, scope }: TargetOptions, command: Command): Promise<void> {
   const { indented, printable } = await import('../shared/access-text.ts');
-  const { withAsking } = await import('./asking.ts');
+  const { withExplainer } = await import('./asking.ts');
   const { readCases } = await import('./case-files.ts');
   const { runCase } = await import('./case-run.ts');
   const { rejectErrors } = await import('../shared/offline.ts');
@@ -44,7 +44,7 @@ async function test(paths: string[], { json, scope }: TargetOptions, command: Co
   if (cases.length === 0) throw new ExitError(`There are no cases in ${paths.join(', ')}.`, failed);
 
   const results: CaseResult[] = [];
-  await withAsking(command, async (ask) => {
+  await withExplainer(command, async (ask) => {
     for (const one of cases) {
       const result = await runCase(one, ask);
       results.push(result);

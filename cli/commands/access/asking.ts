@@ -7,14 +7,14 @@ import { withDataParser } from '../shared/data-parser.ts';
 import { Offline } from '../shared/offline.ts';
 import { asksGateway, type TargetOptions } from '../shared/target.ts';
 
-export type Ask = (question: AccessQuestion) => Promise<Explanation>;
+export type Explainer = (question: AccessQuestion) => Promise<Explanation>;
 
 export function asUsageError(error: unknown): never {
   throw error instanceof BadQuestion ? usageError(error.message) : error;
 }
 
-/** Lends a way to put questions, to the gateway or to the files that the command names. */
-export async function withAsking<T>(command: Command, use: (ask: Ask) => Promise<T>): Promise<T> {
+/** Gives `use` a function that explains access, by the gateway or by the files that the command names. */
+export async function withExplainer<T>(command: Command, use: (ask: Explainer) => Promise<T>): Promise<T> {
   const options = command.opts<TargetOptions>();
   if (asksGateway(command)) {
     // Here --scope belongs to the question, not to the asker's own token.

@@ -3,7 +3,7 @@ import { unaskedScripts } from '../../../libs/access/explain/index.ts';
 import { fold } from '../../../libs/access/grant/index.ts';
 import { ExitError, exitCodes } from '../../client/index.ts';
 import { reasonLines } from '../shared/access-text.ts';
-import type { Ask } from './asking.ts';
+import type { Explainer } from './asking.ts';
 import type { Case } from './case-files.ts';
 
 export interface CaseResult {
@@ -32,7 +32,7 @@ function faultsOf({ expect, command }: Case, { decision, allowed, refusals }: Ex
   return [`It is refused, but not for ${command}.`, ...refusals.flatMap(reasonLines)];
 }
 
-export async function runCase(one: Case, ask: Ask): Promise<CaseResult> {
+export async function runCase(one: Case, ask: Explainer): Promise<CaseResult> {
   const { title: name, place, expect, question } = one;
   const result = { name, file: place.file, line: place.line, expect };
   try {

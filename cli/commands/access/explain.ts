@@ -77,12 +77,12 @@ async function explainScript(
   options: ExplainOptions,
   command: Command,
 ): Promise<void> {
-  const { withAsking } = await import('./asking.ts');
+  const { withExplainer } = await import('./asking.ts');
   const { explanationText } = await import('../shared/access-text.ts');
   const { as, asUser: user, asIssuer: issuer, claim, assumeRole: assumeRoles, scope } = options;
   const who = { as, user, issuer, claims: claim && claimsOf(claim), assumeRoles, scope };
   const question = { ...who, ...(await scriptOf(written, options)) };
-  const explanation = await withAsking(command, (ask) => ask(question));
+  const explanation = await withExplainer(command, (ask) => ask(question));
   console.log(options.json ? JSON.stringify(explanation) : explanationText(explanation));
   process.exitCode = { allowed: exitCodes.ok, refused: exitCodes.refused, invalid: exitCodes.scriptFailed }[
     explanation.decision

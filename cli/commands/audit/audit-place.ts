@@ -2,14 +2,14 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { auditFolder, logFolders } from '../../../libs/audit/log/index.ts';
 import { usageError } from '../../client/index.ts';
-import { type Deployment, settingsOf, withDeployment } from '../shared/state-location.ts';
+import { type StateLocation, settingsOf, withStateLocation } from '../shared/state-location.ts';
 
-export interface LogPlace extends Deployment {
+export interface LogPlace extends StateLocation {
   json?: boolean;
 }
 
 export function withLogPlace(command: Command): Command {
-  return withDeployment(command).argument(
+  return withStateLocation(command).argument(
     '[folders...]',
     'audit folders (default: audit in the data folder)',
   );

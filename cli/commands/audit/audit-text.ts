@@ -1,9 +1,9 @@
 import type { Fault, LoggedRecord, LogReport, Verdict } from '../../../libs/audit/log/index.ts';
 
-const unshown = new Set(['v', 'id', 'time', 'action', 'seq', 'hash']);
+const invisible = new Set(['v', 'id', 'time', 'action', 'seq', 'hash']);
 
 /** Writes as JSON escapes whatever could move a cursor, hide text or turn it round. */
-export function inert(text: string): string {
+function escapeControls(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
     character
       .split('')
@@ -12,14 +12,14 @@ export function inert(text: string): string {
   );
 }
 
-export const safeJson = (value: unknown): string => inert(JSON.stringify(value));
+export const safeJson = (value: unknown): string => escapeControls(JSON.stringify(value));
 
 /** A value with a space, a quote or = is quoted, so that it cannot pass for further fields. */
 const word = (value: unknown): string =>
   typeof value === 'string' && /^[\w.:/\\@-]+$/.test(value) ? value : safeJson(value);
 
 export function recordText(record: LoggedRecord): string {
-  const fields = Object.entries(record).filter(([name]) => !unshown.has(name));
+  const fields = Object.entries(record).filter(([name]) => !invisible.has(name));
   return [
     word(record.time),
     word(record.action),
@@ -47,4 +47,4 @@ function logLines(log: LogReport): string[] {
 }
 
 export const verdictText = ({ logs, faults }: Verdict): string =>
-  [...logs.flatMap(logLines), ...faults.map(faultLine)].map(inert).join('\n');
+  [...logs.flatMap(logLines), ...faults.map(faultLine)].map(escapeControls).join('\n');

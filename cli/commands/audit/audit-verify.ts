@@ -98,7 +98,7 @@ function keysOf({ dataDir, audit }: Settings, { key }: VerifyOptions): TrustedKe
   }
 }
 
-/** A running dev is asked unbidden, when its own folder is the one to verify. */
+/** When the folder to verify is a running dev's, its NATS is asked without any option. */
 async function fromNats(
   settings: Settings,
   { data, natsUser }: VerifyOptions,

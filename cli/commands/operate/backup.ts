@@ -4,15 +4,15 @@ import { Command } from 'commander';
 import { auditFolder, logFolders } from '../../../libs/audit/log/index.ts';
 import { usageError } from '../../client/index.ts';
 import {
-  type Deployment,
   parsePath,
+  type StateLocation,
   settingsOf,
   storeKeyOf,
   withBus,
-  withDeployment,
+  withStateLocation,
 } from '../shared/state-location.ts';
 
-interface BackupOptions extends Deployment {
+interface BackupOptions extends StateLocation {
   auditLog?: string | false;
   force?: boolean;
 }
@@ -22,7 +22,7 @@ Example:
   pwshgate backup gateway.backup --data .pwshgate`;
 
 export function backupCommand(): Command {
-  return withDeployment(new Command('backup'))
+  return withStateLocation(new Command('backup'))
     .summary('write all stored state to a file')
     .description("Write a gateway's stored state to one file. The gateway may be running.")
     .argument('<file>', 'the file to write', parsePath)

@@ -12,16 +12,16 @@ import {
 } from '../../../libs/audit/log/index.ts';
 import { usageError } from '../../client/index.ts';
 import {
-  type Deployment,
   devNatsUrl,
   parsePath,
+  type StateLocation,
   settingsOf,
   storeKeyOf,
   withBus,
-  withDeployment,
+  withStateLocation,
 } from '../shared/state-location.ts';
 
-interface RestoreOptions extends Deployment {
+interface RestoreOptions extends StateLocation {
   auditLog?: string | false;
   force?: boolean;
   check?: boolean;
@@ -34,7 +34,7 @@ Example:
   pwshgate restore gateway.backup --data restored`;
 
 export function restoreCommand(): Command {
-  return withDeployment(new Command('restore'))
+  return withStateLocation(new Command('restore'))
     .summary("put a backup's state into a stopped gateway")
     .description("Put a backup's state into a gateway whose services are stopped.")
     .argument('<file>', 'the backup', parsePath)
@@ -97,7 +97,7 @@ async function restoreFrom(path: string, options: RestoreOptions): Promise<void>
 }
 
 /** A data folder without a key will get a new one. Elsewhere the key may just not be on this machine. */
-function auditKeysOf({ data }: Deployment, { dataDir, audit }: Settings): TrustedKeys | undefined {
+function auditKeysOf({ data }: StateLocation, { dataDir, audit }: Settings): TrustedKeys | undefined {
   const own = audit.signingKeyFile ?? ownKeyFiles(dataDir).signing;
   if (!existsSync(own) && !data) return undefined;
   return trust([own, ...audit.formerKeyFiles].filter((file) => existsSync(file)).map(readPublicKey));

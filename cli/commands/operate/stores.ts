@@ -2,7 +2,7 @@ import { Argument, Command } from 'commander';
 import type { StoreUse } from '../../../contracts/index.ts';
 import { type AdminOptions, usageError, withAdminOptions } from '../../client/index.ts';
 
-interface Holding {
+interface StoredEntry {
   id: string;
   bytes: number;
   time: string;
@@ -93,7 +93,7 @@ async function pathOf(options: Options, store: string, caller: string): Promise<
 }
 
 async function list(store: string, caller: string, options: Options): Promise<void> {
-  const holdings = await (await api()).listFromAdminApi<Holding>(
+  const holdings = await (await api()).listFromAdminApi<StoredEntry>(
     options,
     await pathOf(options, store, caller),
   );

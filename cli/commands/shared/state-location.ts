@@ -7,15 +7,15 @@ import { loadSettings } from '../../../libs/settings/index.ts';
 import { ExitError, exitCodes } from '../../client/index.ts';
 import { readState } from '../../dev/index.ts';
 
-const patienceMs = 5000;
+const connectTimeoutMs = 5000;
 
 /** Where a gateway's stored state is: in a data folder of dev, or where the settings say. */
-export interface Deployment {
+export interface StateLocation {
   data?: string;
   config?: string;
 }
 
-export function withDeployment(command: Command): Command {
+export function withStateLocation(command: Command): Command {
   return command
     .option('--data <dir>', 'the data folder of pwshgate dev', parsePath)
     .option('--config <file>', 'the settings file (env: PWSHGATE_CONFIG)', parsePath)
@@ -28,7 +28,7 @@ export function parsePath(text: string): string {
   throw new InvalidArgumentError('Give a path.');
 }
 
-export function settingsOf({ data, config }: Deployment, { skipSecrets = false } = {}): Settings {
+export function settingsOf({ data, config }: StateLocation, { skipSecrets = false } = {}): Settings {
   const { settings } = loadSettings({ file: config, skipSecrets: skipSecrets || data !== undefined });
   return data === undefined ? settings : { ...settings, dataDir: resolve(data) };
 }
@@ -61,7 +61,7 @@ export async function connectAs(user: NatsUser, nats: Settings['nats']): Promise
   return new Promise((done, fail) => {
     const timer = setTimeout(
       () => fail(new ExitError('NATS does not answer. Check the setting nats.urls.', exitCodes.notRun)),
-      patienceMs,
+      connectTimeoutMs,
     );
     Connection.open('audit', nats, createLog(user, 'silent'), user)
       .then(done, fail)
@@ -72,25 +72,25 @@ export async function connectAs(user: NatsUser, nats: Settings['nats']): Promise
 /** With a data folder whose dev is stopped, its NATS runs for as long as the work takes. */
 export async function withBus<T>(
   user: NatsUser,
-  { data }: Deployment,
+  { data }: StateLocation,
   settings: Settings,
   work: (connection: Connection) => Promise<T>,
 ): Promise<T> {
   const running = data && devNatsUrl(settings.dataDir);
-  const lone =
+  const standalone =
     data && !running
-      ? await (await import('../../dev/standalone-nats.ts')).startLoneNats(settings.dataDir)
+      ? await (await import('../../dev/standalone-nats.ts')).startStandaloneNats(settings.dataDir)
       : undefined;
   try {
-    const devUrl = running || lone?.url;
+    const devUrl = running || standalone?.url;
     const connection = await connectAs(user, devUrl ? devNats(settings, devUrl, user) : settings.nats);
     return await work(connection).finally(() => connection.close());
   } finally {
-    await lone?.stop();
+    await standalone?.stop();
   }
 }
 
-export function storeKeyOf({ data }: Deployment, settings: Settings): string | undefined {
+export function storeKeyOf({ data }: StateLocation, settings: Settings): string | undefined {
   if (!data) return settings.storeKey;
   const file = join(data, 'credentials', 'store-key');
   return existsSync(file) ? readFileSync(file, 'utf8').trim() : undefined;

@@ -15,13 +15,13 @@ export interface Held<Item> {
 }
 
 /** The items that a caller's grant is merged from. */
-export interface Holdings {
+export interface CallerItems {
   roles: Held<RoleItem>[];
   policies: Held<PolicyItem>[];
   capabilities: Held<RoleCapabilityItem>[];
 }
 
-/** Each role with the shortest way to it from one that no other of the caller's roles brings. */
+/** Each role, with the shortest chain of nested roles by which the caller has it. */
 function heldRoles(names: string[], items: ItemFinder): Held<RoleItem>[] {
   const roles = new Directory(items).expand(names);
   const nested = foldedSet(roles.flatMap((role) => role.roles));
@@ -36,7 +36,7 @@ function heldRoles(names: string[], items: ItemFinder): Held<RoleItem>[] {
   return [...ways].map(([item, through]) => ({ item, through }));
 }
 
-export function holdingsOf(caller: Caller, items: ItemFinder): Holdings {
+export function itemsOfCaller(caller: Caller, items: ItemFinder): CallerItems {
   const roles = heldRoles(caller.roles ?? [], items);
   const key = caller.apiKey === undefined ? undefined : items.find('ApiKey', caller.apiKey);
   const holders: Held<{ policy?: string }>[] = key ? [{ item: key }] : roles;

@@ -20,7 +20,8 @@ export interface Subject {
 }
 
 /** A caller as ingress would hand them on, or why it would not. */
-export type Login = { caller: Caller; shutOut?: undefined } | { caller?: undefined; shutOut: string };
+export type Login =
+  { caller: Caller; deniedBecause?: undefined } | { caller?: undefined; deniedBecause: string };
 
 export function labelOf({ kind, name, issuer, hasNamesake }: Subject): string {
   if (kind === 'legacy') return kind;
@@ -59,7 +60,8 @@ const namesOf = (roles: RoleItem[]): string[] => roles.map(({ name }) => name);
 
 /** `byScript` names the roles whose policy script is taken to say yes. */
 export function loginOfUser(user: Principal, directory: Directory, byScript: readonly string[] = []): Login {
-  if (directory.bars(user)) return { shutOut: `The identity '${user.name}' is disabled or does not exist.` };
+  if (directory.bars(user))
+    return { deniedBecause: `The identity '${user.name}' is disabled or does not exist.` };
   const { name, issuer, exactName } = user;
   const roles = namesOf(directory.rolesOf(user, byScript));
   return {
@@ -75,10 +77,11 @@ export function loginOf(
 ): Login {
   const { kind, name } = subject;
   const id = labelOf(subject);
-  const missing = { shutOut: `There is no ${kind} '${name}'.` };
+  const missing = { deniedBecause: `There is no ${kind} '${name}'.` };
   switch (kind) {
     case 'legacy': {
-      if (!settings.legacySharedSecret) return { shutOut: 'The legacy shared secret is not configured.' };
+      if (!settings.legacySharedSecret)
+        return { deniedBecause: 'The legacy shared secret is not configured.' };
       // Whoever holds the secret may sign for any user, so also for one whom the services list.
       const { remoting, restfulv2 } = settings.services;
       return { caller: { id, kind: 'legacySecret', user: remoting.users?.[0] ?? restfulv2.users?.[0] } };
@@ -86,8 +89,8 @@ export function loginOf(
     case 'key': {
       const key = items.find('ApiKey', name);
       if (!key) return missing;
-      if (!key.enabled) return { shutOut: 'The key is disabled.' };
-      if (hasPassed(key.expires)) return { shutOut: `The key expired at ${key.expires}.` };
+      if (!key.enabled) return { deniedBecause: 'The key is disabled.' };
+      if (hasPassed(key.expires)) return { deniedBecause: `The key expired at ${key.expires}.` };
       return { caller: { id, kind: 'apiKey', apiKey: key.name, user: key.impersonateUser } };
     }
     case 'identity': {
@@ -98,14 +101,15 @@ export function loginOf(
     }
     case 'role': {
       const roles = namesOf(directory.expand([name]));
-      if (roles.length === 0) return { shutOut: `The role '${name}' is disabled or does not exist.` };
+      if (roles.length === 0) return { deniedBecause: `The role '${name}' is disabled or does not exist.` };
       return { caller: { id, kind: 'provider', roles } };
     }
     case 'token': {
       const token = items.find('AppToken', name);
       if (!token) return missing;
-      if (hasPassed(token.expires)) return { shutOut: `The app token expired at ${token.expires}.` };
-      if (directory.bars(token.granter)) return { shutOut: "The app token's granter is disabled or gone." };
+      if (hasPassed(token.expires)) return { deniedBecause: `The app token expired at ${token.expires}.` };
+      if (directory.bars(token.granter))
+        return { deniedBecause: "The app token's granter is disabled or gone." };
       const granter = withNameRule(token.granter, settings.identityProviders);
       // No policy script runs here, so this is the most that the token can hold.
       const roles = namesOf(

@@ -16,13 +16,13 @@ export interface World {
 }
 
 /** An inline script, or a stored one's name. */
-export type Wish = { script: string; name?: undefined } | { name: string; script?: undefined };
+export type RequestedScript = { script: string; name?: undefined } | { name: string; script?: undefined };
 
-/** Whom a question is about. Their roles follow the items, so that an edit may change them. */
-export interface Asked {
+/** The real or imagined caller whom a question is about. Their roles follow the items, so that an edit may change them. */
+export interface Persona {
   label: string;
   subject?: Subject;
-  /** Text is why they are not let in. */
+  /** Returns the caller, or a sentence that says why the login would fail. */
   login(world: World): Caller | string;
   /** What was assumed of them. */
   notes: string[];
@@ -34,7 +34,7 @@ export interface Asked {
 export class BadQuestion extends Error {}
 
 /** The same world, parsing each request once. */
-export function remembering(world: World): World {
+export function withParseCache(world: World): World {
   const known = new Map<string, Promise<ScriptFacts | undefined>>();
   return {
     ...world,

@@ -9,15 +9,15 @@ export interface Difference {
   loses: { area: Area; what: string }[];
 }
 
-/** One difference, with all whom it befalls, as in key:nightly or role:Reader. */
+/** One difference, with everyone it affects, such as key:nightly or role:Reader. */
 export interface AccessChange extends Difference {
   who: string[];
 }
 
 const none: Right[] = [];
 
-/** One set of items, with the rights of each standing computed once. */
-class Side {
+/** One set of items, with the rights of each distinct grant computed once. */
+class RightsCache {
   private readonly directory: Directory;
   private readonly resolver: GrantResolver;
   private readonly byGrantKey = new Map<string, Right[]>();
@@ -36,14 +36,14 @@ class Side {
     const { caller } = loginOf(subject, items, this.directory, settings);
     if (!caller) return { own: none, shared: none };
     const key = subject.kind === 'key' ? items.find('ApiKey', subject.name) : undefined;
-    const standing = JSON.stringify([
+    const grantKey = JSON.stringify([
       caller.roles ?? [caller.kind, key?.policy, key?.profile, Boolean(caller.user)],
       opensTo(caller, 'remoting', settings),
       opensTo(caller, 'restfulv2', settings),
     ]);
     const shared =
-      this.byGrantKey.get(standing) ?? rightsOf(caller, this.resolver, this.catalogues, settings);
-    this.byGrantKey.set(standing, shared);
+      this.byGrantKey.get(grantKey) ?? rightsOf(caller, this.resolver, this.catalogues, settings);
+    this.byGrantKey.set(grantKey, shared);
     return { own: this.waysIn(subject, caller.user), shared };
   }
 
@@ -117,7 +117,10 @@ export function diffAccess(
   settings: Settings,
   settingsAfter: Settings = settings,
 ): AccessChange[] {
-  const [old, next] = [new Side(before, catalogues, settings), new Side(after, catalogues, settingsAfter)];
+  const [old, next] = [
+    new RightsCache(before, catalogues, settings),
+    new RightsCache(after, catalogues, settingsAfter),
+  ];
   const subjects = [...subjectsOf(before, settings), ...subjectsOf(after, settingsAfter)];
   const compared = new Map<
     Right[],

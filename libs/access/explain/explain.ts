@@ -4,19 +4,19 @@ import {
   type Explanation,
   languageMode,
 } from '../../../contracts/index.ts';
+import { BadQuestion, type Persona, type RequestedScript, type World, withParseCache } from './context.ts';
 import { diffAccess } from './diff.ts';
 import { withEdits } from './edits.ts';
 import { type Plan, planFix } from './fix.ts';
 import { judge } from './judge.ts';
+import { findPersona } from './persona.ts';
 import { dangerOf } from './remedies.ts';
 import { Rules } from './rules.ts';
 import { atRunTime } from './run-time.ts';
-import { findAsked } from './persona.ts';
-import { type Asked, BadQuestion, remembering, type Wish, type World } from './context.ts';
 
-const faultsOfScript = ['syntax-error', 'script-not-found', 'empty-script'];
+const invalidScriptCodes = ['syntax-error', 'script-not-found', 'empty-script'];
 
-function wishOf({ script, name }: AccessQuestion): Wish {
+function requestedScriptOf({ script, name }: AccessQuestion): RequestedScript {
   if (script !== undefined && name === undefined) return { script };
   if (name !== undefined && script === undefined) return { name };
   throw new BadQuestion("Give a script or a stored script's name, and not both.");
@@ -39,31 +39,35 @@ function fixOf(world: World, { edits, verdict: { code, stop, refusals } }: Plan)
 }
 
 /** The decision on a script, the rules behind it, and for a refused one the edits that would allow it. */
-export async function explain(given: World, question: AccessQuestion, asker?: Asked): Promise<Explanation> {
-  const world = remembering(given);
-  const wish = wishOf(question);
-  const asked = asker ?? (await findAsked(question, world));
-  const verdict = await judge(world, asked, wish);
+export async function explain(
+  given: World,
+  question: AccessQuestion,
+  givenPersona?: Persona,
+): Promise<Explanation> {
+  const world = withParseCache(given);
+  const requested = requestedScriptOf(question);
+  const persona = givenPersona ?? (await findPersona(question, world));
+  const verdict = await judge(world, persona, requested);
   const { code, caller, grant } = verdict;
-  const decision = !code ? 'allowed' : faultsOfScript.includes(code) ? 'invalid' : 'refused';
-  const rules = new Rules(world, asked, verdict);
+  const decision = !code ? 'allowed' : invalidScriptCodes.includes(code) ? 'invalid' : 'refused';
+  const rules = new Rules(world, persona, verdict);
   const plan =
-    decision === 'refused' && !question.decisionOnly ? await planFix(world, asked, wish) : undefined;
+    decision === 'refused' && !question.decisionOnly ? await planFix(world, persona, requested) : undefined;
   const isInItems = ({ kind, name = '' }: { kind?: string; name?: string }): boolean =>
     !plan?.edits.some((change) => change.op === 'create' && change.kind === kind && change.name === name);
   return {
     v: 1,
     decision,
     code,
-    who: asked.label,
+    who: persona.label,
     roles: caller?.roles,
     policy: grant?.policy,
     profile: grant?.profile,
     languageMode: grant && languageMode(grant.fullLanguage),
-    allowed: rules.allowed(wish.name),
-    // What only a policy that the plan itself makes would refuse is no refusal of today's.
+    allowed: rules.allowed(requested.name),
+    // Leaves out refusals by a policy that the fix would create, since it does not exist yet.
     refusals: plan?.met.filter((reason) => reason.rules.every(isInItems)) ?? rules.refusals(),
     fix: plan && fixOf(world, plan),
-    atRunTime: [...asked.notes, ...(await atRunTime(world, verdict, wish))],
+    atRunTime: [...persona.notes, ...(await atRunTime(world, verdict, requested))],
   };
 }

@@ -1,9 +1,9 @@
 import type { AccessEdit, AccessReason } from '../../../contracts/index.ts';
+import type { Persona, RequestedScript, World } from './context.ts';
 import { withEdits } from './edits.ts';
 import { judge, type Verdict } from './judge.ts';
 import { Remedies } from './remedies.ts';
 import { Rules } from './rules.ts';
-import type { Asked, Wish, World } from './context.ts';
 
 const maxRounds = 24;
 const maxEdits = 200;
@@ -23,20 +23,20 @@ const identityOf = ({ what, line, column, rules }: AccessReason): string =>
 /** The edits for one verdict's refusals. One that makes an item ends the round, since the rest may go into it. */
 function nextEdits(
   world: World,
-  asked: Asked,
-  wish: Wish,
+  persona: Persona,
+  requested: RequestedScript,
   verdict: Verdict,
   made: AccessEdit[],
 ): AccessEdit[] {
   const { caller, stop, refusals, rulebook } = verdict;
   if (!caller) return [];
-  const remedies = new Remedies(world, asked, verdict, caller);
+  const remedies = new Remedies(world, persona, verdict, caller);
   const taken = new Set(made.map(({ text }) => text));
   const edits: AccessEdit[] = [];
   const take = (found: AccessEdit[]): void => {
     for (const change of found) if (taken.size < taken.add(change.text).size) edits.push(change);
   };
-  if (stop) take(remedies.forStop(stop, wish));
+  if (stop) take(remedies.forStop(stop, requested));
   // Lists come first. FullLanguage with no list yet would allow every command, and hide what the script needs.
   const byList = refusals.filter(({ cause }) => cause?.list === 'allowed');
   for (const group of [byList, refusals]) {
@@ -49,7 +49,12 @@ function nextEdits(
 }
 
 /** Drops each edit that a later one has made needless. */
-async function trim(world: World, asked: Asked, wish: Wish, edits: AccessEdit[]): Promise<AccessEdit[]> {
+async function trim(
+  world: World,
+  persona: Persona,
+  requested: RequestedScript,
+  edits: AccessEdit[],
+): Promise<AccessEdit[]> {
   let kept = edits;
   const opensAll = edits.some(({ op }) => op === 'unset');
   // These narrow as well. Without its new policy, a key might pass by having no limits at all.
@@ -58,7 +63,7 @@ async function trim(world: World, asked: Asked, wish: Wish, edits: AccessEdit[])
   const droppable = edits.filter((change) => !narrows(change));
   for (const change of edits.length <= maxEditsToTrim ? droppable.toReversed() : []) {
     const rest = kept.filter((other) => other !== change);
-    const { code, rulebook } = await judge(withEdits(world, rest), asked, wish);
+    const { code, rulebook } = await judge(withEdits(world, rest), persona, requested);
     // Leaving out a list's only entry would leave no list.
     const losesList =
       change.path[0] === 'allowedCommands' && rulebook?.filters.every(({ by }) => by.from !== 'policy');
@@ -68,26 +73,26 @@ async function trim(world: World, asked: Asked, wish: Wish, edits: AccessEdit[])
 }
 
 /** Edits until the gate passes the script, or nothing more helps. */
-export async function planFix(world: World, asked: Asked, wish: Wish): Promise<Plan> {
+export async function planFix(world: World, persona: Persona, requested: RequestedScript): Promise<Plan> {
   let edits: AccessEdit[] = [];
   let edited = world;
-  let verdict = await judge(world, asked, wish);
+  let verdict = await judge(world, persona, requested);
   const met = new Map<string, AccessReason>();
   for (let round = 0; verdict.code && round < maxRounds; round++) {
-    for (const reason of new Rules(edited, asked, verdict).refusals())
+    for (const reason of new Rules(edited, persona, verdict).refusals())
       if (!met.has(identityOf(reason))) met.set(identityOf(reason), reason);
-    const more = nextEdits(edited, asked, wish, verdict, edits);
+    const more = nextEdits(edited, persona, requested, verdict, edits);
     if (more.length === 0) break;
     edits.push(...more);
     edited = withEdits(edited, more);
-    verdict = await judge(edited, asked, wish);
+    verdict = await judge(edited, persona, requested);
   }
   if (!verdict.code && edits.length > 1) {
-    edits = await trim(world, asked, wish, edits);
+    edits = await trim(world, persona, requested, edits);
     edited = withEdits(world, edits);
-    verdict = await judge(edited, asked, wish);
+    verdict = await judge(edited, persona, requested);
   }
-  if (verdict.caller && verdict.rulebook && wish.name === undefined)
-    edits.push(...new Remedies(edited, asked, verdict, verdict.caller).forModules(verdict.rulebook));
+  if (verdict.caller && verdict.rulebook && requested.name === undefined)
+    edits.push(...new Remedies(edited, persona, verdict, verdict.caller).forModules(verdict.rulebook));
   return { edits, verdict, met: [...met.values()] };
 }

@@ -1,8 +1,10 @@
+// Says why a script is allowed or refused, which edits would allow it, and who gains or loses by a change of
+// items. It runs no script of a caller and writes nothing.
+
+export { BadQuestion, type World } from './context.ts';
 export { type AccessChange, diffAccess } from './diff.ts';
 export { explain } from './explain.ts';
 export { finderOf } from './finder.ts';
-export { addPlaces, type Origins } from './places.ts';
-export type { Catalogues } from './rights.ts';
-export { type Suggestion, suggestPolicy } from './suggest.ts';
 export { askedCaller, namesSomeone, unaskedScripts } from './persona.ts';
-export { BadQuestion, type World } from './context.ts';
+export { addPlaces, type Origins } from './places.ts';
+export { type Suggestion, suggestPolicy } from './suggest.ts';

@@ -14,10 +14,10 @@ import {
   scriptHash,
   whoRefuses,
 } from '../grant/index.ts';
-import { type Asked, BadQuestion, type Wish, type World } from './context.ts';
+import { BadQuestion, type Persona, type RequestedScript, type World } from './context.ts';
 
 /** What stops a request before the gate looks at its commands. */
-export interface Stop {
+export interface EarlyRefusal {
   code: ErrorCode;
   what: string;
   line?: number;
@@ -35,7 +35,7 @@ export interface Verdict {
   service: ScriptEndpoint;
   /** The error that the gateway would answer with. Absent when the script would run. */
   code?: ErrorCode;
-  stop?: Stop;
+  stop?: EarlyRefusal;
   refusals: Refusal[];
   facts: Fact[];
   caller?: Caller;
@@ -44,7 +44,11 @@ export interface Verdict {
   text?: string;
 }
 
-function atTheDoor({ settings }: World, caller: Caller, service: ScriptEndpoint): Stop | undefined {
+function checkEndpoint(
+  { settings }: World,
+  caller: Caller,
+  service: ScriptEndpoint,
+): EarlyRefusal | undefined {
   if (!settings.services[service].enabled)
     return { code: 'service-disabled', what: `The service ${service} is switched off.` };
   if (!endpointAdmits(settings.services[service], caller))
@@ -55,7 +59,11 @@ function atTheDoor({ settings }: World, caller: Caller, service: ScriptEndpoint)
   return undefined;
 }
 
-function atTheScript({ name }: Wish, text: string | undefined, grant: Grant): Stop | undefined {
+function checkScript(
+  { name }: RequestedScript,
+  text: string | undefined,
+  grant: Grant,
+): EarlyRefusal | undefined {
   if (text === undefined) return { code: 'script-not-found', what: `There is no stored script '${name}'.` };
   if (name === undefined) {
     const [needs, limit] = [Buffer.byteLength(text), grant.limits.maxScriptBytes];
@@ -82,23 +90,24 @@ function atTheScript({ name }: Wish, text: string | undefined, grant: Grant): St
 }
 
 /** Takes the policy service's steps in its order, with the same grants and the same gate. */
-export async function judge(world: World, asked: Asked, wish: Wish): Promise<Verdict> {
-  const kind = wish.name === undefined ? 'inline' : 'stored';
+export async function judge(world: World, persona: Persona, requested: RequestedScript): Promise<Verdict> {
+  const kind = requested.name === undefined ? 'inline' : 'stored';
   const verdict: Verdict = { service: kind === 'inline' ? 'remoting' : 'restfulv2', refusals: [], facts: [] };
-  const stopped = (stop: Stop): Verdict => ({ ...verdict, stop, code: stop.code });
+  const stopped = (stop: EarlyRefusal): Verdict => ({ ...verdict, stop, code: stop.code });
 
-  const caller = asked.login(world);
+  const caller = persona.login(world);
   if (typeof caller === 'string') return stopped({ code: 'unauthenticated', what: caller });
   verdict.caller = caller;
-  const purpose = wish.name === undefined ? { kind } : { kind, name: wish.name };
+  const purpose = requested.name === undefined ? { kind } : { kind, name: requested.name };
   const grant = new GrantResolver(world.items, world.settings).resolve(caller, verdict.service, purpose);
   if (grant instanceof Denied)
     return stopped({ code: 'access-denied', what: grant.detail, reason: grant.reason });
   verdict.grant = grant;
-  const text = wish.name === undefined ? wish.script : world.items.find('Script', wish.name)?.body;
-  const stop = atTheDoor(world, caller, verdict.service) ?? atTheScript(wish, text, grant);
+  const text =
+    requested.name === undefined ? requested.script : world.items.find('Script', requested.name)?.body;
+  const stop = checkEndpoint(world, caller, verdict.service) ?? checkScript(requested, text, grant);
   if (stop) return stopped(stop);
-  if (wish.script?.trim() === '') return stopped({ code: 'empty-script', what: 'The script is empty.' });
+  if (requested.script?.trim() === '') return stopped({ code: 'empty-script', what: 'The script is empty.' });
 
   const catalogue = world.catalogues.get(grant.pool);
   if (!catalogue)
@@ -120,7 +129,7 @@ export async function judge(world: World, asked: Asked, wish: Wish): Promise<Ver
   const found = [...refusals(rulebook, parsed.facts)];
   const [first] = found;
   const [error] = parsed.syntaxErrors;
-  // Where no list applies only the run parses, and it may find the modules that the parser here cannot.
+  // With no list, the gateway does not parse first, and the run may find modules that this parser cannot.
   const isUnsure = !rulebook.speaker && parsed.facts.some((fact) => fact.kind === 'using');
   if (error && !hidesSyntaxErrors(first) && !isUnsure) {
     const { scriptLineNumber: line, offsetInLine: column } = error.invocationInfo ?? {};

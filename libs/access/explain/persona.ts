@@ -3,7 +3,7 @@ import { didYouMean } from '../../base/yaml-file/index.ts';
 import { fold } from '../grant/index.ts';
 import { Directory, withNameRule } from '../roles/index.ts';
 import { type Login, labelOf, loginOf, loginOfUser, type Subject, subjectsOf } from './callers.ts';
-import { type Asked, BadQuestion, type World } from './context.ts';
+import { BadQuestion, type Persona, type World } from './context.ts';
 
 export const unaskedScripts = 'Policy scripts run at login. These are taken to say no:';
 
@@ -58,11 +58,11 @@ function principalOf(
   return { name: question.user ?? '', issuer: question.issuer ?? issuers[0] ?? anyIssuer, claims };
 }
 
-async function askedUser(
+async function personaOfUser(
   question: AccessQuestion,
   subject: Subject | undefined,
   world: World,
-): Promise<Asked> {
+): Promise<Persona> {
   const user = withNameRule(principalOf(question, subject, world), world.settings.identityProviders);
   const { assumeRoles = [], scope } = question;
   const roles = new Directory(world.items).scriptedRoles(user);
@@ -89,11 +89,11 @@ async function askedUser(
   };
 }
 
-function scoped({ caller, shutOut }: Login, scope: string | undefined, user?: string): Caller | string {
-  return caller ? { ...caller, scope, user: user ?? caller.user } : shutOut;
+function scoped({ caller, deniedBecause }: Login, scope: string | undefined, user?: string): Caller | string {
+  return caller ? { ...caller, scope, user: user ?? caller.user } : deniedBecause;
 }
 
-export async function findAsked(question: AccessQuestion, world: World): Promise<Asked> {
+export async function findPersona(question: AccessQuestion, world: World): Promise<Persona> {
   if (!namesSomeone(question)) throw new BadQuestion('Say whom the question is about: a name, or claims.');
   const subject = question.as === undefined ? undefined : findSubject(question.as, question.issuer, world);
   const takes = {
@@ -107,7 +107,7 @@ export async function findAsked(question: AccessQuestion, world: World): Promise
     (field) => subject && question[field] !== undefined && !(takes[subject.kind] as string[]).includes(field),
   );
   if (subject && stray) throw new BadQuestion(`${labelOf(subject)} takes no ${stray}.`);
-  if (!subject || subject.kind === 'identity') return askedUser(question, subject, world);
+  if (!subject || subject.kind === 'identity') return personaOfUser(question, subject, world);
 
   const granter = subject.kind === 'token' ? world.items.find('AppToken', subject.name)?.granter : undefined;
   const isUnsure = granter && new Directory(world.items).scriptedRoles(granter).length > 0;
@@ -121,7 +121,7 @@ export async function findAsked(question: AccessQuestion, world: World): Promise
 }
 
 /** A caller who has logged in, so that nothing is assumed. */
-export function askedCaller(caller: Caller): Asked {
+export function askedCaller(caller: Caller): Persona {
   const subject: Subject | undefined = caller.apiKey ? { kind: 'key', name: caller.apiKey } : undefined;
   return {
     label: subject ? labelOf(subject) : `user:${caller.user}`,

@@ -16,11 +16,11 @@ import {
   type Rulebook,
   scriptHash,
 } from '../grant/index.ts';
+import { type CallerItems, type Held, itemsOfCaller } from './caller-items.ts';
+import type { Persona, RequestedScript, World } from './context.ts';
 import { edit } from './edits.ts';
-import { type Held, type Holdings, holdingsOf } from './caller-items.ts';
-import type { Stop, Verdict } from './judge.ts';
+import type { EarlyRefusal, Verdict } from './judge.ts';
 import { blocklistsWith, type Field, fieldOf, settingsField } from './rules.ts';
-import type { Asked, Wish, World } from './context.ts';
 
 const deepestNesting = 2000;
 
@@ -28,20 +28,20 @@ const escapePattern = (text: string): string => text.replace(/[\\*+?|{}[\]()^$.#
 
 /** Knows which edits lift one refusal. None means that no item or setting can. */
 export class Remedies {
-  private readonly held: Holdings;
+  private readonly held: CallerItems;
 
   constructor(
     private readonly world: World,
-    private readonly asked: Asked,
+    private readonly persona: Persona,
     private readonly verdict: Verdict,
     private readonly caller: Caller,
   ) {
-    this.held = holdingsOf(caller, world.items);
+    this.held = itemsOfCaller(caller, world.items);
   }
 
-  forStop({ code, reason, refusedBy, needs }: Stop, wish: Wish): AccessEdit[] {
+  forStop({ code, reason, refusedBy, needs }: EarlyRefusal, requested: RequestedScript): AccessEdit[] {
     const { service } = this.verdict;
-    const script = this.world.items.find('Script', wish.name ?? '')?.name;
+    const script = this.world.items.find('Script', requested.name ?? '')?.name;
     switch (code) {
       case 'access-denied':
         return ['noPolicy', 'noRole', 'noScriptRights'].includes(reason ?? '') ? this.newPolicy() : [];
@@ -142,7 +142,7 @@ export class Remedies {
 
   /** An empty policy of the caller's own. */
   private newPolicy(): AccessEdit[] {
-    const { subject, reachedBy } = this.asked;
+    const { subject, reachedBy } = this.persona;
     const policy = this.newItem('Policy', subject?.name ?? (this.caller.user || 'new-policy'));
     // Capabilities give no provider unless they name it, and a policy beside them should not either.
     const created = edit('create', policy, this.held.capabilities.length > 0 ? { providers: [] } : {});

@@ -30,9 +30,9 @@ export interface Right {
   what: string;
   /** Rights of the same area that hold this one. */
   wider?: string[];
-  /** The text of a script or a function. With another, the right is another. */
+  /** The text of a script or a function. When it changes, the right counts as changed. */
   content?: string;
-  /** It takes something away, so to be rid of it is a gain. */
+  /** It is a restriction, so losing it counts as a gain. */
   restricts?: boolean;
 }
 
@@ -40,7 +40,7 @@ export interface Right {
 export type Catalogues = Pick<ReadonlyMap<string, Catalogue>, 'get'>;
 
 export const everyCommand = 'every command';
-export const wholeMachine = "the executor's own machine";
+const wholeMachine = "the executor's own machine";
 const everyProvider = 'every provider';
 
 export function opensTo(caller: Caller, service: ScriptEndpoint, { services }: Settings): boolean {
@@ -157,7 +157,7 @@ function setupRights({ setup }: Grant): Right[] {
 }
 
 /** What holds for inline and stored scripts alike. */
-function sessionRights(grant: Grant): Right[] {
+function commonRights(grant: Grant): Right[] {
   const limitsPaths = grant.pathRules.some(({ enforced, allowed }) => enforced && allowed);
   return [
     ...(grant.fullLanguage ? [{ area: 'language', what: 'FullLanguage' } as const] : []),
@@ -194,5 +194,5 @@ export function rightsOf(
     const isBare = grant.policy === 'Execute' && !grant.approvals.some(({ from }) => from === 'policy');
     rights.push({ area: 'script', what: isBare ? `${name} (bare grant)` : name, wider: [name], content });
   }
-  return [...rights, ...[...grants].flatMap(sessionRights)];
+  return [...rights, ...[...grants].flatMap(commonRights)];
 }

@@ -23,9 +23,9 @@ import {
   verdictMeanings,
 } from '../grant/index.ts';
 import { commandKeys } from '../role-files/index.ts';
-import { type Held, type Holdings, holdingsOf } from './caller-items.ts';
-import type { Stop, Verdict } from './judge.ts';
-import type { Asked, World } from './context.ts';
+import { type CallerItems, type Held, itemsOfCaller } from './caller-items.ts';
+import type { Persona, World } from './context.ts';
+import type { EarlyRefusal, Verdict } from './judge.ts';
 
 /** A field of an item or of the settings. */
 export type Field = Required<Pick<AccessRule, 'kind' | 'name' | 'path'>> &
@@ -50,7 +50,7 @@ function rule(field: Field, says: string, entry?: string): AccessRule {
   return { text, ...field, entry };
 }
 
-export function overridesOf(profile: string, { items }: World): ProfileOverrideItem[] {
+function overridesOf(profile: string, { items }: World): ProfileOverrideItem[] {
   return items
     .all('ProfileOverride')
     .filter(({ enabled, baseProfile }) => enabled && fold(baseProfile) === fold(profile));
@@ -58,16 +58,16 @@ export function overridesOf(profile: string, { items }: World): ProfileOverrideI
 
 /** Finds the entries and fields behind one verdict. */
 export class Rules {
-  private readonly held: Holdings;
+  private readonly held: CallerItems;
   private everyCommand: Command[] | undefined;
 
   constructor(
     private readonly world: World,
-    private readonly asked: Asked,
+    private readonly persona: Persona,
     private readonly verdict: Verdict,
   ) {
     const { caller } = verdict;
-    this.held = caller ? holdingsOf(caller, world.items) : { roles: [], policies: [], capabilities: [] };
+    this.held = caller ? itemsOfCaller(caller, world.items) : { roles: [], policies: [], capabilities: [] };
   }
 
   refusals(): AccessReason[] {
@@ -279,7 +279,7 @@ export class Rules {
       : [{ text: 'No policy and no enforced profile holds this caller.' }];
   }
 
-  private behindStop({ code, refusedBy, script }: Stop): AccessRule[] {
+  private behindStop({ code, refusedBy, script }: EarlyRefusal): AccessRule[] {
     const { service } = this.verdict;
     switch (code) {
       case 'service-disabled':
@@ -308,7 +308,7 @@ export class Rules {
       }
       case 'unauthenticated':
       case 'access-denied': {
-        const { kind = 'legacy', name = '', issuer } = this.asked.subject ?? {};
+        const { kind = 'legacy', name = '', issuer } = this.persona.subject ?? {};
         const itemKind = (
           { key: 'ApiKey', identity: 'Identity', role: 'Role', token: 'AppToken', legacy: undefined } as const
         )[kind];

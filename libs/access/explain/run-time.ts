@@ -9,8 +9,8 @@ import {
   whoRefuses,
 } from '../grant/index.ts';
 import { fileReaders, fileWriters } from '../role-files/index.ts';
+import type { RequestedScript, World } from './context.ts';
 import type { Verdict } from './judge.ts';
-import type { Wish, World } from './context.ts';
 
 const providerNouns =
   /-(Item|ChildItem|ItemProperty|ItemPropertyValue|Content|Location|Acl)$|^(Test|Resolve|Convert)-Path$/;
@@ -104,7 +104,7 @@ function aboutPaths({ grant: { providers, pathRules }, mounts }: Rulebook): stri
 async function aboutAuditOnly(
   world: World,
   { grant, text = '' }: Verdict,
-  { name }: Wish,
+  { name }: RequestedScript,
 ): Promise<string[]> {
   const catalogue = grant && world.catalogues.get(grant.pool);
   if (!grant?.auditOnly || !catalogue) return [];
@@ -117,7 +117,11 @@ async function aboutAuditOnly(
 }
 
 /** What the text of a script cannot settle. */
-export async function atRunTime(world: World, verdict: Verdict, wish: Wish): Promise<string[]> {
+export async function atRunTime(
+  world: World,
+  verdict: Verdict,
+  requested: RequestedScript,
+): Promise<string[]> {
   const { rulebook, facts, text = '', code } = verdict;
   if (!rulebook) return [];
   const { fullLanguage } = rulebook.grant;
@@ -135,7 +139,7 @@ export async function atRunTime(world: World, verdict: Verdict, wish: Wish): Pro
       ...(fullLanguage && rulebook.filters.length > 0
         ? ['Under FullLanguage the lists are advisory: .NET calls get around them.']
         : []),
-      ...(code ? [] : await aboutAuditOnly(world, verdict, wish)),
+      ...(code ? [] : await aboutAuditOnly(world, verdict, requested)),
     ]),
   ];
 }

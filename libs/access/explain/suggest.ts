@@ -7,12 +7,12 @@ import {
   type Rulebook,
   union,
 } from '../grant/index.ts';
+import { BadQuestion, type World, withParseCache } from './context.ts';
 import { withEdits } from './edits.ts';
 import { finderOf } from './finder.ts';
 import { planFix } from './fix.ts';
+import { findPersona } from './persona.ts';
 import { reachesNetwork, refusedByEngine, usesProviders } from './run-time.ts';
-import { findAsked } from './persona.ts';
-import { BadQuestion, remembering, type World } from './context.ts';
 
 export interface Suggestion {
   /** Only the fields that differ from the defaults. */
@@ -35,7 +35,7 @@ const driveProviders: Record<string, string> = {
 };
 
 /** One key under an empty policy, with no profile and no list of a service's. */
-function emptyWorld(tools: Omit<World, 'items'>): World {
+function emptyContext(tools: Omit<World, 'items'>): World {
   const key = {
     kind: 'ApiKey',
     name: 'k',
@@ -47,7 +47,7 @@ function emptyWorld(tools: Omit<World, 'items'>): World {
   } as const;
   const services = { ...tools.settings.services, remoting: { enabled: true } };
   const items = finderOf([key, { ...plainPolicy('p'), allowedCommands: [], providers: [] }]);
-  return remembering({ ...tools, items, settings: { ...tools.settings, services } });
+  return withParseCache({ ...tools, items, settings: { ...tools.settings, services } });
 }
 
 /** What the arguments show that the gate does not ask for. */
@@ -80,8 +80,8 @@ function readArguments(fact: Fact, { commands: index }: Rulebook, at: string, ne
 }
 
 async function needsOf(world: World, file: string, script: string): Promise<Needs> {
-  const asked = await findAsked({ as: 'key:k' }, world);
-  const { edits, verdict, met } = await planFix(world, asked, { script });
+  const persona = await findPersona({ as: 'key:k' }, world);
+  const { edits, verdict, met } = await planFix(world, persona, { script });
   const { stop, rulebook, facts } = verdict;
   if (verdict.code || !rulebook) {
     const [{ what = '', line = 1 } = {}] = stop ? [stop] : verdict.refusals;
@@ -136,7 +136,7 @@ export async function suggestPolicy(
   name: string,
   scripts: { file: string; text: string }[],
 ): Promise<Suggestion> {
-  const world = emptyWorld(tools);
+  const world = emptyContext(tools);
   const all: Needs[] = [];
   for (const { file, text } of scripts) all.push(await needsOf(world, file, text));
   const each = (field: 'commands' | 'modules' | 'providers'): string[] =>

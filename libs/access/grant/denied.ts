@@ -1,6 +1,6 @@
 import type { AuditLevel } from '../../../contracts/index.ts';
 
-/** The sentinel under which nothing runs. */
+/** Takes the place of a grant when the caller may run nothing. */
 export class Denied {
   readonly policy = 'Denied';
   readonly profile: undefined;

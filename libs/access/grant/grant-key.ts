@@ -36,8 +36,8 @@ export function grantKeyOf(
   const scopes = [...new Set(caller.scope?.toLowerCase().match(/\S+/g))].sort();
   if (caller.kind === 'legacySecret') return { profile: service.profile, scopes };
   if (caller.kind === 'apiKey') {
-    const standing = ofKey(caller.apiKey ?? '', service, items);
-    return standing instanceof Denied ? standing : { ...standing, scopes };
+    const grantKey = ofKey(caller.apiKey ?? '', service, items);
+    return grantKey instanceof Denied ? grantKey : { ...grantKey, scopes };
   }
   // A provider signs its tokens, not the caller. So their scope chooses the profile, and may hold other words.
   const known = foldedSet(scopes.length > 0 ? profileNames(settings) : []);

@@ -1,3 +1,5 @@
+// Compiles a caller's items into a grant, and judges a parsed script against it. What is missing or ambiguous
+// denies.
 export { commandsNamedBy } from './capabilities.ts';
 export { type Command, CommandIndex } from './commands.ts';
 export { dangerousCommands, handsOverMachine } from './dangers.ts';
@@ -23,7 +25,6 @@ export {
   type Endpoint,
   GrantResolver,
   groupsLeftOutCause,
-  type Purpose,
   type ScriptEndpoint,
 } from './resolver.ts';
 export { plainPolicy } from './role-policy.ts';

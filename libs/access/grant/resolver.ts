@@ -25,12 +25,12 @@ export class GrantResolver {
     private readonly settings: Settings,
   ) {}
 
-  resolve(caller: Caller, service: Endpoint, purpose: Purpose): Grant | Denied {
-    const standing = grantKeyOf(caller, this.settings.services[service], this.items, this.settings);
-    if (standing instanceof Denied) return standing;
-    const grant = this.compile(standing, service);
+  resolve(caller: Caller, endpoint: Endpoint, purpose: Purpose): Grant | Denied {
+    const grantKey = grantKeyOf(caller, this.settings.services[endpoint], this.items, this.settings);
+    if (grantKey instanceof Denied) return grantKey;
+    const grant = this.compile(grantKey, endpoint);
     if (this.takesBareGrant(caller, grant, purpose))
-      return this.compile({ bare: true, profile: standing.profile, scopes: standing.scopes }, service);
+      return this.compile({ bare: true, profile: grantKey.profile, scopes: grantKey.scopes }, endpoint);
     if (!(grant instanceof Denied && caller.groupsLeftOut)) return grant;
     return new Denied('groupsLeftOut', `${grant.detail} ${groupsLeftOutCause}`);
   }
@@ -51,15 +51,15 @@ export class GrantResolver {
     return grant.approvals.length === 0 && this.items.find('Script', purpose.name)?.byOperator === true;
   }
 
-  private compile(standing: GrantKey, service: Endpoint): Grant | Denied {
-    const key = JSON.stringify([service, standing]);
+  private compile(grantKey: GrantKey, endpoint: Endpoint): Grant | Denied {
+    const key = JSON.stringify([endpoint, grantKey]);
     const known = this.compiled.get(key);
     if (known) return known;
-    const sources = findSources(standing, this.items, this.settings);
+    const sources = findSources(grantKey, this.items, this.settings);
     const grant =
       sources instanceof Denied
         ? sources
-        : compileGrant(sources, this.settings.services[service], this.settings);
+        : compileGrant(sources, this.settings.services[endpoint], this.settings);
     this.compiled.set(key, grant);
     return grant;
   }

@@ -23,7 +23,7 @@ export class Rulebook {
   readonly allFilters: Filter[];
   /** The lists that a script's commands must pass. */
   readonly filters: Filter[];
-  /** Who has the gate judge constructs as well as commands. */
+  /** The policy or profile for which the gate checks syntax too, and not only commands. */
   readonly constructsBy: Authority | undefined;
   readonly mounts: ReturnType<typeof mountsFor>;
   readonly safeMethods: Set<string>;
@@ -63,9 +63,9 @@ export class Rulebook {
     this.unsafeMethods = foldedSet(unsafe);
 
     for (const { parameterRules, moduleRules, by } of this.filters)
-      this.hold([...parameterRules, ...moduleRules], by);
+      this.addRules([...parameterRules, ...moduleRules], by);
     if (this.constructsBy) {
-      this.hold(
+      this.addRules(
         constrainedParameterRules(catalogue, (name) => this.grants(name)),
         this.constructsBy,
       );
@@ -79,12 +79,12 @@ export class Rulebook {
     this.questions = { detailed: Object.fromEntries(detailed), maxNesting: grant.limits.maxScriptNesting };
   }
 
-  /** Who speaks for a refusal that no single list explains. Undefined when a script need not be parsed at all. */
+  /** The policy or profile to name in a refusal that no single list explains. Undefined when a script need not be parsed at all. */
   get speaker(): Authority | undefined {
     return (this.filters.find(({ by }) => by.from !== 'service') ?? this.filters[0])?.by;
   }
 
-  /** That of the first list which refuses the command. */
+  /** The objection of the first list that refuses the command. */
   objectionTo(command: Command): Objection | undefined {
     for (const filter of this.filters) {
       const objection = filter.objectionTo(command);
@@ -105,7 +105,7 @@ export class Rulebook {
     return this.parameterRules.get(fold(name)) ?? [];
   }
 
-  private hold(rules: VerdictRule[], by: Authority): void {
+  private addRules(rules: VerdictRule[], by: Authority): void {
     for (const rule of rules) {
       const command = fold(rule.command);
       this.parameterRules.set(command, [...(this.parameterRules.get(command) ?? []), { rule, by }]);

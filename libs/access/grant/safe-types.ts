@@ -55,7 +55,7 @@ const inertTypes = [
 ];
 
 /** Every type that the gate has judged safe. Any other is refused, whatever ConstrainedLanguage says of it. */
-export const judgedTypes: readonly string[] = [...pureTypes, ...Object.keys(mixedTypes), ...attributes];
+const judgedTypes: readonly string[] = [...pureTypes, ...Object.keys(mixedTypes), ...attributes];
 
 const safeTypes = foldedSet([...judgedTypes, ...inertTypes]);
 

@@ -52,9 +52,9 @@ function findPolicy(
 }
 
 /** Whatever is missing, unreadable or ambiguous denies. */
-export function findSources(standing: GrantKey, items: ItemFinder, settings: Settings): Sources | Denied {
+export function findSources(grantKey: GrantKey, items: ItemFinder, settings: Settings): Sources | Denied {
   const overrides = items.all('ProfileOverride');
-  const [profile, ...scopes] = [standing.profile ?? 'unrestricted', ...standing.scopes].map((name) =>
+  const [profile, ...scopes] = [grantKey.profile ?? 'unrestricted', ...grantKey.scopes].map((name) =>
     findProfile(name, settings, overrides),
   );
   if (!profile || !allFound(scopes)) {
@@ -63,7 +63,7 @@ export function findSources(standing: GrantKey, items: ItemFinder, settings: Set
       'The token, the key or the service names a profile that does not exist or cannot be read.',
     );
   }
-  const policy = findPolicy(standing, items, settings);
+  const policy = findPolicy(grantKey, items, settings);
   if (policy instanceof Denied) return policy;
 
   const capabilities = (policy?.capabilities ?? []).map((name) => items.find('RoleCapability', name)?.rules);

@@ -3,7 +3,7 @@ import { quote } from '../../base/yaml-file/index.ts';
 import { fold, hasWildcard, isLike, splitName } from '../grant/index.ts';
 import type { DataReader, Word } from './data-reader.ts';
 import { dangersReachedBy } from './known-commands.ts';
-import { rivalsAmong } from './overlapping-entries.ts';
+import { overlapFinder } from './overlapping-entries.ts';
 import type { Role } from './role-file.ts';
 import { isWindowsCommand, isWindowsModule } from './windows.ts';
 
@@ -14,14 +14,14 @@ export function someOf(names: string[]): string {
   return names.slice(0, namesShown).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-export function isDefinedBy({ rules: { setup } }: Role, name: string): boolean {
+function isDefinedBy({ rules: { setup } }: Role, name: string): boolean {
   return [...setup.functions, ...setup.aliases].some((defined) => fold(defined.name) === fold(name));
 }
 
 /** Entries that are valid, but may grant more or less than their author expects. */
 export function warnAboutEntries(reader: DataReader, role: Role, imported: Word[]): void {
   const modules = role.modules.map(({ text }) => text);
-  const rivalsOf = rivalsAmong(role.commands);
+  const overlapsOf = overlapFinder(role.commands);
   for (const { entry, place } of role.commands) {
     const name = quote(entry.name);
     const dangers = dangersReachedBy(entry, modules);
@@ -37,7 +37,7 @@ export function warnAboutEntries(reader: DataReader, role: Role, imported: Word[
     }
     if (isWindowsCommand(entry.name) && !isDefinedBy(role, entry.name))
       reader.warn(place, `${name} exists only on Windows.`);
-    const lifter = rivalsOf(entry).find((other) => lifts(other.entry, entry));
+    const lifter = overlapsOf(entry).find((other) => lifts(other.entry, entry));
     if (lifter) {
       reader.warn(
         place,

@@ -1,4 +1,6 @@
-export { isDefinedBy, someOf } from './advice.ts';
+// Reads and writes JEA's .psrc and .pssc files as data, running none of them, and warns of what they give
+// away.
+export { someOf } from './advice.ts';
 export { DataFiles, type DataParser, unansweredMs } from './data-files.ts';
 export type { Word } from './data-reader.ts';
 export { formatCommandEntry, formatRoleFile, literal, withMarkIfNeeded } from './format.ts';

@@ -2,7 +2,7 @@ import { type Finding, type Place, quote } from '../../base/yaml-file/index.ts';
 import { findClash, fold, mergeSetups } from '../grant/index.ts';
 import { lifts, someOf } from './advice.ts';
 import { dangersReachedBy, fileReaders, fileWriters, reachedBy } from './known-commands.ts';
-import { rivalsAmong } from './overlapping-entries.ts';
+import { overlapFinder } from './overlapping-entries.ts';
 import { emptySetup, type Role } from './role-file.ts';
 
 /** One of the things that a caller's rights are merged from. */
@@ -53,7 +53,7 @@ export function warnAboutMerge(parts: MergePart[], context: string): Finding[] {
     findings.push({ severity: 'warning', ...place, message: `${context}, ${message}` });
   };
   const modules = [...new Set(parts.flatMap(modulesOf))];
-  const rivalsOf = rivalsAmong(
+  const overlapsOf = overlapFinder(
     parts.flatMap((part) => part.role.commands.map(({ entry }) => ({ entry, part }))),
   );
   const definers = new Map<string, MergePart>();
@@ -76,7 +76,7 @@ export function warnAboutMerge(parts: MergePart[], context: string): Finding[] {
       const gained = dangersReachedBy(entry, modules).filter((name) => !alone.includes(name));
       if (gained.length > 0)
         warn(place, `${subject} also reaches what hands over the machine: ${someOf(gained)}.`);
-      const lifter = rivalsOf(entry).find((wide) => wide.part !== part && lifts(wide.entry, entry));
+      const lifter = overlapsOf(entry).find((wide) => wide.part !== part && lifts(wide.entry, entry));
       if (lifter)
         warn(
           place,

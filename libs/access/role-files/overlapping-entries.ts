@@ -4,7 +4,7 @@ import { fold, hasWildcard, splitName } from '../grant/index.ts';
 const nameOf = ({ name }: CommandEntry): string => fold(splitName(name).name);
 
 /** For an entry with parameter rules, gives those entries that may name the same command, in their order. */
-export function rivalsAmong<T extends { entry: CommandEntry }>(all: T[]): (entry: CommandEntry) => T[] {
+export function overlapFinder<T extends { entry: CommandEntry }>(all: T[]): (entry: CommandEntry) => T[] {
   const byName = new Map<string, number[]>();
   const wildcards: number[] = [];
   for (const [index, { entry }] of all.entries()) {

@@ -140,7 +140,7 @@ class RoleReader {
     const policyScript = policy && this.scriptOf(policy, name);
     if (!policyScript) return [role];
     if (!hasClaim) return [{ ...role, policyScript }];
-    // A Role has one way in, so a second one brings the first along.
+    // A Role has one claim or one script. For a second, a further role is made that includes the first.
     return [
       role,
       { kind: 'Role', name: `${name} (by script)`, policyScript, roles: [name], disabled: role.disabled },

@@ -19,7 +19,7 @@ const windowsNouns = words(`
   MpPreference MpScan MpComputerStatus GPO Printer* BitLocker* Appx* PSSessionConfiguration`);
 
 /** A drive, a share or a %VARIABLE%. */
-export function isWindowsPath(path: string): boolean {
+function isWindowsPath(path: string): boolean {
   return /^([a-z]:|\\\\|%\w+%)/i.test(path);
 }
 

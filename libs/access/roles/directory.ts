@@ -69,7 +69,7 @@ export class Directory {
     return this.expand(roles).filter((role) => granters.includes(role));
   }
 
-  /** With all that they bring along, by name. A disabled or unknown role is left out, and brings nothing. */
+  /** The named roles and all that they include, by name. A disabled or unknown role is left out, and brings nothing. */
   expand(names: readonly string[]): RoleItem[] {
     const find = (name: string): RoleItem | [] => this.roles.get(name.toLowerCase()) ?? [];
     const found = new Set(names.flatMap(find));

@@ -1,3 +1,4 @@
+// Finds which roles a user has, and checks passwords and app tokens against their stored hashes.
 export { appTokenId, isTokenOf, newAppToken } from './app-token.ts';
 export { findCycles } from './cycles.ts';
 export { Directory, defaultRouteOf, requestLimitOf } from './directory.ts';

@@ -18,7 +18,7 @@ export interface Machine {
   read(file: string): string | undefined;
 }
 
-export function thisMachine(): Machine {
+function thisMachine(): Machine {
   const found = findProgram('bwrap');
   const program =
     found && found === findInCache('bwrap') ? join(cacheEntry('bwrap'), 'root/usr/bin/bwrap') : found;

@@ -1,5 +1,5 @@
 /** PowerShell's parser needs seconds, and up to a gigabyte, for this many. */
-export const maxScriptTokens = 2_000_000;
+const maxScriptTokens = 2_000_000;
 
 export const tooManyTokens = `The script is too long to check: it has over ${maxScriptTokens.toLocaleString('en')} words, operators and lines outside its strings and comments. Move code into a module, and data into a string or a file.`;
 
