@@ -22,14 +22,14 @@ import {
 import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
 import { openJobs } from './jobs/index.ts';
 import { Runner } from './runner.ts';
-import { KeptSessions } from './sessions.ts';
+import { PersistentSessions } from './sessions.ts';
 import { TransferHandler } from './transfers/handler.ts';
-import { startPool, watchWorkers } from './workers/workers.ts';
+import { reportWorkers, startPool } from './workers/pool.ts';
 
-/** Runs granted work in pwsh. Only the benchmark passes another `specify`. */
+/** Runs the scripts, jobs and file transfers that policy has granted. Only the benchmark passes `buildRunspace`. */
 export async function start(
   context: ServiceContext,
-  specify: typeof runspaceSpec = runspaceSpec,
+  buildRunspace: typeof runspaceSpec = runspaceSpec,
 ): Promise<Service> {
   const { settings, log } = context;
   const launcher = await Launcher.forService(context);
@@ -53,13 +53,13 @@ export async function start(
   const audit = auditTrail(connection);
   const jobs = await openJobs({ connection, reservations, payloads, audit }, launcher, settings);
   const records = await SessionStore.open(connection, audit);
-  const sessions = new KeptSessions({ settings, records, pool, launcher, log });
+  const sessions = new PersistentSessions({ settings, records, pool, launcher, log });
   const runner = new Runner({
     sessions,
     pool,
     launcher,
     catalogue,
-    specify,
+    buildRunspace,
     abandoned: new AbandonedRuns(connection),
     reservations,
     payloads,
@@ -88,15 +88,15 @@ export async function start(
   const sessionCalls = hostSessions(connection, {
     executor: sessions.executor,
     pool: poolName,
-    load: () => sessions.load(),
+    load: () => sessions.loadIfRoom(),
     take: (message) => runner.take(unqueued(message)),
   });
-  watchWorkers(pool, () => jobs.runner.censuses(), settings);
-  const withdraw = announceReady(connection);
+  reportWorkers(pool, () => jobs.runner.workerCounts(), settings);
+  const stopAnnouncing = announceReady(connection);
 
   return {
     async stop(): Promise<void> {
-      withdraw();
+      stopAnnouncing();
       await queue.stop();
       await sessionCalls.stop();
       await runner.drain();

@@ -10,7 +10,7 @@ import {
 import type { AuditEvent } from '../../libs/bus/index.ts';
 import type { RunResult } from '../../libs/pwsh/workers/index.ts';
 
-const limitWords: Record<keyof RunLimits, string> = {
+const limitNames: Record<keyof RunLimits, string> = {
   timeoutSeconds: 'time',
   maxOutputBytes: 'output',
   maxMemoryBytes: 'memory',
@@ -64,7 +64,7 @@ function explain(result: RunResult, limits: RunLimits): Omit<Outcome, 'events'> 
       };
     case 'limit': {
       const limit = result.limit ?? 'timeoutSeconds';
-      const detail = `The script was stopped at its ${limitWords[limit]} limit: ${limit} is ${limits[limit]}.`;
+      const detail = `The script was stopped at its ${limitNames[limit]} limit: ${limit} is ${limits[limit]}.`;
       const error = gatewayError(`LimitExceeded,${limit}`, 'LimitsExceeded', detail);
       return { problem: problem('limit-exceeded', detail), output: withError(result.output, error) };
     }

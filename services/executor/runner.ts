@@ -35,9 +35,9 @@ import {
 } from '../../libs/pwsh/workers/index.ts';
 import type { ExecutorJobs } from './jobs/index.ts';
 import { describeOutcome } from './outcome.ts';
-import type { KeptSessions } from './sessions.ts';
+import type { PersistentSessions } from './sessions.ts';
 import { launchSpecFor, withRealPaths } from './workers/confinement.ts';
-import { awaitTurn } from './workers/turn.ts';
+import { waitForWorker } from './workers/wait-for-worker.ts';
 
 const heartbeatMs = 1000;
 /** As long as ingress waits for a silent executor. */
@@ -47,12 +47,12 @@ export interface RunnerParts {
   pool: WorkerPool;
   launcher: Launcher;
   catalogue: Catalogue;
-  specify: typeof runspaceSpec;
+  buildRunspace: typeof runspaceSpec;
   reservations: RunReservations;
   abandoned: AbandonedRuns;
   payloads: LargePayloads;
   hops: Hops;
-  sessions: KeptSessions;
+  sessions: PersistentSessions;
   jobs: ExecutorJobs;
   audit: ConfirmingAuditTrail;
   log: Log;
@@ -63,22 +63,22 @@ type Answer = Omit<Reply, 'v' | 'id' | 'rate'>;
 
 /** Takes granted work from the queue to its answer, at most once. */
 export class Runner {
-  private readonly inHand = new Map<string, Promise<void>>();
-  private readonly claimed = new Set<Work>();
-  /** Not for long, since a link in a path rule may come to lead elsewhere. */
+  private readonly inProgress = new Map<string, Promise<void>>();
+  private readonly reserved = new Set<Work>();
+  /** Cached only briefly, because a link in a path rule may be changed to point elsewhere. */
   private readonly runspaces = new LRUCache<string, string>({ max: 200, ttl: 1000, noUpdateTTL: true });
   private readonly heartbeat: NodeJS.Timeout;
 
   constructor(private readonly parts: RunnerParts) {
     this.heartbeat = setInterval(() => {
-      for (const work of this.claimed) parts.hops.reply(work, { kind: 'running' });
+      for (const work of this.reserved) parts.hops.reply(work, { kind: 'running' });
     }, heartbeatMs).unref();
   }
 
-  /** Work stays on the queue until it is claimed, so another executor may get it too. The claim decides. */
+  /** Work stays queued until its run is reserved, so several executors may get it. Only one can reserve it. */
   take(delivery: Delivery<Work>): void {
     const { id } = delivery.message;
-    if (this.inHand.has(id)) return;
+    if (this.inProgress.has(id)) return;
     const handling = delivery.message.jobDepth
       ? this.parts.jobs.runner.handle(delivery, (...how) => this.run(delivery.message, ...how))
       : this.handle(delivery);
@@ -87,15 +87,15 @@ export class Runner {
         this.parts.log.error({ err, requestId: id }, 'work could not be handled');
         delivery.fail(err);
       })
-      .finally(() => this.inHand.delete(id));
-    this.inHand.set(id, task);
+      .finally(() => this.inProgress.delete(id));
+    this.inProgress.set(id, task);
   }
 
   /** Finishes what is running. What still waits goes to another executor. */
   async drain(): Promise<void> {
     this.parts.pool.close();
     this.parts.jobs.runner.close();
-    await Promise.all(this.inHand.values());
+    await Promise.all(this.inProgress.values());
     clearInterval(this.heartbeat);
   }
 
@@ -103,7 +103,7 @@ export class Runner {
     const { message: work, acknowledge } = delivery;
     const { pool, reservations, hops, log, maxWaitingPerCaller } = this.parts;
     if (!work.session && Date.now() <= work.startBy && pool.waitingOf(work.callerId) >= maxWaitingPerCaller) {
-      // Calls that their caller has left must not pile up on the queue. The others come again.
+      // A call that is reserved already, as an abandoned one is, leaves the queue. The others are delivered again.
       if (await reservations.read(work.id)) acknowledge();
       return;
     }
@@ -111,8 +111,8 @@ export class Runner {
     let cause: string | Problem = 'No worker was free in time.';
     let lease: Lease | undefined;
     try {
-      if (work.session) lease = await this.parts.sessions.turn(work, work.session, spec);
-      else if (Date.now() <= work.startBy) lease = await awaitTurn(pool, delivery, spec);
+      if (work.session) lease = await this.parts.sessions.leaseWorker(work, work.session, spec);
+      else if (Date.now() <= work.startBy) lease = await waitForWorker(pool, delivery, spec);
       if (!lease && Date.now() <= work.startBy) return;
     } catch (err) {
       if (err instanceof ProblemError) cause = err.problem;
@@ -126,21 +126,21 @@ export class Runner {
     }
 
     try {
-      const mine = await reservations.take(
+      const isReserved = await reservations.take(
         work.id,
         { v: 1, by: 'executor', audit: work.audit, rate: work.rate },
         work.startBy,
       );
       acknowledge();
-      if (!mine) return;
-      this.claimed.add(work);
+      if (!isReserved) return;
+      this.reserved.add(work);
       const answer =
         lease && Date.now() <= work.startBy
           ? await this.runForCaller(work, lease, spec)
           : this.refuse(work, cause);
       hops.reply(work, { ...answer, rate: work.rate, claimed: true });
     } finally {
-      this.claimed.delete(work);
+      this.reserved.delete(work);
       lease?.release();
     }
   }
@@ -175,7 +175,7 @@ export class Runner {
     const started = performance.now();
     const result = await runScript(lease.worker, run, () => launcher.identify(spec) === lease.launchId, {
       ...listening,
-      answer: (question, runEnded) => this.parts.jobs.questions.answer(work, question, runEnded),
+      answer: (question, runEnded) => this.parts.jobs.commands.answer(work, question, runEnded),
     });
     const durationMs = Math.round((performance.now() - started) * 10) / 10;
     if (work.session) await this.parts.sessions.noteRun(work.session, result, id);
@@ -183,7 +183,7 @@ export class Runner {
 
     const { problem, output, events } = describeOutcome(result, work, durationMs);
     noteRun(work, durationMs, problem);
-    // On its way before the reply, so the record of a run's end is never behind its answer.
+    // Sent before the reply, so that the audit record of a run's end never follows its answer.
     void audit.emit(work.audit, events);
     if (output === undefined) return { kind: 'refused', problem };
     return {
@@ -203,7 +203,7 @@ export class Runner {
     return { kind: 'refused', problem };
   }
 
-  /** A large output needs the bus, which may be away for a moment. */
+  /** A large output is stored in NATS, which may be briefly out of reach. */
   private wrapOutput({ callerId, audit }: Work, output: string): Promise<Reply['output']> {
     const holder = holderOf(callerId, audit);
     return retryThroughOutage(() => this.parts.payloads.wrap(output, holder), Date.now() + outageMs);
@@ -211,10 +211,10 @@ export class Runner {
 
   private runspaceFor({ runspace, writable }: RunGrant): string {
     const key = JSON.stringify([runspace, writable]);
-    const { specify, catalogue, launcher } = this.parts;
+    const { buildRunspace, catalogue, launcher } = this.parts;
     const json =
       this.runspaces.get(key) ??
-      JSON.stringify(specify(withRealPaths(runspace, launcher.privatePaths, writable), catalogue));
+      JSON.stringify(buildRunspace(withRealPaths(runspace, launcher.privatePaths, writable), catalogue));
     this.runspaces.set(key, json);
     return json;
   }

@@ -1,14 +1,14 @@
 import type { Settings } from '../../../contracts/index.ts';
 import { JobStore } from '../../../libs/bus/index.ts';
 import type { Launcher } from '../../../libs/pwsh/workers/index.ts';
-import { startPool } from '../workers/workers.ts';
+import { startPool } from '../workers/pool.ts';
+import { JobCommands } from './job-commands.ts';
 import { JobRunner, type JobRunnerParts } from './job-runner.ts';
-import { JobQuestions } from './questions.ts';
 
-/** The executor's part in jobs. */
+/** Runs queued jobs, and answers the commands with which a script manages its caller's jobs. */
 export interface ExecutorJobs {
   runner: JobRunner;
-  questions: JobQuestions;
+  commands: JobCommands;
 }
 
 export async function openJobs(
@@ -27,6 +27,6 @@ export async function openJobs(
       settings: settings.jobs,
       newPool: () => startPool(launcher, { ...settings, executor }, parts.connection.log),
     }),
-    questions: new JobQuestions({ ...parts, jobStore, limits, detailedErrors }),
+    commands: new JobCommands({ ...parts, jobStore, limits, detailedErrors }),
   };
 }

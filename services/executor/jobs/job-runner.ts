@@ -31,15 +31,15 @@ import {
 import { UntrustedLink } from '../../../libs/pwsh/sandbox/index.ts';
 import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
 import { launchSpecFor } from '../workers/confinement.ts';
-import { awaitTurn } from '../workers/turn.ts';
+import { waitForWorker } from '../workers/wait-for-worker.ts';
 import { LogWriter } from './log-writer.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');
-const pulseMs = 1000;
-const stateAfter: Record<string, Job['state']> = { 'run-lost': 'lost', unavailable: 'notRun' };
+const heartbeatMs = 1000;
+const stateByProblem: Record<string, Job['state']> = { 'run-lost': 'lost', unavailable: 'notRun' };
 
-type Ran = Pick<Reply, 'problem' | 'output' | 'durationMs'>;
-type Run = (lease: Lease, spec: LaunchSpec, listening: Listening) => Promise<Ran>;
+type RunEnd = Pick<Reply, 'problem' | 'output' | 'durationMs'>;
+type Run = (lease: Lease, spec: LaunchSpec, listening: Listening) => Promise<RunEnd>;
 
 export interface JobRunnerParts {
   connection: Connection;
@@ -53,7 +53,7 @@ export interface JobRunnerParts {
 
 /** Takes a job from the queue to its end, at most once. */
 export class JobRunner {
-  /** Each depth has workers of its own, so a script never holds the one that its job needs. */
+  /** One pool for each depth of nesting, so that a script never occupies the worker that its own job needs. */
   private readonly pools = new Map<number, WorkerPool>();
   private readonly running = new Set<string>();
   private readonly shares: Shares;
@@ -63,7 +63,7 @@ export class JobRunner {
     this.shares = new Shares(parts.connection);
     setInterval(() => {
       if (this.running.size > 0) sendJobHeartbeat(parts.connection, [...this.running]);
-    }, pulseMs).unref();
+    }, heartbeatMs).unref();
   }
 
   /** Jobs that still wait go to another executor. */
@@ -72,7 +72,7 @@ export class JobRunner {
     for (const pool of this.pools.values()) pool.close();
   }
 
-  censuses(): WorkerCensus[] {
+  workerCounts(): WorkerCensus[] {
     return [...this.pools.values()].map((pool) => pool.census());
   }
 
@@ -91,36 +91,36 @@ export class JobRunner {
     const spec = launchSpecFor(grant);
     const pool = this.pools.get(jobDepth) ?? this.parts.newPool();
     this.pools.set(jobDepth, pool);
-    const lease = await awaitTurn(pool, delivery, spec).catch((err) => {
+    const lease = await waitForWorker(pool, delivery, spec).catch((err) => {
       connection.log.error({ err, requestId: id }, 'no worker could be started');
       const cause =
         err instanceof UntrustedLink
           ? err.message
           : "No worker could be started; the executor's log says why.";
-      return this.callOff(address, notRun(cause));
+      return this.markNotRun(address, notRun(cause));
     });
     if (!lease) return;
 
     try {
-      // Ingress takes the claim when it has had to tell the caller that nothing was run.
-      const mine = await reservations.take(id, { v: 1, by: 'executor', audit: work.audit }, startBy);
+      // Ingress reserves the run itself when it has had to tell the caller that nothing was run.
+      const isReserved = await reservations.take(id, { v: 1, by: 'executor', audit: work.audit }, startBy);
       acknowledge();
-      if (!mine) {
+      if (!isReserved) {
         if ((await reservations.read(id))?.by === 'ingress')
-          await this.callOff(address, notRun('The request was called off.'));
+          await this.markNotRun(address, notRun('The request was called off.'));
         return;
       }
       this.running.add(id);
-      // Only the claim's holder starts a job, so one that is running already is this call's earlier try.
+      // Only the executor that reserved a job starts it, so if it is running already, an earlier try here succeeded.
       const started = await retryThroughOutage(() =>
         changeJob(jobStore, address, (job) =>
           Date.now() <= startBy ? { ...job, state: 'running', startedAt: Date.now() } : undefined,
         ),
       );
       if (!started) return;
-      const room = this.shares.reserve(jobStore.sizes.shareFor(started, settings));
-      await this.see(address, room, (listening) => run(lease, spec, listening)).finally(() => {
-        void room.settle(room.bytes);
+      const space = this.shares.reserve(jobStore.sizes.shareFor(started, settings));
+      await this.runAndRecord(address, space, (listening) => run(lease, spec, listening)).finally(() => {
+        void space.settle(space.bytes);
         for (const payload of [work.script, work.input]) payloads.discard(payload);
       });
     } finally {
@@ -129,7 +129,7 @@ export class JobRunner {
     }
   }
 
-  private async callOff(address: JobAddress, cause: Problem): Promise<undefined> {
+  private async markNotRun(address: JobAddress, cause: Problem): Promise<undefined> {
     const job = await changeJob(this.parts.jobStore, address, (job) =>
       job.state === 'queued' ? ended(job, 'notRun', cause) : undefined,
     );
@@ -137,21 +137,21 @@ export class JobRunner {
   }
 
   /** Stores what the script writes, and only then how it ended. */
-  private async see(
+  private async runAndRecord(
     address: JobAddress,
-    room: Reservation,
-    run: (listening: Listening) => Promise<Ran>,
+    space: Reservation,
+    run: (listening: Listening) => Promise<RunEnd>,
   ): Promise<void> {
     const { jobStore, payloads, connection } = this.parts;
     const stop = new AbortController();
-    const log = new LogWriter(jobStore, address, room, () => stop.abort());
-    const look = (): void =>
+    const log = new LogWriter(jobStore, address, space, () => stop.abort());
+    const stopIfCancelled = (): void =>
       void retryThroughOutage(() => jobStore.read(address)).then(
         (stored) => (stored?.job.state !== 'running' || stored.job.cancelling) && stop.abort(),
         (err) => connection.log.warn({ err, requestId: address.id }, "a job's state cannot be read"),
       );
-    const unwatch = jobStore.watch(address, 'state', look);
-    look();
+    const unwatch = jobStore.watch(address, 'state', stopIfCancelled);
+    stopIfCancelled();
     const ran = await run({ onEvent: (event) => log.add(event), stop: stop.signal }).finally(unwatch);
 
     // The errors that the worker did not get to send.
@@ -163,13 +163,13 @@ export class JobRunner {
     const end = (job: Job): Job =>
       cause?.code === 'job-cancelled'
         ? cancelledJob(job)
-        : ended(job, cause ? (stateAfter[cause.code] ?? 'failed') : 'completed', cause);
+        : ended(job, cause ? (stateByProblem[cause.code] ?? 'failed') : 'completed', cause);
     await retryThroughOutage(() =>
       changeJob(jobStore, address, (job) => ({
         ...end(job),
         durationMs: ran.durationMs,
         lastErrors: log.lastErrors,
-        storedBytes: room.bytes,
+        storedBytes: space.bytes,
       })),
     );
   }

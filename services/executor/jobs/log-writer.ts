@@ -24,7 +24,7 @@ export class LogWriter {
   constructor(
     private readonly jobStore: JobStore,
     private readonly address: JobAddress,
-    private readonly room: Reservation,
+    private readonly space: Reservation,
     private readonly onFailure: () => void,
   ) {}
 
@@ -55,10 +55,10 @@ export class LogWriter {
         this.unwritten = '';
         for (let at = 0; at < lines.length; ) {
           // A part ends with a line where it can, since readers take whole lines only from such a part.
-          const most = lines.slice(at, at + partLength);
-          const text = most.slice(0, most.lastIndexOf('\n') + 1) || most;
+          const longest = lines.slice(at, at + partLength);
+          const text = longest.slice(0, longest.lastIndexOf('\n') + 1) || longest;
           const number = ++this.parts;
-          await retryThroughOutage(() => this.room.grow(partBytes(text)));
+          await retryThroughOutage(() => this.space.grow(partBytes(text)));
           await retryThroughOutage(() => this.jobStore.append(this.address, number, text));
           at += text.length;
         }

@@ -12,7 +12,7 @@ import { isWithin, realPath } from '../../../libs/base/files/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
 import { UntrustedLink, WritablePlaces } from '../../../libs/pwsh/sandbox/index.ts';
 import { withRealPaths } from '../workers/confinement.ts';
-import { fail } from './ends.ts';
+import { fail } from './sink-and-source.ts';
 
 /** A profile's path rule refuses the file. */
 export class PathBlocked extends ProblemError {
@@ -29,15 +29,16 @@ export interface FileTarget {
   folder: string;
   segments: string[];
   /** Throws if the file may not lie at this real path. Returns what profiles under Audit would have refused. */
-  judge(real: string): AuditEvent[];
+  checkPath(real: string): AuditEvent[];
 }
 
 /** Where a path leads, whether or not something is there yet. */
-const wouldBe = (path: string): string => realPath(path) ?? join(wouldBe(dirname(path)), basename(path));
+const resolvedPath = (path: string): string =>
+  realPath(path) ?? join(resolvedPath(dirname(path)), basename(path));
 
 function permits({ allowed, blocked }: PathRule, written: string, real: string): boolean {
   return (
-    !blocked.some((folder) => isWithin(written, folder) || isWithin(real, wouldBe(folder))) &&
+    !blocked.some((folder) => isWithin(written, folder) || isWithin(real, resolvedPath(folder))) &&
     (allowed?.some((folder) => isWithin(real, folder)) ?? true)
   );
 }
@@ -55,12 +56,12 @@ export class FileRoots {
 
   target(order: Omit<TransferOrder, 'v' | 'callerId' | 'audit'>): FileTarget {
     const { root, configured, segments } = this.locate(order);
-    const own = [...this.gatewayPaths, ...order.hide];
+    const gatewayFiles = [...this.gatewayPaths, ...order.hide];
     const written = join(configured, ...segments);
-    const { pathRules = [] } = withRealPaths({ pathRules: order.pathRules }, own, order.writable);
-    const judge = (real: string): AuditEvent[] => {
+    const { pathRules = [] } = withRealPaths({ pathRules: order.pathRules }, gatewayFiles, order.writable);
+    const checkPath = (real: string): AuditEvent[] => {
       const isStaged = real.split('/').some((name) => name.startsWith(stagingPrefix));
-      if (isStaged || own.some((path) => isWithin(real, wouldBe(path))))
+      if (isStaged || gatewayFiles.some((path) => isWithin(real, resolvedPath(path))))
         throw new PathEscape('gatewayFile', "The path leads to the gateway's own files.");
       return pathRules
         .filter((rule) => !permits(rule, written, real))
@@ -70,7 +71,7 @@ export class FileRoots {
           return { ...event, enforced };
         });
     };
-    return { root, folder: realFolder(root, configured, order.writable, own), segments, judge };
+    return { root, folder: realFolder(root, configured, order.writable, gatewayFiles), segments, checkPath };
   }
 
   private locate({
@@ -86,7 +87,7 @@ export class FileRoots {
     if (root.toLowerCase() === customRoot) {
       const absolute = join('/', ...segments);
       for (const [name, configured] of /^[/\\]/.test(path) ? usable : []) {
-        const folder = [configured, wouldBe(configured)].find((one) => isWithin(absolute, one));
+        const folder = [configured, resolvedPath(configured)].find((one) => isWithin(absolute, one));
         if (folder) return { root: name, configured, segments: segmentsOf(relative(folder, absolute)) };
       }
       throw new PathEscape('outsideRoots', 'The root custom takes an absolute path under a granted root.');
@@ -100,9 +101,9 @@ export class FileRoots {
   }
 }
 
-function realFolder(root: string, configured: string, writable: string[], own: string[]): string {
+function realFolder(root: string, configured: string, writable: string[], gatewayFiles: string[]): string {
   try {
-    const [folder] = new WritablePlaces(writable, own).resolve([configured]);
+    const [folder] = new WritablePlaces(writable, gatewayFiles).resolve([configured]);
     return folder ?? fail('file-not-found', `The folder of the root ${root} does not exist.`);
   } catch (error) {
     if (!(error instanceof UntrustedLink)) throw error;

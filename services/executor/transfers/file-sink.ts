@@ -3,33 +3,33 @@ import { mkdir, open, rename } from 'node:fs/promises';
 import { basename, dirname, join, relative } from 'node:path';
 import type { TransferredItem } from '../../../contracts/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
-import { fail, type Sink, type Witness } from './ends.ts';
 import type { FileTarget } from './file-roots.ts';
+import { type ConfirmAudit, fail, type Sink } from './sink-and-source.ts';
 import { StagedFile } from './staging.ts';
-import { type Held, walk } from './walk.ts';
+import { type PinnedPath, walk } from './walk.ts';
 
 /** Where an upload would land now, with the links inside the root resolved. */
-interface Place {
+interface Destination {
   folders: string[];
   name: string;
   replaced?: Stats;
-  doubts: AuditEvent[];
+  wouldRefuse: AuditEvent[];
 }
 
-async function placeOf({ folder, segments, judge }: FileTarget): Promise<Place> {
-  const { held, missing, real } = await walk(folder, segments);
-  await held.release();
-  const doubts = judge(real);
+async function destinationOf({ folder, segments, checkPath }: FileTarget): Promise<Destination> {
+  const { pinned, missing, real } = await walk(folder, segments);
+  await pinned.release();
+  const wouldRefuse = checkPath(real);
   const exists = missing.length === 0;
-  if (exists && !held.stats.isFile())
+  if (exists && !pinned.stats.isFile())
     fail('not-a-file', 'The path names something that is not a regular file.');
-  if (!exists && !held.stats.isDirectory())
+  if (!exists && !pinned.stats.isDirectory())
     fail('not-a-file', 'A name on the way to the file is not a folder.');
   const folders = relative(folder, dirname(real)).split('/').filter(Boolean);
-  return { folders, name: basename(real), replaced: exists ? held.stats : undefined, doubts };
+  return { folders, name: basename(real), replaced: exists ? pinned.stats : undefined, wouldRefuse };
 }
 
-async function provideFolder(parent: Held, name: string): Promise<void> {
+async function ensureFolder(parent: PinnedPath, name: string): Promise<void> {
   await mkdir(parent.path(name)).catch((error) => {
     if (error.code !== 'EEXIST') throw error;
   });
@@ -43,16 +43,16 @@ export class FileSink implements Sink {
   private constructor(
     private readonly target: FileTarget,
     private readonly staged: StagedFile,
-    private readonly witness: Witness,
+    private readonly confirmAudit: ConfirmAudit,
   ) {}
 
-  static async open(target: FileTarget, witness: Witness): Promise<FileSink> {
-    const { folders, replaced } = await placeOf(target);
-    const { held } = await walk(target.folder, folders);
-    const staged = await StagedFile.create(target.folder, held);
+  static async open(target: FileTarget, confirmAudit: ConfirmAudit): Promise<FileSink> {
+    const { folders, replaced } = await destinationOf(target);
+    const { pinned } = await walk(target.folder, folders);
+    const staged = await StagedFile.create(target.folder, pinned);
     // From the first byte, so that a private file's new content is private too.
     if (replaced) await staged.file.chmod(replaced.mode & 0o777).catch(() => undefined);
-    return new FileSink(target, staged, witness);
+    return new FileSink(target, staged, confirmAudit);
   }
 
   async part(): Promise<void> {
@@ -67,23 +67,23 @@ export class FileSink implements Sink {
   async commit(): Promise<TransferredItem[]> {
     const { target, staged, size } = this;
     await staged.file.sync();
-    // A script may have changed the way while the bytes came.
-    const { folders, name, replaced, doubts } = await placeOf(target);
+    // A script may have changed the folders on the path during the upload.
+    const { folders, name, replaced, wouldRefuse } = await destinationOf(target);
     const path = target.segments.join('/');
-    await this.witness([...doubts, { action: 'fileUploaded', root: target.root, path, size }]);
+    await this.confirmAudit([...wouldRefuse, { action: 'fileUploaded', root: target.root, path, size }]);
     let depth = 0;
-    const { held, missing } = await walk(target.folder, folders, async (parent, next) => {
-      target.judge(join(parent.real, ...folders.slice(depth++), name));
-      await provideFolder(parent, next);
+    const { pinned, missing } = await walk(target.folder, folders, async (parent, next) => {
+      target.checkPath(join(parent.real, ...folders.slice(depth++), name));
+      await ensureFolder(parent, next);
     });
     try {
       if (missing.length > 0) fail('not-a-file', 'A folder on the way to the file has gone.');
-      target.judge(join(held.real, name));
-      await rename(staged.path, held.path(name));
-      const folder = await open(held.path(), 'r');
+      target.checkPath(join(pinned.real, name));
+      await rename(staged.path, pinned.path(name));
+      const folder = await open(pinned.path(), 'r');
       await folder.sync().finally(() => folder.close());
     } finally {
-      await held.release();
+      await pinned.release();
     }
     return [{ path, size, outcome: replaced ? 'replaced' : 'created' }];
   }

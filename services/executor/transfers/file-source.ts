@@ -1,26 +1,27 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { chunkBytes } from '../../../libs/bus/index.ts';
-import { fail, type Source, type Witness } from './ends.ts';
 import type { FileTarget } from './file-roots.ts';
+import { type ConfirmAudit, fail, type Source } from './sink-and-source.ts';
 import { walk } from './walk.ts';
 
 /** Gives the file as it was opened, even if an upload replaces it meanwhile. */
-export async function openFile(target: FileTarget, witness: Witness): Promise<Source> {
-  const { held, missing, real } = await walk(target.folder, target.segments);
-  const item = { path: target.segments.join('/'), size: held.stats.size };
+export async function openFile(target: FileTarget, confirmAudit: ConfirmAudit): Promise<Source> {
+  const { pinned, missing, real } = await walk(target.folder, target.segments);
+  const item = { path: target.segments.join('/'), size: pinned.stats.size };
   let file: FileHandle | undefined;
   try {
-    const doubts = target.judge(real);
+    const wouldRefuse = target.checkPath(real);
     if (missing.length > 0) fail('file-not-found', `The root ${target.root} has no such file.`);
-    if (!held.stats.isFile()) fail('file-not-found', 'The path names something that is not a regular file.');
-    file = await open(held.path(), 'r');
-    await witness([...doubts, { action: 'fileDownloaded', root: target.root, ...item }]);
+    if (!pinned.stats.isFile())
+      fail('file-not-found', 'The path names something that is not a regular file.');
+    file = await open(pinned.path(), 'r');
+    await confirmAudit([...wouldRefuse, { action: 'fileDownloaded', root: target.root, ...item }]);
     return sourceOf(file, item);
   } catch (error) {
     await file?.close();
     throw error;
   } finally {
-    await held.release();
+    await pinned.release();
   }
 }
 

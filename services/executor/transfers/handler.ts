@@ -24,29 +24,29 @@ import {
   type TransferStep,
   touchEveryMs,
 } from '../../../libs/bus/index.ts';
-import { fail, type Sink, type Source, type Witness } from './ends.ts';
 import { FileRoots, PathBlocked } from './file-roots.ts';
 import { FileSink } from './file-sink.ts';
 import { openFile } from './file-source.ts';
 import { MediaLibrary } from './media-library.ts';
 import { MediaSink } from './media-sink.ts';
+import { type ConfirmAudit, fail, type Sink, type Source } from './sink-and-source.ts';
 import { clearStaging } from './staging.ts';
 
 const maxOpenPerCaller = 32;
-const forgottenAfterMs = 4 * touchEveryMs;
+const abandonedAfterMs = 4 * touchEveryMs;
 const sweepEveryMs = 60_000;
 
-interface Open {
+interface ActiveTransfer {
   order: TransferOrder;
-  end: Sink | Source;
-  lastSign: number;
-  /** Steps take turns, so that a close waits for the write before it. */
-  turn: Promise<unknown>;
+  io: Sink | Source;
+  lastStepAt: number;
+  /** Steps run one after another, so that a close waits for the write before it. */
+  lastStep: Promise<unknown>;
 }
 
 /** Opens the transfers that policy orders, and moves their bytes as ingress asks. */
 export class TransferHandler {
-  private readonly open = new Map<string, Open>();
+  private readonly open = new Map<string, ActiveTransfer>();
   private readonly audit: ConfirmingAuditTrail;
   private readonly roots: FileRoots;
   private readonly library: MediaLibrary;
@@ -67,12 +67,14 @@ export class TransferHandler {
       new Shares(connection),
       mediaShareBytes(settings.limits),
     );
-    this.address = serveTransferSteps(connection, (ticket, step, data) => this.take(ticket, step, data));
+    this.address = serveTransferSteps(connection, (ticket, step, data) =>
+      this.handleStep(ticket, step, data),
+    );
     this.orders = serveTransferOrders(connection, settings.executor.pool, (order) =>
       this.begin(order).catch((error) => ({ problem: this.explain(error, order) })),
     );
     this.timers = [
-      setInterval(() => this.dropForgotten(), touchEveryMs).unref(),
+      setInterval(() => this.closeAbandoned(), touchEveryMs).unref(),
       setInterval(() => this.sweep(), sweepEveryMs).unref(),
     ];
     this.sweep();
@@ -89,15 +91,15 @@ export class TransferHandler {
     const others = [...this.open.values()].filter((open) => open.order.callerId === order.callerId);
     if (others.length >= maxOpenPerCaller)
       return { problem: notMoved(`This caller has ${maxOpenPerCaller} transfers under way.`) };
-    const end = await this.openEnd(order);
+    const io = await this.openSinkOrSource(order);
     const ticket = randomUUID();
-    this.open.set(ticket, { order, end, lastSign: Date.now(), turn: Promise.resolve() });
-    return { open: { executor: this.address, ticket, item: 'item' in end ? end.item : undefined } };
+    this.open.set(ticket, { order, io, lastStepAt: Date.now(), lastStep: Promise.resolve() });
+    return { open: { executor: this.address, ticket, item: 'item' in io ? io.item : undefined } };
   }
 
-  private async openEnd(order: TransferOrder): Promise<Sink | Source> {
+  private async openSinkOrSource(order: TransferOrder): Promise<Sink | Source> {
     const { transfer } = order;
-    const witness: Witness = async (events) => {
+    const confirmAudit: ConfirmAudit = async (events) => {
       if (events.length > 0 && !(await this.audit.confirm(order.audit, events)))
         throw new ProblemError(notMoved('The audit event was not stored.'));
     };
@@ -107,25 +109,29 @@ export class TransferHandler {
             this.library,
             transfer,
             this.settings.limits,
-            witness,
+            confirmAudit,
             holderOf(order.callerId, order.audit),
           )
-        : this.library.open(transfer.path, witness);
+        : this.library.open(transfer.path, confirmAudit);
     }
     const target = this.roots.target(order);
-    return transfer.direction === 'upload' ? FileSink.open(target, witness) : openFile(target, witness);
+    return transfer.direction === 'upload'
+      ? FileSink.open(target, confirmAudit)
+      : openFile(target, confirmAudit);
   }
 
-  private async take(ticket: string, step: TransferStep, data: Uint8Array): Promise<StepResult> {
+  private async handleStep(ticket: string, step: TransferStep, data: Uint8Array): Promise<StepResult> {
     const open = this.open.get(ticket);
     const givenUp = { problem: notMoved('The executor has given the transfer up.') };
     if (!open) return givenUp;
-    open.lastSign = Date.now();
+    open.lastStepAt = Date.now();
     try {
-      // It takes no turn, since a commit may be long.
-      if (step === 'touch') return await open.end.touch().then(() => ({}));
-      const result = open.turn.then(() => (this.open.has(ticket) ? perform(open.end, step, data) : givenUp));
-      open.turn = result.catch(() => undefined);
+      // A touch does not wait for earlier steps, because a commit may take long.
+      if (step === 'touch') return await open.io.touch().then(() => ({}));
+      const result = open.lastStep.then(() =>
+        this.open.has(ticket) ? perform(open.io, step, data) : givenUp,
+      );
+      open.lastStep = result.catch(() => undefined);
       const done = await result;
       if (step === 'commit' || step === 'close') await this.close(ticket);
       return done;
@@ -138,15 +144,15 @@ export class TransferHandler {
   private async close(ticket: string): Promise<void> {
     const open = this.open.get(ticket);
     this.open.delete(ticket);
-    await open?.turn;
-    await open?.end
+    await open?.lastStep;
+    await open?.io
       .close()
       .catch((err) =>
         this.connection.log.warn({ err, requestId: open.order.audit.requestId }, 'a transfer left something'),
       );
   }
 
-  /** Audits a refusal too. */
+  /** Turns an error into the problem that the caller sees, and audits a refused path. */
   private explain(error: unknown, { audit, transfer }: TransferOrder): Problem {
     const where = { root: transfer.root?.slice(0, 64) ?? mediaRoot, path: transfer.path };
     if (error instanceof PathEscape)
@@ -168,9 +174,9 @@ export class TransferHandler {
     return problem('internal-error', "The executor's log has the cause under this request id.");
   }
 
-  private dropForgotten(): void {
-    for (const [ticket, { lastSign }] of this.open)
-      if (Date.now() - lastSign > forgottenAfterMs) void this.close(ticket);
+  private closeAbandoned(): void {
+    for (const [ticket, { lastStepAt }] of this.open)
+      if (Date.now() - lastStepAt > abandonedAfterMs) void this.close(ticket);
   }
 
   private sweep(): void {
@@ -179,14 +185,14 @@ export class TransferHandler {
   }
 }
 
-async function perform(end: Sink | Source, step: TransferStep, data: Uint8Array): Promise<StepResult> {
+async function perform(io: Sink | Source, step: TransferStep, data: Uint8Array): Promise<StepResult> {
   if (step === 'close') return {};
-  if ('read' in end) {
-    if (step === 'read') return { bytes: await end.read() };
+  if ('read' in io) {
+    if (step === 'read') return { bytes: await io.read() };
   } else if (step === 'commit') {
-    return { stored: await end.commit() };
+    return { stored: await io.commit() };
   } else if (step !== 'read') {
-    await (step === 'part' ? end.part(Buffer.from(data).toString()) : end.write(data));
+    await (step === 'part' ? io.part(Buffer.from(data).toString()) : io.write(data));
     return {};
   }
   return fail('bad-request', `This transfer has no step ${step}.`);

@@ -11,7 +11,7 @@ import {
   type Reservation,
   type Shares,
 } from '../../../libs/bus/index.ts';
-import { fail, type Source, type Witness } from './ends.ts';
+import { type ConfirmAudit, fail, type Source } from './sink-and-source.ts';
 
 const formatVersion = '1';
 
@@ -91,15 +91,15 @@ export class MediaLibrary {
   }
 
   /** Gives the blob as it was opened, even if an upload replaces it meanwhile. */
-  async open(path: string, witness: Witness): Promise<Source> {
+  async open(path: string, confirmAudit: ConfirmAudit): Promise<Source> {
     const blob =
       (await this.find(mediaSegments(path).join('/'))) ??
       fail('file-not-found', 'The media library has no such blob.');
     const { item, nuid } = blob;
     await this.objects.hold(nuid);
-    // A sweep may have passed between the look and the hold.
-    if ((await this.withId(item.id))?.nuid !== nuid) return this.open(path, witness);
-    await witness([{ action: 'mediaDownloaded', root: mediaRoot, path: item.path, size: item.size }]);
+    // A sweep may have removed it between finding the blob and holding it.
+    if ((await this.withId(item.id))?.nuid !== nuid) return this.open(path, confirmAudit);
+    await confirmAudit([{ action: 'mediaDownloaded', root: mediaRoot, path: item.path, size: item.size }]);
     const chunks = this.objects.read(blob);
     return {
       item,

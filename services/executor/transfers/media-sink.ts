@@ -9,8 +9,8 @@ import {
   type ContentWriter,
   type Reservation,
 } from '../../../libs/bus/index.ts';
-import { fail, type Sink, type Witness } from './ends.ts';
 import { type Blob, guidIn, idOf, type MediaLibrary } from './media-library.ts';
+import { type ConfirmAudit, fail, type Sink } from './sink-and-source.ts';
 import { isZip, type UploadLimits, ZipSpool } from './zip.ts';
 
 /** The list of what was stored, and its audit events, must each fit a message. */
@@ -27,32 +27,32 @@ interface Part {
 
 /** Stores every content first, and names them only when the whole upload has proved good. */
 export class MediaSink implements Sink {
-  private readonly held = randomUUID();
+  private readonly uploadId = randomUUID();
   private readonly staged = new Map<string, { path: string; content: Content }>();
-  /** The contents that no name can lead to. */
+  /** Contents that are stored but have no name yet. `close` discards them. */
   private readonly unnamed = new Set<string>();
   private current: Part | undefined;
   private unpackedBytes = 0;
   private listBytes = 0;
   private publishedBytes = 0;
   private replacedBytes = 0;
-  private readonly room: Reservation;
+  private readonly space: Reservation;
 
   private constructor(
     private readonly library: MediaLibrary,
     private readonly transfer: Transfer,
     private readonly limits: UploadLimits,
-    private readonly witness: Witness,
+    private readonly confirmAudit: ConfirmAudit,
     private readonly holder: Holder,
   ) {
-    this.room = library.reserve(holder);
+    this.space = library.reserve(holder);
   }
 
   static async open(
     library: MediaLibrary,
     transfer: Transfer,
     limits: UploadLimits,
-    witness: Witness,
+    confirmAudit: ConfirmAudit,
     holder: Holder,
   ): Promise<MediaSink> {
     const path = mediaSegments(transfer.path).join('/');
@@ -62,9 +62,9 @@ export class MediaSink implements Sink {
       ? ((await library.withId(guid)) ?? fail('file-not-found', 'No blob has this GUID.'))
       : undefined;
     const resolved = named ? { path: named.item.path, unpack: false } : { path };
-    const sink = new MediaSink(library, { ...transfer, ...resolved }, limits, witness, holder);
+    const sink = new MediaSink(library, { ...transfer, ...resolved }, limits, confirmAudit, holder);
     await sink.touch();
-    await sink.room.grow(0, (transfer.size ?? 0) + blobOverhead(path));
+    await sink.space.grow(0, (transfer.size ?? 0) + blobOverhead(path));
     return sink;
   }
 
@@ -91,7 +91,7 @@ export class MediaSink implements Sink {
       .filter(({ previous }) => !(previous && this.transfer.skipExisting))
       .map(({ path, content, previous }) => eventOf(path, content, previous));
     for (let at = 0; at < events.length; at += eventsInMessage)
-      await this.witness(events.slice(at, at + eventsInMessage));
+      await this.confirmAudit(events.slice(at, at + eventsInMessage));
     const stored = [];
     for (const { path, content, previous } of planned)
       stored.push(await this.publish(path, content, previous));
@@ -99,7 +99,7 @@ export class MediaSink implements Sink {
   }
 
   touch(): Promise<void> {
-    return this.library.objects.hold(this.held);
+    return this.library.objects.hold(this.uploadId);
   }
 
   async close(): Promise<void> {
@@ -107,7 +107,7 @@ export class MediaSink implements Sink {
       if (this.current?.into instanceof ZipSpool) await this.current.into.close();
       for (const nuid of this.unnamed) await this.library.objects.discard(nuid);
     } finally {
-      await this.room.settle(this.publishedBytes, { bytes: this.replacedBytes, ms: replacedStaysMs });
+      await this.space.settle(this.publishedBytes, { bytes: this.replacedBytes, ms: replacedStaysMs });
     }
   }
 
@@ -119,22 +119,22 @@ export class MediaSink implements Sink {
     if (stored) return stored;
     const winner = await this.library.withId(idOf(path));
     if (!winner) throw new Error("A blob's name was taken by something else than a blob.");
-    if (!previous && !this.transfer.skipExisting) await this.witness([eventOf(path, content, winner)]);
+    if (!previous && !this.transfer.skipExisting) await this.confirmAudit([eventOf(path, content, winner)]);
     return this.publish(path, content, winner);
   }
 
   private newWriter(): ContentWriter {
-    const writer = this.library.objects.writer(this.held, this.unnamed.size);
+    const writer = this.library.objects.writer(this.uploadId, this.unnamed.size);
     this.unnamed.add(writer.nuid);
-    return { ...writer, write: (bytes) => this.room.grow(bytes.length).then(() => writer.write(bytes)) };
+    return { ...writer, write: (bytes) => this.space.grow(bytes.length).then(() => writer.write(bytes)) };
   }
 
   private async endPart(): Promise<void> {
     if (!this.current) return;
     const { path, into = this.newWriter() } = this.current;
     if (into instanceof ZipSpool) {
-      const room = { files: this.staged.size, bytes: this.unpackedBytes };
-      for await (const { name, chunks } of into.files(this.limits, room)) {
+      const used = { files: this.staged.size, bytes: this.unpackedBytes };
+      for await (const { name, chunks } of into.files(this.limits, used)) {
         const writer = this.newWriter();
         for await (const chunk of chunks) await writer.write(chunk);
         const content = await writer.end();
@@ -157,7 +157,7 @@ export class MediaSink implements Sink {
     this.listBytes += Buffer.byteLength(JSON.stringify(path));
     if (this.listBytes > maxListBytes)
       fail('body-too-large', `The upload's paths are longer than ${maxListBytes} bytes together.`);
-    await this.room.grow(blobOverhead(path));
+    await this.space.grow(blobOverhead(path));
     this.staged.set(id, { path, content });
   }
 }

@@ -3,34 +3,34 @@ import { type FileHandle, lstat, open, opendir, readlink, rm, symlink } from 'no
 import { dirname, join, relative } from 'node:path';
 import { segmentsOf, stagingPrefix } from '../../../libs/access/transfer-paths/index.ts';
 import { realPath } from '../../../libs/base/files/index.ts';
-import { type Held, walk } from './walk.ts';
+import { type PinnedPath, walk } from './walk.ts';
 
-/** A living upload is touched every few seconds. */
+/** An active upload is touched every few seconds. */
 const abandonedAfterMs = 30_000;
 
-/** An upload that is not whole yet. One below the top of its root has a link there, by which a sweep finds it. */
+/** An unfinished upload. If it is in a subfolder, a link at the top of the root lets `clearStaging` find it. */
 export class StagedFile {
   private constructor(
     readonly file: FileHandle,
     readonly path: string,
-    private readonly held: Held[],
+    private readonly pinned: PinnedPath[],
     private readonly name: string,
   ) {}
 
-  /** Takes `folder` over. */
-  static async create(root: string, folder: Held): Promise<StagedFile> {
+  /** The staged file releases `folder` when it closes. */
+  static async create(root: string, folder: PinnedPath): Promise<StagedFile> {
     const name = `${stagingPrefix}${randomUUID()}`;
-    const held = [folder];
+    const pinned = [folder];
     try {
       if (folder.real !== root) {
-        const { held: top } = await walk(root, []);
-        held.push(top);
+        const { pinned: top } = await walk(root, []);
+        pinned.push(top);
         // The executor may be allowed to write only further down.
         await symlink(join(relative(root, folder.real), name), top.path(name)).catch(() => undefined);
       }
-      return new StagedFile(await open(folder.path(name), 'wx'), folder.path(name), held, name);
+      return new StagedFile(await open(folder.path(name), 'wx'), folder.path(name), pinned, name);
     } catch (error) {
-      await remove(held, name);
+      await remove(pinned, name);
       throw error;
     }
   }
@@ -40,11 +40,11 @@ export class StagedFile {
   }
 
   async close(): Promise<void> {
-    await this.file.close().finally(() => remove(this.held, this.name));
+    await this.file.close().finally(() => remove(this.pinned, this.name));
   }
 }
 
-async function remove(folders: Held[], name: string): Promise<void> {
+async function remove(folders: PinnedPath[], name: string): Promise<void> {
   await Promise.allSettled(folders.map((folder) => rm(folder.path(name), { force: true })));
   await Promise.all(folders.map((folder) => folder.release()));
 }
@@ -65,9 +65,9 @@ export async function clearStaging(configured: string): Promise<void> {
     const below = await readlink(join(root, name))
       .then((target) => walk(root, segmentsOf(dirname(target))))
       .catch(() => undefined);
-    const { held: top } = await walk(root, []);
-    const folders = below ? [below.held, top] : [top];
-    if (below && (await isAlive(below.held.path(name))))
+    const { pinned: top } = await walk(root, []);
+    const folders = below ? [below.pinned, top] : [top];
+    if (below && (await isAlive(below.pinned.path(name))))
       await Promise.all(folders.map((folder) => folder.release()));
     else await remove(folders, name);
   }

@@ -7,23 +7,23 @@ import { isWithin } from '../../../libs/base/files/index.ts';
 /** Linux's O_PATH: it names a file without opening it, so a pipe or a device notices nothing. */
 const pathOnly = 0o10000000;
 
-const leaves = (): PathEscape => new PathEscape('link', 'The path leaves its root by a link.');
+const leavesRoot = (): PathEscape => new PathEscape('link', 'The path leaves its root by a link.');
 
 /** A file or folder, held by descriptor. No link that is made later changes what it is. */
-export class Held {
+export class PinnedPath {
   private constructor(
     private readonly handle: FileHandle,
     readonly real: string,
     readonly stats: Stats,
   ) {}
 
-  static async open(path: string): Promise<Held> {
+  static async open(path: string): Promise<PinnedPath> {
     const handle = await open(path, pathOnly);
     try {
       const real = await readlink(`/proc/self/fd/${handle.fd}`);
       const stats = await handle.stat();
       // The kernel marks a file that was replaced since it was opened.
-      return new Held(handle, stats.nlink === 0 ? real.replace(/ \(deleted\)$/, '') : real, stats);
+      return new PinnedPath(handle, stats.nlink === 0 ? real.replace(/ \(deleted\)$/, '') : real, stats);
     } catch (error) {
       await handle.close();
       throw error;
@@ -40,21 +40,21 @@ export class Held {
   }
 }
 
-export interface Reached {
+export interface WalkResult {
   /** The last thing on the way that exists. The caller releases it. */
-  held: Held;
+  pinned: PinnedPath;
   /** The names after it. */
   missing: string[];
   /** Where the whole path leads. */
   real: string;
 }
 
-async function step(from: Held, name: string): Promise<Held | undefined> {
+async function step(from: PinnedPath, name: string): Promise<PinnedPath | undefined> {
   try {
-    return await Held.open(from.path(name));
+    return await PinnedPath.open(from.path(name));
   } catch (error) {
     // A link that leads nowhere is refused too, or the answer would tell what exists outside.
-    if ((await lstat(from.path(name)).catch(() => undefined))?.isSymbolicLink()) throw leaves();
+    if ((await lstat(from.path(name)).catch(() => undefined))?.isSymbolicLink()) throw leavesRoot();
     if (['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
     throw error;
   }
@@ -64,24 +64,24 @@ async function step(from: Held, name: string): Promise<Held | undefined> {
 export async function walk(
   root: string,
   segments: string[],
-  provide?: (folder: Held, name: string) => Promise<void>,
-): Promise<Reached> {
-  let held = await Held.open(root);
+  provide?: (folder: PinnedPath, name: string) => Promise<void>,
+): Promise<WalkResult> {
+  let pinned = await PinnedPath.open(root);
   const missing = [...segments];
   try {
-    if (held.real !== root) throw leaves();
+    if (pinned.real !== root) throw leavesRoot();
     for (const name of segments) {
-      await provide?.(held, name);
-      const next = await step(held, name);
+      await provide?.(pinned, name);
+      const next = await step(pinned, name);
       if (!next) break;
-      await held.release();
-      held = next;
+      await pinned.release();
+      pinned = next;
       missing.shift();
-      if (!isWithin(held.real, root)) throw leaves();
+      if (!isWithin(pinned.real, root)) throw leavesRoot();
     }
-    return { held, missing, real: join(held.real, ...missing) };
+    return { pinned, missing, real: join(pinned.real, ...missing) };
   } catch (error) {
-    await held.release();
+    await pinned.release();
     throw error;
   }
 }

@@ -6,7 +6,7 @@ import { crc32 } from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
 import { ProblemError, type Settings } from '../../../contracts/index.ts';
 import { isAbsolute, PathEscape, segmentsOf } from '../../../libs/access/transfer-paths/index.ts';
-import { fail } from './ends.ts';
+import { fail } from './sink-and-source.ts';
 
 export type UploadLimits = Pick<Settings['limits'], 'maxUploadFiles' | 'maxUnpackedBytes'>;
 

@@ -23,28 +23,29 @@ export function launchSpecFor({
   runspace: { pathRules = [], setup, shownPrograms = [] },
 }: RunGrant): LaunchSpec {
   const block = pathRules.flatMap(({ enforced, blocked }) => (enforced ? blocked : []));
-  // The system's programs are there anyway, and naming them would keep a spare worker from serving.
+  // The system's programs are there anyway, and listing them would rule out the spare workers.
   const ownPrograms = shownPrograms.filter((path) => /^\/(?!(usr|s?bin)\/)/.test(path) && isFile(path));
   const needs = [...(setup ? setupPaths(setup) : []), ...ownPrograms];
   return { role: 'run', sandbox, readOnlyHost, hide, writable, limits, block, needs };
 }
 
 /**
- * Adds where each rule's paths really lie, since a link that leads there may not exist in the sandbox. A link
- * that a script could have made allows nothing.
+ * Adds the real path of each path in the rules, because a link to it may not exist in the sandbox. A link that
+ * a script could have made is not followed for an allowed path.
  */
 export function withRealPaths<Rights extends Pick<RunspaceRights, 'pathRules'>>(
   rights: Rights,
   gatewayPaths: string[],
   writable: string[],
 ): Rights {
-  const both = (paths: string[], real: string[] = realPaths(paths)): string[] => [
+  const withReal = (paths: string[], real: string[] = realPaths(paths)): string[] => [
     ...new Set([...paths, ...real]),
   ];
   const pathRules = rights.pathRules?.map(({ blocksGateway, allowed, blocked, ...rule }) => ({
     ...rule,
-    allowed: allowed && both(allowed, new WritablePlaces(writable, gatewayPaths).resolve(allowed, 'omit')),
-    blocked: both([...blocked, ...(blocksGateway ? gatewayPaths : [])]),
+    allowed:
+      allowed && withReal(allowed, new WritablePlaces(writable, gatewayPaths).resolve(allowed, 'omit')),
+    blocked: withReal([...blocked, ...(blocksGateway ? gatewayPaths : [])]),
   }));
   return { ...rights, pathRules };
 }

@@ -20,7 +20,7 @@ import {
 
 const startWaitMs = 35_000;
 
-export interface QuestionParts {
+export interface JobCommandsParts {
   connection: Connection;
   jobStore: JobStore;
   payloads: LargePayloads;
@@ -29,22 +29,22 @@ export interface QuestionParts {
   detailedErrors: boolean;
 }
 
-interface Found {
+interface CommandResult {
   jobs?: (Job | undefined)[];
   output?: string[];
   problem?: Problem;
 }
 
 /** Answers a script's *-ScriptSession commands. Whose jobs they are comes from the work, never from the worker. */
-export class JobQuestions {
-  constructor(private readonly parts: QuestionParts) {}
+export class JobCommands {
+  constructor(private readonly parts: JobCommandsParts) {}
 
   async answer(work: Work, question: JobQuestion, runEnded: AbortSignal): Promise<object> {
     const {
       jobs = [],
       output,
-      problem: fault,
-    } = await this.find(work, question, runEnded).catch((err): Found => {
+      problem: failure,
+    } = await this.perform(work, question, runEnded).catch((err): CommandResult => {
       if (err instanceof ProblemError) return { problem: err.problem };
       this.parts.connection.log.error({ err, requestId: work.id }, "a script's question about jobs failed");
       return {
@@ -55,13 +55,13 @@ export class JobQuestions {
       };
     });
     return {
-      jobs: jobs.flatMap((job) => (job ? this.shown(job) : [])),
+      jobs: jobs.flatMap((job) => (job ? this.describeJob(job) : [])),
       output,
-      problem: this.told(fault, work.id),
+      problem: this.visibleProblem(failure, work.id),
     };
   }
 
-  private async find(work: Work, question: JobQuestion, runEnded: AbortSignal): Promise<Found> {
+  private async perform(work: Work, question: JobQuestion, runEnded: AbortSignal): Promise<CommandResult> {
     const jobs = new OwnedJobs(this.parts.jobStore, work.callerId);
     switch (question.ask) {
       case 'start':
@@ -102,7 +102,7 @@ export class JobQuestions {
     { ticket, options, callerId, audit }: Work,
     { script, cliXml, parameterCount, whatIf }: Extract<JobQuestion, { ask: 'start' }>,
     jobs: OwnedJobs,
-  ): Promise<Found> {
+  ): Promise<CommandResult> {
     const { connection, payloads, limits } = this.parts;
     if (!ticket) return { problem: problem('access-denied', 'This run cannot start jobs.') };
     if (Buffer.byteLength(script) + Buffer.byteLength(cliXml ?? '') > limits.maxBodyBytes)
@@ -127,7 +127,7 @@ export class JobQuestions {
     return jobId ? { jobs: [await jobs.get(jobId)] } : { problem: refusal };
   }
 
-  private shown({
+  private describeJob({
     id,
     state,
     format,
@@ -137,11 +137,20 @@ export class JobQuestions {
     problem: cause,
     lastErrors,
   }: Job): object {
-    return { id, state, format, createdAt, startedAt, endedAt, problem: this.told(cause, id), lastErrors };
+    return {
+      id,
+      state,
+      format,
+      createdAt,
+      startedAt,
+      endedAt,
+      problem: this.visibleProblem(cause, id),
+      lastErrors,
+    };
   }
 
-  /** A script could hand on the names that `detailedErrors: false` keeps from its caller. */
-  private told(cause: Problem | undefined, id: string): Problem | undefined {
+  /** With `detailedErrors: false` a script gets no details either, since it could pass them to its caller. */
+  private visibleProblem(cause: Problem | undefined, id: string): Problem | undefined {
     if (!cause || this.parts.detailedErrors) return cause;
     return { code: cause.code, detail: `An error occurred. Quote the id ${id} to an administrator.` };
   }

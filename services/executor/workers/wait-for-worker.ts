@@ -8,9 +8,9 @@ const lastOfferMs = 1000;
 
 /**
  * Waits for a worker. While the pool is full, the work is offered to the other executors too, and whichever has
- * room first claims it. Undefined when the work's time has passed or the pool has closed.
+ * room first reserves it. Undefined when its `startBy` has passed or the pool has closed.
  */
-export async function awaitTurn(
+export async function waitForWorker(
   pool: WorkerPool,
   { message: work, offerAgain }: Delivery<Work>,
   spec: LaunchSpec,

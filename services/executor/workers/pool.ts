@@ -4,7 +4,7 @@ import type { Log } from '../../../libs/base/service/index.ts';
 import { addWorkerCounts, vitals } from '../../../libs/base/telemetry/index.ts';
 import { type Launcher, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
 
-/** The spares are started for a grant that changes none of the defaults. */
+/** Spare workers are started with the default sandbox and limits, so they serve grants that change neither. */
 export function startPool(launcher: Launcher, { executor, sandbox, limits }: Settings, log: Log): WorkerPool {
   const options = {
     maxWorkers: executor.workers,
@@ -16,7 +16,8 @@ export function startPool(launcher: Launcher, { executor, sandbox, limits }: Set
   return new WorkerPool(launcher, options, log);
 }
 
-export function watchWorkers(pool: WorkerPool, jobPools: () => WorkerCensus[], settings: Settings): void {
+/** Shows the workers in the readiness probe, the status and the metrics. */
+export function reportWorkers(pool: WorkerPool, jobPools: () => WorkerCensus[], settings: Settings): void {
   vitals.watch({
     pool: settings.executor.pool,
     needs: () => ({ workers: pool.canServe }),
