@@ -1,8 +1,9 @@
 import { InvalidCredentialsError } from 'ldapts';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { holdPort } from '../../cli/dev/ports.ts';
-import { describeFailure, groupsByMemberOf } from '../../libs/access/ldap/index.ts';
+import { describeFailure } from '../../libs/access/ldap/index.ts';
 import { failures } from '../../libs/base/telemetry/index.ts';
+import { groupsByMemberOf } from '../../services/ingress/auth/ldap-groups.ts';
 import { ldapLogin } from '../../services/ingress/auth/ldap-login.ts';
 import { type Directory, groupDn, serviceAccount, startDirectory, suffix } from './directory.ts';
 import { keptLog } from './kept-log.ts';

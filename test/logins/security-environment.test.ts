@@ -1,10 +1,7 @@
 import { afterAll, expect, test } from 'vitest';
+import { localEnvironment, rolesByScript } from '../../cli/commands/access/local-environment.ts';
 import { packagePath } from '../../libs/base/package/index.ts';
-import {
-  EnvironmentUnavailable,
-  localEnvironment,
-  rolesByScript,
-} from '../../libs/pwsh/security-environment/index.ts';
+import { EnvironmentUnavailable } from '../../libs/pwsh/security-environment/index.ts';
 import { loadSettings } from '../../libs/settings/index.ts';
 import { tempFolder, writeFiles } from '../support/index.ts';
 

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import type { AccessQuestion, Explanation } from '../../../contracts/index.ts';
 import { addPlaces, BadQuestion, explain } from '../../../libs/access/explain/index.ts';
-import { localEnvironment, rolesByScript } from '../../../libs/pwsh/security-environment/index.ts';
 import { askAdminApi, usageError } from '../../client/index.ts';
 import { withDataParser } from '../shared/data-parser.ts';
 import { Offline } from '../shared/offline.ts';
 import { asksGateway, type TargetOptions } from '../shared/target.ts';
+import { localEnvironment, rolesByScript } from './local-environment.ts';
 
 export type Explainer = (question: AccessQuestion) => Promise<Explanation>;
 

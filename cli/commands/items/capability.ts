@@ -1,7 +1,7 @@
 import { Command } from 'commander';
-import type { RoleRequest } from '../../../libs/access/role-files/index.ts';
 import { withDataParser } from '../shared/data-parser.ts';
 import { shorten } from '../shared/shorten.ts';
+import type { RoleRequest } from './new-role.ts';
 
 const example = `
 Example:
@@ -49,7 +49,7 @@ export function capabilityCommand(): Command {
 
 async function makeCapability(path: string, request: RoleRequest): Promise<void> {
   const { DataFiles } = await import('../../../libs/access/role-files/index.ts');
-  const { createRoleFile } = await import('../../../libs/access/role-files/new-role.ts');
+  const { createRoleFile } = await import('./new-role.ts');
   const { formatFinding } = await import('../../../libs/base/yaml-file/index.ts');
   const { file, warnings } = await withDataParser((parser) =>
     createRoleFile(path, request, new DataFiles(parser)),

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { Command } from 'commander';
-import type { ImportedRoles, WrittenRole } from '../../../libs/access/role-files/index.ts';
 import { withDataParser } from '../shared/data-parser.ts';
 import { shorten } from '../shared/shorten.ts';
+import type { ImportedRoles, WrittenRole } from './universal-roles.ts';
 
 const maxFileBytes = 2 << 20;
 
@@ -25,7 +25,7 @@ export function importRolesCommand(): Command {
 
 async function readRoles(file: string): Promise<ImportedRoles> {
   const { decodeScript, describeReadError, readSmallFile } = await import('../../../libs/base/text/index.ts');
-  const { roleCommand, rolesFromCalls } = await import('../../../libs/access/role-files/universal-roles.ts');
+  const { roleCommand, rolesFromCalls } = await import('./universal-roles.ts');
   let decoded: ReturnType<typeof decodeScript>;
   try {
     decoded = decodeScript(readSmallFile(file, maxFileBytes));

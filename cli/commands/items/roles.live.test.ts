@@ -3,11 +3,11 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
-import { createRoleFile } from '../../../libs/access/role-files/new-role.ts';
 import { packagePath } from '../../../libs/base/package/index.ts';
 import { sharedParser } from '../../../test/support/data-files.ts';
 import { runPwshgate, tempFolder, writeFiles } from '../../../test/support/index.ts';
 import { plainPwsh } from '../../../test/support/plain-pwsh.ts';
+import { createRoleFile } from './new-role.ts';
 
 const { dataFiles } = sharedParser();
 

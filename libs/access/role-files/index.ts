@@ -7,9 +7,7 @@ export { formatCommandEntry, formatRoleFile, literal, withMarkIfNeeded } from '.
 export { fileReaders, fileWriters } from './known-commands.ts';
 export { type MergePart, plainRole, warnAboutMerge } from './merge-advice.ts';
 export { ModuleRoles } from './module-roles.ts';
-export type { RoleRequest } from './new-role.ts';
-export { type Role, type RoleFile, readRoleFile } from './role-file.ts';
+export { emptySetup, type Role, type RoleFile, readRoleFile } from './role-file.ts';
 export { type Granted, readSessionFile } from './session-file.ts';
-export type { ImportedRoles, WrittenRole } from './universal-roles.ts';
 export { commandKeys } from './visible-commands.ts';
 export { isForeignPath, isWindowsCommand, isWindowsModule } from './windows.ts';

@@ -4,4 +4,3 @@ export { findCycles } from './cycles.ts';
 export { Directory, defaultRouteOf, requestLimitOf } from './directory.ts';
 export { isOwner, newOwner, ownerOf, withNameRule } from './owners.ts';
 export { hashPassword, verifyPassword } from './passwords.ts';
-export { isUserName } from './user-name.ts';

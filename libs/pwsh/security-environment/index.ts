@@ -1,3 +1,2 @@
 // Runs an admin's policy scripts and authentication script, in workers that no caller's script shares.
 export { EnvironmentUnavailable, type ScriptedRole, SecurityEnvironment } from './environment.ts';
-export { localEnvironment, rolesByScript } from './offline.ts';

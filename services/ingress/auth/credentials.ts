@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import { isUserName } from '../../../libs/access/roles/index.ts';
 import type { Query } from '../http/query.ts';
 import type { FailureReason } from './failure.ts';
 import type { NotAccepted } from './login.ts';
 import type { User } from './user.ts';
+import { isUserName } from './user-name.ts';
 
 const maxPasswordLength = 1024;
 

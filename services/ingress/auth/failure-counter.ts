@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { FailedLogin, LoginLimit, Settings } from '../../../contracts/index.ts';
-import { withoutDomain } from '../../../libs/access/ldap/index.ts';
 import type { Backend } from '../calls/backend.ts';
 import { networkOf } from './client-address.ts';
+import { withoutDomain } from './ldap-domains.ts';
 import type { Limited } from './login.ts';
 
 /** Keeps failed logins within their limits. The cluster's count decides, and this process's own when throttle cannot say. */

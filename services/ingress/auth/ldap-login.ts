@@ -1,23 +1,16 @@
 import { readFileSync } from 'node:fs';
 import type { Client, Entry } from 'ldapts';
 import type { LdapSettings } from '../../../contracts/index.ts';
-import {
-  describeFailure,
-  fill,
-  groupsByMemberOf,
-  groupsBySearch,
-  refusesAccount,
-  valuesOf,
-  withDirectory,
-  withoutDomain,
-} from '../../../libs/access/ldap/index.ts';
-import { isUserName } from '../../../libs/access/roles/index.ts';
+import { describeFailure, fill, refusesAccount, withDirectory } from '../../../libs/access/ldap/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import { failures } from '../../../libs/base/telemetry/index.ts';
 import type { NameAndPassword } from './credentials.ts';
 import { FairQueue } from './fair-queue.ts';
+import { withoutDomain } from './ldap-domains.ts';
+import { groupsByMemberOf, groupsBySearch, valuesOf } from './ldap-groups.ts';
 import { type NotAccepted, refused, unavailable } from './login.ts';
 import { User } from './user.ts';
+import { isUserName } from './user-name.ts';
 
 const maxConnections = 32;
 const server = 'the LDAP directory';

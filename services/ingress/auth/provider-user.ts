@@ -1,10 +1,10 @@
 import type { JWTPayload } from 'jose';
 import type { IdentityProvider } from '../../../contracts/index.ts';
-import { claimNamed, claimsOf } from '../../../libs/access/providers/index.ts';
-import { isUserName } from '../../../libs/access/roles/index.ts';
 import { bounded } from '../http/caller-text.ts';
 import { type Refused, refused } from './login.ts';
+import { claimNamed, claimsOf } from './provider-claims.ts';
 import { User } from './user.ts';
+import { isUserName } from './user-name.ts';
 
 const maxScopeLength = 4096;
 

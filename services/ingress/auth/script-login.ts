@@ -1,5 +1,4 @@
 import type { Settings } from '../../../contracts/index.ts';
-import { isUserName } from '../../../libs/access/roles/index.ts';
 import {
   EnvironmentUnavailable,
   type SecurityEnvironment,
@@ -7,6 +6,7 @@ import {
 import type { NameAndPassword } from './credentials.ts';
 import { type NotAccepted, refused, unavailable } from './login.ts';
 import { User } from './user.ts';
+import { isUserName } from './user-name.ts';
 
 export async function logInByScript(
   { body = '', issuer }: NonNullable<Settings['authenticationScript']>,

@@ -1,11 +1,16 @@
 import { resolve } from 'node:path';
 import type { CapabilityRules, CommandEntry, Definition, ParameterEntry } from '../../../contracts/index.ts';
-import { createFile } from '../../base/files/index.ts';
-import { type Finding, isError, quote } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/index.ts';
-import type { DataFiles } from './data-files.ts';
-import { formatRoleFile, literal, withMarkIfNeeded } from './format.ts';
-import { emptySetup, readRoleFile } from './role-file.ts';
+import { fold } from '../../../libs/access/grant/index.ts';
+import type { DataFiles } from '../../../libs/access/role-files/index.ts';
+import {
+  emptySetup,
+  formatRoleFile,
+  literal,
+  readRoleFile,
+  withMarkIfNeeded,
+} from '../../../libs/access/role-files/index.ts';
+import { createFile } from '../../../libs/base/files/index.ts';
+import { type Finding, isError, quote } from '../../../libs/base/yaml-file/index.ts';
 
 type Repeated =
   | 'cmdlet'

@@ -1,6 +1,6 @@
 import { type Client, type Entry, OrFilter } from 'ldapts';
 import type { LdapSettings } from '../../../contracts/index.ts';
-import { fill } from './filters.ts';
+import { fill } from '../../../libs/access/ldap/index.ts';
 
 /** Below Active Directory's limit of 1,000, and OpenLDAP's of 500. */
 const pageSize = 500;

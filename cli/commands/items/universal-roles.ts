@@ -6,9 +6,9 @@ import {
   type RoleItem,
   validators,
 } from '../../../contracts/index.ts';
-import { quote } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/index.ts';
-import { findCycles } from '../roles/index.ts';
+import { fold } from '../../../libs/access/grant/index.ts';
+import { findCycles } from '../../../libs/access/roles/index.ts';
+import { quote } from '../../../libs/base/yaml-file/index.ts';
 
 export const roleCommand = 'New-PSURole';
 

@@ -1,6 +1,6 @@
 import type { Principal, Settings } from '../../../contracts/index.ts';
-import { createLog, type Log } from '../../base/service/index.ts';
-import { type ScriptedRole, SecurityEnvironment } from './environment.ts';
+import { createLog, type Log } from '../../../libs/base/service/index.ts';
+import { type ScriptedRole, SecurityEnvironment } from '../../../libs/pwsh/security-environment/index.ts';
 
 /** For use without a gateway. Like dev, it runs unsandboxed where there is no sandbox. The caller closes it. */
 export function localEnvironment(
