@@ -2,14 +2,18 @@ import { readFileSync } from 'node:fs';
 import { type Client, PresenceFilter } from 'ldapts';
 import type { IdentityProvider, LdapSettings } from '../../contracts/index.ts';
 import { describeFailure, fill, withDirectory } from '../../libs/access/ldap/index.ts';
-import { describeProviderError, fetchPublishedKeys, troublesOf } from '../../libs/access/providers/index.ts';
+import {
+  describeProviderError,
+  fetchPublishedKeys,
+  keySetFaults,
+} from '../../libs/access/providers/index.ts';
 import { addressOf, type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
 
 /** Fetches the keys as ingress would. */
 export async function checkProvider(provider: IdentityProvider): Promise<Diagnosis[]> {
   const [check, { issuer }] = ['providers', provider];
   try {
-    const troubles = troublesOf(await fetchPublishedKeys(provider)).map((trouble) =>
+    const troubles = keySetFaults(await fetchPublishedKeys(provider)).map((trouble) =>
       warning(
         check,
         `${issuer}: ${trouble}`,

@@ -29,7 +29,7 @@ import {
   type Launcher,
   type LaunchSpec,
   type Lease,
-  type Listening,
+  type RunListeners,
   runScript,
   type WorkerPool,
 } from '../../libs/pwsh/workers/index.ts';
@@ -149,7 +149,7 @@ export class Runner {
     return this.parts.abandoned.during(work.id, (stop) => this.run(work, lease, spec, { stop }));
   }
 
-  private async run(work: Work, lease: Lease, spec: LaunchSpec, listening?: Listening): Promise<Answer> {
+  private async run(work: Work, lease: Lease, spec: LaunchSpec, listening?: RunListeners): Promise<Answer> {
     const { payloads, audit, launcher } = this.parts;
     const { id, grant, options } = work;
     const texts = await Promise.all([payloads.unwrap(work.script), payloads.unwrap(work.input)]).catch(

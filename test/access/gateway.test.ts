@@ -33,10 +33,10 @@ const cli = (args, env = { PWSHGATE_USER: 'root', PWSHGATE_PASSWORD: password })
   runPwshgate([...args, '--url', gateway.url], { cwd: gateway.folder, env });
 
 test('explain agrees with a run on generated cases, offline and on the gateway', async () => {
-  const { world, origins } = await new Offline(
+  const { context, origins } = await new Offline(
     { items: gateway.itemsDir, config: gateway.settingsFile },
     parser,
-  ).world();
+  ).context();
   const codes = new Set();
   const invalid = [{ script: 'gci (' }, { name: 'gone' }, { script: ' ' }].map((wish) => ({
     as: 'key:plain',
@@ -45,7 +45,7 @@ test('explain agrees with a run on generated cases, offline and on the gateway',
   for (const [index, { as, ...wish }] of [...questions(24, 11), ...invalid].entries()) {
     const label = JSON.stringify([as, wish]);
     const question = { as, ...wish, decisionOnly: index % 12 > 0 };
-    const [run, offline] = await Promise.all([post(as, '/v1/runs', wish), explain(world, question)]);
+    const [run, offline] = await Promise.all([post(as, '/v1/runs', wish), explain(context, question)]);
     expect(offline.code, label).toBe(run.code);
     if (run.command) expect(offline.refusals[0], label).toMatchObject({ what: run.command, line: run.line });
     await addPlaces(offline, origins);

@@ -10,7 +10,7 @@ import { Offline } from '../../cli/commands/shared/offline.ts';
 import { addPlaces, diffAccess, explain, finderOf, suggestPolicy } from '../../libs/access/explain/index.ts';
 import { Denied, GrantResolver, gate, Rulebook, whoRefuses } from '../../libs/access/grant/index.ts';
 import { loadItems } from '../../libs/access/items/index.ts';
-import { Directory } from '../../libs/access/roles/index.ts';
+import { RoleDirectory } from '../../libs/access/roles/index.ts';
 import { packagePath } from '../../libs/base/package/index.ts';
 import { sharedParser } from '../support/data-files.ts';
 import { tempFolder, writeFiles } from '../support/index.ts';
@@ -18,7 +18,7 @@ import { cmdlets, documents, files, questions, roleFile, settings, yamlOf } from
 
 const { parser } = sharedParser();
 const scratch = tempFolder();
-let [world, origins, folders] = [undefined, undefined, 0];
+let [context, origins, folders] = [undefined, undefined, 0];
 
 function offlineWith(itemFiles, written = settings) {
   const folder = join(scratch, `${folders++}`);
@@ -30,7 +30,7 @@ function offlineWith(itemFiles, written = settings) {
 const itemsOf = async (offline) => finderOf((await offline.load(offline.itemsPath)).map(({ item }) => item));
 
 async function ask(question) {
-  const explanation = await explain(world, question);
+  const explanation = await explain(context, question);
   await addPlaces(explanation, origins);
   return explanation;
 }
@@ -40,7 +40,7 @@ const shown = ({ file, line }) =>
   `${basename(file)}: ${readFileSync(file, 'utf8').split('\n')[line - 1].trim()}`;
 
 beforeAll(async () => {
-  ({ world, origins } = await offlineWith(files).world());
+  ({ context, origins } = await offlineWith(files).context());
 });
 
 describe('explain', () => {
@@ -101,7 +101,7 @@ describe('explain', () => {
     const policy = { kind: 'Policy', name: 'p', allowedCommands: ['Add-Member', 'Get-Date', 'Tee-Object'] };
     const key = { ...documents.find(({ kind }) => kind === 'ApiKey'), name: 'k', policy: 'p' };
     const items = await itemsOf(offlineWith({ 'a.yaml': yamlOf([policy, key]) }));
-    const explanation = await explain({ ...world, items }, { as: 'key:k', script });
+    const explanation = await explain({ ...context, items }, { as: 'key:k', script });
     expect(explanation.decision).toBe(script.endsWith('$name') ? 'allowed' : 'refused');
     expect(JSON.stringify(explanation)).toContain(said);
   });
@@ -120,7 +120,7 @@ describe('explain', () => {
     const items = await itemsOf(
       offlineWith({ 'a.yaml': yamlOf([documents.at(-2), { kind: 'Role', name: 'Bare' }]) }),
     );
-    await expect(explain({ ...world, items }, { as: 'bare', script: '1' })).rejects.toThrow(
+    await expect(explain({ ...context, items }, { as: 'bare', script: '1' })).rejects.toThrow(
       'key:bare, role:Bare',
     );
   });
@@ -152,7 +152,7 @@ describe('explain', () => {
   async function passesGate(offline, { as, script, name }) {
     const items = await itemsOf(offline);
     const [kind, user] = as.split(':');
-    const roles = new Directory(items).rolesOf({ name: user, claims: [] }).map((role) => role.name);
+    const roles = new RoleDirectory(items).rolesOf({ name: user, claims: [] }).map((role) => role.name);
     const caller = kind === 'key' ? { kind: 'apiKey', apiKey: user } : { kind: 'password', roles };
     const purpose = name ? { kind: 'stored', name } : { kind: 'inline' };
     const grant = new GrantResolver(items, offline.settings).resolve(
@@ -162,7 +162,7 @@ describe('explain', () => {
     );
     if (grant instanceof Denied) return false;
     if (name) return !whoRefuses(grant, name);
-    const rulebook = new Rulebook(grant, world.catalogues.get('default'), 'inline');
+    const rulebook = new Rulebook(grant, context.catalogues.get('default'), 'inline');
     return !gate(rulebook, (await parser.readScript({ script, ...rulebook.questions })).facts);
   }
 
@@ -170,7 +170,7 @@ describe('explain', () => {
     const kinds = new Set();
     let fixed = 0;
     for (const question of questions(40, 6)) {
-      const { decision, fix } = await explain(world, question);
+      const { decision, fix } = await explain(context, question);
       const label = JSON.stringify([question, fix?.edits.map(({ text }) => text), fix?.remaining]);
       if (decision === 'allowed' || question.as === 'key:off') continue;
       // Only a computed name may be beyond any change.
@@ -191,10 +191,11 @@ describe('diffAccess', () => {
     const items = structuredClone(documents);
     change((kind, name) => items.find((item) => item.kind === kind && item.name === name));
     const after = await itemsOf(offlineWith({ 'items.yaml': yamlOf(items), 'ops.psrc': roleFile(entries) }));
-    return diffAccess(world.items, after, world.catalogues, world.settings).map(({ who, gains, loses }) =>
-      [who.join(' '), ...gains.map(({ what }) => `+${what}`), ...loses.map(({ what }) => `-${what}`)].join(
-        ' | ',
-      ),
+    return diffAccess(context.items, after, context.catalogues, context.settings).map(
+      ({ who, gains, loses }) =>
+        [who.join(' '), ...gains.map(({ what }) => `+${what}`), ...loses.map(({ what }) => `-${what}`)].join(
+          ' | ',
+        ),
     );
   }
   const holders = 'key:jea identity:ada role:Ops role:Night shift';
@@ -274,7 +275,7 @@ describe('test cases', () => {
     const items = await itemsOf(starter);
     const results = [];
     for (const one of readCases([packagePath('examples', 'access-tests')]).cases)
-      results.push(await runCase(one, (question) => explain({ ...world, items }, question)));
+      results.push(await runCase(one, (question) => explain({ ...context, items }, question)));
     expect(results.map(({ passed }) => passed)).toEqual([true, true, true, true]);
   });
 
@@ -292,7 +293,7 @@ describe('test cases', () => {
 describe('policy suggest', () => {
   const suggest = (...texts) =>
     suggestPolicy(
-      world,
+      context,
       'p',
       texts.map((text, index) => ({ file: `${index}.ps1`, text })),
     );

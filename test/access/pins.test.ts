@@ -82,13 +82,13 @@ test('explain and diffAccess see a changed script', async () => {
     programs: [],
     constrainedTypes: {},
   };
-  const world = {
+  const context = {
     items,
     settings,
     catalogues: new Map([['default', catalogue]]),
     readScript: async () => ({ nesting: 1, facts: [], syntaxErrors: [] }),
   };
-  const { refusals, fix, code } = await explain(world, { as: 'role:a', name: 'daily' });
+  const { refusals, fix, code } = await explain(context, { as: 'role:a', name: 'daily' });
   expect([code, refusals[0].rules[0].text]).toEqual([
     'script-changed',
     expect.stringContaining(scriptHash('1')),

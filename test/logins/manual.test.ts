@@ -5,7 +5,7 @@ import { holdPort } from '../../cli/dev/ports.ts';
 import { examine } from '../../cli/doctor/index.ts';
 import { checkDirectory } from '../../cli/doctor/logins.ts';
 import { loadItems } from '../../libs/access/items/index.ts';
-import { Directory as Roles } from '../../libs/access/roles/index.ts';
+import { RoleDirectory } from '../../libs/access/roles/index.ts';
 import { packagePath } from '../../libs/base/package/index.ts';
 import { checkSettings } from '../../libs/settings/index.ts';
 import { FailureCounter } from '../../services/ingress/auth/failure-counter.ts';
@@ -38,7 +38,7 @@ function section(heading) {
   writeFiles(folder, { 'role.yaml': roleText });
   const loaded = loadItems(folder);
   expect([...findings, ...loaded.findings]).toEqual([]);
-  const roles = new Roles(finderOf(loaded.items.map(({ item }) => item)));
+  const roles = new RoleDirectory(finderOf(loaded.items.map(({ item }) => item)));
   const outcomeOf = ({ reason, principal }) =>
     reason ?? [
       principal.name,

@@ -22,11 +22,11 @@ export async function withExplainer<T>(command: Command, use: (ask: Explainer) =
     return use((question) => askAdminApi(asker, 'POST', '/v1/explain', question));
   }
   return withDataParser(async (parser) => {
-    const { world, origins } = await new Offline(options, parser).world();
-    const environment = localEnvironment(world.settings);
-    world.rolesByScript = (roles, user) => rolesByScript(environment, roles, user);
+    const { context, origins } = await new Offline(options, parser).context();
+    const environment = localEnvironment(context.settings);
+    context.rolesByScript = (roles, user) => rolesByScript(environment, roles, user);
     return use(async (question) => {
-      const explanation = await explain(world, question).catch(asUsageError);
+      const explanation = await explain(context, question).catch(asUsageError);
       await addPlaces(explanation, origins);
       return explanation;
     }).finally(() => environment.close());

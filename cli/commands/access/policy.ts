@@ -47,7 +47,9 @@ async function suggestFor(
   const suggestion = asksGateway(command)
     ? await askAdminApi<Suggestion>(options, 'POST', '/v1/explain/policy', { name, scripts })
     : await withDataParser(async (parser) =>
-        suggestPolicy(await new Offline(options, parser).tools(), name, scripts).catch(asUsageError),
+        suggestPolicy(await new Offline(options, parser).contextWithoutItems(), name, scripts).catch(
+          asUsageError,
+        ),
       );
   if (options.json) return console.log(JSON.stringify(suggestion));
   const { policy, fullLanguageFor, notes } = suggestion;

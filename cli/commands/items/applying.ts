@@ -69,7 +69,7 @@ export async function compareFolders(
     const earlier = before.find(item.kind, item.name, issuerOf(item));
     return { ...labelOfItem(item), fields: earlier && differingFields(earlier, item) };
   });
-  const { catalogues, settings } = await offline.tools();
+  const { catalogues, settings } = await offline.contextWithoutItems();
   return {
     dryRun: true,
     created: compared.filter(({ fields }) => !fields).map(labelOfItem),

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Item, Settings } from '../../../contracts/index.ts';
-import { finderOf, type Origins, type World } from '../../../libs/access/explain/index.ts';
+import { type AccessContext, finderOf, type Origins } from '../../../libs/access/explain/index.ts';
 import { itemKey, keyOfItem, type LoadedItem, loadItemsWithRoles } from '../../../libs/access/items/index.ts';
 import { DataFiles } from '../../../libs/access/role-files/index.ts';
 import { findProgram, providePrograms } from '../../../libs/base/programs/index.ts';
@@ -54,7 +54,7 @@ export class Offline {
   }
 
   /** What this machine has installed stands for every pool. */
-  async tools(): Promise<Omit<World, 'items'>> {
+  async contextWithoutItems(): Promise<Omit<AccessContext, 'items'>> {
     if (!findProgram('pwsh')) await providePrograms(['pwsh'], console.error);
     const catalogue = await localCatalogue(this.settings.modulePaths);
     const { settings, parser } = this;
@@ -65,7 +65,7 @@ export class Offline {
     };
   }
 
-  async world(): Promise<{ world: World; origins: Origins }> {
+  async context(): Promise<{ context: AccessContext; origins: Origins }> {
     const loaded = await this.load(this.itemsPath);
     const items = finderOf(loaded.map(({ item }) => item));
     const sources = new Map(loaded.map(({ item, source }) => [keyOfItem(item), source]));
@@ -79,6 +79,6 @@ export class Offline {
       },
       readYaml: readYamlFile,
     };
-    return { world: { ...(await this.tools()), items }, origins };
+    return { context: { ...(await this.contextWithoutItems()), items }, origins };
   }
 }

@@ -6,7 +6,7 @@ import type {
   RoleItem,
 } from '../../../contracts/index.ts';
 import { fold, foldedSet } from '../grant/index.ts';
-import { Directory } from '../roles/index.ts';
+import { RoleDirectory } from '../roles/index.ts';
 
 /** An item, with the roles through which the caller has it. */
 export interface Held<Item> {
@@ -23,7 +23,7 @@ export interface CallerItems {
 
 /** Each role, with the shortest chain of nested roles by which the caller has it. */
 function heldRoles(names: string[], items: ItemFinder): Held<RoleItem>[] {
-  const roles = new Directory(items).expand(names);
+  const roles = new RoleDirectory(items).expand(names);
   const nested = foldedSet(roles.flatMap((role) => role.roles));
   const ways = new Map(
     roles.filter(({ name }) => !nested.has(fold(name))).map((role) => [role, [role.name]]),

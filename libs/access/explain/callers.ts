@@ -7,7 +7,7 @@ import {
   withBuiltIns,
 } from '../../../contracts/index.ts';
 import { fold } from '../grant/index.ts';
-import { type Directory, withNameRule } from '../roles/index.ts';
+import { type RoleDirectory, withNameRule } from '../roles/index.ts';
 
 /** Someone whom the items or the settings name. A role stands for a user who holds it and nothing else. */
 export interface Subject {
@@ -59,8 +59,12 @@ const hasPassed = (time: string | undefined): boolean => time !== undefined && D
 const namesOf = (roles: RoleItem[]): string[] => roles.map(({ name }) => name);
 
 /** `byScript` names the roles whose policy script is taken to say yes. */
-export function loginOfUser(user: Principal, directory: Directory, byScript: readonly string[] = []): Login {
-  if (directory.bars(user))
+export function loginOfUser(
+  user: Principal,
+  directory: RoleDirectory,
+  byScript: readonly string[] = [],
+): Login {
+  if (directory.isBanned(user))
     return { deniedBecause: `The identity '${user.name}' is disabled or does not exist.` };
   const { name, issuer, exactName } = user;
   const roles = namesOf(directory.rolesOf(user, byScript));
@@ -72,7 +76,7 @@ export function loginOfUser(user: Principal, directory: Directory, byScript: rea
 export function loginOf(
   subject: Subject,
   items: ItemFinder,
-  directory: Directory,
+  directory: RoleDirectory,
   settings: Settings,
 ): Login {
   const { kind, name } = subject;
@@ -108,7 +112,7 @@ export function loginOf(
       const token = items.find('AppToken', name);
       if (!token) return missing;
       if (hasPassed(token.expires)) return { deniedBecause: `The app token expired at ${token.expires}.` };
-      if (directory.bars(token.granter))
+      if (directory.isBanned(token.granter))
         return { deniedBecause: "The app token's granter is disabled or gone." };
       const granter = withNameRule(token.granter, settings.identityProviders);
       // No policy script runs here, so this is the most that the token can hold.

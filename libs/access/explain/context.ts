@@ -5,7 +5,7 @@ import type { Subject } from './callers.ts';
 import type { Catalogues } from './rights.ts';
 
 /** All that a decision depends on. */
-export interface World {
+export interface AccessContext {
   items: ItemFinder;
   settings: Settings;
   catalogues: Catalogues;
@@ -23,7 +23,7 @@ export interface Persona {
   label: string;
   subject?: Subject;
   /** Returns the caller, or a sentence that says why the login would fail. */
-  login(world: World): Caller | string;
+  login(context: AccessContext): Caller | string;
   /** What was assumed of them. */
   notes: string[];
   /** The fields by which a new Role would reach this user. */
@@ -33,14 +33,14 @@ export interface Persona {
 /** The question itself is wrong. */
 export class BadQuestion extends Error {}
 
-/** The same world, parsing each request once. */
-export function withParseCache(world: World): World {
+/** The same context, parsing each request once. */
+export function withParseCache(context: AccessContext): AccessContext {
   const known = new Map<string, Promise<ScriptFacts | undefined>>();
   return {
-    ...world,
+    ...context,
     readScript(request: ParseRequest): Promise<ScriptFacts | undefined> {
       const key = JSON.stringify(request);
-      const facts = known.get(key) ?? world.readScript(request);
+      const facts = known.get(key) ?? context.readScript(request);
       known.set(key, facts);
       return facts;
     },

@@ -1,6 +1,6 @@
 import type { ItemFinder, Settings } from '../../../contracts/index.ts';
 import { fold, GrantResolver } from '../grant/index.ts';
-import { Directory } from '../roles/index.ts';
+import { RoleDirectory } from '../roles/index.ts';
 import { distinctSubjects, labelOf, loginOf, type Subject, subjectsOf } from './callers.ts';
 import { type Area, type Catalogues, everyCommand, opensTo, type Right, rightsOf } from './rights.ts';
 
@@ -18,7 +18,7 @@ const none: Right[] = [];
 
 /** One set of items, with the rights of each distinct grant computed once. */
 class RightsCache {
-  private readonly directory: Directory;
+  private readonly directory: RoleDirectory;
   private readonly resolver: GrantResolver;
   private readonly byGrantKey = new Map<string, Right[]>();
 
@@ -27,7 +27,7 @@ class RightsCache {
     private readonly catalogues: Catalogues,
     private readonly settings: Settings,
   ) {
-    this.directory = new Directory(items);
+    this.directory = new RoleDirectory(items);
     this.resolver = new GrantResolver(items, settings);
   }
 

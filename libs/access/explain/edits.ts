@@ -1,8 +1,8 @@
 import { type AccessEdit, type CommandEntry, type Item, validators } from '../../../contracts/index.ts';
 import { formatCommandEntry, literal } from '../role-files/index.ts';
+import type { AccessContext } from './context.ts';
 import { withItem } from './finder.ts';
 import { describeField, type Field } from './rules.ts';
-import type { World } from './context.ts';
 
 const withDefaults = validators('filling');
 
@@ -43,21 +43,21 @@ function changed(holder: unknown, [field, ...rest]: string[], change: AccessEdit
   return change.op === 'remove' ? list.filter((entry) => entry !== change.value) : change.value;
 }
 
-function withEdit(world: World, change: AccessEdit): World {
+function withEdit(context: AccessContext, change: AccessEdit): AccessContext {
   const { op, kind, name, path, value } = change;
   if (kind === 'Settings')
-    return { ...world, settings: changed(world.settings, path, change) as World['settings'] };
+    return { ...context, settings: changed(context.settings, path, change) as AccessContext['settings'] };
   if (op === 'create') {
     const item = structuredClone({ kind, name, ...(value as object) });
     withDefaults(`${kind}Item`)(item);
-    return { ...world, items: withItem(world.items, item as Item) };
+    return { ...context, items: withItem(context.items, item as Item) };
   }
-  const item = world.items.find(kind as Item['kind'], name, change.issuer);
+  const item = context.items.find(kind as Item['kind'], name, change.issuer);
   const at = kind === 'RoleCapability' ? ['rules', ruleLists[path[0] ?? ''] ?? ''] : path;
-  return item ? { ...world, items: withItem(world.items, changed(item, at, change) as Item) } : world;
+  return item ? { ...context, items: withItem(context.items, changed(item, at, change) as Item) } : context;
 }
 
-/** The world as it would be. Nothing is written. */
-export function withEdits(world: World, edits: readonly AccessEdit[]): World {
-  return edits.reduce(withEdit, world);
+/** The context as it would be. Nothing is written. */
+export function withEdits(context: AccessContext, edits: readonly AccessEdit[]): AccessContext {
+  return edits.reduce(withEdit, context);
 }

@@ -4,7 +4,13 @@ import {
   type Explanation,
   languageMode,
 } from '../../../contracts/index.ts';
-import { BadQuestion, type Persona, type RequestedScript, type World, withParseCache } from './context.ts';
+import {
+  type AccessContext,
+  BadQuestion,
+  type Persona,
+  type RequestedScript,
+  withParseCache,
+} from './context.ts';
 import { diffAccess } from './diff.ts';
 import { withEdits } from './edits.ts';
 import { type Plan, planFix } from './fix.ts';
@@ -22,8 +28,8 @@ function requestedScriptOf({ script, name }: AccessQuestion): RequestedScript {
   throw new BadQuestion("Give a script or a stored script's name, and not both.");
 }
 
-function fixOf(world: World, { edits, verdict: { code, stop, refusals } }: Plan): AccessFix {
-  const after = withEdits(world, edits);
+function fixOf(context: AccessContext, { edits, verdict: { code, stop, refusals } }: Plan): AccessFix {
+  const after = withEdits(context, edits);
   return {
     sufficient: code === undefined,
     edits,
@@ -32,7 +38,7 @@ function fixOf(world: World, { edits, verdict: { code, stop, refusals } }: Plan)
       : refusals.map(({ what, line, advice }) => `${what} at line ${line}. ${advice}`),
     opens:
       edits.length > 0
-        ? diffAccess(world.items, after.items, world.catalogues, world.settings, after.settings)
+        ? diffAccess(context.items, after.items, context.catalogues, context.settings, after.settings)
         : [],
     warnings: [...new Set(edits.flatMap((change) => dangerOf(change) ?? []))],
   };
@@ -40,19 +46,19 @@ function fixOf(world: World, { edits, verdict: { code, stop, refusals } }: Plan)
 
 /** The decision on a script, the rules behind it, and for a refused one the edits that would allow it. */
 export async function explain(
-  given: World,
+  given: AccessContext,
   question: AccessQuestion,
   givenPersona?: Persona,
 ): Promise<Explanation> {
-  const world = withParseCache(given);
+  const context = withParseCache(given);
   const requested = requestedScriptOf(question);
-  const persona = givenPersona ?? (await findPersona(question, world));
-  const verdict = await judge(world, persona, requested);
+  const persona = givenPersona ?? (await findPersona(question, context));
+  const verdict = await judge(context, persona, requested);
   const { code, caller, grant } = verdict;
   const decision = !code ? 'allowed' : invalidScriptCodes.includes(code) ? 'invalid' : 'refused';
-  const rules = new Rules(world, persona, verdict);
+  const rules = new Rules(context, persona, verdict);
   const plan =
-    decision === 'refused' && !question.decisionOnly ? await planFix(world, persona, requested) : undefined;
+    decision === 'refused' && !question.decisionOnly ? await planFix(context, persona, requested) : undefined;
   const isInItems = ({ kind, name = '' }: { kind?: string; name?: string }): boolean =>
     !plan?.edits.some((change) => change.op === 'create' && change.kind === kind && change.name === name);
   return {
@@ -67,7 +73,7 @@ export async function explain(
     allowed: rules.allowed(requested.name),
     // Leaves out refusals by a policy that the fix would create, since it does not exist yet.
     refusals: plan?.met.filter((reason) => reason.rules.every(isInItems)) ?? rules.refusals(),
-    fix: plan && fixOf(world, plan),
-    atRunTime: [...persona.notes, ...(await atRunTime(world, verdict, requested))],
+    fix: plan && fixOf(context, plan),
+    atRunTime: [...persona.notes, ...(await atRunTime(context, verdict, requested))],
   };
 }

@@ -1,5 +1,5 @@
 import type { AccessEdit, AccessReason } from '../../../contracts/index.ts';
-import type { Persona, RequestedScript, World } from './context.ts';
+import type { AccessContext, Persona, RequestedScript } from './context.ts';
 import { withEdits } from './edits.ts';
 import { judge, type Verdict } from './judge.ts';
 import { Remedies } from './remedies.ts';
@@ -22,7 +22,7 @@ const identityOf = ({ what, line, column, rules }: AccessReason): string =>
 
 /** The edits for one verdict's refusals. One that makes an item ends the round, since the rest may go into it. */
 function nextEdits(
-  world: World,
+  context: AccessContext,
   persona: Persona,
   requested: RequestedScript,
   verdict: Verdict,
@@ -30,7 +30,7 @@ function nextEdits(
 ): AccessEdit[] {
   const { caller, stop, refusals, rulebook } = verdict;
   if (!caller) return [];
-  const remedies = new Remedies(world, persona, verdict, caller);
+  const remedies = new Remedies(context, persona, verdict, caller);
   const taken = new Set(made.map(({ text }) => text));
   const edits: AccessEdit[] = [];
   const take = (found: AccessEdit[]): void => {
@@ -50,7 +50,7 @@ function nextEdits(
 
 /** Drops each edit that a later one has made needless. */
 async function trim(
-  world: World,
+  context: AccessContext,
   persona: Persona,
   requested: RequestedScript,
   edits: AccessEdit[],
@@ -63,7 +63,7 @@ async function trim(
   const droppable = edits.filter((change) => !narrows(change));
   for (const change of edits.length <= maxEditsToTrim ? droppable.toReversed() : []) {
     const rest = kept.filter((other) => other !== change);
-    const { code, rulebook } = await judge(withEdits(world, rest), persona, requested);
+    const { code, rulebook } = await judge(withEdits(context, rest), persona, requested);
     // Leaving out a list's only entry would leave no list.
     const losesList =
       change.path[0] === 'allowedCommands' && rulebook?.filters.every(({ by }) => by.from !== 'policy');
@@ -73,10 +73,14 @@ async function trim(
 }
 
 /** Edits until the gate passes the script, or nothing more helps. */
-export async function planFix(world: World, persona: Persona, requested: RequestedScript): Promise<Plan> {
+export async function planFix(
+  context: AccessContext,
+  persona: Persona,
+  requested: RequestedScript,
+): Promise<Plan> {
   let edits: AccessEdit[] = [];
-  let edited = world;
-  let verdict = await judge(world, persona, requested);
+  let edited = context;
+  let verdict = await judge(context, persona, requested);
   const met = new Map<string, AccessReason>();
   for (let round = 0; verdict.code && round < maxRounds; round++) {
     for (const reason of new Rules(edited, persona, verdict).refusals())
@@ -88,8 +92,8 @@ export async function planFix(world: World, persona: Persona, requested: Request
     verdict = await judge(edited, persona, requested);
   }
   if (!verdict.code && edits.length > 1) {
-    edits = await trim(world, persona, requested, edits);
-    edited = withEdits(world, edits);
+    edits = await trim(context, persona, requested, edits);
+    edited = withEdits(context, edits);
     verdict = await judge(edited, persona, requested);
   }
   if (verdict.caller && verdict.rulebook && requested.name === undefined)

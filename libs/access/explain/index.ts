@@ -1,10 +1,10 @@
 // Says why a script is allowed or refused, which edits would allow it, and who gains or loses by a change of
 // items. It runs no script of a caller and writes nothing.
 
-export { BadQuestion, type World } from './context.ts';
+export { type AccessContext, BadQuestion } from './context.ts';
 export { type AccessChange, diffAccess } from './diff.ts';
 export { explain } from './explain.ts';
 export { finderOf } from './finder.ts';
-export { askedCaller, namesSomeone, unaskedScripts } from './persona.ts';
+export { namesSomeone, personaOfCaller, unaskedScripts } from './persona.ts';
 export { addPlaces, type Origins } from './places.ts';
 export { type Suggestion, suggestPolicy } from './suggest.ts';

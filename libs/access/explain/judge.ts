@@ -14,7 +14,7 @@ import {
   scriptHash,
   whoRefuses,
 } from '../grant/index.ts';
-import { BadQuestion, type Persona, type RequestedScript, type World } from './context.ts';
+import { type AccessContext, BadQuestion, type Persona, type RequestedScript } from './context.ts';
 
 /** What stops a request before the gate looks at its commands. */
 export interface EarlyRefusal {
@@ -45,7 +45,7 @@ export interface Verdict {
 }
 
 function checkEndpoint(
-  { settings }: World,
+  { settings }: AccessContext,
   caller: Caller,
   service: ScriptEndpoint,
 ): EarlyRefusal | undefined {
@@ -90,35 +90,39 @@ function checkScript(
 }
 
 /** Takes the policy service's steps in its order, with the same grants and the same gate. */
-export async function judge(world: World, persona: Persona, requested: RequestedScript): Promise<Verdict> {
+export async function judge(
+  context: AccessContext,
+  persona: Persona,
+  requested: RequestedScript,
+): Promise<Verdict> {
   const kind = requested.name === undefined ? 'inline' : 'stored';
   const verdict: Verdict = { service: kind === 'inline' ? 'remoting' : 'restfulv2', refusals: [], facts: [] };
   const stopped = (stop: EarlyRefusal): Verdict => ({ ...verdict, stop, code: stop.code });
 
-  const caller = persona.login(world);
+  const caller = persona.login(context);
   if (typeof caller === 'string') return stopped({ code: 'unauthenticated', what: caller });
   verdict.caller = caller;
   const purpose = requested.name === undefined ? { kind } : { kind, name: requested.name };
-  const grant = new GrantResolver(world.items, world.settings).resolve(caller, verdict.service, purpose);
+  const grant = new GrantResolver(context.items, context.settings).resolve(caller, verdict.service, purpose);
   if (grant instanceof Denied)
     return stopped({ code: 'access-denied', what: grant.detail, reason: grant.reason });
   verdict.grant = grant;
   const text =
-    requested.name === undefined ? requested.script : world.items.find('Script', requested.name)?.body;
-  const stop = checkEndpoint(world, caller, verdict.service) ?? checkScript(requested, text, grant);
+    requested.name === undefined ? requested.script : context.items.find('Script', requested.name)?.body;
+  const stop = checkEndpoint(context, caller, verdict.service) ?? checkScript(requested, text, grant);
   if (stop) return stopped(stop);
   if (requested.script?.trim() === '') return stopped({ code: 'empty-script', what: 'The script is empty.' });
 
-  const catalogue = world.catalogues.get(grant.pool);
+  const catalogue = context.catalogues.get(grant.pool);
   if (!catalogue)
     throw new BadQuestion(
       `No executor of the pool '${grant.pool}' has started, so its commands are unknown.`,
     );
   const rulebook = new Rulebook(grant, catalogue, kind);
   Object.assign(verdict, { rulebook, text });
-  const parsed = await world.readScript({ script: text ?? '', ...rulebook.questions });
+  const parsed = await context.readScript({ script: text ?? '', ...rulebook.questions });
   if (!parsed || parsed.nesting > grant.limits.maxScriptNesting) {
-    if (!rulebook.speaker) return verdict;
+    if (!rulebook.defaultAuthority) return verdict;
     if (hasTooManyTokens(text ?? '')) return stopped({ code: 'script-too-large', what: tooManyTokens });
     const what = parsed
       ? `The script is too complex to check. maxScriptNesting is ${grant.limits.maxScriptNesting}.`
@@ -130,7 +134,7 @@ export async function judge(world: World, persona: Persona, requested: Requested
   const [first] = found;
   const [error] = parsed.syntaxErrors;
   // With no list, the gateway does not parse first, and the run may find modules that this parser cannot.
-  const isUnsure = !rulebook.speaker && parsed.facts.some((fact) => fact.kind === 'using');
+  const isUnsure = !rulebook.defaultAuthority && parsed.facts.some((fact) => fact.kind === 'using');
   if (error && !hidesSyntaxErrors(first) && !isUnsure) {
     const { scriptLineNumber: line, offsetInLine: column } = error.invocationInfo ?? {};
     return stopped({ code: 'syntax-error', what: error.message, line, column });

@@ -1,9 +1,9 @@
 import type { AccessQuestion, Caller, Principal } from '../../../contracts/index.ts';
 import { didYouMean } from '../../base/yaml-file/index.ts';
 import { fold } from '../grant/index.ts';
-import { Directory, withNameRule } from '../roles/index.ts';
+import { RoleDirectory, withNameRule } from '../roles/index.ts';
 import { type Login, labelOf, loginOf, loginOfUser, type Subject, subjectsOf } from './callers.ts';
-import { BadQuestion, type Persona, type World } from './context.ts';
+import { type AccessContext, BadQuestion, type Persona } from './context.ts';
 
 export const unaskedScripts = 'Policy scripts run at login. These are taken to say no:';
 
@@ -13,7 +13,11 @@ export function namesSomeone({ as, user, issuer, claims }: AccessQuestion): bool
   return [as, user, issuer, claims].some((part) => part !== undefined);
 }
 
-function findSubject(written: string, issuer: string | undefined, { items, settings }: World): Subject {
+function findSubject(
+  written: string,
+  issuer: string | undefined,
+  { items, settings }: AccessContext,
+): Subject {
   const subjects = subjectsOf(items, settings).filter(
     (one) => issuer === undefined || one.kind !== 'identity' || one.issuer === issuer,
   );
@@ -45,7 +49,7 @@ function findSubject(written: string, issuer: string | undefined, { items, setti
 function principalOf(
   question: AccessQuestion,
   subject: Subject | undefined,
-  { items, settings }: World,
+  { items, settings }: AccessContext,
 ): Principal {
   const claims = Object.entries(question.claims ?? {}).flatMap(([type, values]) =>
     values.map((value) => ({ type, value })),
@@ -61,18 +65,18 @@ function principalOf(
 async function personaOfUser(
   question: AccessQuestion,
   subject: Subject | undefined,
-  world: World,
+  context: AccessContext,
 ): Promise<Persona> {
-  const user = withNameRule(principalOf(question, subject, world), world.settings.identityProviders);
+  const user = withNameRule(principalOf(question, subject, context), context.settings.identityProviders);
   const { assumeRoles = [], scope } = question;
-  const roles = new Directory(world.items).scriptedRoles(user);
+  const roles = new RoleDirectory(context.items).scriptedRoles(user);
   const scripted = roles.map(({ name }) => name);
   const stray = assumeRoles.find((role) => !scripted.some((name) => fold(name) === fold(role)));
   if (stray !== undefined)
     throw new BadQuestion(
       `'${stray}' is no enabled role with a policy script for this user.${didYouMean(stray, scripted)}`,
     );
-  const answered = question.assumeRoles ? undefined : await world.rolesByScript?.(roles, user);
+  const answered = question.assumeRoles ? undefined : await context.rolesByScript?.(roles, user);
   const unasked = answered
     ? []
     : scripted.filter((name) => !assumeRoles.some((role) => fold(role) === fold(name)));
@@ -80,7 +84,7 @@ async function personaOfUser(
   return {
     label: subject ? labelOf(subject) : `user:${user.name || '(by claims)'}`,
     subject,
-    login: ({ items }) => scoped(loginOfUser(user, new Directory(items), answered ?? assumeRoles), scope),
+    login: ({ items }) => scoped(loginOfUser(user, new RoleDirectory(items), answered ?? assumeRoles), scope),
     reachedBy: claim && { claimType: claim.type, claimValue: claim.value },
     notes: [
       ...(unasked.length > 0 ? [`${unaskedScripts} ${unasked.join(', ')}.`] : []),
@@ -93,9 +97,9 @@ function scoped({ caller, deniedBecause }: Login, scope: string | undefined, use
   return caller ? { ...caller, scope, user: user ?? caller.user } : deniedBecause;
 }
 
-export async function findPersona(question: AccessQuestion, world: World): Promise<Persona> {
+export async function findPersona(question: AccessQuestion, context: AccessContext): Promise<Persona> {
   if (!namesSomeone(question)) throw new BadQuestion('Say whom the question is about: a name, or claims.');
-  const subject = question.as === undefined ? undefined : findSubject(question.as, question.issuer, world);
+  const subject = question.as === undefined ? undefined : findSubject(question.as, question.issuer, context);
   const takes = {
     identity: ['issuer', 'claims', 'assumeRoles'],
     legacy: ['user'],
@@ -107,21 +111,22 @@ export async function findPersona(question: AccessQuestion, world: World): Promi
     (field) => subject && question[field] !== undefined && !(takes[subject.kind] as string[]).includes(field),
   );
   if (subject && stray) throw new BadQuestion(`${labelOf(subject)} takes no ${stray}.`);
-  if (!subject || subject.kind === 'identity') return personaOfUser(question, subject, world);
+  if (!subject || subject.kind === 'identity') return personaOfUser(question, subject, context);
 
-  const granter = subject.kind === 'token' ? world.items.find('AppToken', subject.name)?.granter : undefined;
-  const isUnsure = granter && new Directory(world.items).scriptedRoles(granter).length > 0;
+  const granter =
+    subject.kind === 'token' ? context.items.find('AppToken', subject.name)?.granter : undefined;
+  const isUnsure = granter && new RoleDirectory(context.items).scriptedRoles(granter).length > 0;
   return {
     label: labelOf(subject),
     subject,
     login: ({ items, settings }) =>
-      scoped(loginOf(subject, items, new Directory(items), settings), question.scope, question.user),
+      scoped(loginOf(subject, items, new RoleDirectory(items), settings), question.scope, question.user),
     notes: isUnsure ? ["Policy scripts are taken to say yes for the token's granter."] : [],
   };
 }
 
 /** A caller who has logged in, so that nothing is assumed. */
-export function askedCaller(caller: Caller): Persona {
+export function personaOfCaller(caller: Caller): Persona {
   const subject: Subject | undefined = caller.apiKey ? { kind: 'key', name: caller.apiKey } : undefined;
   return {
     label: subject ? labelOf(subject) : `user:${caller.user}`,

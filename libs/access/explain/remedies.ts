@@ -17,7 +17,7 @@ import {
   scriptHash,
 } from '../grant/index.ts';
 import { type CallerItems, type Held, itemsOfCaller } from './caller-items.ts';
-import type { Persona, RequestedScript, World } from './context.ts';
+import type { AccessContext, Persona, RequestedScript } from './context.ts';
 import { edit } from './edits.ts';
 import type { EarlyRefusal, Verdict } from './judge.ts';
 import { blocklistsWith, type Field, fieldOf, settingsField } from './rules.ts';
@@ -31,17 +31,17 @@ export class Remedies {
   private readonly held: CallerItems;
 
   constructor(
-    private readonly world: World,
+    private readonly context: AccessContext,
     private readonly persona: Persona,
     private readonly verdict: Verdict,
     private readonly caller: Caller,
   ) {
-    this.held = itemsOfCaller(caller, world.items);
+    this.held = itemsOfCaller(caller, context.items);
   }
 
   forStop({ code, reason, refusedBy, needs }: EarlyRefusal, requested: RequestedScript): AccessEdit[] {
     const { service } = this.verdict;
-    const script = this.world.items.find('Script', requested.name ?? '')?.name;
+    const script = this.context.items.find('Script', requested.name ?? '')?.name;
     switch (code) {
       case 'access-denied':
         return ['noPolicy', 'noRole', 'noScriptRights'].includes(reason ?? '') ? this.newPolicy() : [];
@@ -62,7 +62,7 @@ export class Remedies {
       case 'script-changed': {
         const pinned = {
           name: script,
-          sha256: scriptHash(this.world.items.find('Script', script ?? '')?.body ?? ''),
+          sha256: scriptHash(this.context.items.find('Script', script ?? '')?.body ?? ''),
         };
         if (refusedBy?.from === 'policy')
           return this.inPolicy((policy) => edit('add', fieldOf(policy, 'approvedScripts'), pinned));
@@ -85,7 +85,7 @@ export class Remedies {
       case 'allowed':
         return this.allow(cause.entry, by, rulebook);
       case 'blocked':
-        return blocklistsWith(cause.entry, by.name, this.world).map((field) =>
+        return blocklistsWith(cause.entry, by.name, this.context).map((field) =>
           edit('remove', field, cause.entry),
         );
       case 'blockedKinds':
@@ -122,7 +122,7 @@ export class Remedies {
 
   /** The one that the fewest others name, since an edit of it reaches the fewest. */
   private nearest<Kind extends Item>(candidates: Held<Kind>[]): Held<Kind> | undefined {
-    const { items } = this.world;
+    const { items } = this.context;
     const holders = [...items.all('ApiKey'), ...items.all('Role'), ...items.all('Policy')];
     const reach = ({ item: { kind, name }, through = [] }: Held<Kind>): number =>
       through.length +
@@ -135,7 +135,7 @@ export class Remedies {
 
   private newItem(kind: Item['kind'], stem: string): Field {
     let name = stem.slice(0, 190);
-    const isTaken = (): boolean => Boolean(this.world.items.find(kind, name)) || isBuiltInRole(name);
+    const isTaken = (): boolean => Boolean(this.context.items.find(kind, name)) || isBuiltInRole(name);
     for (let count = 2; isTaken(); count++) name = `${stem.slice(0, 190)}-${count}`;
     return { kind, name, path: [] };
   }
@@ -149,7 +149,7 @@ export class Remedies {
     const field = (kind: string, path: string): Field => ({ kind, name: subject?.name ?? '', path: [path] });
     if (subject?.kind === 'key') return [created, edit('set', field('ApiKey', 'policy'), policy.name)];
     if (subject?.kind === 'role') {
-      const naming = this.world.items.find('Role', subject.name)
+      const naming = this.context.items.find('Role', subject.name)
         ? edit('set', field('Role', 'policy'), policy.name)
         : edit('create', { kind: 'Role', name: subject.name, path: [] }, { policy: policy.name });
       return [created, naming];
@@ -173,7 +173,7 @@ export class Remedies {
 
   /** A built-in profile cannot be edited, so a key gets a policy in its place. */
   private inProfile({ name }: Authority, change: AccessEdit): AccessEdit[] {
-    const { items, settings } = this.world;
+    const { items, settings } = this.context;
     if (settings.profiles?.[name]) return [change];
     const key = items.find('ApiKey', this.caller.apiKey ?? '');
     if (!key || fold(key.profile ?? settings.services[this.verdict.service].profile ?? '') !== fold(name))
@@ -194,7 +194,7 @@ export class Remedies {
       return [edit('add', settingsField('services', this.verdict.service, 'allowedCommands'), entry)];
     if (from === 'profile') {
       const field = { kind: 'ProfileOverride', name: `${name}-additions`, path: [] };
-      const known = this.world.items.find('ProfileOverride', field.name);
+      const known = this.context.items.find('ProfileOverride', field.name);
       if (known?.enabled && fold(known.baseProfile) === fold(name))
         return [edit('add', fieldOf({ item: known }, 'additionalAllowedCommands'), entry)];
       return [
@@ -254,7 +254,7 @@ export class Remedies {
     }
     if (grant.profile === undefined) return [];
     const field = settingsField('profiles', grant.profile, 'providers');
-    const list = this.world.settings.profiles?.[grant.profile]?.providers;
+    const list = this.context.settings.profiles?.[grant.profile]?.providers;
     return addTo(field, list).flatMap((change) =>
       this.inProfile({ from: 'profile', name: grant.profile ?? '' }, change),
     );

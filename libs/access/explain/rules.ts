@@ -24,7 +24,7 @@ import {
 } from '../grant/index.ts';
 import { commandKeys } from '../role-files/index.ts';
 import { type CallerItems, type Held, itemsOfCaller } from './caller-items.ts';
-import type { Persona, World } from './context.ts';
+import type { AccessContext, Persona } from './context.ts';
 import type { EarlyRefusal, Verdict } from './judge.ts';
 
 /** A field of an item or of the settings. */
@@ -50,7 +50,7 @@ function rule(field: Field, says: string, entry?: string): AccessRule {
   return { text, ...field, entry };
 }
 
-function overridesOf(profile: string, { items }: World): ProfileOverrideItem[] {
+function overridesOf(profile: string, { items }: AccessContext): ProfileOverrideItem[] {
   return items
     .all('ProfileOverride')
     .filter(({ enabled, baseProfile }) => enabled && fold(baseProfile) === fold(profile));
@@ -62,12 +62,12 @@ export class Rules {
   private everyCommand: Command[] | undefined;
 
   constructor(
-    private readonly world: World,
+    private readonly context: AccessContext,
     private readonly persona: Persona,
     private readonly verdict: Verdict,
   ) {
     const { caller } = verdict;
-    this.held = caller ? itemsOfCaller(caller, world.items) : { roles: [], policies: [], capabilities: [] };
+    this.held = caller ? itemsOfCaller(caller, context.items) : { roles: [], policies: [], capabilities: [] };
   }
 
   refusals(): AccessReason[] {
@@ -126,7 +126,7 @@ export class Rules {
         : index.resolve(entry).id === command.id;
     const among = (field: Field, list: CommandList | undefined): AccessRule[] =>
       (commandList(list) ?? []).filter(names).map((entry) => rule(field, 'lists', entry));
-    const { services, profiles } = this.world.settings;
+    const { services, profiles } = this.context.settings;
     const { service } = this.verdict;
     if (from === 'service')
       return among(settingsField('services', service, 'allowedCommands'), services[service].allowedCommands);
@@ -135,7 +135,7 @@ export class Rules {
         ...(['allowedCommands', 'allowedPrograms'] as const).flatMap((list) =>
           among(settingsField('profiles', name, list), profiles?.[name]?.[list]),
         ),
-        ...overridesOf(name, this.world).flatMap((item) =>
+        ...overridesOf(name, this.context).flatMap((item) =>
           among(fieldOf({ item }, 'additionalAllowedCommands'), item.additionalAllowedCommands),
         ),
       ];
@@ -163,7 +163,7 @@ export class Rules {
 
   /** A built-in profile has no line, so the field that names it stands in. */
   private ofProfile(name: string, path: string[], says: string, entry?: string): AccessRule[] {
-    const { items, settings } = this.world;
+    const { items, settings } = this.context;
     if (settings.profiles?.[name]) return [rule(settingsField('profiles', name, ...path), says, entry)];
     const { caller, service } = this.verdict;
     const key = caller?.apiKey === undefined ? undefined : items.find('ApiKey', caller.apiKey);
@@ -218,7 +218,7 @@ export class Rules {
             ]
           : this.ofProfile(name, ['providers'], `does not list the provider ${cause.entry}`);
       case 'blocked':
-        return blocklistsWith(cause.entry, name, this.world).map((field) =>
+        return blocklistsWith(cause.entry, name, this.context).map((field) =>
           rule(field, 'blocks', cause.entry),
         );
       case 'parameters': {
@@ -258,7 +258,7 @@ export class Rules {
     const profiles = (this.verdict.grant?.approvals ?? []).flatMap(({ from, name }) =>
       from === 'profile' ? fold(name) : [],
     );
-    const trusted = this.world.items
+    const trusted = this.context.items
       .all('TrustedScript')
       .filter(
         ({ enabled, allowedProfiles: named }) =>
@@ -286,7 +286,7 @@ export class Rules {
         return [rule(settingsField('services', service, 'enabled'), 'is false')];
       case 'user-unauthorized':
         return (['users', 'roles'] as const)
-          .filter((list) => this.world.settings.services[service][list])
+          .filter((list) => this.context.settings.services[service][list])
           .map((list) => rule(settingsField('services', service, list), 'does not list the caller'));
       case 'script-not-approved':
         return this.ofPolicies('approvedScripts', 'does not list it');
@@ -312,7 +312,7 @@ export class Rules {
         const itemKind = (
           { key: 'ApiKey', identity: 'Identity', role: 'Role', token: 'AppToken', legacy: undefined } as const
         )[kind];
-        const item = itemKind && this.world.items.find(itemKind, name, issuer);
+        const item = itemKind && this.context.items.find(itemKind, name, issuer);
         return item ? [rule(fieldOf({ item }), 'describes the caller')] : [];
       }
       default:
@@ -322,13 +322,13 @@ export class Rules {
 }
 
 /** The fields that put an entry on a profile's blocklist. */
-export function blocklistsWith(entry: string, profile: string, world: World): Field[] {
+export function blocklistsWith(entry: string, profile: string, context: AccessContext): Field[] {
   const lists: [Field, CommandList | undefined][] = [
     [
       settingsField('profiles', profile, 'blockedCommands'),
-      world.settings.profiles?.[profile]?.blockedCommands,
+      context.settings.profiles?.[profile]?.blockedCommands,
     ],
-    ...overridesOf(profile, world).map((item): [Field, CommandList | undefined] => [
+    ...overridesOf(profile, context).map((item): [Field, CommandList | undefined] => [
       fieldOf({ item }, 'additionalBlockedCommands'),
       item.additionalBlockedCommands,
     ]),

@@ -9,7 +9,7 @@ import {
   whoRefuses,
 } from '../grant/index.ts';
 import { fileReaders, fileWriters } from '../role-files/index.ts';
-import type { RequestedScript, World } from './context.ts';
+import type { AccessContext, RequestedScript } from './context.ts';
 import type { Verdict } from './judge.ts';
 
 const providerNouns =
@@ -102,14 +102,14 @@ function aboutPaths({ grant: { providers, pathRules }, mounts }: Rulebook): stri
 }
 
 async function aboutAuditOnly(
-  world: World,
+  context: AccessContext,
   { grant, text = '' }: Verdict,
   { name }: RequestedScript,
 ): Promise<string[]> {
-  const catalogue = grant && world.catalogues.get(grant.pool);
+  const catalogue = grant && context.catalogues.get(grant.pool);
   if (!grant?.auditOnly || !catalogue) return [];
   const rulebook = new Rulebook(grant.auditOnly, catalogue, name === undefined ? 'inline' : 'stored');
-  const facts = (await world.readScript({ script: text, ...rulebook.questions }))?.facts ?? [];
+  const facts = (await context.readScript({ script: text, ...rulebook.questions }))?.facts ?? [];
   const wouldRefuse = name === undefined ? undefined : whoRefuses(grant.auditOnly, name, text);
   return [...(wouldRefuse ? [{ by: wouldRefuse, what: name }] : []), ...refusals(rulebook, facts)].map(
     ({ by, what }) => `The profile '${by.name}' is under Audit. Enforced, it would refuse ${what}.`,
@@ -118,7 +118,7 @@ async function aboutAuditOnly(
 
 /** What the text of a script cannot settle. */
 export async function atRunTime(
-  world: World,
+  context: AccessContext,
   verdict: Verdict,
   requested: RequestedScript,
 ): Promise<string[]> {
@@ -139,7 +139,7 @@ export async function atRunTime(
       ...(fullLanguage && rulebook.filters.length > 0
         ? ['Under FullLanguage the lists are advisory: .NET calls get around them.']
         : []),
-      ...(code ? [] : await aboutAuditOnly(world, verdict, requested)),
+      ...(code ? [] : await aboutAuditOnly(context, verdict, requested)),
     ]),
   ];
 }

@@ -7,7 +7,7 @@ import {
   type Rulebook,
   union,
 } from '../grant/index.ts';
-import { BadQuestion, type World, withParseCache } from './context.ts';
+import { type AccessContext, BadQuestion, withParseCache } from './context.ts';
 import { withEdits } from './edits.ts';
 import { finderOf } from './finder.ts';
 import { planFix } from './fix.ts';
@@ -35,7 +35,7 @@ const driveProviders: Record<string, string> = {
 };
 
 /** One key under an empty policy, with no profile and no list of a service's. */
-function emptyContext(tools: Omit<World, 'items'>): World {
+function emptyContext(tools: Omit<AccessContext, 'items'>): AccessContext {
   const key = {
     kind: 'ApiKey',
     name: 'k',
@@ -79,9 +79,9 @@ function readArguments(fact: Fact, { commands: index }: Rulebook, at: string, ne
     );
 }
 
-async function needsOf(world: World, file: string, script: string): Promise<Needs> {
-  const persona = await findPersona({ as: 'key:k' }, world);
-  const { edits, verdict, met } = await planFix(world, persona, { script });
+async function needsOf(context: AccessContext, file: string, script: string): Promise<Needs> {
+  const persona = await findPersona({ as: 'key:k' }, context);
+  const { edits, verdict, met } = await planFix(context, persona, { script });
   const { stop, rulebook, facts } = verdict;
   if (verdict.code || !rulebook) {
     const [{ what = '', line = 1 } = {}] = stop ? [stop] : verdict.refusals;
@@ -93,7 +93,7 @@ async function needsOf(world: World, file: string, script: string): Promise<Need
     fullLanguage,
     maxScriptBytes,
     maxScriptNesting,
-  } = withEdits(world, edits).items.find('Policy', 'p') as PolicyItem;
+  } = withEdits(context, edits).items.find('Policy', 'p') as PolicyItem;
   const byEngine = refusedByEngine(facts, script);
   const byGate = met.filter(
     ({ what, rules }) => rules[0]?.path?.[0] === 'fullLanguage' || what === '(dynamic invocation)',
@@ -115,7 +115,7 @@ async function needsOf(world: World, file: string, script: string): Promise<Need
     kind === 'command' && name && !own.has(fold(name)) ? name : [],
   );
   const detailed = Object.fromEntries(called.map((name) => [name.split('\\').at(-1), []]));
-  for (const fact of (await world.readScript({ ...rulebook.questions, script, detailed }))?.facts ?? []) {
+  for (const fact of (await context.readScript({ ...rulebook.questions, script, detailed }))?.facts ?? []) {
     if (fact.kind === 'fileRedirection' || fact.kind === 'switchFile') needs.providers.push('FileSystem');
     if (fact.kind === 'drive') needs.providers.push(driveProviders[fold(fact.name ?? '')] ?? 'FileSystem');
     if (fact.kind !== 'command' || !called.includes(fact.name ?? '')) continue;
@@ -132,13 +132,13 @@ async function needsOf(world: World, file: string, script: string): Promise<Need
 
 /** The least policy under which the scripts run as inline scripts. */
 export async function suggestPolicy(
-  tools: Omit<World, 'items'>,
+  tools: Omit<AccessContext, 'items'>,
   name: string,
   scripts: { file: string; text: string }[],
 ): Promise<Suggestion> {
-  const world = emptyContext(tools);
+  const context = emptyContext(tools);
   const all: Needs[] = [];
-  for (const { file, text } of scripts) all.push(await needsOf(world, file, text));
+  for (const { file, text } of scripts) all.push(await needsOf(context, file, text));
   const each = (field: 'commands' | 'modules' | 'providers'): string[] =>
     union(
       all.flatMap((needs) => needs[field]),

@@ -25,7 +25,7 @@ export function judgeCommand(
     return {
       what: '(dynamic invocation)',
       advice: "Write the command's name out instead of computing it.",
-      by: rulebook.speaker,
+      by: rulebook.defaultAuthority,
     };
   }
   const command = rulebook.commands.resolve(name);

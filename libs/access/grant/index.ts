@@ -4,7 +4,7 @@ export { commandsNamedBy } from './capabilities.ts';
 export { type Command, CommandIndex } from './commands.ts';
 export { dangerousCommands, handsOverMachine } from './dangers.ts';
 export { Denied } from './denied.ts';
-export { runRights, sessionRights } from './digests.ts';
+export { runDigest, sessionDigest } from './digests.ts';
 export { endpointAdmits } from './endpoint-roles.ts';
 export { alwaysAllowed } from './filter.ts';
 export { gate, hidesSyntaxErrors, type Refusal, refusals } from './gate.ts';

@@ -80,7 +80,7 @@ export class Rulebook {
   }
 
   /** The policy or profile to name in a refusal that no single list explains. Undefined when a script need not be parsed at all. */
-  get speaker(): Authority | undefined {
+  get defaultAuthority(): Authority | undefined {
     return (this.filters.find(({ by }) => by.from !== 'service') ?? this.filters[0])?.by;
   }
 

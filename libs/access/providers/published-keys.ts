@@ -18,7 +18,7 @@ export async function fetchPublishedKeys({ issuer, jwksUri }: IdentityProvider):
 }
 
 /** Why tokens would be refused under a key of this set, or under all of them. */
-export function troublesOf(keys: JWK[]): string[] {
+export function keySetFaults(keys: JWK[]): string[] {
   const signing = keys.filter(({ use = 'sig', kty }) => use === 'sig' && (kty === 'RSA' || kty === 'EC'));
   if (signing.length === 0) return ['It publishes no RSA or EC signing key.'];
   return signing.flatMap((key) => {

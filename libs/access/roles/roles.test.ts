@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { finderOf } from '../../../test/support/items.ts';
 import { loadSettings } from '../../settings/index.ts';
 import { GrantResolver, Rulebook } from '../grant/index.ts';
-import { Directory, hashPassword, requestLimitOf, verifyPassword } from './index.ts';
+import { hashPassword, RoleDirectory, requestLimitOf, verifyPassword } from './index.ts';
 
 const { settings } = loadSettings({ env: {} });
 const role = (name, fields = {}) => ({
@@ -23,7 +23,7 @@ const identity = (name, roles, fields = {}) => ({ kind: 'Identity', name, roles,
 const namesOf = (roles) => roles.map(({ name }) => name);
 const guid = '0b6f3c1e-0000-4000-8000-00000000000a';
 
-const directory = new Directory(
+const directory = new RoleDirectory(
   finderOf([
     role('by-guid', { claimType: 'Groups', claimValue: guid.toUpperCase(), roles: ['off', 'Execute'] }),
     role('by-word', { claimType: 'team', claimValue: 'Ops', claimIssuer: 'one' }),

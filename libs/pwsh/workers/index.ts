@@ -2,7 +2,7 @@
 export { localCatalogue, takeCatalogue } from './catalogue.ts';
 export { prepareInstallation } from './installation.ts';
 export { closedSandbox, Launcher, type LaunchSpec, lightLaunch } from './launch.ts';
-export type { Listening } from './live-frames.ts';
+export type { RunListeners } from './live-frames.ts';
 export { type Lease, WorkerPool } from './pool.ts';
 export { processTree } from './process-tree.ts';
 export { LocalDataReader, readData } from './read-data.ts';

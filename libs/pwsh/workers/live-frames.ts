@@ -5,7 +5,7 @@ const events = contract<JobEvent>('JobEvent');
 const questions = contract<JobQuestion>('JobQuestion');
 
 /** What the caller of runScript takes from a script while it runs. */
-export interface Listening {
+export interface RunListeners {
   /** With this, what the script writes comes here as it happens, and not in the result. */
   onEvent?(event: JobEvent): void;
   /** Never rejects. */
@@ -20,13 +20,13 @@ export class LiveFrames {
 
   constructor(
     private readonly worker: Worker,
-    private readonly listening: Listening,
+    private readonly listeners: RunListeners,
     private bytesLeft: number,
   ) {}
 
   /** False for a frame of another kind. Throws at one that the host would not have sent. */
   handle(head: string): boolean {
-    const { onEvent, answer } = this.listening;
+    const { onEvent, answer } = this.listeners;
     if (head.startsWith('{"stream":') && onEvent) {
       this.bytesLeft -= head.length;
       if (this.bytesLeft < 0) throw new Error('The worker wrote past its output limit.');

@@ -7,7 +7,7 @@ import {
   type RunRefusal,
   type RunspaceRights,
 } from '../../../contracts/index.ts';
-import { type Listening, LiveFrames } from './live-frames.ts';
+import { LiveFrames, type RunListeners } from './live-frames.ts';
 import { type Worker, WorkerGone } from './worker.ts';
 
 const runEnds = contract<RunEnd>('RunEnd');
@@ -71,7 +71,7 @@ export async function runScript(
   worker: Worker,
   run: ScriptRun,
   stillConfined: () => boolean = () => true,
-  listening: Listening = {},
+  listeners: RunListeners = {},
 ): Promise<RunResult> {
   const { limits } = run;
   const killAt = performance.now() + limits.timeoutSeconds * 1000 + timeoutGraceMs;
@@ -88,10 +88,10 @@ export async function runScript(
     verdict ??= { outcome: 'lost', message: 'The run was cancelled.', cancelled: true };
     void worker.end();
   };
-  if (listening.stop?.aborted) cancel();
-  listening.stop?.addEventListener('abort', cancel);
+  if (listeners.stop?.aborted) cancel();
+  listeners.stop?.addEventListener('abort', cancel);
 
-  const liveFrames = new LiveFrames(worker, listening, 6 * limits.maxOutputBytes + (1 << 20));
+  const liveFrames = new LiveFrames(worker, listeners, 6 * limits.maxOutputBytes + (1 << 20));
   const refusals: RunRefusal[] = [];
   const onNotice = (head: string): void => {
     if (liveFrames.handle(head)) return;
@@ -104,7 +104,7 @@ export async function runScript(
     // JSON may write a byte of output in six.
     const maxReplyBytes = Math.min(6 * limits.maxOutputBytes + (1 << 20), 500 << 20);
     const { head, body } = await worker.request(
-      { op: 'run', ...run, live: listening.onEvent !== undefined },
+      { op: 'run', ...run, live: listeners.onEvent !== undefined },
       maxReplyBytes,
       onNotice,
     );
@@ -118,7 +118,7 @@ export async function runScript(
     return { ...(verdict ?? explainCrash(error)), refusals };
   } finally {
     clearInterval(watch);
-    listening.stop?.removeEventListener('abort', cancel);
+    listeners.stop?.removeEventListener('abort', cancel);
     if (!liveFrames.end() || !reusable || verdict) await worker.end();
   }
 }

@@ -29,7 +29,7 @@ import {
   sendJobHeartbeat,
 } from '../../../libs/bus/index.ts';
 import { UntrustedLink } from '../../../libs/pwsh/sandbox/index.ts';
-import type { LaunchSpec, Lease, Listening, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
+import type { LaunchSpec, Lease, RunListeners, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
 import { launchSpecFor } from '../workers/confinement.ts';
 import { waitForWorker } from '../workers/wait-for-worker.ts';
 import { LogWriter } from './log-writer.ts';
@@ -39,7 +39,7 @@ const heartbeatMs = 1000;
 const stateByProblem: Record<string, Job['state']> = { 'run-lost': 'lost', unavailable: 'notRun' };
 
 type RunEnd = Pick<Reply, 'problem' | 'output' | 'durationMs'>;
-type Run = (lease: Lease, spec: LaunchSpec, listening: Listening) => Promise<RunEnd>;
+type Run = (lease: Lease, spec: LaunchSpec, listening: RunListeners) => Promise<RunEnd>;
 
 export interface JobRunnerParts {
   connection: Connection;
@@ -140,7 +140,7 @@ export class JobRunner {
   private async runAndRecord(
     address: JobAddress,
     space: Reservation,
-    run: (listening: Listening) => Promise<RunEnd>,
+    run: (listening: RunListeners) => Promise<RunEnd>,
   ): Promise<void> {
     const { jobStore, payloads, connection } = this.parts;
     const stop = new AbortController();

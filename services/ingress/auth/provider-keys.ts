@@ -3,7 +3,7 @@ import type { IdentityProvider } from '../../../contracts/index.ts';
 import {
   describeProviderError,
   fetchPublishedKeys,
-  troublesOf,
+  keySetFaults,
 } from '../../../libs/access/providers/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import { failures } from '../../../libs/base/telemetry/index.ts';
@@ -78,7 +78,7 @@ export class ProviderKeys {
     if (text === this.keysText) return;
     this.keys = createLocalJWKSet({ keys });
     this.keysText = text;
-    for (const cause of troublesOf(keys))
+    for (const cause of keySetFaults(keys))
       this.log.warn({ issuer: this.provider.issuer, cause }, "a provider's key cannot be used");
   }
 }

@@ -1,5 +1,5 @@
 import type { AppTokenItem, Caller, Principal } from '../../../contracts/index.ts';
-import { type Directory, requestLimitOf } from '../../../libs/access/roles/index.ts';
+import { type RoleDirectory, requestLimitOf } from '../../../libs/access/roles/index.ts';
 import {
   EnvironmentUnavailable,
   type ScriptedRole,
@@ -15,7 +15,7 @@ export class User {
   /** By the script's text, so that only a script that changed is asked again. */
   private answers = new Map<string, Promise<boolean>>();
   /** Weak, or each remembered user would keep an old set of items alive. */
-  private readonly logins = new WeakMap<Directory, Accepted>();
+  private readonly logins = new WeakMap<RoleDirectory, Accepted>();
 
   constructor(
     readonly principal: Principal,
@@ -29,7 +29,7 @@ export class User {
     const { principal, token } = this;
     const { name: user, issuer } = principal;
     const userId = idOf(principal);
-    if (userId === undefined || directory.bars(principal)) {
+    if (userId === undefined || directory.isBanned(principal)) {
       return refused(token ? 'granterBarred' : 'identityDisabled', { user, issuer, appToken: token?.name });
     }
     const byScript = await this.ask(directory.scriptedRoles(principal), environment);

@@ -5,7 +5,7 @@ import type {
   FailedLogin,
   Principal,
 } from '../../../contracts/index.ts';
-import type { Directory } from '../../../libs/access/roles/index.ts';
+import type { RoleDirectory } from '../../../libs/access/roles/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import type { AuditTrail, OwnedJobs } from '../../../libs/bus/index.ts';
 import type { SecurityEnvironment } from '../../../libs/pwsh/security-environment/index.ts';
@@ -14,7 +14,7 @@ import type { RequestedTransfer } from './transfers.ts';
 
 /** The roles, identities and app tokens at one moment. */
 export interface People {
-  directory: Directory;
+  directory: RoleDirectory;
   appToken(id: string): AppTokenItem | undefined;
   tokensOf(granter: Principal): AppTokenItem[];
   /** The user's caller id. Undefined for a local one who has no identity. */

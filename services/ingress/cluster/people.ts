@@ -6,7 +6,7 @@ import {
   type StoreKey,
   storeKeyOf,
 } from '../../../libs/access/item-store/index.ts';
-import { Directory, ownerOf } from '../../../libs/access/roles/index.ts';
+import { ownerOf, RoleDirectory } from '../../../libs/access/roles/index.ts';
 import type { People } from '../calls/backend.ts';
 
 export function peopleIn(snapshot: ItemSnapshot, storeKey: StoreKey): People {
@@ -18,7 +18,7 @@ export function peopleIn(snapshot: ItemSnapshot, storeKey: StoreKey): People {
   }
   const identity = (name: string) => snapshot.get(storeKeyOf('Identity', name));
   return {
-    directory: new Directory(items),
+    directory: new RoleDirectory(items),
     appToken: (id) => findItem(snapshot, 'AppToken', id),
     tokensOf: (granter) =>
       byGranter.get(nameId(granter))?.filter((token) => isNameOf(granter, token.granter)) ?? [],

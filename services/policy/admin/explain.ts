@@ -8,13 +8,13 @@ import {
   ProblemError,
 } from '../../../contracts/index.ts';
 import {
+  type AccessContext,
   addPlaces,
-  askedCaller,
   BadQuestion,
   explain,
   namesSomeone,
+  personaOfCaller,
   suggestPolicy,
-  type World,
 } from '../../../libs/access/explain/index.ts';
 import { finderOver, findItem, storeKeyOf } from '../../../libs/access/item-store/index.ts';
 import { FieldReport } from '../../../libs/access/items/index.ts';
@@ -35,7 +35,13 @@ function questionOf<Question>({ request }: AdminCall, contractName: string): Que
   return body as Question;
 }
 
-function worldOf({ items, settings, catalogues, parser, request: { caller, startBy } }: AdminCall): World {
+function contextOf({
+  items,
+  settings,
+  catalogues,
+  parser,
+  request: { caller, startBy },
+}: AdminCall): AccessContext {
   return {
     ...{ items: finderOver(items), settings, catalogues },
     async readScript({ script, ...questions }) {
@@ -66,9 +72,9 @@ export async function explainAccess(call: AdminCall): Promise<Result> {
   // A fix, the files and a stored script's commands tell of items that only a Reader may read.
   const mayRead = holds(request.caller.roles, 'Reader');
   const explanation = await explain(
-    worldOf(call),
+    contextOf(call),
     mayRead ? question : { ...question, decisionOnly: true },
-    isAboutSelf ? askedCaller(request.caller) : undefined,
+    isAboutSelf ? personaOfCaller(request.caller) : undefined,
   ).catch(asBadRequest);
   if (!mayRead) return { body: question.name ? { ...explanation, allowed: [], atRunTime: [] } : explanation };
 
@@ -89,5 +95,5 @@ export async function explainAccess(call: AdminCall): Promise<Result> {
 
 export async function suggestPolicyFor(call: AdminCall): Promise<Result> {
   const { name, scripts } = questionOf<PolicyQuestion>(call, 'PolicyQuestion');
-  return { body: await suggestPolicy(worldOf(call), name, scripts).catch(asBadRequest) };
+  return { body: await suggestPolicy(contextOf(call), name, scripts).catch(asBadRequest) };
 }

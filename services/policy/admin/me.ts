@@ -1,7 +1,7 @@
 import { type Catalogue, type IdentityItem, languageMode } from '../../../contracts/index.ts';
 import { Denied, type Grant, Rulebook, whoRefuses } from '../../../libs/access/grant/index.ts';
 import { storeKeyOf } from '../../../libs/access/item-store/index.ts';
-import { Directory, defaultRouteOf } from '../../../libs/access/roles/index.ts';
+import { defaultRouteOf, RoleDirectory } from '../../../libs/access/roles/index.ts';
 import { shutOut } from '../decide/admission.ts';
 import type { AdminCall, Result } from './call.ts';
 
@@ -56,7 +56,7 @@ export function getMe(call: AdminCall): Result {
     body: {
       ...{ kind, user, issuer, apiKey, appToken, claims: principal?.claims ?? [], groupsLeftOut, roles },
       password: passwordState(call),
-      defaultRoute: defaultRouteOf(new Directory(resolver.items).expand(roles)),
+      defaultRoute: defaultRouteOf(new RoleDirectory(resolver.items).expand(roles)),
       grant: {
         ...(grant instanceof Denied
           ? { denied: { reason: grant.reason, detail: grant.detail } }

@@ -1,7 +1,7 @@
 import { type AdminRequest, type AppTokenItem, holds } from '../../../contracts/index.ts';
 import { finderOver, type ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import { parseExpiry, readRequestValue } from '../../../libs/access/items/index.ts';
-import { Directory, newAppToken } from '../../../libs/access/roles/index.ts';
+import { newAppToken, RoleDirectory } from '../../../libs/access/roles/index.ts';
 import { quote } from '../../../libs/base/yaml-file/index.ts';
 import { presentCaller } from '../decide/present-caller.ts';
 import { isLive, type StoredToken, tokensIn } from '../items/granted-tokens.ts';
@@ -69,7 +69,7 @@ export function grantToken(call: AdminCall): Promise<Result> {
   const wish = readWish(request);
 
   return call.change(async (items) => {
-    if (presentCaller(caller, items) !== caller || new Directory(finderOver(items)).bars(granter))
+    if (presentCaller(caller, items) !== caller || new RoleDirectory(finderOver(items)).isBanned(granter))
       throw new Forbidden('granterGone', 'The identity has been removed or disabled.');
     if (tokensIn(items, granter).filter(isLive).length >= maxTokensPerUser)
       fail('too-many-tokens', `A user may have ${maxTokensPerUser} app tokens. Revoke one first.`);

@@ -14,7 +14,7 @@ import {
   Denied,
   type Endpoint,
   type Grant,
-  runRights,
+  runDigest,
   whoRefuses,
 } from '../../../libs/access/grant/index.ts';
 import { findItem, type ItemSnapshot, type ItemStore } from '../../../libs/access/item-store/index.ts';
@@ -255,6 +255,6 @@ export class Decider {
       input,
       options,
     };
-    return { kind: 'run', pool: grant.pool, rights: runRights(grant), work, events };
+    return { kind: 'run', pool: grant.pool, rights: runDigest(grant), work, events };
   }
 }

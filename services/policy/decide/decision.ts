@@ -16,7 +16,7 @@ export type Decision = { events: AuditEvent[] } & (
   | {
       kind: 'run';
       pool: string;
-      /** The grant's `runRights`. */
+      /** The grant's `runDigest`. */
       rights: string;
       executor?: string;
       work: Pick<Work, 'grant' | 'session' | 'ticket' | 'script' | 'input' | 'options'>;

@@ -83,7 +83,7 @@ function unparsed(parsed: ParseOutcome, { grant }: Rulebook): Decision {
 
 /** Puts a script through the gate. Undefined lets it run. */
 export async function checkScript(check: ScriptCheck, rulebook: Rulebook): Promise<Decision | undefined> {
-  if (!rulebook.speaker) return undefined;
+  if (!rulebook.defaultAuthority) return undefined;
   const parsed = await parse(check, rulebook);
   if (!hasFacts(parsed, rulebook)) return unparsed(parsed, rulebook);
 
@@ -104,7 +104,7 @@ export async function checkAuditOnly(
   check: ScriptCheck,
   auditOnly: Rulebook | undefined,
 ): Promise<AuditEvent[]> {
-  if (!auditOnly?.speaker) return [];
+  if (!auditOnly?.defaultAuthority) return [];
   const parsed = await parse(check, auditOnly);
   if (!hasFacts(parsed, auditOnly))
     return [{ action: 'scriptRejectedByPolicy', reason: 'unchecked', enforced: false }];
@@ -121,8 +121,8 @@ export async function definedFunctions(
   check: ScriptCheck,
   { rulebook, auditOnly }: Prepared,
 ): Promise<string[]> {
-  const asking = rulebook.speaker ? rulebook : auditOnly;
-  if (!asking?.speaker) return [];
+  const asking = rulebook.defaultAuthority ? rulebook : auditOnly;
+  if (!asking?.defaultAuthority) return [];
   const parsed = await parse(check, asking);
   const names = hasFacts(parsed, asking) ? [...ownFunctionNames(parsed.facts)] : [];
   return names.filter(({ length }) => length <= maxKeptNameLength).slice(0, maxKeptFunctions);

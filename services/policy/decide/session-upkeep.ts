@@ -1,5 +1,5 @@
 import type { SessionRecord } from '../../../contracts/index.ts';
-import { Denied, sessionRights } from '../../../libs/access/grant/index.ts';
+import { Denied, sessionDigest } from '../../../libs/access/grant/index.ts';
 import { findItem, type ItemStore } from '../../../libs/access/item-store/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import type { Listener } from '../../../libs/bus/index.ts';
@@ -32,7 +32,7 @@ export function startSessionUpkeep({
     const present = presentCaller(caller, items) ?? presentCaller(caller, store.held);
     if (!present) return true;
     const grant = grants.under(items).resolve(present, service, { kind: 'inline' });
-    return grant instanceof Denied || sessionRights(grant) !== rights;
+    return grant instanceof Denied || sessionDigest(grant) !== rights;
   }
 
   async function checkRecords(): Promise<void> {

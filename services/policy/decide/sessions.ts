@@ -11,7 +11,7 @@ import {
   type SessionView,
   type Settings,
 } from '../../../contracts/index.ts';
-import { type Grant, sessionRights } from '../../../libs/access/grant/index.ts';
+import { type Grant, sessionDigest } from '../../../libs/access/grant/index.ts';
 import { type SessionHosts, type SessionStore, sessionEnded } from '../../../libs/bus/index.ts';
 import { type Decision, type Refused, refuse } from './decision.ts';
 
@@ -99,7 +99,7 @@ export class SessionHandler {
     if (!owns(request.caller, record)) return notOwned(wish.id);
 
     let { ended } = record;
-    if (!ended && record.rights !== sessionRights(grant)) ended = 'grantChanged';
+    if (!ended && record.rights !== sessionDigest(grant)) ended = 'grantChanged';
     if (!ended && !(await hosts.isAlive(record.executor))) ended = 'executorLost';
     if (!ended) return record;
     await records.end(record, ended);
@@ -135,7 +135,7 @@ export class SessionHandler {
       instance: randomUUID(),
       caller,
       service: service === 'soap' ? 'soap' : 'remoting',
-      rights: sessionRights(grant),
+      rights: sessionDigest(grant),
       itemsRevision,
       executor,
       audit: { ...context, scriptHash: undefined },

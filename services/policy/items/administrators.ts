@@ -7,7 +7,7 @@ import {
   namesakesIn,
   type StoreWriter,
 } from '../../../libs/access/item-store/index.ts';
-import { Directory } from '../../../libs/access/roles/index.ts';
+import { RoleDirectory } from '../../../libs/access/roles/index.ts';
 import { firstCredentialLead } from '../../../libs/base/service/index.ts';
 import type { ChangeRecorder } from './change-recorder.ts';
 import type { Change } from './changes.ts';
@@ -17,7 +17,7 @@ const turnWaitMs = 60_000;
 
 /** Whether someone could log in as one. A claim or a policy script counts, though nobody may match it. */
 export function hasAdministrator(items: ItemSnapshot): boolean {
-  const directory = new Directory(finderOver(items));
+  const directory = new RoleDirectory(finderOver(items));
   const administers = (roles: string[]): boolean =>
     directory.expand(roles).some(({ name }) => name === 'Administrator');
   return [...items.values()].some(({ item, sealedSecret }) => {

@@ -1,5 +1,5 @@
 import type { Caller, ItemFinder } from '../../../contracts/index.ts';
-import { Directory } from '../../../libs/access/roles/index.ts';
+import { RoleDirectory } from '../../../libs/access/roles/index.ts';
 
 const isLive = (expires: string | undefined): boolean =>
   expires === undefined || Date.now() < Date.parse(expires);
@@ -17,5 +17,5 @@ export function isRevoked(
     const token = items.find('AppToken', appToken);
     if (!token || !isLive(token.expires)) return true;
   }
-  return roles !== undefined && new Directory(items).bars({ name: user, issuer });
+  return roles !== undefined && new RoleDirectory(items).isBanned({ name: user, issuer });
 }

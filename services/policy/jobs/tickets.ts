@@ -7,7 +7,7 @@ export interface Starter extends Pick<GateRequest, 'id' | 'service' | 'ip' | 'ca
   v: 1;
   /** Absent for an inline script. */
   scriptName?: string;
-  /** The `runRights` of its grant. A ticket without them starts no job. */
+  /** The `runDigest` of its grant. A ticket without them starts no job. */
   rights?: string;
   /** 0 for a call, 1 for its job, 2 for a job of that job. */
   depth: number;

@@ -32,7 +32,7 @@ export class SignInHandler {
     const [ticket, people] = [this.cookie.in(message.headers), this.backend.people()];
     if (!ticket) return false;
     const user = people && (await this.withCookie(ticket, people));
-    if (user instanceof User) return !people?.directory.bars(user.principal);
+    if (user instanceof User) return !people?.directory.isBanned(user.principal);
     return user?.state === 'refused' ? false : undefined;
   }
 

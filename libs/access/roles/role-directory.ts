@@ -17,7 +17,7 @@ const takes = ({ claimIssuer }: RoleItem, { issuer }: Principal): boolean =>
   claimIssuer === undefined || claimIssuer === issuer;
 
 /** Who has which roles, under one set of items. */
-export class Directory {
+export class RoleDirectory {
   /** The enabled ones, by name in lower case. */
   private readonly roles: Map<string, RoleItem>;
   private readonly byClaim: (claim: UserClaim) => RoleItem[];
@@ -42,7 +42,7 @@ export class Directory {
   }
 
   /** Whether the user is shut out, whatever their login says. A ban ignores letter case. A local user needs an identity. */
-  bars(principal: UserName): boolean {
+  isBanned(principal: UserName): boolean {
     const identity = this.identityLike(principal);
     return identity ? !identity.enabled : principal.issuer === undefined;
   }
@@ -57,7 +57,7 @@ export class Directory {
 
   /** `byScript` names the scripted roles that said yes. */
   rolesOf(principal: Principal, byScript: readonly string[] = []): RoleItem[] {
-    if (this.bars(principal)) return [];
+    if (this.isBanned(principal)) return [];
     const mapped = principal.claims.flatMap(this.byClaim);
     const names = mapped.filter((role) => takes(role, principal)).map(({ name }) => name);
     return this.expand([...(this.identityOf(principal)?.roles ?? []), ...names, ...byScript]);
