@@ -35,5 +35,5 @@ export function checkTlsFiles(settings: Settings, holder: 'listen' | 'nats' | 'r
   return found;
 }
 
-export const isLoopback = (address: string): boolean =>
+export const isLoopbackAddress = (address: string): boolean =>
   /^(localhost|127(\.\d+){3}|\[::1\]|::1)(:\d+)?$/i.test(address);

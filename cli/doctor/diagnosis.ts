@@ -16,7 +16,7 @@ export const unchecked = advising('unchecked');
 export const warning = advising('warning');
 export const fault = advising('fault');
 
-export const orOk = (troubles: Diagnosis[], check: string, found: string): Diagnosis[] =>
+export const problemsOrOk = (troubles: Diagnosis[], check: string, found: string): Diagnosis[] =>
   troubles.length > 0 ? troubles : [ok(check, found)];
 
 export const messageOf = (error: unknown): string =>

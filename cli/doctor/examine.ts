@@ -7,7 +7,7 @@ import { checkSettings } from '../../libs/settings/index.ts';
 import { checkAuditFolder, checkSigningKey } from './audit-log.ts';
 import { checkTlsFiles } from './certificates.ts';
 import { settingsUnderDev } from './dev-settings.ts';
-import { type Diagnosis, fault, messageOf, orOk, unchecked, warning } from './diagnosis.ts';
+import { type Diagnosis, fault, messageOf, problemsOrOk, unchecked, warning } from './diagnosis.ts';
 import { checkGateway } from './gateway.ts';
 import { checkDirectory, checkProvider } from './logins.ts';
 import { checkProgram, checkSandbox } from './machine.ts';
@@ -24,7 +24,7 @@ export interface Examination {
 }
 
 /** The first start of pwsh compiles its host. */
-const patienceMs = 90_000;
+const timeoutMs = 90_000;
 
 /** A check that throws or hangs is itself a finding, and does not keep the others from theirs. */
 async function attempt(
@@ -32,7 +32,7 @@ async function attempt(
   run: () => Diagnosis | Diagnosis[] | Promise<Diagnosis | Diagnosis[]>,
 ): Promise<Diagnosis[]> {
   const timeUp = async (): Promise<never> => {
-    await sleep(patienceMs, undefined, { ref: false });
+    await sleep(timeoutMs, undefined, { ref: false });
     throw new Error('It took too long.');
   };
   try {
@@ -100,7 +100,7 @@ export async function examine({ service, config, data, env }: Examination): Prom
   const startsPwsh = runs('policy', 'executor') || (runs('ingress') && settings.authenticationScript);
   const valid = `They are valid${dev ? `, with those of the dev in ${settings.dataDir}` : ''}.`;
   const found = await Promise.all([
-    orOk([...inSettings, ...(dev ? [] : checkNeeds(settings, runs))], 'settings', valid),
+    problemsOrOk([...inSettings, ...(dev ? [] : checkNeeds(settings, runs))], 'settings', valid),
     dev && !service ? [checkProgram('nats-server'), checkProgram('redis-server')] : [],
     startsPwsh ? attempt('sandbox', () => checkWorkers({ settings, settingsFiles: files, log })) : [],
     runs('ingress') ? checkTlsFiles(settings, 'listen') : [],

@@ -11,12 +11,12 @@ import type { Log } from '../../libs/base/service/index.ts';
 import { composeStatus } from '../../libs/base/telemetry/index.ts';
 import { Connection, inspectStreams, ReplicaFinder, readBacklog } from '../../libs/bus/index.ts';
 import { judgeDisk } from './audit-log.ts';
-import { type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
-import { judgeFailures } from './failures.ts';
-import { judgeErrors, judgeStreams } from './nats.ts';
+import { type Diagnosis, fault, ok, problemsOrOk, warning } from './diagnosis.ts';
+import { judgeFailures, judgeNatsErrors } from './failures.ts';
+import { judgeStreams } from './nats.ts';
 
 const electionMs = 12_000;
-const nothingWaits: Backlog = {
+const emptyBacklog: Backlog = {
   queues: new Map(),
   audit: { backlog: 0, fullRatio: 0, oldestSeconds: 0 },
   setAside: 0,
@@ -55,7 +55,7 @@ function judgeReplicas({ replicas }: Status): Diagnosis[] {
         fault(check, `${nameOf(replica)} cannot reach Redis.`, 'Run pwshgate doctor throttle there.'),
       ),
   ];
-  return orOk(troubles, check, `All ${replicas.length} replicas are ready.`);
+  return problemsOrOk(troubles, check, `All ${replicas.length} replicas are ready.`);
 }
 
 function judgeVersions({ replicas }: Status): Diagnosis[] {
@@ -123,11 +123,13 @@ function judgeBacklog(status: Status): Diagnosis[] {
 
 /** Without a backlog, only what the replicas say of themselves. */
 export function judgeGateway(replicas: Replica[], backlog: Backlog | undefined): Diagnosis[] {
-  const status = composeStatus(replicas, backlog ?? nothingWaits);
+  const status = composeStatus(replicas, backlog ?? emptyBacklog);
   return [
     ...judgeReplicas(status),
     ...judgeFailures(replicas),
-    ...replicas.flatMap(({ service, host, natsErrors }) => judgeErrors(`${service} on ${host}`, natsErrors)),
+    ...replicas.flatMap(({ service, host, natsErrors }) =>
+      judgeNatsErrors(`${service} on ${host}`, natsErrors),
+    ),
     ...judgeVersions(status),
     ...judgeClocks(status),
     ...judgePools(status),
@@ -136,7 +138,7 @@ export function judgeGateway(replicas: Replica[], backlog: Backlog | undefined):
   ];
 }
 
-async function throughAnElection<T>(ask: () => Promise<T>): Promise<T | undefined> {
+async function retryDuringElection<T>(ask: () => Promise<T>): Promise<T | undefined> {
   for (const giveUpAt = Date.now() + electionMs; Date.now() < giveUpAt; await sleep(500)) {
     const answer = await ask().catch(() => undefined);
     if (answer) return answer;
@@ -149,7 +151,7 @@ export async function checkGateway(settings: Settings['nats'], log: Log): Promis
   const connection = await Connection.open('policy', settings, log);
   const [replicas, backlog] = await Promise.all([
     new ReplicaFinder(connection).call(),
-    throughAnElection(() => readBacklog(connection)),
+    retryDuringElection(() => readBacklog(connection)),
   ]);
   const streams = await inspectStreams(connection).catch(() => undefined);
   await connection.close();
@@ -161,7 +163,7 @@ export async function checkGateway(settings: Settings['nats'], log: Log): Promis
   return [
     ...(streams ? judgeStreams(streams, settings.replicas ?? 1) : []),
     ...(streams && backlog ? [] : [silent]),
-    ...judgeErrors('doctor', connection.errors.lasting()),
+    ...judgeNatsErrors('doctor', connection.errors.lasting()),
     ...judgeGateway(replicas, backlog),
   ];
 }

@@ -7,7 +7,7 @@ import {
   fetchPublishedKeys,
   keySetFaults,
 } from '../../libs/access/providers/index.ts';
-import { addressOf, type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
+import { addressOf, type Diagnosis, fault, ok, problemsOrOk, warning } from './diagnosis.ts';
 
 /** Fetches the keys as ingress would. */
 export async function checkProvider(provider: IdentityProvider): Promise<Diagnosis[]> {
@@ -20,7 +20,7 @@ export async function checkProvider(provider: IdentityProvider): Promise<Diagnos
         'Have the provider sign with RSA of 2048 bits or more, or with EC.',
       ),
     );
-    return orOk(troubles, check, `${issuer} publishes its signing keys.`);
+    return problemsOrOk(troubles, check, `${issuer} publishes its signing keys.`);
   } catch (error) {
     const found = `The keys of ${issuer} cannot be fetched. ${describeProviderError(error)}`;
     const advice =

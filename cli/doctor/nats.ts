@@ -7,8 +7,8 @@ import {
   type ServerFailure,
   type StreamFacts,
 } from '../../libs/bus/index.ts';
-import { isLoopback, judgeLifetime } from './certificates.ts';
-import { addressOf, type Diagnosis, fault, orOk, unchecked, warning } from './diagnosis.ts';
+import { isLoopbackAddress, judgeLifetime } from './certificates.ts';
+import { addressOf, type Diagnosis, fault, problemsOrOk, unchecked, warning } from './diagnosis.ts';
 
 /** The server's default, which the gateway's largest messages count on. */
 const neededPayload = 1 << 20;
@@ -60,7 +60,7 @@ export function judgeServer(at: string, facts: ServerFacts): Diagnosis[] {
       ),
     );
   return [
-    ...orOk(troubles, 'nats', `${at} is version ${version}, has JetStream, and takes the login.`),
+    ...problemsOrOk(troubles, 'nats', `${at} is version ${version}, has JetStream, and takes the login.`),
     ...(certificate ? [judgeLifetime(`The certificate of ${at}`, lifetimeOf(certificate))] : []),
   ];
 }
@@ -124,19 +124,10 @@ export function judgeStreams(streams: StreamFacts[], replicas: number): Diagnosi
     offline &&
       fault(check, `The copies on ${offline} are offline.`, 'Start that server before another fails.'),
   ].filter((trouble) => trouble !== '');
-  return orOk(troubles, check, `All ${streams.length} streams have the copies that nats.replicas asks for.`);
-}
-
-/** `errors` are those that have lasted for `who`, in the server's words. */
-export function judgeErrors(who: string, errors: string[] = []): Diagnosis[] {
-  return errors.map((words) =>
-    /Permissions Violation/i.test(words)
-      ? fault(
-          'nats',
-          `NATS refuses ${who}: ${words}.`,
-          "Give its user this version's permissions, and restart it.",
-        )
-      : warning('nats', `NATS keeps failing ${who}: ${words}.`, "Read that service's log, and the servers'."),
+  return problemsOrOk(
+    troubles,
+    check,
+    `All ${streams.length} streams have the copies that nats.replicas asks for.`,
   );
 }
 
@@ -158,7 +149,7 @@ export async function checkServers(
       continue;
     }
     found.push(...judgeServer(at, facts));
-    if (!settings.tls && !isLoopback(addressOf(url)))
+    if (!settings.tls && !isLoopbackAddress(addressOf(url)))
       found.push(warning('tls', `${at} is used without nats.tls.`, 'Set it, unless the network is private.'));
     if (facts.jetStream !== 'on') continue;
     usable.push(url);

@@ -3,8 +3,8 @@ import { Cluster, type Redis } from 'ioredis';
 import type { Settings } from '../../contracts/index.ts';
 import { Connector, Counts, causeOf, type RedisClient, remedyFor } from '../../libs/base/redis/index.ts';
 import { lifetimeOf } from '../../libs/base/tls/index.ts';
-import { isLoopback, judgeLifetime } from './certificates.ts';
-import { addressOf, type Diagnosis, fault, ok, orOk, warning } from './diagnosis.ts';
+import { isLoopbackAddress, judgeLifetime } from './certificates.ts';
+import { addressOf, type Diagnosis, fault, ok, problemsOrOk, warning } from './diagnosis.ts';
 
 function judgeServer(address: string, info: string, shouldFailOver: boolean): Diagnosis[] {
   const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, 'm').exec(info)?.[1];
@@ -34,7 +34,7 @@ async function checkPrimary(
   const certificate = stream instanceof TLSSocket && stream.getPeerCertificate().raw;
   if (certificate)
     found.push(judgeLifetime(`The certificate of Redis at ${address}`, lifetimeOf(certificate)));
-  if (!settings.tls && !isLoopback(address)) {
+  if (!settings.tls && !isLoopbackAddress(address)) {
     const advice = 'Set redis.tls, unless the network is private.';
     found.push(warning('tls', `Redis at ${address} is used without TLS.`, advice));
   }
@@ -45,7 +45,7 @@ async function checkSentinels(connector: Connector, { sentinel }: Settings['redi
   if (!sentinel) return [];
   const causes = (await connector.askSentinels(sentinel)).filter((cause) => cause !== undefined);
   const troubles = causes.map((cause) => warning('redis', cause, remedyFor(cause)));
-  return orOk(troubles, 'redis', `Each Sentinel names a primary for ${sentinel.name}.`);
+  return problemsOrOk(troubles, 'redis', `Each Sentinel names a primary for ${sentinel.name}.`);
 }
 
 function placeOf({ url, sentinel, clusterNodes = [] }: Settings['redis']): string {

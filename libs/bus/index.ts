@@ -1,3 +1,5 @@
+// All that the services do through NATS: the messages between them (transport/) and the state that they share
+// (stores/, jobs/).
 export { readBacklog } from './backlog.ts';
 export { type JobMark, type JobUpdate, OwnedJobs } from './jobs/owned-jobs.ts';
 export { runOutputOf } from './jobs/run-output.ts';
@@ -7,7 +9,7 @@ export { type NatsUser, natsAuthorization, natsUsers } from './permissions.ts';
 export { AuditRecords, type AuditSpan } from './stores/audit-records.ts';
 export { createAuditStreams } from './stores/audit-streams.ts';
 export { CheckpointStore } from './stores/checkpoint-store.ts';
-export { History, type HistoryPage } from './stores/history.ts';
+export { History } from './stores/history.ts';
 export { bytesOf, type Holding, holderOf } from './stores/holdings.ts';
 export { IdempotencyKeys } from './stores/idempotency-keys.ts';
 export { holderOfJob, jobShareBytes, partBytes } from './stores/job-sizes.ts';
@@ -46,8 +48,8 @@ export {
 } from './transport/audit-trail.ts';
 export { Connection } from './transport/connection.ts';
 export { StoreRefused } from './transport/error-codes.ts';
-export { announceGranterClaims, followGranterClaims } from './transport/granter-news.ts';
-export { Hops, type Listener, type ReplyAddress } from './transport/hops.ts';
+export { announceGranterClaims, followGranterClaims } from './transport/granter-claims.ts';
+export { Hops, type Listener } from './transport/hops.ts';
 export {
   inspectServer,
   inspectStreams,

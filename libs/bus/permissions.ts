@@ -13,9 +13,9 @@ interface Rights {
 }
 
 const itemsStream = `KV_${buckets.items}`;
-const claimsStream = `KV_${buckets.claims}`;
+const reservationsStream = `KV_${buckets.claims}`;
 const poolsStream = `KV_${buckets.pools}`;
-const parcelsStream = `OBJ_${buckets.parcels}`;
+const payloadsStream = `OBJ_${buckets.parcels}`;
 const mediaStream = `OBJ_${buckets.media}`;
 const mediaHoldsStream = `KV_${buckets.mediaHolds}`;
 const keyUsesStream = `KV_${buckets.keyUses}`;
@@ -42,11 +42,11 @@ const read = (stream: string): string[] => [
 
 // Not allow_responses: the server then walks a list of all recent reply subjects for each message.
 const toIngress = [subjects.replies('*'), subjects.answers('*')];
-const reservations = [...look(claimsStream), `$KV.${buckets.claims}.*`];
+const reservations = [...look(reservationsStream), `$KV.${buckets.claims}.*`];
 const sessionsStream = `KV_${buckets.sessions}`;
 const sessions = [...read(sessionsStream), `$KV.${buckets.sessions}.*`];
 const toSessionHosts = [subjects.sessionRoom('*'), subjects.sessionHost('*'), subjects.sessionWork('*')];
-const payloads = [...read(parcelsStream), `$O.${buckets.parcels}.>`];
+const payloads = [...read(payloadsStream), `$O.${buckets.parcels}.>`];
 const jobsStream = `KV_${buckets.jobs}`;
 const jobs = [
   ...[jobsStream, streams.jobLogs].flatMap(look),
@@ -82,7 +82,7 @@ const rights: Record<NatsUser, Rights> = {
       ...read(itemsStream),
       ...reservations,
       ...payloads,
-      `$JS.API.STREAM.PURGE.${parcelsStream}`,
+      `$JS.API.STREAM.PURGE.${payloadsStream}`,
     ],
     subscribe: [jobNews, subjects.replies('*'), subjects.answers('*')],
   },
@@ -124,11 +124,11 @@ const rights: Record<NatsUser, Rights> = {
         streams.logins,
         streams.setAside,
         itemsStream,
-        claimsStream,
+        reservationsStream,
         poolsStream,
-        parcelsStream,
+        payloadsStream,
       ].flatMap(create),
-      ...[streams.work, streams.logins, streams.setAside, claimsStream].map(
+      ...[streams.work, streams.logins, streams.setAside, reservationsStream].map(
         (stream) => `$JS.API.STREAM.INFO.${stream}`,
       ),
       ...read(itemsStream),
@@ -218,7 +218,7 @@ const rights: Record<NatsUser, Rights> = {
   },
 };
 
-// Every service sets messages aside and answers roll calls. Policy makes them, and looks at what waits in the streams.
+// Every service sets messages aside and answers status polls. Policy sends the polls, and reads what waits in the streams.
 for (const service of serviceNames) {
   rights[service].publish.push(subjects.present(service), subjects.setAside(service));
   rights[service].subscribe.push(subjects.rollCall);
@@ -236,7 +236,7 @@ rights.policy.publish.push(
 const sharesStream = `KV_${buckets.shares}`;
 for (const service of ['ingress', 'policy', 'executor'] as const)
   rights[service].publish.push(...look(sharesStream), `$KV.${buckets.shares}.>`);
-rights.executor.publish.push(`$JS.API.STREAM.PURGE.${parcelsStream}`);
+rights.executor.publish.push(`$JS.API.STREAM.PURGE.${payloadsStream}`);
 rights.policy.subscribe.push(subjects.jobNews('state', '>'));
 rights.policy.publish.push(
   ...create(sharesStream),

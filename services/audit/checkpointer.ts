@@ -34,8 +34,8 @@ export interface Signing {
   log: Log;
 }
 
-/** What a line claims. Only a line that something is done about has its signature checked. */
-function claimIn(line: string): Partial<Checkpoint> {
+/** Reads a checkpoint without checking its signature. Check it before acting on the line. */
+function parseUnverified(line: string): Partial<Checkpoint> {
   try {
     return JSON.parse(line) ?? {};
   } catch {
@@ -44,7 +44,7 @@ function claimIn(line: string): Partial<Checkpoint> {
 }
 
 async function writtenId(folder: string): Promise<string | undefined> {
-  const { log } = claimIn(await readFile(join(folder, identityName), 'utf8').catch(() => ''));
+  const { log } = parseUnverified(await readFile(join(folder, identityName), 'utf8').catch(() => ''));
   return typeof log === 'string' && /^[0-9a-f-]{36}$/.test(log) ? log : undefined;
 }
 
@@ -52,7 +52,7 @@ async function writtenId(folder: string): Promise<string | undefined> {
 export class Checkpointer {
   private readonly file: SyncedFile;
   private witnessed: Checkpoint | undefined;
-  private telling: Promise<void> = Promise.resolve();
+  private sending: Promise<void> = Promise.resolve();
   private loggedAt = 0;
 
   private constructor(
@@ -90,7 +90,7 @@ export class Checkpointer {
     if (latest !== own)
       signing.log.warn({ checkpoint: latest }, 'NATS has a later checkpoint than the audit log');
     const rotations = lines.filter((line) => line.includes('"reason":"rotation"'));
-    const begunAt = Date.parse(claimIn(rotations.at(-1) ?? lines[0] ?? '').time ?? '') || Date.now();
+    const begunAt = Date.parse(parseUnverified(rotations.at(-1) ?? lines[0] ?? '').time ?? '') || Date.now();
     return new Checkpointer(folder, signing, keys, logId, latest, rotations, Math.min(begunAt, Date.now()));
   }
 
@@ -99,10 +99,10 @@ export class Checkpointer {
   }
 
   get lastRotatedFile(): string | undefined {
-    return claimIn(this.rotations.at(-1) ?? '').file;
+    return parseUnverified(this.rotations.at(-1) ?? '').file;
   }
 
-  /** An idle log is signed each hour, which shows that it was alive and keeps its witness from expiring. */
+  /** An idle log is signed each hour, which shows that it was alive and keeps the witness's copy from expiring. */
   isDue(head: ChainPosition): boolean {
     return head.seq !== this.latest?.head.seq || Date.now() - Date.parse(this.latest.time) >= hourMs;
   }
@@ -131,12 +131,12 @@ export class Checkpointer {
       log.info({ checkpoint }, 'audit checkpoint');
       this.loggedAt = Date.now();
     }
-    this.tellWitness();
+    this.sendToWitness();
   }
 
   /** Records do not wait for this. What fails is sent again at the next call. */
-  tellWitness(): void {
-    this.telling = this.telling.then(async () => {
+  sendToWitness(): void {
+    this.sending = this.sending.then(async () => {
       const { latest, signing } = this;
       if (!latest || latest === this.witnessed) return;
       try {
@@ -150,7 +150,7 @@ export class Checkpointer {
 
   /** The last rotation before that time. Its age is the signed one: a file's own can be set by anyone. */
   rotationBefore(time: number): Checkpoint | undefined {
-    const old = this.rotations.filter((line) => Date.parse(claimIn(line).time ?? '') < time);
+    const old = this.rotations.filter((line) => Date.parse(parseUnverified(line).time ?? '') < time);
     const judged = old.map((line) => judgeCheckpoint(line, this.keys).checkpoint);
     return newest(judged.filter((one) => one?.log === this.logId && one.reason === 'rotation'));
   }
@@ -162,7 +162,7 @@ export class Checkpointer {
   async thin(through = 0): Promise<void> {
     let keptAt = 0;
     const kept = (await checkpointLines(this.folder)).filter((line) => {
-      const { number = Number.NaN, reason, time = '' } = claimIn(line);
+      const { number = Number.NaN, reason, time = '' } = parseUnverified(line);
       if (number === this.latest?.number) return true;
       const isSpare = number <= through || (reason === 'interval' && Date.parse(time) - keptAt < hourMs);
       if (!isSpare) keptAt = Date.parse(time);
@@ -176,6 +176,6 @@ export class Checkpointer {
 
   async close(): Promise<void> {
     await this.file.close();
-    await this.telling;
+    await this.sending;
   }
 }

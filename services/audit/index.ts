@@ -13,8 +13,8 @@ import {
   streams,
   subjects,
 } from '../../libs/bus/index.ts';
+import { Batcher } from './batcher.ts';
 import { keptRecords } from './filter.ts';
-import { Groups } from './groups.ts';
 import { openOwnLog } from './own-log.ts';
 import { startSinks } from './sinks/index.ts';
 import { StreamFeed } from './stream-feed.ts';
@@ -30,7 +30,7 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
   const sinks = await startSinks(connection, settings.audit);
   const feed = new StreamFeed(connection);
 
-  const groups = new Groups<Delivery<AuditEvents>>(async (deliveries) => {
+  const batcher = new Batcher<Delivery<AuditEvents>>(async (deliveries) => {
     try {
       const records = deliveries.flatMap(({ message }) => keptRecords(message));
       await logFile.append(records);
@@ -52,21 +52,21 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
       maxUnacknowledged: 1000,
       pauseMs: 50,
     },
-    (delivery) => groups.add(delivery),
+    (delivery) => batcher.add(delivery),
   );
-  // While the stream is full, the events in hand would otherwise come again, and pile up here.
-  const keeping = setInterval(() => {
-    if (feed.isWaiting) for (const delivery of groups.inHand) delivery.keep();
+  // While the stream is full, the pending events would otherwise be delivered again, and pile up here.
+  const postponeRedelivery = setInterval(() => {
+    if (feed.isWaiting) for (const delivery of batcher.pending) delivery.keep();
   }, 1000);
-  const withdraw = announceReady(connection);
+  const stopAnnouncing = announceReady(connection);
 
   return {
     async stop(): Promise<void> {
-      withdraw();
+      stopAnnouncing();
       await events.stop();
       feed.stopWaiting();
-      await groups.drained();
-      clearInterval(keeping);
+      await batcher.drained();
+      clearInterval(postponeRedelivery);
       await sinks.stop();
       await logFile.close();
       await connection.close();

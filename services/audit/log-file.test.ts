@@ -14,7 +14,7 @@ import { afterEach, beforeAll, describe, expect, it, vi } from 'vitest';
 import { chainRecords, signCheckpoint, trust, verifyLogs } from '../../libs/audit/log/index.ts';
 import { LogBench, range, record } from '../../test/support/audit-log.ts';
 import { tempFolder } from '../../test/support/temp-folder.ts';
-import { takeFolder } from './own-log.ts';
+import { lockOwnFolder } from './own-log.ts';
 
 const linesIn = (file) => readFileSync(file, 'utf8').split('\n').slice(0, -1);
 const rewrite = (file, change) =>
@@ -142,11 +142,11 @@ describe('verify finds', () => {
     const [, rotation, , , { v, key, signature, ...stop }] = linesIn(checkpointsOf(bench)).map((line) =>
       JSON.parse(line),
     );
-    const claim = signCheckpoint(
+    const forged = signCheckpoint(
       { ...stop, number: 9, reason: 'retention', removed: rotation.head },
       new LogBench().key,
     );
-    appendFileSync(checkpointsOf(bench), `${JSON.stringify(claim)}\n${JSON.stringify({ ...claim, key })}\n`);
+    appendFileSync(checkpointsOf(bench), `${JSON.stringify(forged)}\n${JSON.stringify({ ...claim, key })}\n`);
     rmSync(bench.files()[0]);
     expect(await faults(bench)).toEqual([
       'missingFile 0:1',
@@ -292,10 +292,10 @@ it('keeps a log without a chain apart', async () => {
 
 it('gives no two replicas one folder', () => {
   const root = tempFolder();
-  const [first, second] = [takeFolder(root), takeFolder(root)];
+  const [first, second] = [lockOwnFolder(root), lockOwnFolder(root)];
   expect([first.folder, second.folder]).toEqual([root, join(root, 'replica-2')]);
   first.release();
-  expect(takeFolder(root).folder).toBe(root);
-  expect(takeFolder(root, 'east').folder).toBe(join(root, 'east'));
-  expect(() => takeFolder(root, 'east')).toThrow(/its own audit.replica/);
+  expect(lockOwnFolder(root).folder).toBe(root);
+  expect(lockOwnFolder(root, 'east').folder).toBe(join(root, 'east'));
+  expect(() => lockOwnFolder(root, 'east')).toThrow(/its own audit.replica/);
 });

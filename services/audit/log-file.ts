@@ -31,7 +31,7 @@ export class LogFile {
   private readonly ids = new RecentIds(rememberedIds);
   /** A rotated file whose checkpoint is still to be written. */
   private unsealed: string | undefined;
-  private turn: Promise<unknown> = Promise.resolve();
+  private lastTask: Promise<unknown> = Promise.resolve();
   private timer: NodeJS.Timeout | undefined;
   private isClosed = false;
 
@@ -84,10 +84,10 @@ export class LogFile {
 
   /** Writes the records that it does not hold yet. If it throws, it has written none of them. */
   append(records: AuditRecord[]): Promise<void> {
-    return this.inTurn(async () => {
+    return this.inOrder(async () => {
       const fresh = new Map<string, AuditRecord>();
       for (const record of records) {
-        // One that keeps coming is remembered for as long as it does.
+        // The id of a record that keeps being redelivered stays remembered.
         if (this.ids.has(record.id)) this.ids.add(record.id);
         else fresh.set(record.id, record);
       }
@@ -103,21 +103,21 @@ export class LogFile {
 
   /** Signs what is new, and removes what is old. It runs by itself, and never throws. */
   upkeep(): Promise<void> {
-    return this.inTurn(async () => {
+    return this.inOrder(async () => {
       const { checkpoints } = this;
       await this.seal();
-      await this.retire();
+      await this.removeOldFiles();
       // Retention removes whole files, so a quiet log needs rotating too.
       const isOld = this.options.keepDays > 0 && Date.now() - checkpoints.begunAt >= dayMs;
       if (isOld && this.file.size > 0) await this.rotate();
       if (checkpoints.isDue(this.head)) await checkpoints.sign('interval', this.head);
-      else checkpoints.tellWitness();
+      else checkpoints.sendToWitness();
     }).catch((err) => this.options.log.error({ err }, "the audit log's upkeep failed; trying again"));
   }
 
   close(): Promise<void> {
     clearInterval(this.timer);
-    return this.inTurn(async () => {
+    return this.inOrder(async () => {
       this.isClosed = true;
       try {
         await this.file.ready();
@@ -129,12 +129,12 @@ export class LogFile {
     });
   }
 
-  private inTurn(step: () => Promise<void>): Promise<void> {
-    const done = this.turn.then(() => {
+  private inOrder(step: () => Promise<void>): Promise<void> {
+    const done = this.lastTask.then(() => {
       if (this.isClosed) throw new Error('The audit log is closed.');
       return step();
     });
-    this.turn = done.catch(() => undefined);
+    this.lastTask = done.catch(() => undefined);
     return done;
   }
 
@@ -157,7 +157,7 @@ export class LogFile {
   }
 
   /** The checkpoint comes first, so that no file is ever gone without a signed reason. */
-  private async retire(): Promise<void> {
+  private async removeOldFiles(): Promise<void> {
     const { checkpoints, folder } = this;
     const { keepDays } = this.options;
     const last = keepDays > 0 ? checkpoints.rotationBefore(Date.now() - keepDays * dayMs) : undefined;

@@ -14,7 +14,7 @@ import type { Witness } from './checkpointer.ts';
 import { LogFile } from './log-file.ts';
 
 /** A replica with a name has the subfolder of that name. Any other takes the first folder that nobody holds. */
-export function takeFolder(root: string, replica?: string): { folder: string; release(): void } {
+export function lockOwnFolder(root: string, replica?: string): { folder: string; release(): void } {
   if (replica === unchainedName) throw new Error(`audit.replica cannot be ${unchainedName}.`);
   for (let place = 1; ; place++) {
     const folder = join(root, replica ?? (place === 1 ? '' : `replica-${place}`));
@@ -30,7 +30,7 @@ export async function openOwnLog({ dataDir, audit }: Settings, witness: Witness,
   const { signingKeyFile, formerKeyFiles, rotateBytes, keepDays, checkpointSeconds } = audit;
   const key = signingKeyFile ? readSigningKey(signingKeyFile) : provideOwnKey(dataDir);
   const formerKeys = formerKeyFiles.map(readPublicKey);
-  const { folder, release } = takeFolder(auditFolder(dataDir), audit.replica);
+  const { folder, release } = lockOwnFolder(auditFolder(dataDir), audit.replica);
   if (!signingKeyFile)
     log.info('audit.signingKeyFile is not set, so the key in the data folder signs the log');
   const replica = audit.replica ?? hostname();

@@ -42,7 +42,7 @@ async function* lastLines(folder: string): AsyncGenerator<Buffer[]> {
 }
 
 /**
- * Finds where to go on. That is never before the last checkpoint and never on another branch, whatever the files
+ * Finds where the chain continues. That is never before the last checkpoint and never on another branch, whatever the files
  * hold: so a log that was cut or rewritten stays broken at that place under all later signatures.
  */
 export async function recover(

@@ -2,22 +2,22 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { AuditRecord } from '../../contracts/index.ts';
 import { type Connection, SinkPositions, subjects } from '../../libs/bus/index.ts';
 
-/** The rest is room for what other replicas write between their own looks: a fiftieth each, at most. */
+/** The rest is room for what other replicas write between their own checks: a fiftieth each, at most. */
 const heldShare = 0.8;
 const maxAllowance = 1000;
 const allowanceLifeMs = 1000;
-const lookAgainMs = 250;
+const recheckMs = 250;
 
 /**
- * Fills the audit stream, and waits while that could push out a record which a sink owes. Purging what is delivered
- * would be simpler, but NATS 2.9 then forgets which records its consumers have in hand.
+ * Fills the audit stream, and waits while that could push out a record which a sink has not received. Purging what is delivered
+ * would be simpler, but NATS 2.9 then forgets which records its consumers have not acknowledged.
  */
 export class StreamFeed {
   /** For a sink, or for NATS to say how far the sinks are. */
   isWaiting = false;
   private isFull = false;
   private readonly positions: SinkPositions;
-  private failedLooks = 0;
+  private failedChecks = 0;
   private allowance = 0;
   private allowedUntil = 0;
   private stopping = false;
@@ -51,7 +51,7 @@ export class StreamFeed {
     try {
       while (!(await this.findRoom())) {
         if (this.stopping) throw new Error('The audit stream is full or out of reach.');
-        await sleep(lookAgainMs);
+        await sleep(recheckMs);
       }
     } finally {
       this.isWaiting = false;
@@ -61,11 +61,11 @@ export class StreamFeed {
   private async findRoom(): Promise<boolean> {
     const { log } = this.connection;
     const held = await this.positions.held().catch((err) => {
-      if (this.failedLooks++ % 100 === 0)
+      if (this.failedChecks++ % 100 === 0)
         log.warn({ err }, "the sinks' positions are out of reach; events wait");
     });
     if (!held) return false;
-    this.failedLooks = 0;
+    this.failedChecks = 0;
     const { records, capacity } = held;
     const isFull = records >= capacity * heldShare;
     if (isFull && !this.isFull)

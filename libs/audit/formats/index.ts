@@ -1,3 +1,4 @@
+// Turns an audit record into the formats that a SIEM reads.
 import type { AuditFormat, AuditRecord } from '../../../contracts/index.ts';
 import { toEcs } from './ecs.ts';
 import { toOcsf } from './ocsf.ts';

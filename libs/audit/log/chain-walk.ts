@@ -112,7 +112,7 @@ export class ChainWalk {
     if (this.faults.length < maxFaults) this.faults.push({ kind, ...place, message });
   }
 
-  /** Retention signs first and removes then, so files that it has signed away may still be there. */
+  /** Retention signs a removal before it deletes, so files that count as removed may still exist. */
   private beginAt(seq: number): void {
     if (seq >= this.removed.seq) return;
     const signed = [this.start, ...this.checkpoints.flatMap(({ head, removed }) => [head, removed])];

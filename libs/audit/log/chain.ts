@@ -29,11 +29,11 @@ export function chainRecords(
   return { bytes: Buffer.from(text), head: { seq, hash: last } };
 }
 
-/** What the line says of itself. */
+/** The sequence and hash that the line states. Neither is verified. */
 export function positionOf(line: Buffer): ChainPosition | undefined {
-  const [, seq, claimed] =
+  const [, seq, stated] =
     ending.exec(line.toString('latin1', Math.max(0, line.length - longestEnding))) ?? [];
-  return claimed ? { seq: Number(seq), hash: claimed } : undefined;
+  return stated ? { seq: Number(seq), hash: stated } : undefined;
 }
 
 /** The hash that the line must have if it comes after `before`. */

@@ -1,3 +1,4 @@
+// The audit log on disk: hash-chained records and signed checkpoints, and how to write, search and verify them.
 export { logBackward } from './backward.ts';
 export {
   chainRecords,
@@ -18,7 +19,6 @@ export {
   identityName,
   logFolders,
   nextRotatedName,
-  openIfPresent,
   openLogFiles,
   rotatedNames,
   unchainedName,

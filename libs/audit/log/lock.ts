@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { closeSync, constants, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 
-export const lockName = '.lock';
+const lockName = '.lock';
 
 /** Flags with which opening a file locks it. Linux has none. */
 const lockingFlags: Partial<Record<NodeJS.Platform, number>> = {

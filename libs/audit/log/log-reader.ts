@@ -33,7 +33,7 @@ export class LogReader {
   }
 
   /** What has been written since the last call, in batches. */
-  async *news(): AsyncGenerator<LoggedRecord[]> {
+  async *readNew(): AsyncGenerator<LoggedRecord[]> {
     for (;;) {
       this.file ??= await this.openNext();
       if (!this.file) return;

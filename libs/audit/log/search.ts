@@ -4,7 +4,7 @@ import { picker, type RecordFilter } from './filter.ts';
 import { LogReader } from './log-reader.ts';
 import { RecentIds } from './recent-ids.ts';
 
-const lookEveryMs = 200;
+const pollMs = 200;
 /** An event that came again to another replica is in both logs, a few seconds apart. */
 const rememberedIds = 100_000;
 
@@ -39,7 +39,7 @@ export async function* searchLogs(folders: string[], filter: RecordFilter): Asyn
   const readers = folders.map((folder) => new LogReader(folder, picker(filter)));
   try {
     yield* merged(
-      readers.map((reader) => reader.news()),
+      readers.map((reader) => reader.readNew()),
       new RecentIds(rememberedIds),
     );
   } finally {
@@ -70,9 +70,9 @@ export async function* tailLogs(
       last.push(batch);
     yield count > 0 ? last.flat().slice(-count) : [];
     while (follow) {
-      await sleep(lookEveryMs);
+      await sleep(pollMs);
       yield* merged(
-        (await allReaders()).map((reader) => reader.news()),
+        (await allReaders()).map((reader) => reader.readNew()),
         seen,
       );
       // Gives the consumer its turn to stop.

@@ -47,7 +47,7 @@ export class SyncedFile {
     }
   }
 
-  /** Opens the file, and does so anew if it was moved or replaced: lines must not go to one without a name. */
+  /** Opens the file, and does so anew if it was moved or replaced: lines must not go to a deleted file. */
   async ready(): Promise<FileHandle> {
     await this.takeBack();
     const found = await stat(this.path, { bigint: true }).catch(unlessMissing);

@@ -1,6 +1,7 @@
+// Reads host names and ports, and tells which addresses are local or safe to fetch from.
 import { isIP } from 'node:net';
 
-/** Whether an answer from there can be believed. */
+/** True for HTTPS, or HTTP on loopback, without credentials in the URL. */
 export function isSafeToFetch(address: string): boolean {
   const url = URL.canParse(address) && new URL(address);
   if (!url || url.username || url.password) return false;

@@ -1,3 +1,4 @@
+// Notices changed files, and never reports one that is still being written.
 import { type FSWatcher, watch } from 'node:fs';
 import { dirname } from 'node:path';
 import { fingerprint, statusOf } from './status.ts';
@@ -22,7 +23,7 @@ export class FileWatch {
   private seen = '';
   private watchers: FSWatcher[] = [];
   private settling: NodeJS.Timeout | undefined;
-  private readonly poll = setInterval(() => this.lookSoon(), pollMs).unref();
+  private readonly poll = setInterval(() => this.checkSoon(), pollMs).unref();
 
   constructor(
     private readonly onChange: () => void,
@@ -40,8 +41,8 @@ export class FileWatch {
       this.writers?.watch(folder);
       try {
         this.watchers.push(
-          watch(folder, () => this.lookSoon())
-            .on('error', () => this.lookSoon())
+          watch(folder, () => this.checkSoon())
+            .on('error', () => this.checkSoon())
             .unref(),
         );
       } catch {
@@ -51,7 +52,7 @@ export class FileWatch {
     this.seen = fingerprint(this.paths);
     if (this.paths.some((path) => changedSince(path, readAt))) {
       this.seen = '';
-      this.lookSoon();
+      this.checkSoon();
     }
   }
 
@@ -62,18 +63,18 @@ export class FileWatch {
     this.closeWatchers();
   }
 
-  private lookSoon(): void {
+  private checkSoon(): void {
     this.settling ??= setTimeout(() => {
       this.settling = undefined;
-      this.look();
+      this.check();
     }, this.settleMs);
   }
 
-  private look(): void {
+  private check(): void {
     const current = fingerprint(this.paths);
     if (current === this.seen) return;
     if (this.paths.some((path) => this.writers?.isWriting(path))) {
-      this.lookSoon();
+      this.checkSoon();
       return;
     }
     this.seen = current;

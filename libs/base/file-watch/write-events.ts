@@ -3,7 +3,7 @@ import { basename, dirname } from 'node:path';
 import type { Kernel } from './kernel.ts';
 
 const [modified, closed, movedFrom, movedTo, created, deleted] = [0x2, 0x8, 0x40, 0x80, 0x100, 0x200];
-/** A file that was removed or replaced no longer speaks for its name. */
+/** Ignores the events of a file that was removed or replaced. */
 const onlyLinked = 0x04000000;
 const mask = modified | closed | movedFrom | movedTo | created | deleted | onlyLinked;
 const headerBytes = 16;

@@ -10,7 +10,7 @@ const catchUpMs = 250;
 
 /** Tells whether a file is still being written, by the best means that this user has. */
 export class Writers {
-  /** Why only the time of a file's last change can be gone by. */
+  /** Why writers cannot be detected, so that only the time of a file's last change is used. */
   readonly handicap: Error | undefined;
   private readonly kernel: Kernel | undefined;
   private readonly events: WriteEvents | undefined;

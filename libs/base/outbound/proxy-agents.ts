@@ -8,7 +8,7 @@ import { type OutboundProxy, ProxyFailure } from './proxy-variables.ts';
 
 type ConnectOptions = Parameters<HttpsProxyAgent<string>['connect']>[1];
 
-const patienceMs = 10_000;
+const timeoutMs = 10_000;
 
 /** The libraries wait for a silent proxy for ever, and give a proxy's errors as if they were the server's. */
 async function reachProxy(
@@ -16,13 +16,13 @@ async function reachProxy(
   connect: () => Promise<Socket>,
 ): Promise<Socket> {
   const givingUp = new AbortController();
-  const timer = setTimeout(() => givingUp.abort(), patienceMs);
+  const timer = setTimeout(() => givingUp.abort(), timeoutMs);
   Object.assign(agent.connectOpts, { signal: givingUp.signal });
   try {
     return await connect();
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    const cause = givingUp.signal.aborted ? `no answer in ${patienceMs / 1000} s` : (code ?? message);
+    const cause = givingUp.signal.aborted ? `no answer in ${timeoutMs / 1000} s` : (code ?? message);
     throw new ProxyFailure(`The proxy ${agent.proxy.host} cannot be used (${cause}).`);
   } finally {
     clearTimeout(timer);

@@ -1,3 +1,4 @@
+// Where the gateway's own files are installed, and its version.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';

@@ -11,10 +11,10 @@ import { findOnPath } from './find.ts';
 import { provideIcu } from './icu.ts';
 import { runTool } from './run-tool.ts';
 
-const makersReleases = 'https://github.com/PowerShell/PowerShell/releases/download';
+const officialReleases = 'https://github.com/PowerShell/PowerShell/releases/download';
 const hashesName = 'hashes.sha256';
 
-/** The makers' word for each system and processor. */
+/** The release's name for each system and processor. */
 const builds: Record<string, string> = {
   'linux x64': 'linux-x64',
   'linux arm64': 'linux-arm64',
@@ -36,7 +36,7 @@ export function archiveName(system: string = thisSystem(), processor: string = p
 }
 
 function releaseUrl(): string {
-  const releases = process.env.PWSHGATE_POWERSHELL_MIRROR || makersReleases;
+  const releases = process.env.PWSHGATE_POWERSHELL_MIRROR || officialReleases;
   if (!isSafeToFetch(releases))
     throw new Error('PWSHGATE_POWERSHELL_MIRROR must be an https URL with no user, or http on loopback.');
   return `${releases.replace(/\/+$/, '')}/v${powerShellVersion}`;
@@ -56,7 +56,7 @@ async function hashOf(file: string): Promise<string> {
   return hash.digest('hex');
 }
 
-/** The makers' build that brings its own .NET. Nothing is unpacked before its hash has been checked. */
+/** The official build that brings its own .NET. Nothing is unpacked before its hash has been checked. */
 export async function unpackRelease(
   folder: string,
   packages: DebianPackages,

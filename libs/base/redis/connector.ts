@@ -10,7 +10,7 @@ type ErrorListener = (error: Error) => void;
 type SentinelSettings = NonNullable<Settings['redis']['sentinel']>;
 
 const [redisPort, sentinelPort] = [6379, 26379];
-const patienceMs = 2000;
+const timeoutMs = 2000;
 
 /** A client makes one connection, and fails now rather than count later: the caller has been told 503 by then. */
 const singleUse = {
@@ -19,8 +19,8 @@ const singleUse = {
   // The check would wait in silence while Redis loads its data.
   enableReadyCheck: false,
   autoResendUnfulfilledCommands: false,
-  connectTimeout: patienceMs,
-  commandTimeout: patienceMs,
+  connectTimeout: timeoutMs,
+  commandTimeout: timeoutMs,
   disconnectTimeout: 100,
 } satisfies RedisOptions;
 

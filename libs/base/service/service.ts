@@ -14,5 +14,5 @@ export interface Service {
   stop(): Promise<void>;
 }
 
-/** Begins the one line on policy's standard error that is no fault. */
+/** Begins the line on policy's standard error that gives the first credential. It is not an error. */
 export const firstCredentialLead = 'The first administrator';

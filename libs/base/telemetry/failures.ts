@@ -4,7 +4,7 @@ import type { LastingFailure } from '../../../contracts/index.ts';
 /** Longer than any pause between tries. A server that nobody has asked for this long is not known to fail. */
 const forgetAfterMs = 20 * 60_000;
 
-/** The servers whose latest answer to this replica was an error. doctor hears of them in the roll call. */
+/** The servers, other than NATS, whose latest answer to this replica was an error. doctor gets them by a status poll. */
 class Failures {
   private readonly failing = new LRUCache<string, { cause: string; first: number; latest: number }>({
     max: 100,

@@ -1,3 +1,4 @@
+// A replica's health, metrics and traces, and the gateway's status as made from all replicas' reports.
 export { diskRoom } from './disk.ts';
 export { failures } from './failures.ts';
 export {
@@ -8,9 +9,9 @@ export {
   queueStamp,
   traced,
   watchRequest,
-} from './notes.ts';
+} from './record.ts';
 export { Repeats } from './repeats.ts';
 export { addWorkerCounts, composeStatus } from './status.ts';
 export { meters, tracer } from './switches.ts';
-export { mergeTraffic, Traffic } from './traffic.ts';
+export { Traffic } from './traffic.ts';
 export { vitals } from './vitals.ts';

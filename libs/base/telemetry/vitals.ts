@@ -20,7 +20,7 @@ interface Probes {
   backlog?(): Promise<Backlog>;
 }
 
-/** The state of this replica, which health, metrics and the roll call all read. */
+/** The state of this replica, which health, metrics and status polls all read. */
 class Vitals {
   readonly id = randomUUID();
   readonly probes: Probes = {};

@@ -16,10 +16,10 @@ export interface Parse {
   /** Those that belong to none of the documents. */
   faults: Fault[];
   /** Why the rest of the text was not read. */
-  halt?: Halt;
+  halt?: ParseStopped;
 }
 
-export class Halt extends Error {
+class ParseStopped extends Error {
   constructor(
     message: string,
     readonly offset: number,
@@ -42,7 +42,10 @@ export function parseBounded(text: string, lines: LineCounter): Parse {
   let faultCount = 0;
   const countFault = (): void => {
     if (++faultCount > maxFaults)
-      throw new Halt(`There are over ${maxFaults} syntax errors, so the rest is not read.`, parser.offset);
+      throw new ParseStopped(
+        `There are over ${maxFaults} syntax errors, so the rest is not read.`,
+        parser.offset,
+      );
   };
   // The library has no option for a limit, and composes a whole document in one call.
   const hook = composer as unknown as { onError(...fault: unknown[]): void };
@@ -58,7 +61,7 @@ export function parseBounded(text: string, lines: LineCounter): Parse {
     }
   };
 
-  let halt: Halt | undefined;
+  let halt: ParseStopped | undefined;
   let entries = 0;
   lines.addNewLine(0);
   try {
@@ -66,13 +69,13 @@ export function parseBounded(text: string, lines: LineCounter): Parse {
       compose(parser.next(lexeme));
       if (lexeme === '---') entries = 0;
       if (lexeme.length === 1 && ',-:?[{'.includes(lexeme) && ++entries > maxEntries)
-        throw new Halt(`The document has over ${maxEntries} entries. Split it up.`, parser.offset);
+        throw new ParseStopped(`The document has over ${maxEntries} entries. Split it up.`, parser.offset);
       if (parser.stack.length > maxOpenNodes)
-        throw new Halt('Not valid YAML. It is nested too deeply.', parser.offset);
+        throw new ParseStopped('Not valid YAML. It is nested too deeply.', parser.offset);
     }
     compose(parser.end());
   } catch (error) {
-    if (!(error instanceof Halt)) throw error;
+    if (!(error instanceof ParseStopped)) throw error;
     halt = error;
   }
   const pending = faultsOf(composer.streamInfo());

@@ -2,10 +2,10 @@ import { isAlias, isMap, isNode, isScalar, isSeq, type Node, type Pair, Scalar, 
 import { holdsScript, holdsSecret, textAsTyped } from './escapes.ts';
 import type { Place } from './finding.ts';
 import type { YamlDocument } from './parse.ts';
+import { describeTypingFault, swallowedField } from './pasted-text.ts';
 import { labelOf, type Path, type Report } from './report.ts';
 import { describeForms, invisible, readScalar } from './scalar.ts';
 import { formsOf, type Schema } from './schema.ts';
-import { describeTypingFault, swallowedField } from './typing.ts';
 import { unknownName } from './wording.ts';
 
 /** Whether an empty value counts as absent. If not, it is an empty list or set of fields, or else an error. */

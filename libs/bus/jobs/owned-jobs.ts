@@ -117,11 +117,11 @@ export class OwnedJobs {
     stop.addEventListener('abort', wake);
     try {
       do {
-        const news = new Promise<void>((resolve) => {
+        const changed = new Promise<void>((resolve) => {
           resume = resolve;
         });
         yield;
-        if (!stop.aborted) await news;
+        if (!stop.aborted) await changed;
       } while (!stop.aborted);
     } finally {
       stop.removeEventListener('abort', wake);

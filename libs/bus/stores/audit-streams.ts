@@ -44,7 +44,7 @@ export function createAuditStreams(connection: Connection, settings: Settings['a
     });
     const audit = await existing(connection, streams.audit);
     const held = audit && (await new SinkPositions(connection).held());
-    // This one drops its oldest record. Audit stops filling it before that is one which a sink owes.
+    // This one drops its oldest record. Audit stops filling it before that would be one which a sink has not received.
     await ensureStream(connection, {
       name: streams.audit,
       description: audit?.config.description || randomBytes(6).toString('hex'),

@@ -1,8 +1,8 @@
 import type { KV, ObjectStore } from 'nats';
 import { contract, type KeyUse } from '../../../contracts/index.ts';
 import { type Connection, decode } from '../transport/connection.ts';
-import { inTime } from '../transport/in-time.ts';
 import { buckets } from '../transport/subjects.ts';
+import { withTimeLimit } from '../transport/time-limit.ts';
 import { waitForStream } from '../transport/topology.ts';
 
 const keyUses = contract<KeyUse>('KeyUse');
@@ -51,7 +51,7 @@ export class IdempotencyKeys {
   }
 
   async answer(requestId: string): Promise<string | undefined> {
-    const bytes = await inTime(this.answers.getBlob(requestId));
+    const bytes = await withTimeLimit(this.answers.getBlob(requestId));
     return bytes ? decode(bytes) : undefined;
   }
 }

@@ -3,7 +3,7 @@ import { holderOf } from './holdings.ts';
 import type { JobStore } from './job-store.ts';
 import type { Share } from './shares.ts';
 
-const mostRemembered = 50_000;
+const maxRemembered = 50_000;
 
 /** What a part of a job's records takes in the stream, with its subject, its header and its padding. */
 export const partBytes = (text: string): number =>
@@ -26,7 +26,7 @@ export class JobSizes {
     if (known !== undefined) return known;
     let bytes = 0;
     for await (const { text } of this.shelf.parts(job, 0)) bytes += partBytes(text);
-    if (this.counted.size >= mostRemembered) this.counted.clear();
+    if (this.counted.size >= maxRemembered) this.counted.clear();
     if (job.state !== 'running') this.counted.set(job.id, bytes);
     return bytes;
   }

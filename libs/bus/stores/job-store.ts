@@ -34,7 +34,7 @@ export class JobStore {
       if (connection.up) for (const wake of this.watchers) wake();
     };
     connection.onLinkChange(wakeAll);
-    // On a cluster, news can be lost with another node.
+    // On a cluster, a change notice can be lost when another node fails.
     if (connection.replicas > 1) setInterval(wakeAll, 5000).unref();
   }
 

@@ -2,14 +2,14 @@ import { createHash, randomUUID } from 'node:crypto';
 import type { ObjectStore } from 'nats';
 import { type Holder, type Payload, ProblemError, problem } from '../../../contracts/index.ts';
 import { type Connection, decode } from '../transport/connection.ts';
-import { inTime } from '../transport/in-time.ts';
 import { buckets } from '../transport/subjects.ts';
+import { withTimeLimit } from '../transport/time-limit.ts';
 import { waitForStream } from '../transport/topology.ts';
 import { bytesOf, type Holding, ownerless } from './holdings.ts';
 import { Shares, ShareUsedUp } from './shares.ts';
 import { listObjects } from './store-listing.ts';
 
-/** A message holds 1 MiB and up to two parcels, and JSON may write a character in six bytes. */
+/** A message holds 1 MiB and up to two payloads, and JSON may write a character in six bytes. */
 const inlineLength = 64 * 1024;
 
 /** Half of the store. */
@@ -70,7 +70,7 @@ export class LargePayloads {
 
   async unwrap(payload: Payload): Promise<string> {
     if ('text' in payload) return payload.text;
-    const bytes = await inTime(this.objects.getBlob(payload.object));
+    const bytes = await withTimeLimit(this.objects.getBlob(payload.object));
     // Several services may write to the store. The hash ties what runs to what policy judged.
     if (!bytes || sha256(bytes) !== payload.sha256) throw new Error('A parcel is missing or was changed.');
     return decode(bytes);

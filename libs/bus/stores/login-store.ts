@@ -36,7 +36,7 @@ export class LoginStore {
     }
   }
 
-  /** In any letter case, as a ban holds. */
+  /** In any letter case, just as a disabled user is matched. */
   async removeAllOf(user: UserName): Promise<void> {
     for (const filter of [this.subjectOf(user), `${this.subjectOf(user)}.*`])
       await (await this.api()).purge(streams.logins, { filter });

@@ -11,7 +11,7 @@ import { type Holding, ownerless } from './holdings.ts';
 import { listObjects, objectInfoSubject, paddedBase64Url as padded } from './store-listing.ts';
 
 /** Chunks that no object names are kept for as long as someone renews a hold on them. */
-export const holdLifeMs = 60_000;
+const holdLifeMs = 60_000;
 
 const stream = `OBJ_${buckets.media}`;
 const holdsStream = `KV_${buckets.mediaHolds}`;

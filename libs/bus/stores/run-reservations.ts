@@ -8,7 +8,7 @@ import { waitForStream } from '../transport/topology.ts';
 
 const reservationShape = contract<RunReservation>('Claim');
 
-/** A run has one claim at most. That is what keeps a script from running twice, or after a 503. */
+/** A run can be reserved only once. That is what keeps a script from running twice, or after a 503. */
 export class RunReservations {
   private constructor(
     private readonly connection: Connection,
@@ -24,12 +24,12 @@ export class RunReservations {
   }
 
   /** False when somebody else has it. Throws when nobody can tell by `deadline`. */
-  async take(runId: string, claim: RunReservation, deadline: number = 0): Promise<boolean> {
+  async take(runId: string, reservation: RunReservation, deadline: number = 0): Promise<boolean> {
     const attempt = randomUUID();
     const subject = `$KV.${buckets.claims}.${runId}`;
-    const write = (): Promise<boolean> => this.connection.storeIf(subject, { ...claim, attempt }, 0);
+    const write = (): Promise<boolean> => this.connection.storeIf(subject, { ...reservation, attempt }, 0);
     if (await this.connection.retryStore(deadline, write)) return true;
-    // The one who came first may be an earlier try of this call, whose receipt was lost.
+    // The one who came first may be an earlier try of this call, whose acknowledgement was lost.
     return (await retryThroughOutage(() => this.read(runId), deadline))?.attempt === attempt;
   }
 

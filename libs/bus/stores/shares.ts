@@ -10,7 +10,7 @@ const renewEveryMs = 15_000;
 /** A caller who keeps trying at their limit has the store measured for at most a fifth of the time. */
 const restPerMeasurement = 4;
 /** More than the largest output takes under the default limits. */
-const mostHeadroom = 64 << 20;
+const maxHeadroom = 64 << 20;
 
 /** JetStream's code for a full stream, after which nobody tries again. */
 const notStored = 10077;
@@ -36,7 +36,7 @@ export class ShareUsedUp extends StoreRefused {
 }
 
 /** The room that a script must find before it starts, since nobody knows how much it will write. */
-export const headroomOf = (shareBytes: number): number => Math.min(Math.floor(shareBytes / 4), mostHeadroom);
+export const headroomOf = (shareBytes: number): number => Math.min(Math.floor(shareBytes / 4), maxHeadroom);
 
 const keyOf = ({ store, holder }: Pick<Share, 'store' | 'holder'>): string => `${store}.${holder.id}`;
 const usedOf = ({ base, added, reserved }: ShareAccount): number =>
@@ -55,7 +55,7 @@ export class Shares {
     this.accounts = new ShareAccounts(connection);
   }
 
-  /** It has no room yet. Whoever makes one settles it. */
+  /** The reservation starts empty. The caller must `settle` it. */
   reserve(share: Share): Reservation {
     return new Reservation(this, share);
   }
@@ -107,7 +107,7 @@ export class Shares {
   }
 }
 
-/** Room for one thing that is being written. Its methods take turns. */
+/** Room for one thing that is being written. Its methods run one after another. */
 export class Reservation {
   /** What has been asked for and granted. */
   bytes = 0;
@@ -136,7 +136,7 @@ export class Reservation {
     this.bytes = wanted;
   }
 
-  /** Call it once a measurement would find the `stored` bytes. `lingering` ones count for a time, though none would. */
+  /** Ends the reservation, once the `stored` bytes are in the store. `lingering` bytes, which no measurement sees, count for a time. */
   async settle(stored: number, lingering?: { bytes: number; ms: number }): Promise<void> {
     if (!this.renewal) return;
     clearInterval(this.renewal);

@@ -4,7 +4,7 @@ import { type Connection, decode, encode } from '../transport/connection.ts';
 import { streams, subjects } from '../transport/subjects.ts';
 import { sinkConsumer, sinkRedeliveryMs } from './sink-positions.ts';
 
-const pulses = contract<SinkPulse>('SinkPulse');
+const heartbeats = contract<SinkPulse>('SinkPulse');
 /** The least that the client allows. */
 const gatherMs = 1000;
 
@@ -53,7 +53,7 @@ export class SinkQueue {
     private readonly name: string,
   ) {}
 
-  /** Resolves when the batch is full, or with what came in a second. Cut short, it would lose those on their way. */
+  /** Resolves when the batch is full, or with what came in a second. Ending it early would lose records in transit. */
   async take(maxRecords: number): Promise<SinkBatch> {
     this.consumer ??= await this.connection.jetStream.consumers.get(streams.audit, sinkConsumer(this.name));
     const coming = await this.consumer.fetch({ max_messages: maxRecords, expires: gatherMs });
@@ -73,13 +73,13 @@ export function sendSinkHeartbeat({ nats }: Connection, names: string[]): void {
   nats.publish(subjects.sinkPulse, encode({ v: 1, names } satisfies SinkPulse));
 }
 
-/** Every replica hears every pulse, its own too. */
-export function followSinkHeartbeats({ nats, log }: Connection, hear: (names: string[]) => void): void {
+/** Every replica gets every heartbeat, its own too. */
+export function followSinkHeartbeats({ nats, log }: Connection, onMessage: (names: string[]) => void): void {
   nats.subscribe(subjects.sinkPulse, {
     callback: (error, raw) => {
       try {
         if (error) throw error;
-        hear(pulses.parse(decode(raw.data)).names);
+        onMessage(heartbeats.parse(decode(raw.data)).names);
       } catch (err) {
         log.error({ err }, "a pulse of another replica's sinks cannot be read");
       }

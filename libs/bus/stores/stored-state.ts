@@ -44,10 +44,10 @@ export const storedStreams: StoredStream[] = [
   { name: streams.checkpoints, holds: 'checkpoints', subjects: subjects.checkpoint('*'), isMerged: true },
 ];
 
-/** Never carried, and emptied by a restore: queued work must not run, a session's worker is gone, and so may a login's user be. */
+/** Not backed up, and emptied by a restore: queued work must not run, sessions have lost their workers, and a login's user may be gone. */
 export const clearedStreams: string[] = [streams.work, `KV_${buckets.sessions}`, streams.logins];
 
-/** Never carried, and left alone: they expire, or the services fill them anew. */
+/** Not backed up, and left alone by a restore: they expire, or the services fill them anew. */
 export const passingStreams: string[] = [
   streams.restoreTrial,
   `KV_${buckets.claims}`,

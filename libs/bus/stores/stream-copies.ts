@@ -7,7 +7,7 @@ import { findMessage, readStream } from '../transport/stream-reading.ts';
 import { buckets, streams, subjects } from '../transport/subjects.ts';
 import type { StoredStream } from './stored-state.ts';
 
-/** The others were conditions of the first write, or told of its request. */
+/** Other headers were conditions of the original write, or described its request. */
 const keptHeaders = ['Nats-Msg-Id', 'Nats-Rollup', 'KV-Operation'];
 const maxInFlight = { messages: 256, bytes: 8 << 20 };
 

@@ -14,7 +14,7 @@ export function abandonRun(connection: Connection, id: string): () => void {
   return () => clearInterval(timer);
 }
 
-/** An executor's side of that. */
+/** Tells an executor when the caller of one of its runs has gone away. */
 export class AbandonedRuns {
   private readonly running = new Map<string, AbortController>();
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { AuditContext, AuditEvents, AuditRecord } from '../../../contracts/index.ts';
 import { tracer } from '../../base/telemetry/index.ts';
-import { Bundles } from './bundles.ts';
+import { AuditBatches } from './audit-batches.ts';
 import type { Connection } from './connection.ts';
 import { Outbox } from './outbox.ts';
 import { subjects } from './subjects.ts';
@@ -14,7 +14,7 @@ export interface AuditTrail {
 }
 
 export interface ConfirmingAuditTrail extends AuditTrail {
-  /** For events that hold only if they are stored now. Resolves to whether they were, by `deadline` or at one try. */
+  /** For events that must be stored before the action. Resolves to whether they were: by `deadline`, or else in one try. */
   confirm(context: AuditContext, events: AuditEvent[], deadline?: number): Promise<boolean>;
 }
 
@@ -45,8 +45,8 @@ export function auditTrail(connection: Connection): ConfirmingAuditTrail {
       log.error({ cause, requestId, records: own }, 'audit events were not stored');
     }
   });
-  const emitted = new Bundles(connection.outgoing, (json) => outbox.send(json));
-  const confirmed = new Bundles(connection.outgoing, (json) => connection.store(subject, json));
+  const emitted = new AuditBatches(connection.writeBatch, (json) => outbox.send(json));
+  const confirmed = new AuditBatches(connection.writeBatch, (json) => connection.store(subject, json));
   return {
     emit: (context, events) => emitted.add(messageOf(context, events)),
     async confirm(context: AuditContext, events: AuditEvent[], deadline: number = 0): Promise<boolean> {

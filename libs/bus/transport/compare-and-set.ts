@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codes, jetStreamCode, wordsOf } from './error-codes.ts';
-import type { Header } from './receipts.ts';
+import { codes, errorText, jetStreamCode } from './error-codes.ts';
+import type { Header } from './publish-acks.ts';
 import type { ServerErrors } from './server-errors.ts';
 
-const patienceMs = 5000;
+const timeoutMs = 5000;
 const longestPauseMs = 100;
 
 /** Makes a write a compare-and-set. A subject that holds nothing has the revision 0. */
@@ -21,21 +21,21 @@ export async function compareAndSet<T>(
   errors: ServerErrors,
   write: () => Promise<T>,
 ): Promise<T | undefined> {
-  const giveUpAt = Date.now() + patienceMs;
+  const giveUpAt = Date.now() + timeoutMs;
   for (let pauseMs = 2; ; pauseMs = Math.min(2 * pauseMs, longestPauseMs)) {
     try {
       return await write();
     } catch (error) {
       const code = jetStreamCode(error);
       if (code === codes.wrongLastSequence) return undefined;
-      if (code !== codes.rivalInFlight && code !== codes.leaderNotReady) throw error;
+      if (code !== codes.otherWriteInFlight && code !== codes.leaderNotReady) throw error;
       if (Date.now() > giveUpAt) {
-        // In words, since the code alone is not logged: it is usual for a moment.
-        errors.note('a write that stayed undecided', new Error(wordsOf(error)));
+        // Given as text, because this code is normal for a moment and so is not logged.
+        errors.note('a write that stayed undecided', new Error(errorText(error)));
         throw error;
       }
     }
-    // Uneven, so that rivals do not keep meeting.
+    // A random pause, so that competing writers do not keep colliding.
     await sleep(pauseMs * (0.5 + Math.random()));
   }
 }

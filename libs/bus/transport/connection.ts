@@ -11,14 +11,14 @@ import {
 import type { ServiceName, Settings } from '../../../contracts/index.ts';
 import type { Log } from '../../base/service/index.ts';
 import { compareAndSet, ifRevision } from './compare-and-set.ts';
-import { mayPass, StoreRefused, wordsOf } from './error-codes.ts';
-import { isLoginRefused, LoginMistake, loginOptions, loginSetting } from './login.ts';
-import { Outgoing } from './outgoing.ts';
-import { type Header, Receipts } from './receipts.ts';
-import { refusalIn } from './refusals.ts';
+import { errorText, isRetryable, StoreRefused } from './error-codes.ts';
+import { isLoginRefused, LoginSetupError, loginOptions, loginSetting } from './login.ts';
+import { type Header, PublishAcks } from './publish-acks.ts';
 import { ServerErrors } from './server-errors.ts';
+import { setupErrorIn } from './setup-errors.ts';
 import { inboxPrefix } from './subjects.ts';
-import { checkDemandedTls, provenTlsOptions, reportTlsOutages, TlsMistake } from './tls.ts';
+import { checkDemandedTls, reportTlsOutages, TlsSetupError, verifiedTlsOptions } from './tls.ts';
+import { WriteBatch } from './write-batch.ts';
 
 const retryMs = 100;
 const remindEveryMs = 10_000;
@@ -35,9 +35,9 @@ export function decode(data: Uint8Array): string {
 /** One service's link to NATS. It reconnects for as long as the service lives. */
 export class Connection {
   readonly jetStream: JetStreamClient;
-  readonly outgoing = new Outgoing();
+  readonly writeBatch = new WriteBatch();
   readonly errors: ServerErrors;
-  private readonly receipts: Receipts;
+  private readonly acks: PublishAcks;
   private linked = true;
   private closing = false;
   private readonly linkListeners = new Set<(up: boolean) => void>();
@@ -54,7 +54,7 @@ export class Connection {
     this.jetStream = nats.jetstream();
     this.errors = new ServerErrors(nats, log);
     this.errors.watchRequests(() => this.up);
-    this.receipts = new Receipts(nats, inboxPrefix(user), (subject, error) =>
+    this.acks = new PublishAcks(nats, inboxPrefix(user), (subject, error) =>
       this.errors.note(subject, error),
     );
     void nats.closed().then((err) => err && log.error({ err }, 'the link to NATS has ended for good'));
@@ -77,13 +77,13 @@ export class Connection {
           inboxPrefix: inboxPrefix(user),
           maxReconnectAttempts: -1,
           reconnectTimeWait: 200,
-          // A server that hangs is left within eight seconds, and one that only accepts is not waited for.
+          // Leaves a hung server within eight seconds, and does not wait for one that accepts but never answers.
           pingInterval: 2000,
           maxPingOut: 3,
           timeout: 3000,
           ignoreAuthErrorAbort: true,
           noAsyncTraces: true,
-          ...(await provenTlsOptions(user, settings)),
+          ...(await verifiedTlsOptions(user, settings)),
         });
         void reportTlsOutages(nats, user, settings, log);
         return new Connection(service, nats, log, user, settings.replicas ?? 1);
@@ -92,7 +92,7 @@ export class Connection {
           throw new Error(
             `NATS refused the user ${user}. Check the setting ${loginSetting(settings)}. It said: ${err.message}`,
           );
-        if (err instanceof TlsMistake || err instanceof LoginMistake) throw err;
+        if (err instanceof TlsSetupError || err instanceof LoginSetupError) throw err;
         if (Date.now() > remindAt) {
           remindAt = Date.now() + remindEveryMs;
           log.warn({ err }, 'waiting for NATS');
@@ -124,7 +124,7 @@ export class Connection {
   publish(subject: string, data: Uint8Array | string, reply?: string): void {
     if (data.length > (this.nats.info?.max_payload ?? Number.POSITIVE_INFINITY))
       throw NatsError.errorForCode(ErrorCode.MaxPayloadExceeded);
-    this.outgoing.add(() => {
+    this.writeBatch.add(() => {
       try {
         this.nats.publish(subject, data, { reply });
       } catch (err) {
@@ -137,8 +137,8 @@ export class Connection {
   store(subject: string, message: unknown, header?: Header): Promise<void> {
     const data = encode(message);
     return new Promise((resolve, reject) =>
-      this.outgoing.add(() => {
-        if (this.linked) this.receipts.publish(subject, data, header, resolve, reject);
+      this.writeBatch.add(() => {
+        if (this.linked) this.acks.publish(subject, data, header, resolve, reject);
         else reject(new StoreRefused('NATS is out of reach.'));
       }),
     );
@@ -165,7 +165,7 @@ export class Connection {
         return await store();
       } catch (error) {
         if (!(error instanceof StoreRefused)) doubt = error;
-        if (!mayPass(error) || Date.now() > deadline) throw doubt ?? error;
+        if (!isRetryable(error) || Date.now() > deadline) throw doubt ?? error;
       }
     }
   }
@@ -181,13 +181,13 @@ export class Connection {
         return await step();
       } catch (err) {
         if (this.closing) throw err;
-        const refusal = await refusalIn(err, this.nats);
+        const refusal = await setupErrorIn(err, this.nats);
         refusedSince = refusal && (refusedSince ?? Date.now());
         if (refusal && refusedSince && Date.now() - refusedSince >= refusal.finalAfterMs)
           throw new Error(`NATS refuses ${what}: ${refusal.words}.`, { cause: err });
         if (Date.now() < remindAt) continue;
         remindAt = Date.now() + remindEveryMs;
-        this.log.warn({ cause: wordsOf(err), what }, 'still waiting for the bus');
+        this.log.warn({ cause: errorText(err), what }, 'still waiting for the bus');
       }
     }
   }
@@ -195,7 +195,7 @@ export class Connection {
   /** Throws if the server has refused a subscription, without which a service would seem ready and hear nothing. */
   async confirmSubscriptions(): Promise<void> {
     await this.flush();
-    // The refusals come before the answer to the flush, but by a slower way through the client.
+    // Refusals arrive before the answer to the flush, but the client reports them a little later.
     await sleep(0);
     const refused = [...this.errors.refusedSubscriptions].join(', ');
     if (refused)
@@ -203,9 +203,9 @@ export class Connection {
   }
 
   async close(): Promise<void> {
-    this.outgoing.flush();
+    this.writeBatch.flush();
     await Promise.all([...this.closeListeners].map((listener) => listener()));
-    this.outgoing.flush();
+    this.writeBatch.flush();
     this.closing = true;
     await this.flush();
     await this.nats.close();
@@ -220,7 +220,7 @@ export class Connection {
     for await (const status of this.nats.status()) {
       const words = this.errors.noteStatus(status);
       if (words && status.permissionContext?.operation === 'publish')
-        this.receipts.forbid(status.permissionContext.subject, words);
+        this.acks.forbid(status.permissionContext.subject, words);
       if (status.type !== Events.Disconnect && status.type !== Events.Reconnect) continue;
       this.linked = status.type === Events.Reconnect;
       this.log.warn(this.linked ? 'NATS is back' : 'NATS is out of reach');

@@ -13,21 +13,21 @@ export const codes = {
   noCluster: 10074,
   streamOffline: 10118,
   consumerOffline: 10119,
-  twinInFlight: 10158,
+  duplicateInFlight: 10158,
   leaderNotReady: 10163,
-  rivalInFlight: 10164,
+  otherWriteInFlight: 10164,
   tooManyRequests: 10167,
 } as const;
 
-/** A cluster elects a leader, or is busy. */
-const passing: number[] = [
+/** Errors that go away by themselves: the cluster is electing a leader, or is busy. */
+const transientCodes: number[] = [
   codes.incompleteList,
   codes.clusterUnavailable,
   codes.streamOffline,
   codes.consumerOffline,
-  codes.twinInFlight,
+  codes.duplicateInFlight,
   codes.leaderNotReady,
-  codes.rivalInFlight,
+  codes.otherWriteInFlight,
   codes.tooManyRequests,
 ];
 
@@ -47,13 +47,13 @@ export function jetStreamCode(error: unknown): number | undefined {
   return error instanceof StoreRefused ? error.code : undefined;
 }
 
-export const isPassing = (code: number): boolean => passing.includes(code);
+export const isTransient = (code: number): boolean => transientCodes.includes(code);
 
-/** Whether the same write may succeed in a moment. A stream that is full is no such case. */
-export function mayPass(error: unknown): boolean {
+/** Whether the same write may succeed in a moment. False for a full stream. */
+export function isRetryable(error: unknown): boolean {
   if (error instanceof NatsError) return error.code !== ErrorCode.MaxPayloadExceeded;
   const code = jetStreamCode(error);
-  return code === undefined || isPassing(code);
+  return code === undefined || isTransient(code);
 }
 
 export function unlessNoStream(error: unknown): undefined {
@@ -71,7 +71,7 @@ export function isSilence(error: unknown): boolean {
 }
 
 /** The server's own words. The client's message is often only a number. */
-export function wordsOf(error: unknown): string {
+export function errorText(error: unknown): string {
   const code = jetStreamCode(error);
   const { message, api_error } = error as NatsError;
   if (code !== undefined) return `${api_error?.description ?? message} (JetStream error ${code})`;

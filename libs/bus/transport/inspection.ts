@@ -2,12 +2,12 @@ import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import { connect, type NatsConnection, type NatsError } from 'nats';
 import type { ServiceName, Settings } from '../../../contracts/index.ts';
 import type { Connection } from './connection.ts';
-import { isPassing, jetStreamCode, wordsOf } from './error-codes.ts';
-import { isLoginRefused, LoginMistake, loginOptions } from './login.ts';
+import { errorText, isTransient, jetStreamCode } from './error-codes.ts';
+import { isLoginRefused, LoginSetupError, loginOptions } from './login.ts';
 import { inboxPrefix } from './subjects.ts';
-import { provenTlsOptions, TlsMistake } from './tls.ts';
+import { TlsSetupError, verifiedTlsOptions } from './tls.ts';
 
-const patienceMs = 3000;
+const timeoutMs = 3000;
 const ownStream = /^(KV_|OBJ_)?pwshgate_/i;
 
 export interface ServerFacts {
@@ -37,14 +37,14 @@ export interface StreamFacts {
 
 async function inspectJetStream(nats: NatsConnection): Promise<Pick<ServerFacts, 'jetStream' | 'cause'>> {
   try {
-    await (await nats.jetstreamManager({ checkAPI: false, timeout: patienceMs })).getAccountInfo();
+    await (await nats.jetstreamManager({ checkAPI: false, timeout: timeoutMs })).getAccountInfo();
     return { jetStream: 'on' };
   } catch (error) {
     const code = jetStreamCode(error);
-    const isRefused = code === undefined ? (error as NatsError).permissionContext : !isPassing(code);
+    const isRefused = code === undefined ? (error as NatsError).permissionContext : !isTransient(code);
     return {
       jetStream: !nats.info?.jetstream ? 'off' : isRefused ? 'refused' : 'silent',
-      cause: wordsOf(error),
+      cause: errorText(error),
     };
   }
 }
@@ -58,7 +58,7 @@ export async function inspectServer(
   let nats: NatsConnection | undefined;
   let certificate: Buffer | undefined;
   try {
-    const { tls } = await provenTlsOptions(user, { ...settings, urls: [url] });
+    const { tls } = await verifiedTlsOptions(user, { ...settings, urls: [url] });
     const options = tls as TlsOptions | undefined;
     const check = options?.checkServerIdentity;
     if (options && check) {
@@ -68,15 +68,15 @@ export async function inspectServer(
       };
     }
     nats = await connect({
-      ...{ servers: url, reconnect: false, timeout: patienceMs, inboxPrefix: inboxPrefix(user) },
+      ...{ servers: url, reconnect: false, timeout: timeoutMs, inboxPrefix: inboxPrefix(user) },
       ...loginOptions(user, settings),
       ...(tls && { tls }),
     });
     const { version = '', cluster, max_payload: maxPayload } = nats.info ?? {};
     return { version, cluster, certificate, maxPayload, ...(await inspectJetStream(nats)) };
   } catch (error) {
-    if (error instanceof LoginMistake) return { failed: 'loginFile', cause: error.message };
-    const failed = error instanceof TlsMistake ? 'tls' : isLoginRefused(error) ? 'login' : 'reach';
+    if (error instanceof LoginSetupError) return { failed: 'loginFile', cause: error.message };
+    const failed = error instanceof TlsSetupError ? 'tls' : isLoginRefused(error) ? 'login' : 'reach';
     return {
       failed,
       cause: ((error as NatsError).chainedError ?? (error as Error)).message || String(error),
@@ -88,7 +88,7 @@ export async function inspectServer(
 
 /** The gateway's own streams. Only policy may list them. */
 export async function inspectStreams(connection: Connection): Promise<StreamFacts[]> {
-  const api = await connection.nats.jetstreamManager({ checkAPI: false, timeout: 2 * patienceMs });
+  const api = await connection.nats.jetstreamManager({ checkAPI: false, timeout: 2 * timeoutMs });
   const found: StreamFacts[] = [];
   for await (const { config, cluster } of api.streams.list()) {
     if (!ownStream.test(config.name)) continue;

@@ -6,7 +6,7 @@ import { subjects } from './subjects.ts';
 
 const starts = contract<JobStart>('JobStart');
 const startAnswers = contract<JobStarted>('JobStarted');
-const pulses = contract<JobPulse>('JobPulse');
+const heartbeats = contract<JobPulse>('JobPulse');
 
 export async function askJobStart(
   connection: Connection,
@@ -32,13 +32,13 @@ export function sendJobHeartbeat(connection: Connection, ids: string[]): void {
   if (connection.up) connection.nats.publish(subjects.jobPulse, encode({ v: 1, ids } satisfies JobPulse));
 }
 
-/** Every replica hears each pulse. */
-export function followJobHeartbeats(connection: Connection, hear: (ids: string[]) => void): void {
+/** Every replica gets every heartbeat. */
+export function followJobHeartbeats(connection: Connection, onMessage: (ids: string[]) => void): void {
   connection.nats.subscribe(subjects.jobPulse, {
     callback: (error, raw) => {
       try {
         if (error) throw error;
-        hear(pulses.parse(decode(raw.data)).ids);
+        onMessage(heartbeats.parse(decode(raw.data)).ids);
       } catch (err) {
         connection.log.error({ err }, "an executor's pulse cannot be read");
       }

@@ -21,8 +21,8 @@ const refusals: string[] = [
   ErrorCode.AccountExpired,
 ];
 
-/** Waiting would not mend it. */
-export class LoginMistake extends Error {}
+/** The settings are wrong, so trying again would not help. */
+export class LoginSetupError extends Error {}
 
 export const isLoginRefused = (error: unknown): error is NatsError =>
   error instanceof NatsError && refusals.includes(error.code);
@@ -34,7 +34,8 @@ export function loginSetting({ credsFile, nkeyFile }: NatsSettings): string {
 
 /** Not the client's reader of creds, which fails on a file that Windows saved. No message quotes the file. */
 function readLogin(setting: FileSetting, file: string): Authenticator {
-  const mistake = (fault: string): Error => new LoginMistake(`nats.${setting} names ${file}, which ${fault}`);
+  const mistake = (fault: string): Error =>
+    new LoginSetupError(`nats.${setting} names ${file}, which ${fault}`);
   let words: string[];
   try {
     words = readSmallTextFile(file, maxFileBytes).split(/\s+/);
@@ -68,7 +69,7 @@ export function loginOptions(
       try {
         login = readLogin(setting, file);
       } catch (error) {
-        // The client would close for good on a throw.
+        // Throwing here would close the client permanently.
         log?.error({ cause: (error as Error).message }, 'the last good login for NATS is used');
       }
       return login(nonce);

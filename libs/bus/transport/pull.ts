@@ -6,7 +6,7 @@ import { inboxPrefix } from './subjects.ts';
 const batch = 1000;
 /** Short, so that a replica which hangs is soon given nothing more. */
 const requestLifeMs = 1000;
-/** Each request is answered, if only when it ends. */
+/** Every request gets an answer, at the latest when it expires. */
 const missingAfterRequests = 4;
 const noResponders = 503;
 /** Nothing is there, or the request has ended. */
@@ -26,7 +26,7 @@ export function deliveryOf({ reply = '' }: Msg): { count: number; sequence: numb
 export function pull(
   connection: Connection,
   { stream, consumer, pauseMs }: { stream: string; consumer: string; pauseMs?: number },
-  hear: { message(raw: Msg): void; consumerMissing(): void },
+  handlers: { message(raw: Msg): void; consumerMissing(): void },
 ): Listener {
   const inbox = createInbox(inboxPrefix(connection.service));
   const waitingRequest = encode({ batch: pauseMs ? 1 : batch, expires: nanos(requestLifeMs) });
@@ -43,7 +43,7 @@ export function pull(
   const ask = (): void => {
     if (!connection.up || stopped || pausing) return;
     send(waitingRequest);
-    if (++unanswered % missingAfterRequests === 0) hear.consumerMissing();
+    if (++unanswered % missingAfterRequests === 0) handlers.consumerMissing();
   };
   const pause = (): void => {
     pausing = true;
@@ -67,7 +67,7 @@ export function pull(
           );
         return;
       }
-      hear.message(raw);
+      handlers.message(raw);
       received++;
       if (pauseMs && !pausing) pause();
       if (!pauseMs && received === batch) ask();
@@ -81,7 +81,7 @@ export function pull(
     async stop(): Promise<void> {
       stopped = true;
       clearInterval(timer);
-      connection.outgoing.flush();
+      connection.writeBatch.flush();
       if (connection.up) await subscription.drain().catch((error) => connection.errors.note(stream, error));
       else subscription.unsubscribe();
     },

@@ -8,7 +8,7 @@ const queuedRuns = contract<QueuedRun>('QueuedRun');
 /** Ingress asks every two seconds while a call waits. */
 const keptAtLeastMs = 4000;
 
-/** What a policy replica is deciding or has just queued. Ingress asks about a call that is slow to be claimed. */
+/** What a policy replica is deciding or has just queued. Ingress asks about a run that no executor has reserved yet. */
 export class QueuedRuns {
   private newer = new Map<string, QueuedRun>();
   private older = new Map<string, QueuedRun>();

@@ -6,7 +6,7 @@ import { deliveryOf, pull } from './pull.ts';
 import { setAside } from './set-aside.ts';
 
 /** Time for a newer replica to take what this one does not understand. Less than the work queue keeps a message. */
-const defaultPatienceMs = 4 * 60_000;
+const defaultSetAsideAfterMs = 4 * 60_000;
 const retryFailedMs = 5000;
 
 const createOrUpdate = '';
@@ -20,11 +20,11 @@ export interface Delivery<T> {
   message: T;
   /** Takes the message off the queue. Until then it comes again, here or on another replica. */
   acknowledge(): void;
-  /** Starts its time until redelivery anew. */
+  /** Restarts the wait before it is delivered again. */
   keep(): void;
-  /** Has it come again sooner than it would, so that another replica may take it. */
+  /** Asks for an early redelivery, so that another replica may take it. */
   offerAgain(): void;
-  /** It comes again, and is set aside if it has kept failing. */
+  /** It is delivered again, or set aside if it has kept failing. */
   fail(error: unknown): void;
 }
 
@@ -53,7 +53,7 @@ export async function consumeQueue<T>(
   options: QueueOptions<T>,
   handle: (delivery: Delivery<T>) => void,
 ): Promise<Listener> {
-  const { stream, shape, patienceMs = defaultPatienceMs } = options;
+  const { stream, shape, patienceMs = defaultSetAsideAfterMs } = options;
   shape.prepare();
   const config: Partial<ConsumerConfig> = {
     durable_name: options.consumer,

@@ -1,22 +1,22 @@
 import { LRUCache } from 'lru-cache';
 import { type ApiError, DebugEvents, Events, type NatsConnection, type Status } from 'nats';
 import type { Log } from '../../base/service/index.ts';
-import { codes, isSilence, jetStreamCode, StoreRefused, wordsOf } from './error-codes.ts';
+import { codes, errorText, isSilence, jetStreamCode, StoreRefused } from './error-codes.ts';
 
 const logEveryMs = 10_000;
 const lastsAfterMs = 30_000;
 const forgottenAfterMs = 5 * 60_000;
 
-/** These answer a question, and are no trouble. */
-const answers: (number | undefined)[] = [
+/** Normal answers, such as "no such message". They are not logged. */
+const expectedCodes: (number | undefined)[] = [
   codes.noMessage,
   codes.noStream,
   codes.noConsumer,
   codes.wrongLastSequence,
-  codes.rivalInFlight,
+  codes.otherWriteInFlight,
 ];
 
-interface Seen {
+interface SeenError {
   words: string;
   firstAt: number;
   loggedAt: number;
@@ -28,11 +28,14 @@ interface Seen {
 const kindOf = (subject: string): string =>
   subject.split('.', subject.startsWith('$JS.') ? 5 : subject.startsWith('$') ? 2 : 3).join('.');
 
-/** Logs each error of the server, whatever its caller makes of it, and keeps those that last for doctor. */
+/**
+ * Logs every NATS error, even one that its caller handles, and keeps the recurring ones for doctor. Telemetry's
+ * `failures` is for other servers: a success clears an entry there, whereas one NATS subject can fail while others work.
+ */
 export class ServerErrors {
   /** The client never makes such a subscription again, so these last as long as the process. */
   readonly refusedSubscriptions = new Set<string>();
-  private readonly seen = new LRUCache<string, Seen>({ max: 50, ttl: forgottenAfterMs });
+  private readonly seen = new LRUCache<string, SeenError>({ max: 50, ttl: forgottenAfterMs });
 
   constructor(
     private readonly nats: NatsConnection,
@@ -41,12 +44,12 @@ export class ServerErrors {
 
   /** `where` is a subject, or says what was being done. */
   note(where: string, error: unknown): void {
-    if (answers.includes(jetStreamCode(error))) return;
-    const words = `${kindOf(where)}: ${wordsOf(error)}`;
+    if (expectedCodes.includes(jetStreamCode(error))) return;
+    const words = `${kindOf(where)}: ${errorText(error)}`;
     this.record(words, words, 'warn');
   }
 
-  /** Takes what the server says unasked. Returns the words, if it is an error. */
+  /** Handles a status event of the connection. Returns its text if it is an error. */
   noteStatus({ type, data, permissionContext }: Status): string | undefined {
     if (type === Events.LDM) this.log.warn('the NATS server is about to shut down');
     if (type === DebugEvents.StaleConnection) this.log.warn('the NATS server has stopped answering');
@@ -98,7 +101,7 @@ export class ServerErrors {
     }
   }
 
-  private record(key: string, words: string, level: 'warn' | 'error'): Seen {
+  private record(key: string, words: string, level: 'warn' | 'error'): SeenError {
     const now = Date.now();
     const seen = this.seen.get(key) ?? { words, firstAt: now, loggedAt: 0, unlogged: 0, lasts: false };
     this.seen.set(key, seen);

@@ -31,7 +31,7 @@ export class SessionHosts {
     return false;
   }
 
-  /** Work that does not arrive stays unclaimed, and ingress calls it off. */
+  /** Work that does not arrive is never reserved, and ingress cancels it. */
   send(executor: string, work: Work): void {
     this.connection.publish(subjects.sessionWork(executor), encode(work));
   }
@@ -53,7 +53,7 @@ export interface Hosting {
   take(work: Work): void;
 }
 
-/** An executor's side. It says that it is there until its connection closes. */
+/** An executor's side. It answers `isAlive` until its connection closes. */
 export function hostSessions(connection: Connection, { executor, pool, load, take }: Hosting): Listener {
   const here = encode({ v: 1, executor } satisfies SessionHost);
   connection.nats.subscribe(subjects.sessionHost(executor), {

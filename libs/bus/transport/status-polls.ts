@@ -7,12 +7,12 @@ import { vitals } from '../../base/telemetry/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
 import { subjects } from './subjects.ts';
 
-const rollCalls = contract<RollCall>('RollCall');
+const polls = contract<RollCall>('RollCall');
 const reports = contract<ReplicaReport>('ReplicaReport');
-const lookEveryMs = 50;
+const checkEveryMs = 50;
 const longestWaitMs = 2000;
 
-/** Makes this replica answer roll calls, and makes its health follow this link. */
+/** Makes this replica answer status polls, and makes its health depend on this connection. */
 export function answerStatusPolls(connection: Connection): void {
   const { nats, service, log } = connection;
   vitals.watch({ link: connection });
@@ -21,7 +21,7 @@ export function answerStatusPolls(connection: Connection): void {
       const message: ReplicaReport = {
         ...{ v: 1, id: vitals.id, service, version, host: hostname(), pid: process.pid },
         ...(await vitals.details()),
-        answers: question && rollCalls.parse(decode(question)).id,
+        answers: question && polls.parse(decode(question)).id,
         pool: vitals.probes.pool,
         traffic: question && vitals.probes.traffic?.(),
         missing: vitals.missing(),
@@ -39,25 +39,25 @@ export function answerStatusPolls(connection: Connection): void {
   void report();
 }
 
-/** Finds the replicas. It notes who has spoken, so that a call can end as soon as they have all answered. */
+/** Finds the replicas. It remembers which ones it has heard from, so that a poll can end as soon as they have all answered. */
 export class ReplicaFinder {
   private readonly known = new Set<string>();
   private round: { id: string; askedAt: number; answers: Map<string, Replica> } | undefined;
-  private calling: Promise<Replica[]> | undefined;
-  private hasCalled = false;
+  private polling: Promise<Replica[]> | undefined;
+  private hasPolled = false;
 
   constructor(private readonly connection: Connection) {
     connection.nats.subscribe(subjects.present('*'), {
-      callback: (error, raw) => void (error || this.hear(raw.subject, raw.data)),
+      callback: (error, raw) => void (error || this.onMessage(raw.subject, raw.data)),
     });
   }
 
   /** Those who ask at the same time share one round. */
   call(): Promise<Replica[]> {
-    this.calling ??= this.makeRound().finally(() => {
-      this.calling = undefined;
+    this.polling ??= this.makeRound().finally(() => {
+      this.polling = undefined;
     });
-    return this.calling;
+    return this.polling;
   }
 
   private async makeRound(): Promise<Replica[]> {
@@ -66,18 +66,18 @@ export class ReplicaFinder {
     this.round = { id: randomUUID(), askedAt: Date.now(), answers };
     this.connection.nats.publish(subjects.rollCall, encode({ v: 1, id: this.round.id }));
     // The first round cannot know who joined before this process did.
-    const isComplete = (): boolean => this.hasCalled && expected.every((id) => answers.has(id));
-    for (let waited = 0; waited < longestWaitMs; waited += lookEveryMs) {
-      await sleep(lookEveryMs);
+    const isComplete = (): boolean => this.hasPolled && expected.every((id) => answers.has(id));
+    for (let waited = 0; waited < longestWaitMs; waited += checkEveryMs) {
+      await sleep(checkEveryMs);
       if (isComplete()) break;
     }
     this.round = undefined;
-    this.hasCalled = true;
+    this.hasPolled = true;
     for (const id of expected) if (!answers.has(id)) this.known.delete(id);
     return [...answers.values()];
   }
 
-  private hear(subject: string, data: Uint8Array): void {
+  private onMessage(subject: string, data: Uint8Array): void {
     const { round } = this;
     const heardAt = Date.now();
     try {

@@ -2,7 +2,7 @@ import type { MsgRequest, StoredMsg } from 'nats';
 import type { Connection } from './connection.ts';
 import { codes, jetStreamCode } from './error-codes.ts';
 
-const mostAtOnce = 64;
+const maxAtOnce = 64;
 
 export function unlessNoMessage(error: unknown): undefined {
   if (jetStreamCode(error) === codes.noMessage) return undefined;
@@ -35,12 +35,12 @@ export async function* readStream(
     let found = 0;
     for (const message of answers) {
       if (!message || message.seq > last) return;
-      // In a gap, several questions have one answer.
+      // Where sequences are missing, several requests return the same message.
       if (message.seq < next) continue;
       yield message;
       next = message.seq + 1;
       found++;
     }
-    atOnce = Math.min(mostAtOnce, found * 2);
+    atOnce = Math.min(maxAtOnce, found * 2);
   }
 }

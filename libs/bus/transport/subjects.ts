@@ -2,7 +2,10 @@ import type { ServiceName } from '../../../contracts/index.ts';
 
 const prefix = 'pwshgate.v1';
 
-/** Every subject on the bus. The variable parts are ids and names that the gateway made or validated. */
+/**
+ * Every subject on the bus, under its name in asyncapi.yaml. A pulse is a heartbeat, and a roll call a status poll.
+ * The variable parts are ids and names that the gateway made or validated.
+ */
 export const subjects = {
   authenticated: `${prefix}.authenticated`,
   counted: `${prefix}.counted`,
@@ -43,7 +46,7 @@ export const streams = {
   events: 'PWSHGATE_EVENTS',
   audit: 'PWSHGATE_AUDIT',
   checkpoints: 'PWSHGATE_CHECKPOINTS',
-  /** There for a moment, before a restore. */
+  /** Exists only briefly, before a restore. */
   restoreTrial: 'PWSHGATE_RESTORE_TRIAL',
   history: 'PWSHGATE_HISTORY',
   logins: 'PWSHGATE_LOGINS',
@@ -53,10 +56,12 @@ export const streams = {
 
 export const buckets = {
   items: 'pwshgate_items',
+  /** Run reservations. */
   claims: 'pwshgate_claims',
   sessions: 'pwshgate_sessions',
   pools: 'pwshgate_pools',
   jobs: 'pwshgate_jobs',
+  /** Large payloads. */
   parcels: 'pwshgate_parcels',
   media: 'pwshgate_media',
   mediaHolds: 'pwshgate_media_holds',

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mayPass } from './error-codes.ts';
+import { isRetryable } from './error-codes.ts';
 
 const outageMs = 60_000;
 
@@ -12,7 +12,7 @@ export async function retryThroughOutage<T>(
     try {
       return await step();
     } catch (error) {
-      if (Date.now() > giveUpAt || !mayPass(error)) throw error;
+      if (Date.now() > giveUpAt || !isRetryable(error)) throw error;
     }
   }
 }

@@ -27,8 +27,8 @@ function checkNameOrAddress(
   return checkServerIdentity(this.servername || (this.socket?.remoteAddress ?? ''), certificate);
 }
 
-/** Waiting would not mend it. */
-export class TlsMistake extends Error {}
+/** The settings are wrong, so trying again would not help. */
+export class TlsSetupError extends Error {}
 
 /** With these, the client refuses a server without TLS before it sends its password. */
 function tlsOptions(tls: NonNullable<NatsSettings['tls']>): ConnectionOptions['tls'] {
@@ -38,11 +38,11 @@ function tlsOptions(tls: NonNullable<NatsSettings['tls']>): ConnectionOptions['t
     // The client hands on to Node what it does not know itself.
     return options as ConnectionOptions['tls'];
   } catch (error) {
-    throw new TlsMistake((error as Error).message);
+    throw new TlsSetupError((error as Error).message);
   }
 }
 
-/** A client that may reconnect keeps to itself why it fails, so this one may not. */
+/** Connects once with reconnection off, because a reconnecting client hides why it fails. */
 async function tryServer(url: string, user: string, settings: NatsSettings): Promise<void> {
   const login = loginOptions(user, settings);
   const tls = settings.tls && { tls: tlsOptions(settings.tls) };
@@ -55,32 +55,32 @@ async function tryServer(url: string, user: string, settings: NatsSettings): Pro
         ? 'It does not offer TLS, which nats.tls or a tls:// URL asks for.'
         : explainTlsFailure(chainedError ?? error, tlsRemedies('nats.tls'));
     throw cause
-      ? new TlsMistake(`No TLS connection to NATS at ${url.replace(/^.*[/@](?=.)/, '')}. ${cause}`)
+      ? new TlsSetupError(`No TLS connection to NATS at ${url.replace(/^.*[/@](?=.)/, '')}. ${cause}`)
       : error;
   }
 }
 
-/** Resolves once one server has taken them. Rejects with a TlsMistake if none does and one has refused them. */
-export async function provenTlsOptions(
+/** Resolves once a server accepts the options. Rejects with a TlsSetupError if none does and one refused them. */
+export async function verifiedTlsOptions(
   user: string,
   settings: NatsSettings,
 ): Promise<Pick<ConnectionOptions, 'tls'>> {
   if (!settings.tls) return {};
   await Promise.any(settings.urls.map((url) => tryServer(url, user, settings))).catch(
     ({ errors }: AggregateError) => {
-      throw errors.find((error) => error instanceof TlsMistake) ?? errors[0];
+      throw errors.find((error) => error instanceof TlsSetupError) ?? errors[0];
     },
   );
   return { tls: tlsOptions(settings.tls) };
 }
 
-/** A server can demand TLS that the settings do not ask for. Rejects with a TlsMistake if that is why all fail. */
+/** A server can demand TLS that the settings do not ask for. Rejects with a TlsSetupError if that is why all fail. */
 export async function checkDemandedTls(user: string, settings: NatsSettings): Promise<void> {
   if (settings.tls) return;
   const failures = await Promise.all(
     settings.urls.map((url) => tryServer(url, user, settings).catch((error: unknown) => error)),
   );
-  if (failures.every((error) => error instanceof TlsMistake)) throw failures[0];
+  if (failures.every((error) => error instanceof TlsSetupError)) throw failures[0];
 }
 
 /** During an outage, logs whether TLS is the cause: an expired certificate, say. */
@@ -95,8 +95,8 @@ export async function reportTlsOutages(
   const look = (): void => {
     if (nats.isClosed()) return;
     outage = setTimeout(look, nextLookMs).unref();
-    provenTlsOptions(user, settings).catch((error) => {
-      if (error instanceof TlsMistake) log.error({ cause: error.message }, 'TLS keeps NATS out of reach');
+    verifiedTlsOptions(user, settings).catch((error) => {
+      if (error instanceof TlsSetupError) log.error({ cause: error.message }, 'TLS keeps NATS out of reach');
     });
   };
   for await (const { type } of nats.status()) {

@@ -5,7 +5,7 @@ import { unlessNoStream } from './error-codes.ts';
 import { wholeBlocks } from './padding.ts';
 import { buckets, streams, subjects } from './subjects.ts';
 
-/** Longer than any call may wait (limits.queueWaitSeconds), so that a claim outlives its work. */
+/** Longer than any call may wait (limits.queueWaitSeconds), so that a reservation outlives its work. */
 const waitingLifeMs = 6 * 60_000;
 const idempotencyLifeMs = 24 * 3_600_000;
 /** The most that console.loginHours allows. */
@@ -112,7 +112,7 @@ export function createRequestStreams(connection: Connection, maxQueuedRuns: numb
   });
 }
 
-/** Policy creates what holds jobs, and removes each in its time. The age here is for what it misses. */
+/** Policy creates what holds jobs, and removes each in its time. The age limit here catches any that it misses. */
 export function createJobStreams(
   connection: Connection,
   { keepSeconds, maxStoredBytes }: Settings['jobs'],

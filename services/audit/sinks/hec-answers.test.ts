@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { judgeHecAnswer } from './hec-answers.ts';
+import { checkHecAnswer } from './hec-answers.ts';
 
 function outcomeOf(status, code) {
   try {
-    const warning = judgeHecAnswer({ status, text: JSON.stringify({ text: 'hush', code }), retryAfterMs: 7 });
+    const warning = checkHecAnswer({ status, text: JSON.stringify({ text: 'hush', code }), retryAfterMs: 7 });
     return warning ? 'delivered, with a warning' : 'delivered';
   } catch ({ message, details }) {
     expect(message).toContain(`${status} with code ${code}.`);

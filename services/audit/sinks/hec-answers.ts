@@ -55,7 +55,7 @@ function codeOf({ text }: Answer): number | undefined {
 }
 
 /** Throws unless HEC has the events. Returns its warning, if it gave one. */
-export function judgeHecAnswer(answer: Answer): string | undefined {
+export function checkHecAnswer(answer: Answer): string | undefined {
   const { status, retryAfterMs } = answer;
   const code = codeOf(answer);
   if (code === undefined) {

@@ -3,7 +3,7 @@ import type { Log } from '../../../libs/base/service/index.ts';
 import { type Connection, SinkQueue } from '../../../libs/bus/index.ts';
 import { sinkName } from '../../../libs/settings/index.ts';
 import { httpTransport } from './http.ts';
-import { Roster } from './roster.ts';
+import { PositionKeeper } from './position-keeper.ts';
 import { Sink } from './sink.ts';
 import { splunkTransport } from './splunk-hec.ts';
 import { syslogTransport } from './syslog.ts';
@@ -20,8 +20,8 @@ export async function startSinks(
   connection: Connection,
   settings: Settings['audit'],
 ): Promise<{ stop(): Promise<void> }> {
-  const roster = new Roster(connection, settings);
-  await roster.start();
+  const positionKeeper = new PositionKeeper(connection, settings);
+  await positionKeeper.start();
   const sinks = settings.sinks.map((sink) => {
     const name = sinkName(sink);
     const log = connection.log.child({ sink: name });
@@ -30,7 +30,7 @@ export async function startSinks(
   return {
     async stop(): Promise<void> {
       await Promise.all(sinks.map((sink) => sink.stop()));
-      roster.stop();
+      positionKeeper.stop();
     },
   };
 }

@@ -83,7 +83,7 @@ export class Sink {
     }
   }
 
-  /** Halves what the receiver refuses, until it passes or is one record. */
+  /** Splits a refused batch in halves, until each part is accepted or is a single record. */
   private async deliver(batch: SinkBatch): Promise<void> {
     let most = batch.size;
     let ceiling = batch.size;

@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import type { SinkSettings } from '../../../contracts/index.ts';
 import { auditFormats } from '../../../libs/audit/formats/index.ts';
-import { judgeHecAnswer } from './hec-answers.ts';
+import { checkHecAnswer } from './hec-answers.ts';
 import { maxPostBytes, Poster } from './poster.ts';
 import type { Transport } from './transport.ts';
 
@@ -26,7 +26,7 @@ export function splunkTransport(settings: SinkSettings): Transport {
           event: auditFormats[format](record),
         }),
       );
-      return judgeHecAnswer(await poster.post(events.join('\n'), signal));
+      return checkHecAnswer(await poster.post(events.join('\n'), signal));
     },
     close: () => poster.close(),
   };

@@ -2,7 +2,7 @@
  * Sends what one turn of the event loop has produced in one write, and in order. Waking a process costs far more
  * than one more message for a process that is awake.
  */
-export class Outgoing {
+export class WriteBatch {
   private steps: (() => void)[] = [];
   private flushing = false;
 

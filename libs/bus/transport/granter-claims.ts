@@ -3,7 +3,7 @@ import { type Connection, encode } from './connection.ts';
 import { type Listener, listen } from './hops.ts';
 import { subjects } from './subjects.ts';
 
-const news = contract<GranterNews>('GranterNews');
+const announcements = contract<GranterNews>('GranterNews');
 
 /** Not acknowledged: if it is lost, the user's next login finds the difference again. */
 export function announceGranterClaims(connection: Connection, sealedPrincipal: string): void {
@@ -12,7 +12,9 @@ export function announceGranterClaims(connection: Connection, sealedPrincipal: s
 
 export function followGranterClaims(
   connection: Connection,
-  hear: (sealedPrincipal: string) => Promise<void>,
+  onMessage: (sealedPrincipal: string) => Promise<void>,
 ): Listener {
-  return listen(connection, subjects.granter, news, ({ sealedPrincipal }) => hear(sealedPrincipal));
+  return listen(connection, subjects.granter, announcements, ({ sealedPrincipal }) =>
+    onMessage(sealedPrincipal),
+  );
 }

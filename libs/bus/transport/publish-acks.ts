@@ -13,7 +13,7 @@ function headersOf(header: Header): MsgHdrs {
   return fields;
 }
 
-interface Awaited {
+interface PendingAck {
   subject: string;
   until: number;
   resolve(): void;
@@ -21,11 +21,11 @@ interface Awaited {
 }
 
 /**
- * Publishes to streams and waits for JetStream's receipts. The client's own publish builds an error with a
+ * Publishes to streams and waits for JetStream's acknowledgements. The client's own publish builds an error with a
  * stack trace for each message that succeeds, which is a sixth of a busy service's time.
  */
-export class Receipts {
-  private readonly awaited = new Map<string, Awaited>();
+export class PublishAcks {
+  private readonly awaited = new Map<string, PendingAck>();
   private readonly inbox: string;
   private sent = 0;
 
@@ -43,8 +43,8 @@ export class Receipts {
     subject: string,
     data: Uint8Array,
     header: Header | undefined,
-    resolve: Awaited['resolve'],
-    reject: Awaited['reject'],
+    resolve: PendingAck['resolve'],
+    reject: PendingAck['reject'],
   ): void {
     try {
       const reply = `${this.inbox}.${this.sent++}`;
@@ -56,7 +56,7 @@ export class Receipts {
     }
   }
 
-  /** No receipt comes for a message that the user may not publish. */
+  /** No acknowledgement comes for a message that the user may not publish. */
   forbid(subject: string, words: string): void {
     for (const [reply, awaited] of this.awaited) {
       if (awaited.subject !== subject) continue;

@@ -1,17 +1,17 @@
 import { expect, test } from 'vitest';
-import { Bundles } from './bundles.ts';
-import { Outgoing } from './outgoing.ts';
+import { AuditBatches } from './audit-batches.ts';
+import { WriteBatch } from './write-batch.ts';
 
 function bus(fails = () => false) {
   const sent = [];
-  const outgoing = new Outgoing();
-  const bundles = new Bundles(outgoing, async (json) => {
+  const writeBatch = new WriteBatch();
+  const batches = new AuditBatches(writeBatch, async (json) => {
     const { level, records } = JSON.parse(json.toString());
     if (fails(level)) throw new Error('refused');
-    outgoing.add(() => sent.push(`${level}: ${records.map(({ id }) => id).join(' ')}`));
+    writeBatch.add(() => sent.push(`${level}: ${records.map(({ id }) => id).join(' ')}`));
   });
-  const emit = (level, id, more = {}) => bundles.add({ v: 1, level, records: [{ id, ...more }] });
-  return { sent, emit, publish: (text) => outgoing.add(() => sent.push(text)) };
+  const emit = (level, id, more = {}) => batches.add({ v: 1, level, records: [{ id, ...more }] });
+  return { sent, emit, publish: (text) => writeBatch.add(() => sent.push(text)) };
 }
 
 test("one turn's events travel together, by level, and ahead of what their requests send next", async () => {

@@ -8,19 +8,19 @@ import {
 } from '../../../libs/bus/index.ts';
 import { sinkName } from '../../../libs/settings/index.ts';
 
-const pulseMs = 1000;
+const heartbeatMs = 1000;
 
 /**
  * Gives each sink a position, and removes the position of one that no replica has any more. In a rolling restart the
  * replicas' settings differ, so each names its sinks to the others.
  */
-export class Roster {
+export class PositionKeeper {
   private readonly positions: SinkPositions;
   private readonly names: string[];
   /** For each position, the rounds since a replica named it. Unlike time, they do not pass while NATS is away. */
   private readonly unnamedFor = new Map<string, number>();
   private readonly stopping = new AbortController();
-  private pulsing: NodeJS.Timeout | undefined;
+  private heartbeat: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -36,18 +36,19 @@ export class Roster {
     followSinkHeartbeats(connection, (named) => {
       for (const name of named) this.unnamedFor.delete(name);
     });
-    if (names.length > 0) this.pulsing = setInterval(() => sendSinkHeartbeat(connection, names), pulseMs);
+    if (names.length > 0)
+      this.heartbeat = setInterval(() => sendSinkHeartbeat(connection, names), heartbeatMs);
     void this.keepUp();
   }
 
   stop(): void {
-    clearInterval(this.pulsing);
+    clearInterval(this.heartbeat);
     this.stopping.abort();
   }
 
   private async addNewSinks(): Promise<void> {
     const known = await this.positions.list();
-    // A new name beside one that has gone may be the same sink, so it takes over what that one owes.
+    // A new name beside one that has gone may be the same sink, so it takes over that one's undelivered records.
     const left = known.filter(({ name }) => !this.names.includes(name)).map(({ floor }) => floor);
     const inherited = left.length > 0 ? Math.min(...left) : undefined;
     for (const sink of this.settings.sinks) {

@@ -3,13 +3,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 /** Long enough to share one disk sync among many requests, short enough that nobody waits for it. */
 const gatherMs = 10;
 
-/** Hands items to `flush` in groups, one group at a time and in order. `flush` must not throw. */
-export class Groups<T> {
+/** Hands items to `flush` in batches, one batch at a time and in order. `flush` must not throw. */
+export class Batcher<T> {
   private waiting: T[] = [];
   private current: T[] = [];
   private flushing: Promise<void> | undefined;
 
-  constructor(private readonly flush: (group: T[]) => Promise<void>) {}
+  constructor(private readonly flush: (batch: T[]) => Promise<void>) {}
 
   add(item: T): void {
     this.waiting.push(item);
@@ -17,7 +17,7 @@ export class Groups<T> {
   }
 
   /** Those that wait, and those that are being flushed. */
-  get inHand(): T[] {
+  get pending(): T[] {
     return [...this.current, ...this.waiting];
   }
 
