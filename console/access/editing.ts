@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import { type ApiError, api, mistake } from '../api/client.ts';
+import { type ApiError, api, fieldError } from '../api/client.ts';
 import type { Item, ItemView, SavedItem } from '../api/types.ts';
 import { keepDraft, readDraft, useDraft } from '../ui/drafts.ts';
 import { type Changes, type Entry, entryOf, withChanges } from './fields.ts';
@@ -15,12 +15,12 @@ interface Draft {
 }
 
 export interface Editing extends Draft {
-  /** What the changes are laid over, even once it has been removed. */
+  /** The item that the changes apply to. It is kept even if the item has been removed. */
   item?: Item;
   isDirty: boolean;
   change(path: string, entry: Entry): void;
   discard(): void;
-  /** Undefined after a collision, which the draft then shows. */
+  /** Undefined when someone else changed the item meanwhile. The draft then shows the conflict. */
   save(): Promise<SavedItem | undefined>;
 }
 
@@ -76,8 +76,8 @@ export function useEditing(kind: Kind, name: string, stored: ItemView | undefine
     },
     async save() {
       const item = withChanges(changed ?? { kind: kind.name, name: '' }, changes, fields);
-      if (!item.name) throw mistake('name', 'Give it a name.');
-      if (/^\.\.?$/.test(item.name)) throw mistake('name', 'A name must be more than one or two dots.');
+      if (!item.name) throw fieldError('name', 'Give it a name.');
+      if (/^\.\.?$/.test(item.name)) throw fieldError('name', 'A name must be more than one or two dots.');
       const headers: Record<string, string> = base ? { 'If-Match': base.etag } : { 'If-None-Match': '*' };
       const target = base?.item ?? item;
       // An issuer in the address would stand in for the one that the user has just cleared.
@@ -94,7 +94,7 @@ export function useEditing(kind: Kind, name: string, stored: ItemView | undefine
         const { code } = error as ApiError;
         if (code === 'stale-etag' && base) return meetCollision(base);
         throw code === 'stale-etag' || code === 'name-taken'
-          ? mistake('name', `Another ${kind.one} has this name.`)
+          ? fieldError('name', `Another ${kind.one} has this name.`)
           : error;
       }
     },

@@ -1,4 +1,4 @@
-// Between an item and the texts and ticks of its form.
+// Converts between an item and the values of its form's fields.
 import type { Item } from '../api/types.ts';
 import { linesOf, valueText } from '../ui/format.ts';
 
@@ -25,16 +25,18 @@ export const sandboxes = { own: 'Only what is listed here', host: 'The whole mac
 export type Entry = string | boolean | null;
 export type Changes = Record<string, Entry>;
 
-type Holder = Record<string, unknown>;
+type JsonObject = Record<string, unknown>;
 
-const isHolder = (value: unknown): value is Holder => typeof value === 'object' && value !== null;
+const isJsonObject = (value: unknown): value is JsonObject => typeof value === 'object' && value !== null;
 
-export function valueAt(item: Holder | undefined, path: string): unknown {
-  return path.split('.').reduce<unknown>((value, name) => (isHolder(value) ? value[name] : undefined), item);
+export function valueAt(item: JsonObject | undefined, path: string): unknown {
+  return path
+    .split('.')
+    .reduce<unknown>((value, name) => (isJsonObject(value) ? value[name] : undefined), item);
 }
 
 const scriptLine = (entry: unknown): string =>
-  isHolder(entry) ? `${entry.name} ${entry.sha256}` : String(entry);
+  isJsonObject(entry) ? `${entry.name} ${entry.sha256}` : String(entry);
 
 function scriptEntry(line: string): unknown {
   const [, name, sha256] = /^(.*\S)\s+([\da-f]{64})$/i.exec(line) ?? [];
@@ -51,7 +53,7 @@ export function entryOf(item: Item | undefined, { path, type, initial, unset }: 
   return type === 'code' ? valueText(value).replace(/\r\n?/g, '\n') : valueText(value);
 }
 
-/** Undefined leaves the field out. What is no number stays text, for the gateway to name the mistake. */
+/** Undefined leaves the field out. Text that is not a number is sent as it is, so that the gateway reports the error. */
 function storedValue(entry: Entry, { type }: FieldSpec, before: unknown): unknown {
   if (type === 'sandbox' && entry)
     return entry === sandboxes.host ? 'host' : { read: [], write: [], network: false };
@@ -64,11 +66,11 @@ function storedValue(entry: Entry, { type }: FieldSpec, before: unknown): unknow
   return type === 'number' && /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text || undefined;
 }
 
-function put(holder: Holder, [name = '', ...rest]: string[], value: unknown): Holder {
-  const inner = rest.length > 0 && put(isHolder(holder[name]) ? holder[name] : {}, rest, value);
+function put(object: JsonObject, [name = '', ...rest]: string[], value: unknown): JsonObject {
+  const inner = rest.length > 0 && put(isJsonObject(object[name]) ? object[name] : {}, rest, value);
   const next = inner ? (Object.keys(inner).length > 0 ? inner : undefined) : value;
-  const { [name]: _old, ...others } = holder;
-  return next === undefined ? others : { ...holder, [name]: next };
+  const { [name]: _old, ...others } = object;
+  return next === undefined ? others : { ...object, [name]: next };
 }
 
 export function shownEntry(item: Item | undefined, changes: Changes, field: FieldSpec): Entry {
@@ -91,7 +93,7 @@ export function isHidden(
 
 /** Only what was changed is written, so the rest of the item stays exactly as it is. */
 export function withChanges(item: Item, changes: Changes, fields: FieldSpec[]): Item {
-  return fields.reduce<Holder>((result, field) => {
+  return fields.reduce<JsonObject>((result, field) => {
     const entry = changes[field.path];
     if (entry === undefined || entry === entryOf(item, field) || isHidden(field, fields, item, changes))
       return result;

@@ -1,17 +1,17 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Fault, Item } from '../api/types.ts';
+import { useLoad } from '../ui/async-hooks.ts';
 import { CodeField } from '../ui/code.tsx';
 import {
   CheckField,
   ChoiceField,
   type FieldProps,
-  type Holds,
   isAbout,
   LinesField,
   TextField,
+  type ValueProps,
 } from '../ui/form.tsx';
-import { useLoad } from '../ui/requests.ts';
 import { type Changes, type Entry, entryOf, type FieldSpec, isHidden, shownEntry } from './fields.ts';
 import { itemNames } from './item-names.ts';
 import { fieldsOf, type Kind } from './kinds.ts';
@@ -21,7 +21,7 @@ export const fieldAbout = (fault: Fault, fields: FieldSpec[]): FieldSpec | undef
   fields.findLast(({ path }) => isAbout(fault, path));
 
 /** It asks for the names only once someone is about to type one. */
-function NameField(props: FieldProps & Holds<string> & { kind: string }): VNode {
+function NameField(props: FieldProps & ValueProps<string> & { kind: string }): VNode {
   const [wanted, setWanted] = useState(false);
   const names = useLoad(async (signal) => (wanted ? itemNames(props.kind, signal) : []), `${wanted}`);
   return <TextField {...props} suggestions={names.value ?? []} onFocus={() => setWanted(!props.readOnly)} />;

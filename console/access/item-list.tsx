@@ -1,17 +1,17 @@
 import type { VNode } from 'preact';
 import { allPages } from '../api/client.ts';
 import type { ItemView } from '../api/types.ts';
+import type { PageProps } from '../shell/page-props.ts';
 import { href } from '../shell/router.ts';
-import type { Visit } from '../shell/visit.ts';
+import { useLoad } from '../ui/async-hooks.ts';
 import { Heading, Loaded } from '../ui/parts.tsx';
-import { useLoad } from '../ui/requests.ts';
 import { type Column, SearchedTable } from '../ui/table.tsx';
 import { entryOf } from './fields.ts';
 import { issuerOf } from './issuers.ts';
 import { fieldsOf, type Kind } from './kinds.ts';
-import { itemHref, Marks, mayWrite } from './links.tsx';
+import { ItemBadges, itemHref, mayWrite } from './links.tsx';
 
-export function ItemList({ kind, me }: Visit & { kind: Kind }): VNode {
+export function ItemList({ kind, me }: PageProps & { kind: Kind }): VNode {
   const views = useLoad((signal) => allPages<ItemView>(`items/${kind.name}`, signal));
   const details = fieldsOf(kind)
     .filter(({ path }) => path === 'description' || kind.listed.includes(path))
@@ -26,7 +26,7 @@ export function ItemList({ kind, me }: Visit & { kind: Kind }): VNode {
       cell: (view) => (
         <>
           <a href={itemHref(kind, view.item.name, issuerOf(view.item))}>{view.item.name}</a>{' '}
-          <Marks view={view} />
+          <ItemBadges view={view} />
         </>
       ),
     },

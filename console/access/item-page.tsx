@@ -3,14 +3,14 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError, api } from '../api/client.ts';
 import type { Fault, ItemView, SavedItem } from '../api/types.ts';
 import { refreshMe } from '../shell/login.ts';
+import type { PageProps } from '../shell/page-props.ts';
 import { go, href } from '../shell/router.ts';
-import type { Visit } from '../shell/visit.ts';
+import { useAction, useLoad } from '../ui/async-hooks.ts';
 import { ConfirmButton } from '../ui/dialog.tsx';
 import { useDraft } from '../ui/drafts.ts';
 import { Form } from '../ui/form.tsx';
 import { Empty, Failure, Heading, Loaded, Notice } from '../ui/parts.tsx';
-import { useAction, useLoad } from '../ui/requests.ts';
-import { Collision } from './collision.tsx';
+import { EditConflict } from './edit-conflict.tsx';
 import { readItem, useEditing } from './editing.ts';
 import { entryOf } from './fields.ts';
 import { History } from './history.tsx';
@@ -18,9 +18,9 @@ import { callerName, issuerOf, itemRoute } from './issuers.ts';
 import { fieldAbout, ItemFields } from './item-fields.tsx';
 import { KeySecret, RotateButton } from './key-secret.tsx';
 import { fieldsOf, type Kind } from './kinds.ts';
-import { itemHref, listHref, Marks, mayWrite } from './links.tsx';
+import { ItemBadges, itemHref, listHref, mayWrite } from './links.tsx';
 
-type Props = Visit & { kind: Kind };
+type Props = PageProps & { kind: Kind };
 
 const callerKinds: Record<string, string> = { ApiKey: 'key', Identity: 'identity', Role: 'role' };
 
@@ -51,8 +51,8 @@ function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; l
   const editing = useEditing(kind, name, latest);
   const { base, changes, overtaken, isDirty } = editing;
   const saving = useAction();
-  const collision = useRef<HTMLDivElement>(null);
-  useEffect(() => collision.current?.focus(), [overtaken]);
+  const conflict = useRef<HTMLDivElement>(null);
+  useEffect(() => conflict.current?.focus(), [overtaken]);
 
   function show(result: SavedItem): void {
     refreshMe().catch(() => undefined);
@@ -93,7 +93,11 @@ function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; l
     );
   return (
     <>
-      <Heading title={base?.item.name ?? `New ${kind.one}`} about={base && <Marks view={base} />} up={up}>
+      <Heading
+        title={base?.item.name ?? `New ${kind.one}`}
+        about={base && <ItemBadges view={base} />}
+        up={up}
+      >
         {base && callerKinds[kind.name] && (
           <a
             class="button"
@@ -125,8 +129,8 @@ function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; l
         </Notice>
       )}
       {overtaken && (
-        <div ref={collision} tabIndex={-1}>
-          <Collision
+        <div ref={conflict} tabIndex={-1}>
+          <EditConflict
             {...{ changes, fields, before: overtaken, theirs: base?.item }}
             takeTheirs={(field) => editing.change(field.path, entryOf(base?.item, field))}
           />

@@ -3,10 +3,10 @@ import { useState } from 'preact/hooks';
 import { api, path } from '../api/client.ts';
 import { prefix } from '../api/prefix.ts';
 import type { ItemView, SavedItem } from '../api/types.ts';
+import { useAction } from '../ui/async-hooks.ts';
 import { SecretDialog } from '../ui/copy.tsx';
 import { FormDialog } from '../ui/dialog.tsx';
 import { ChoiceField } from '../ui/form.tsx';
-import { useAction } from '../ui/requests.ts';
 
 const overlaps: Record<string, number> = {
   'An hour': 3600,

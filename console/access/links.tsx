@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { ItemView, Me } from '../api/types.ts';
-import { holds } from '../shell/login.ts';
+import { hasRole } from '../shell/login.ts';
 import { href } from '../shell/router.ts';
 import { Badge } from '../ui/parts.tsx';
 import { issuerQuery } from './issuers.ts';
@@ -11,12 +11,12 @@ export const itemHref = ({ slug }: Kind, name: string, issuer?: string): string 
   href(['access', slug, name]) + issuerQuery(issuer);
 
 export const mayWrite = (me: Me, { name }: Kind): boolean =>
-  holds(me, name === 'Script' ? 'Operator' : 'Administrator');
+  hasRole(me, name === 'Script' ? 'Operator' : 'Administrator');
 
 /** Nothing for what has no page, such as the settings. */
 export function ItemLink(props: { kind?: string; name?: string; issuer?: string; me: Me }): VNode | null {
   const kind = kinds.find(({ name }) => name === props.kind);
-  if (!kind || !props.name || !holds(props.me, 'Reader')) return null;
+  if (!kind || !props.name || !hasRole(props.me, 'Reader')) return null;
   return (
     <a href={itemHref(kind, props.name, kind.name === 'Identity' ? (props.issuer ?? '') : undefined)}>
       Open the {kind.one} {props.name}
@@ -24,7 +24,7 @@ export function ItemLink(props: { kind?: string; name?: string; issuer?: string;
   );
 }
 
-export function Marks({ view: { item, source, broken, byOperator } }: { view: ItemView }): VNode {
+export function ItemBadges({ view: { item, source, broken, byOperator } }: { view: ItemView }): VNode {
   const hasExpired = typeof item.expires === 'string' && Date.parse(item.expires) < Date.now();
   return (
     <span class="chips">

@@ -23,11 +23,11 @@ export class ApiError extends Error {
   }
 }
 
-/** One that the console itself has found in a field. */
-export const mistake = (field: string, message: string): ApiError =>
+/** An error in a form's field that the console found itself, in the shape of the gateway's errors. */
+export const fieldError = (field: string, message: string): ApiError =>
   new ApiError(message, 400, '', [{ field, message }]);
 
-export interface Call {
+export interface RequestOptions {
   method?: string;
   query?: Record<string, string | number | undefined>;
   /** A string is JSON already. */
@@ -53,7 +53,7 @@ export function path(...parts: string[]): string {
 }
 
 /** With its question mark, and without what has no value. */
-export function queryText(query: NonNullable<Call['query']>): string {
+export function queryText(query: NonNullable<RequestOptions['query']>): string {
   const search = new URLSearchParams(
     Object.entries(query).flatMap(([name, value]) => (value ? [[name, `${value}`]] : [])),
   );
@@ -68,7 +68,7 @@ async function failureOf(response: Response): Promise<ApiError> {
 }
 
 /** Resolves once the headers of a success are there. After a 401 nothing has happened, so the call is sent again. */
-export async function send(route: string, call: Call = {}): Promise<Response> {
+export async function send(route: string, call: RequestOptions = {}): Promise<Response> {
   const { method = 'GET', query = {}, body, headers, signal, once } = call;
   for (;;) {
     const patience = new AbortController();
@@ -87,7 +87,7 @@ export async function send(route: string, call: Call = {}): Promise<Response> {
   }
 }
 
-export async function api<Answer = void>(route: string, call?: Call): Promise<Answer> {
+export async function api<Answer = void>(route: string, call?: RequestOptions): Promise<Answer> {
   const response = await send(route, call);
   if (response.status === 204) return undefined as Answer;
   return response.json().catch(() => Promise.reject(new ApiError(noAnswer)));

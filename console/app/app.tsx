@@ -3,14 +3,14 @@ import { useEffect } from 'preact/hooks';
 import { idOf, login, refreshLogin, tellOtherTabs } from '../shell/login.ts';
 import { address, href } from '../shell/router.ts';
 import { PasswordForm } from '../sign-in/password-form.tsx';
-import { otherTab, SignInAgain, SignInFrame, SignInPage, SignOutButton } from '../sign-in/sign-in.tsx';
+import { SignInAgain, SignInFrame, SignInPage, SignOutButton, signInTabPage } from '../sign-in/sign-in.tsx';
 import { Failure } from '../ui/parts.tsx';
-import { useStore } from '../ui/store.ts';
+import { useSharedState } from '../ui/shared-state.ts';
 import { Frame } from './frame.tsx';
 
 function Screen(): VNode | null {
-  const { providers, me, error } = useStore(login);
-  const { segments } = useStore(address);
+  const { providers, me, error } = useSharedState(login);
+  const { segments } = useSharedState(address);
   if (!providers)
     return error ? (
       <SignInFrame title="The console cannot start">
@@ -18,7 +18,7 @@ function Screen(): VNode | null {
       </SignInFrame>
     ) : null;
   if (!me) return <SignInPage providers={providers} />;
-  if (segments[0] === otherTab)
+  if (segments[0] === signInTabPage)
     return (
       <SignInFrame title="You are signed in">
         <p>
@@ -38,7 +38,7 @@ function Screen(): VNode | null {
 }
 
 export function App(): VNode {
-  const { providers = [], me, ended } = useStore(login);
+  const { providers = [], me, ended } = useSharedState(login);
   const present = me && !ended ? idOf(me) : undefined;
   useEffect(() => void (present && tellOtherTabs()), [present]);
   return (

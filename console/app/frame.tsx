@@ -4,7 +4,7 @@ import type { Me } from '../api/types.ts';
 import { address, go, href, hrefOfRoute } from '../shell/router.ts';
 import { SignOutButton } from '../sign-in/sign-in.tsx';
 import { Empty, Heading } from '../ui/parts.tsx';
-import { useStore } from '../ui/store.ts';
+import { useSharedState } from '../ui/shared-state.ts';
 import { type ConsolePage, mayOpen, menuOf, pageAt } from './pages.tsx';
 
 /** The default route, unless it leads to no page that the user may open. */
@@ -43,7 +43,7 @@ function Menu({ me, current }: { me: Me; current?: ConsolePage }): VNode {
 }
 
 function Content({ me, page }: { me: Me; page?: ConsolePage }): VNode {
-  const { segments, query } = useStore(address);
+  const { segments, query } = useSharedState(address);
   if (page && mayOpen(me, page))
     return page.draw({ me, name: segments.slice(page.segments.length).join('/'), query });
   return (
@@ -59,7 +59,7 @@ function Content({ me, page }: { me: Me; page?: ConsolePage }): VNode {
 
 /** The menu, and beside it the page that the address names. */
 export function Frame({ me }: { me: Me }): VNode {
-  const { segments, query } = useStore(address);
+  const { segments, query } = useSharedState(address);
   const place = JSON.stringify([segments, query.has('new')]);
   const [menuOpen, setMenuOpen] = useState(false);
   const main = useRef<HTMLElement>(null);

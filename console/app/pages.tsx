@@ -9,8 +9,8 @@ import { TokensPage } from '../me/tokens-page.tsx';
 import { RunPage, RunsPage } from '../scripts/runs-page.tsx';
 import { ScriptList } from '../scripts/script-list.tsx';
 import { ScriptPage } from '../scripts/script-page.tsx';
-import { holds } from '../shell/login.ts';
-import type { Visit } from '../shell/visit.ts';
+import { hasRole } from '../shell/login.ts';
+import type { PageProps } from '../shell/page-props.ts';
 import { StatusPage } from '../status/status-page.tsx';
 import { TryPage } from '../try/try-page.tsx';
 
@@ -18,14 +18,14 @@ export interface ConsolePage {
   segments: string[];
   label: string;
   group: string;
-  /** The gateway decides. This only spares a user the refusal. */
+  /** Only spares the user a page of refusals. The gateway checks the role itself. */
   role?: string;
   /** Whether the menu lists it. */
   isOfUse?(me: Me): boolean;
-  draw(visit: Visit): VNode;
+  draw(visit: PageProps): VNode;
 }
 
-const runsScripts = (me: Me): boolean => me.grant.scripts.length > 0 || holds(me, 'Execute');
+const runsScripts = (me: Me): boolean => me.grant.scripts.length > 0 || hasRole(me, 'Execute');
 
 export const pages: ConsolePage[] = [
   {
@@ -61,7 +61,7 @@ export const pages: ConsolePage[] = [
   { segments: ['tokens'], label: 'App tokens', group: 'You', draw: (visit) => <TokensPage {...visit} /> },
 ];
 
-export const mayOpen = (me: Me, { role }: ConsolePage): boolean => !role || holds(me, role);
+export const mayOpen = (me: Me, { role }: ConsolePage): boolean => !role || hasRole(me, role);
 
 export const menuOf = (me: Me): ConsolePage[] =>
   pages.filter((page) => mayOpen(me, page) && page.isOfUse?.(me) !== false);

@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { actionLevels } from '../../contracts/audit-actions.ts';
+import type { PageProps } from '../shell/page-props.ts';
 import { go, href } from '../shell/router.ts';
-import type { Visit } from '../shell/visit.ts';
 import { CheckField, ChoiceField, Form, TextField } from '../ui/form.tsx';
 import { timeText } from '../ui/format.ts';
 import { Failure, Heading } from '../ui/parts.tsx';
 import { type Column, Table } from '../ui/table.tsx';
+import { type AuditedRequest, requestsIn, tones } from './audited-requests.ts';
 import { type Filters, useFeed } from './feed.ts';
-import { type AuditedRequest, requestsIn, tones } from './requests.ts';
 import { Trail } from './trail.tsx';
 
 const filterNames = ['user', 'apiKey', 'action', 'requestId', 'since', 'until'];
@@ -118,7 +118,7 @@ function Requests({
   );
 }
 
-export function AuditPage({ query }: Visit): VNode {
+export function AuditPage({ query }: PageProps): VNode {
   const filters: Filters = Object.fromEntries(
     filterNames.map((name) => [name, query.get(name) ?? undefined]),
   );

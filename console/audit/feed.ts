@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
 import { type ApiError, api, asApiError, pause } from '../api/client.ts';
 import type { AuditPage, AuditRecord } from '../api/types.ts';
-import { Store, useStore } from '../ui/store.ts';
+import { SharedState, useSharedState } from '../ui/shared-state.ts';
 
 export type Filters = Record<string, string | undefined>;
 
@@ -21,7 +21,7 @@ const pagesInOneSearch = 10;
 const pollEveryMs = 700;
 
 /** The records under some filters: the newest, older ones on demand, and new ones as they come. */
-class AuditFeed extends Store<Feed> {
+class AuditFeed extends SharedState<Feed> {
   private followCursor: string | undefined;
 
   constructor(private readonly filters: Filters) {
@@ -102,7 +102,7 @@ export function useFeed(filters: Filters, live: boolean): Feed & { search(anew: 
     return () => pausing.abort();
   }, [live]);
   return {
-    ...useStore(feed),
+    ...useSharedState(feed),
     search: (anew) => void (feed.value.searching || feed.searchBack(leaving.signal, anew)),
   };
 }

@@ -3,11 +3,11 @@ import { useState } from 'preact/hooks';
 import { meaningOf } from '../../contracts/audit-meanings.ts';
 import { api } from '../api/client.ts';
 import type { AuditPage, AuditRecord } from '../api/types.ts';
+import { useLoad } from '../ui/async-hooks.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { countText, timeText, valueText } from '../ui/format.ts';
 import { Badge, Empty, Facts, Loaded } from '../ui/parts.tsx';
-import { useLoad } from '../ui/requests.ts';
-import { isWhole, tones } from './requests.ts';
+import { isCompleteTrail, tones } from './audited-requests.ts';
 
 const pagesInOneSearch = 20;
 const shownAbove = ['v', 'id', 'time', 'action', 'requestId'];
@@ -31,7 +31,7 @@ async function findTrail(
   ];
   const records = new Map<string, AuditRecord>();
   const found = (): AuditRecord[] => [...records.values()];
-  for (let page = 0; searches.length > 0 && page < pages && !isWhole(found()); page++) {
+  for (let page = 0; searches.length > 0 && page < pages && !isCompleteTrail(found()); page++) {
     const answers = await Promise.all(
       searches.map((search) =>
         api<AuditPage>('audit', { query: { ...search, requestId, limit: 1000 }, signal }),
@@ -46,7 +46,7 @@ async function findTrail(
   }
   return {
     records: found().sort((a, b) => a.time.localeCompare(b.time)),
-    mayHaveMore: searches.length > 0 && !isWhole(found()),
+    mayHaveMore: searches.length > 0 && !isCompleteTrail(found()),
   };
 }
 

@@ -2,13 +2,13 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Grant, Me } from '../api/types.ts';
 import { refreshMe } from '../shell/login.ts';
+import type { PageProps } from '../shell/page-props.ts';
 import { href } from '../shell/router.ts';
-import type { Visit } from '../shell/visit.ts';
 import { PasswordForm } from '../sign-in/password-form.tsx';
+import { useLoad } from '../ui/async-hooks.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { bytesText, countText, durationText, valueText, wordsOf } from '../ui/format.ts';
 import { Card, Chips, Empty, Facts, Failure, Heading, Notice } from '../ui/parts.tsx';
-import { useLoad } from '../ui/requests.ts';
 import { Table } from '../ui/table.tsx';
 
 const ways: Record<string, string> = {
@@ -103,7 +103,7 @@ function Login({ me }: { me: Me }): VNode {
   );
 }
 
-export function MyAccess({ me }: Visit): VNode {
+export function MyAccess({ me }: PageProps): VNode {
   const fresh = useLoad(refreshMe);
   const [password, setPassword] = useState<'changing' | 'changed'>();
   return (

@@ -2,14 +2,14 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { allPages, api, path } from '../api/client.ts';
 import type { AppToken, Me } from '../api/types.ts';
-import { holds } from '../shell/login.ts';
-import type { Visit } from '../shell/visit.ts';
+import { hasRole } from '../shell/login.ts';
+import type { PageProps } from '../shell/page-props.ts';
+import { useAction, useLoad } from '../ui/async-hooks.ts';
 import { SecretDialog } from '../ui/copy.tsx';
 import { ConfirmButton, FormDialog } from '../ui/dialog.tsx';
 import { ChoicesField, messagesAbout, TextField } from '../ui/form.tsx';
 import { timeText } from '../ui/format.ts';
 import { Chips, Heading, Loaded } from '../ui/parts.tsx';
-import { useAction, useLoad } from '../ui/requests.ts';
 import { type Column, SearchedTable } from '../ui/table.tsx';
 
 function NewToken({ me, close, granted }: { me: Me; close(): void; granted(token: string): void }): VNode {
@@ -51,7 +51,7 @@ function NewToken({ me, close, granted }: { me: Me; close(): void; granted(token
   );
 }
 
-export function TokensPage({ me }: Visit): VNode {
+export function TokensPage({ me }: PageProps): VNode {
   const tokens = useLoad((signal) => allPages<AppToken>('tokens', signal));
   const [creating, setCreating] = useState(false);
   const [secret, setSecret] = useState<string>();
@@ -90,7 +90,7 @@ export function TokensPage({ me }: Visit): VNode {
     <>
       <Heading
         title="App tokens"
-        about={`Bearer tokens for services. You see ${holds(me, 'Administrator') ? "everyone's" : 'your own'}.`}
+        about={`Bearer tokens for services. You see ${hasRole(me, 'Administrator') ? "everyone's" : 'your own'}.`}
       >
         {me.roles.length > 0 && (
           <button type="button" class="primary" onClick={() => setCreating(true)}>

@@ -1,4 +1,4 @@
-// Between a script's schema, the texts and ticks of its form, and the JSON of a call.
+// Makes a form's fields from a script's schema, and a call's JSON from their values.
 import type { ArgumentsSchema, Fault, ParameterSchema } from '../api/types.ts';
 import { linesOf, valueText } from '../ui/format.ts';
 
@@ -31,7 +31,7 @@ function typed(schema: ParameterSchema): ParameterSchema {
 function controlOf(name: string, schema: ParameterSchema, required: boolean): Parameter['control'] {
   const type = typeOf(schema);
   if (type === 'array') return schema.items?.enum ? 'choices' : 'lines';
-  // A tick cannot say "leave it to the script", which a default that is computed needs.
+  // A checkbox cannot be left unset, which a parameter with a computed default needs.
   if (type === 'boolean') return required || schema.default !== undefined ? 'check' : 'choice';
   if (schema.enum) return 'choice';
   if (type === 'object') return 'json';
@@ -61,7 +61,7 @@ export function parametersOf(
       const listed = typeOf(schema) === 'boolean' ? [true, false] : ((schema.items ?? schema).enum ?? []);
       const choices = listed.map(valueText).filter(Boolean);
       const isMissingFrom = (other?: typeof set): boolean => Object.hasOwn(other?.properties ?? {}, name);
-      // Such a switch is the set's very name, so choosing the set ticks it.
+      // This switch is what selects the parameter set, so choosing the set ticks it.
       const namesSet =
         isRequired && /switch/i.test(schema['x-powershell-type'] ?? '') && anyOf?.some(isMissingFrom);
       const initial = initialOf(control, namesSet || schema.default);

@@ -1,14 +1,14 @@
 import type { VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { Run } from '../api/types.ts';
+import { useAction } from '../ui/async-hooks.ts';
 import { CopyButton } from '../ui/copy.tsx';
 import { durationText, timeText, wordsOf } from '../ui/format.ts';
 import { Badge, Card, Empty, Failure, Notice, type Tone } from '../ui/parts.tsx';
-import { useAction } from '../ui/requests.ts';
 import { Table } from '../ui/table.tsx';
 import { stringifyExactly } from './exact-json.ts';
-import { cancelRun, type Message, type Progress, useFollowed } from './following.ts';
 import { Output } from './output.tsx';
+import { cancelRun, type Message, type Progress, useRunEvents } from './run-events.ts';
 
 const stateTones: Record<Run['state'], Tone> = {
   ...{ queued: 'info', running: 'info', completed: 'good', cancelled: 'plain' },
@@ -62,7 +62,7 @@ function Messages({ messages }: { messages: Message[] }): VNode {
 
 /** One run, live until it ends. */
 export function RunView({ id, ended }: { id: string; ended?(run: Run): void }): VNode {
-  const { run, output, messages, progress, error } = useFollowed(id);
+  const { run, output, messages, progress, error } = useRunEvents(id);
   const cancelling = useAction();
   useEffect(() => run && ended?.(run), [run]);
   if (error && !error.passes) return <Failure error={error} />;

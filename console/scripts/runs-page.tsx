@@ -2,11 +2,11 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { allPages } from '../api/client.ts';
 import type { Run } from '../api/types.ts';
+import type { PageProps } from '../shell/page-props.ts';
 import { href } from '../shell/router.ts';
-import type { Visit } from '../shell/visit.ts';
+import { useLoad } from '../ui/async-hooks.ts';
 import { durationText, timeText } from '../ui/format.ts';
 import { Heading, Loaded } from '../ui/parts.tsx';
-import { useLoad } from '../ui/requests.ts';
 import { type Column, SearchedTable } from '../ui/table.tsx';
 import { RunView, StateBadge } from './run-view.tsx';
 
@@ -54,7 +54,7 @@ export function RunsPage(): VNode {
   );
 }
 
-export function RunPage({ name: id, me }: Visit): VNode {
+export function RunPage({ name: id, me }: PageProps): VNode {
   const [run, setRun] = useState<Run>();
   return (
     <>

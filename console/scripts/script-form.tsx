@@ -1,25 +1,25 @@
 import type { VNode } from 'preact';
 import { ApiError } from '../api/client.ts';
 import type { ScriptDescription } from '../api/types.ts';
+import { useAction } from '../ui/async-hooks.ts';
 import { readDraft, useDraft } from '../ui/drafts.ts';
 import {
   CheckField,
   ChoiceField,
   ChoicesField,
   Form,
-  type Holds,
   isAbout,
   LinesField,
   messagesAbout,
   TextField,
+  type ValueProps,
 } from '../ui/form.tsx';
 import { wordsOf } from '../ui/format.ts';
 import { Failure, Notice } from '../ui/parts.tsx';
-import { useAction } from '../ui/requests.ts';
 import { argumentsJson, type Entry, isSecret, type Parameter, parametersOf } from './arguments.ts';
-import { startOnce } from './starting.ts';
+import { startOnce } from './start-once.ts';
 
-interface Filled {
+interface FormValues {
   entries: ReadonlyMap<string, Entry>;
   setName?: string;
   verbose?: boolean;
@@ -39,7 +39,7 @@ function ParameterField({
   value,
   set,
   errors,
-}: Holds<Entry> & { parameter: Parameter; errors: string[] }): VNode {
+}: ValueProps<Entry> & { parameter: Parameter; errors: string[] }): VNode {
   const { name, control, required, choices, schema, initial } = parameter;
   const howTo = { lines: 'One on each line.', json: 'A JSON object.', number: rangeOf(parameter) }[
     control as string
@@ -75,8 +75,8 @@ export function ScriptForm({
   started(runId: string): void;
 }): VNode {
   const draftKey = `script ${script.name}`;
-  const [draft, keep] = useDraft<Filled>(draftKey);
-  const filled: Filled = draft ?? { entries: new Map() };
+  const [draft, keep] = useDraft<FormValues>(draftKey);
+  const filled: FormValues = draft ?? { entries: new Map() };
   const { entries, verbose = false } = filled;
   const sets = script.parameters.anyOf?.map(({ title }) => title);
   const setName = filled.setName ?? sets?.[0];
@@ -88,7 +88,7 @@ export function ScriptForm({
     if (faults.length > 0) throw new ApiError('', 400, '', faults);
     const id = await startOnce(script.name, json, verbose);
     if (!id) return;
-    const latest = readDraft<Filled>(draftKey) ?? filled;
+    const latest = readDraft<FormValues>(draftKey) ?? filled;
     keep({ ...latest, entries: new Map([...latest.entries].filter(([name]) => !isSecret(name))) });
     started(id);
   }

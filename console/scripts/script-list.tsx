@@ -3,10 +3,10 @@ import { useMemo } from 'preact/hooks';
 import { api } from '../api/client.ts';
 import type { Page, ScriptDescription } from '../api/types.ts';
 import { refreshMe } from '../shell/login.ts';
+import type { PageProps } from '../shell/page-props.ts';
 import { href } from '../shell/router.ts';
-import type { Visit } from '../shell/visit.ts';
+import { useLoad } from '../ui/async-hooks.ts';
 import { Failure, Heading } from '../ui/parts.tsx';
-import { useLoad } from '../ui/requests.ts';
 import { type Column, SearchedTable } from '../ui/table.tsx';
 
 /** The gateway parses each script to describe it. Beyond so many, the names must do. */
@@ -23,7 +23,7 @@ const columns: Column<Row>[] = [
   { title: 'What it does', cell: ({ summary }) => <span class="clamp">{summary}</span> },
 ];
 
-export function ScriptList({ me }: Visit): VNode {
+export function ScriptList({ me }: PageProps): VNode {
   const described = useLoad(async (signal) => {
     const { length } = (await refreshMe(signal)).grant.scripts;
     return length > 0 && length <= maxDescribed

@@ -2,16 +2,16 @@ import type { VNode } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { allPages, api, path } from '../api/client.ts';
 import type { Run, ScriptDescription } from '../api/types.ts';
+import type { PageProps } from '../shell/page-props.ts';
 import { go, href } from '../shell/router.ts';
-import type { Visit } from '../shell/visit.ts';
+import { useLoad } from '../ui/async-hooks.ts';
 import { Card, Empty, Heading, Loaded } from '../ui/parts.tsx';
-import { useLoad } from '../ui/requests.ts';
 import { Table } from '../ui/table.tsx';
 import { RunView } from './run-view.tsx';
 import { runColumns } from './runs-page.tsx';
 import { ScriptForm } from './script-form.tsx';
 
-function Workbench({
+function FormAndOutput({
   script,
   runId,
   here,
@@ -64,7 +64,7 @@ function Workbench({
   );
 }
 
-export function ScriptPage({ name, query }: Visit): VNode {
+export function ScriptPage({ name, query }: PageProps): VNode {
   const script = useLoad(async (signal) => api<ScriptDescription>(path('scripts', name), { signal }));
   const here = (run: string): string => `${location.pathname}?${new URLSearchParams({ run })}`;
   return (
@@ -75,7 +75,7 @@ export function ScriptPage({ name, query }: Visit): VNode {
         up={{ href: href(['scripts']), label: 'Scripts' }}
       />
       <Loaded from={script}>
-        {(described) => <Workbench script={described} runId={query.get('run')} here={here} />}
+        {(described) => <FormAndOutput script={described} runId={query.get('run')} here={here} />}
       </Loaded>
     </>
   );

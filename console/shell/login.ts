@@ -2,19 +2,19 @@ import { type ApiError, api, asApiError, onLoginEnded } from '../api/client.ts';
 import { prefix } from '../api/prefix.ts';
 import type { Me, Provider } from '../api/types.ts';
 import { forgetDrafts } from '../ui/drafts.ts';
-import { Store } from '../ui/store.ts';
+import { SharedState } from '../ui/shared-state.ts';
 import { go, href } from './router.ts';
 
 export interface Login {
   /** Absent until the gateway has answered. */
   providers?: Provider[];
   me?: Me;
-  /** `me` is who it was. Their page stays, behind a dialog. */
+  /** The login has ended. `me` is the previous user, whose page stays behind a dialog. */
   ended?: boolean;
   error?: ApiError;
 }
 
-export const login = new Store<Login>({});
+export const login = new SharedState<Login>({});
 
 /** All tabs share the cookie, so each must hear when it changes. */
 const tabs = new BroadcastChannel(`login${prefix}`);
@@ -22,14 +22,14 @@ tabs.onmessage = ({ data }) => (data === 'out' ? forget() : refreshLogin());
 
 export const idOf = (me?: Me): string => JSON.stringify([me?.issuer, me?.user]);
 
-export const holds = (me: Me, role: string): boolean => me.roles.includes(role);
+export const hasRole = (me: Me, role: string): boolean => me.roles.includes(role);
 
 function forget(): void {
   forgetDrafts();
   login.set({ providers: login.value.providers });
 }
 
-function welcome(me: Me, providers: Login['providers'] = login.value.providers): void {
+function setSignedIn(me: Me, providers: Login['providers'] = login.value.providers): void {
   if (idOf(me) !== idOf(login.value.me)) forgetDrafts();
   login.set({ providers, me });
 }
@@ -38,7 +38,7 @@ export async function refreshLogin(): Promise<void> {
   try {
     const { signedIn, providers } = await api<{ signedIn: boolean; providers: Provider[] }>('login');
     const { me } = login.value;
-    if (signedIn) welcome(await api<Me>('me', { once: true }), providers);
+    if (signedIn) setSignedIn(await api<Me>('me', { once: true }), providers);
     else login.set({ providers, me, ended: me && true });
   } catch (error) {
     login.set({ ...login.value, error: asApiError(error) });
@@ -48,7 +48,7 @@ export async function refreshLogin(): Promise<void> {
 /** Rights change while a user is signed in. */
 export async function refreshMe(signal?: AbortSignal): Promise<Me> {
   const me = await api<Me>('me', { signal });
-  welcome(me);
+  setSignedIn(me);
   return me;
 }
 
@@ -58,7 +58,7 @@ export function tellOtherTabs(): void {
 
 export async function signIn(user: string, password: string): Promise<void> {
   await api('login', { method: 'POST', body: { user, password }, once: true });
-  welcome(await api<Me>('me', { once: true }));
+  setSignedIn(await api<Me>('me', { once: true }));
 }
 
 export async function leaveForProvider(issuer: string, returnTo: string): Promise<void> {
@@ -76,7 +76,7 @@ export async function signOut(): Promise<void> {
   go(href([]));
 }
 
-// What waited is sent again only for the user who asked for it.
+// Requests that waited for a new sign-in are sent again only if the same user signed in.
 onLoginEnded(() => {
   const before = login.value.me;
   if (!before) return Promise.resolve(false);

@@ -1,6 +1,6 @@
 import { queryText } from '../api/client.ts';
 import { prefix } from '../api/prefix.ts';
-import { Store } from '../ui/store.ts';
+import { SharedState } from '../ui/shared-state.ts';
 
 const base = `${prefix}/console/`;
 
@@ -26,7 +26,7 @@ function present(): Address {
   return { segments, query: new URLSearchParams(location.search) };
 }
 
-export const address = new Store(present());
+export const address = new SharedState(present());
 
 export function href(segments: string[], query: Record<string, string | undefined> = {}): string {
   const parts = segments.map((segment) => encodeURIComponent(segment.toWellFormed()));

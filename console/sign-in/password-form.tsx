@@ -1,18 +1,18 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { passwordWeakness } from '../../contracts/password-weakness.ts';
-import { type ApiError, api, mistake } from '../api/client.ts';
+import { type ApiError, api, fieldError } from '../api/client.ts';
 import type { Me } from '../api/types.ts';
 import { signIn } from '../shell/login.ts';
+import { useAction } from '../ui/async-hooks.ts';
 import { Form, messagesAbout, TextField } from '../ui/form.tsx';
 import { Failure } from '../ui/parts.tsx';
-import { useAction } from '../ui/requests.ts';
 
 /** The temporary password that this tab has just signed in with, so that it is not asked for twice. */
-export const justTyped: { password?: string } = {};
+export const temporaryLogin: { password?: string } = {};
 
 export function PasswordForm({ me, done }: { me: Me; done?(): void }): VNode {
-  const [known] = useState(me.password === 'temporary' ? justTyped.password : undefined);
+  const [known] = useState(me.password === 'temporary' ? temporaryLogin.password : undefined);
   const [currentPassword, setCurrent] = useState(known ?? '');
   const [newPassword, setNew] = useState('');
   const [again, setAgain] = useState('');
@@ -21,16 +21,16 @@ export function PasswordForm({ me, done }: { me: Me; done?(): void }): VNode {
   async function change(): Promise<void> {
     const weakness =
       newPassword === currentPassword ? 'is the old one' : passwordWeakness(newPassword, me.user);
-    if (weakness) throw mistake('newPassword', `This password ${weakness}.`);
-    if (again !== newPassword) throw mistake('again', 'The two differ.');
+    if (weakness) throw fieldError('newPassword', `This password ${weakness}.`);
+    if (again !== newPassword) throw fieldError('again', 'The two differ.');
     await api('me/password', { method: 'PUT', body: { currentPassword, newPassword } }).catch(
       (failure: ApiError) => {
         throw failure.status === 403 && !known
-          ? mistake('currentPassword', 'This is not your password.')
+          ? fieldError('currentPassword', 'This is not your password.')
           : failure;
       },
     );
-    justTyped.password = undefined;
+    temporaryLogin.password = undefined;
     // A new password ends every login that the old one began, this one too.
     await signIn(me.user, newPassword);
     done?.();

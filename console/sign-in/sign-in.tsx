@@ -3,14 +3,14 @@ import { useEffect, useState } from 'preact/hooks';
 import type { Me, Provider } from '../api/types.ts';
 import { leaveForProvider, login, signIn, signOut } from '../shell/login.ts';
 import { address, go, href, presentRoute } from '../shell/router.ts';
+import { useAction } from '../ui/async-hooks.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { Form, TextField } from '../ui/form.tsx';
-import { Failure, Heading, Notice, type Parent } from '../ui/parts.tsx';
-import { useAction } from '../ui/requests.ts';
-import { justTyped } from './password-form.tsx';
+import { Failure, Heading, Notice, type WithChildren } from '../ui/parts.tsx';
+import { temporaryLogin } from './password-form.tsx';
 
 /** The page on which a second tab visits a provider, while the first keeps what was typed. */
-export const otherTab = 'signed-in';
+export const signInTabPage = 'signed-in';
 
 const maxReturnLength = 1500;
 
@@ -22,7 +22,7 @@ const failures = new Map([
 const refused = 'The provider did not confirm the sign-in, or this user is disabled here.';
 
 /** A screen without the menu. */
-export function SignInFrame({ title, children }: Parent & { title: string }): VNode {
+export function SignInFrame({ title, children }: WithChildren & { title: string }): VNode {
   return (
     <main class="porch">
       <p class="brand">pwshgate</p>
@@ -51,9 +51,9 @@ function PasswordSignIn({ as = '' }: { as?: string }): VNode {
   const [password, setPassword] = useState('');
   const { run, busy, error } = useAction();
   async function submit(): Promise<void> {
-    justTyped.password = password;
+    temporaryLogin.password = password;
     await signIn(user.trim(), password).finally(() => {
-      if (login.value.me?.password !== 'temporary') justTyped.password = undefined;
+      if (login.value.me?.password !== 'temporary') temporaryLogin.password = undefined;
     });
   }
   return (
@@ -88,10 +88,10 @@ export function SignInPage({ providers }: { providers: Provider[] }): VNode {
     return leaving.run(() => leaveForProvider(issuer, returnTo));
   }
   useEffect(() => {
-    const chosen = segments[0] === otherTab && query.get('provider');
+    const chosen = segments[0] === signInTabPage && query.get('provider');
     if (!chosen) return;
     // Left in the address, it would sign this tab in again as soon as the user signs out.
-    go(href([otherTab]), 'replaceState');
+    go(href([signInTabPage]), 'replaceState');
     void leave(chosen);
   }, []);
   return (
@@ -118,7 +118,7 @@ export function SignInAgain({ me, providers }: { me: Me; providers: Provider[] }
         {provider ? (
           <a
             class="button primary"
-            href={href([otherTab], { provider: provider.issuer })}
+            href={href([signInTabPage], { provider: provider.issuer })}
             target="_blank"
             rel="noopener"
           >

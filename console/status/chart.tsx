@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { Table } from '../ui/table.tsx';
 
-export interface Trace<Point> {
+export interface ChartLine<Point> {
   name: string;
   /** A class that sets its colour. */
   colour: string;
@@ -11,7 +11,7 @@ export interface Trace<Point> {
 interface Props<Point> {
   label: string;
   points: Point[];
-  traces: Trace<Point>[];
+  traces: ChartLine<Point>[];
   shape: 'bars' | 'curves';
   show(value: number): string;
 }
@@ -43,7 +43,7 @@ export function Chart<Point extends { time: string }>({
   );
   const y = (value: number): number => 100 - (100 * value) / top;
 
-  const outline = ({ valueAt }: Trace<Point>, rank: number): string =>
+  const outline = ({ valueAt }: ChartLine<Point>, rank: number): string =>
     points
       .map((point, at) => {
         const [value, previous] = [valueAt(point), points[at - 1]];

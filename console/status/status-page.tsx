@@ -3,10 +3,10 @@ import { useEffect } from 'preact/hooks';
 import { serviceNames } from '../../contracts/service-names.ts';
 import { api } from '../api/client.ts';
 import type { Status } from '../api/types.ts';
-import { holds, login } from '../shell/login.ts';
+import { hasRole, login } from '../shell/login.ts';
+import { useLoad } from '../ui/async-hooks.ts';
 import { countText, durationText, timeText } from '../ui/format.ts';
 import { Badge, Card, Facts, Heading, Loaded, Notice } from '../ui/parts.tsx';
-import { useLoad } from '../ui/requests.ts';
 import { type Column, Table } from '../ui/table.tsx';
 import { Chart } from './chart.tsx';
 import { Stores } from './stores.tsx';
@@ -161,7 +161,7 @@ export function StatusPage(): VNode {
   const status = useLoad((signal) => api<Status>('status', { signal }));
   useEffect(() => {
     if (!status.value && !status.error) return;
-    // Each look is audited, so a tab that nobody sees makes none.
+    // Each poll is audited, so a hidden tab does not poll.
     const timer = setInterval(() => {
       if (document.hidden) return;
       clearInterval(timer);
@@ -179,7 +179,7 @@ export function StatusPage(): VNode {
             <Tiles {...now} />
             <Traffic {...now} />
             <Backlogs {...now} />
-            {me && holds(me, 'Administrator') && <Stores />}
+            {me && hasRole(me, 'Administrator') && <Stores />}
             <Replicas {...now} />
           </>
         )}

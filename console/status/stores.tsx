@@ -1,10 +1,10 @@
 import type { VNode } from 'preact';
 import type { StoreUse } from '../../contracts/store-use.ts';
 import { api, path } from '../api/client.ts';
+import { useLoad } from '../ui/async-hooks.ts';
 import { ConfirmButton } from '../ui/dialog.tsx';
 import { bytesText, countText } from '../ui/format.ts';
 import { Card, Facts, Loaded } from '../ui/parts.tsx';
-import { useLoad } from '../ui/requests.ts';
 import { Table } from '../ui/table.tsx';
 
 type Row = StoreUse['callers'][number] & { store: StoreUse };

@@ -2,16 +2,16 @@ import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { builtInRoleNames } from '../../contracts/built-in-roles.ts';
 import { itemNames } from '../access/item-names.ts';
-import { api, mistake } from '../api/client.ts';
+import { api, fieldError } from '../api/client.ts';
 import type { AccessQuestion, Explanation } from '../api/types.ts';
-import { holds } from '../shell/login.ts';
-import type { Visit } from '../shell/visit.ts';
+import { hasRole } from '../shell/login.ts';
+import type { PageProps } from '../shell/page-props.ts';
+import { useAction, useLoad } from '../ui/async-hooks.ts';
 import { CodeField } from '../ui/code.tsx';
 import { useDraft } from '../ui/drafts.ts';
 import { ChoiceField, Form, LinesField, messagesAbout, TextField } from '../ui/form.tsx';
 import { linesOf } from '../ui/format.ts';
 import { Card, Empty, Failure, Heading } from '../ui/parts.tsx';
-import { useAction, useLoad } from '../ui/requests.ts';
 import { Decision } from './decision.tsx';
 
 const [myself, byClaims] = ['Myself', 'A user with claims'];
@@ -23,22 +23,22 @@ const callers: Record<string, { prefix: string; kind: string; more?: readonly st
 const [typed, stored] = ['A script that I type', 'A stored script'];
 
 const blank = { caller: myself, as: '', user: '', issuer: '', claims: '', what: typed, script: '', name: '' };
-type Filled = typeof blank;
+type FormValues = typeof blank;
 
 function claimsOf(text: string): Record<string, string[]> {
   const claims = new Map<string, string[]>();
   for (const line of linesOf(text)) {
     const [, type, value = ''] = /^([^=]+?)\s*=\s*(.*)$/.exec(line) ?? [];
-    if (!type) throw mistake('claims', `Write a type, = and a value, not: ${line}`);
+    if (!type) throw fieldError('claims', `Write a type, = and a value, not: ${line}`);
     claims.set(type, [...(claims.get(type) ?? []), value]);
   }
   return Object.fromEntries(claims);
 }
 
-function questionOf({ caller, as, user, issuer, claims, what, script, name }: Filled): AccessQuestion {
+function questionOf({ caller, as, user, issuer, claims, what, script, name }: FormValues): AccessQuestion {
   const named = callers[caller];
-  if (named && !as.trim()) throw mistake('as', 'Choose one.');
-  if (what === stored && !name.trim()) throw mistake('name', 'Choose one.');
+  if (named && !as.trim()) throw fieldError('as', 'Choose one.');
+  if (what === stored && !name.trim()) throw fieldError('name', 'Choose one.');
   return {
     ...(named && { as: named.prefix + as.trim() }),
     ...(caller === byClaims && {
@@ -50,15 +50,15 @@ function questionOf({ caller, as, user, issuer, claims, what, script, name }: Fi
   };
 }
 
-export function TryPage({ me, query }: Visit): VNode {
-  const [draft, keep] = useDraft<Filled>('try');
+export function TryPage({ me, query }: PageProps): VNode {
+  const [draft, keep] = useDraft<FormValues>('try');
   const filled = draft ?? blank;
   useEffect(() => {
     const as = query.get('as');
     const [caller, named] = Object.entries(callers).find(([, { prefix }]) => as?.startsWith(prefix)) ?? [];
     if (caller && as) keep({ ...filled, caller, as: as.slice(named?.prefix.length) });
   }, []);
-  const [answer, setAnswer] = useState<{ about: Filled; explanation: Explanation }>();
+  const [answer, setAnswer] = useState<{ about: FormValues; explanation: Explanation }>();
   const { run, busy, error } = useAction();
   const named = callers[filled.caller];
   const names = useLoad(async (signal) => (named ? itemNames(named.kind, signal) : []), filled.caller);
@@ -69,7 +69,7 @@ export function TryPage({ me, query }: Visit): VNode {
       explanation: await api('explain', { method: 'POST', body: questionOf(filled) }),
     });
   }
-  const field = (name: keyof Filled) => ({
+  const field = (name: keyof FormValues) => ({
     value: filled[name],
     set: (value: string) => keep({ ...filled, [name]: value }),
     errors: messagesAbout(name, error?.faults),
@@ -82,7 +82,7 @@ export function TryPage({ me, query }: Visit): VNode {
         <Card title="Question">
           <Form submit={() => run(ask)} failure={error}>
             <div class="row">
-              {holds(me, 'Reader') && (
+              {hasRole(me, 'Reader') && (
                 <ChoiceField
                   label="Caller"
                   choices={[myself, ...Object.keys(callers), byClaims]}

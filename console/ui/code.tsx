@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import { Field, type FieldProps, type Holds } from './form.tsx';
-import { highlight, type Place } from './highlight.ts';
+import { Field, type FieldProps, type ValueProps } from './form.tsx';
+import { highlight, type TextPosition } from './highlight.ts';
 
 /** A plain textarea lies unseen over the coloured text, so keys, undo and screen readers work as anywhere. */
 export function CodeField(
-  props: FieldProps & Holds<string> & { marks?: Place[]; placeholder?: string },
+  props: FieldProps & ValueProps<string> & { marks?: TextPosition[]; placeholder?: string },
 ): VNode {
   const { value, set, marks, readOnly, placeholder } = props;
   const coloured = useMemo(

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import { Dialog } from './dialog.tsx';
-import type { Parent } from './parts.tsx';
+import type { WithChildren } from './parts.tsx';
 
 export function CopyButton({ text, label = 'Copy' }: { text(): string; label?: string }): VNode {
   const [outcome, setOutcome] = useState<string>();
@@ -25,7 +25,7 @@ export function CopyButton({ text, label = 'Copy' }: { text(): string; label?: s
 }
 
 /** Escape does not close it, since the secret would be gone. */
-export function SecretDialog(props: Parent & { title: string; secret: string; close(): void }): VNode {
+export function SecretDialog(props: WithChildren & { title: string; secret: string; close(): void }): VNode {
   const { title, secret, close, children } = props;
   return (
     <Dialog title={title}>

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { type Action, useAction } from './async-hooks.ts';
 import { Form } from './form.tsx';
-import { Failure, type Parent } from './parts.tsx';
-import { type Action, useAction } from './requests.ts';
+import { Failure, type WithChildren } from './parts.tsx';
 
 /** Open for as long as it is drawn. Without `close`, Escape does not dismiss it. */
 export function Dialog({
@@ -10,7 +10,7 @@ export function Dialog({
   close,
   wide,
   children,
-}: Parent & { title: string; close?: () => void; wide?: boolean }): VNode {
+}: WithChildren & { title: string; close?: () => void; wide?: boolean }): VNode {
   const element = useRef<HTMLDialogElement>(null);
   const id = useId();
   useLayoutEffect(() => {
@@ -35,7 +35,7 @@ export function Dialog({
   );
 }
 
-interface FormDialogProps extends Parent {
+interface FormDialogProps extends WithChildren {
   title: string;
   /** On the button that submits. */
   verb: string;
@@ -66,7 +66,7 @@ export function FormDialog({ title, verb, danger, action, submit, close, childre
   );
 }
 
-interface ConfirmProps extends Parent {
+interface ConfirmProps extends WithChildren {
   /** On both buttons. */
   verb: string;
   /** Tells this button from others with the same verb. */

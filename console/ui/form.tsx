@@ -1,10 +1,14 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useId, useRef } from 'preact/hooks';
 import type { Fault } from '../api/types.ts';
-import type { Parent } from './parts.tsx';
+import type { WithChildren } from './parts.tsx';
 
 /** The gateway judges what is typed. When `failure` changes, the first field with a mistake gets the focus. */
-export function Form({ submit, failure, children }: Parent & { submit(): void; failure?: unknown }): VNode {
+export function Form({
+  submit,
+  failure,
+  children,
+}: WithChildren & { submit(): void; failure?: unknown }): VNode {
   const element = useRef<HTMLFormElement>(null);
   useEffect(() => {
     if (failure) element.current?.querySelector<HTMLElement>('[aria-invalid="true"]')?.focus();
@@ -91,12 +95,12 @@ export function Field(
   );
 }
 
-export interface Holds<Value> {
+export interface ValueProps<Value> {
   value: Value;
   set(value: Value): void;
 }
 
-interface TextProps extends FieldProps, Holds<string> {
+interface TextProps extends FieldProps, ValueProps<string> {
   type?: 'text' | 'password' | 'date' | 'datetime-local';
   numeric?: boolean;
   placeholder?: string;
@@ -148,7 +152,7 @@ export function TextField(props: TextProps): VNode {
   );
 }
 
-export function LinesField(props: FieldProps & Holds<string> & { placeholder?: string }): VNode {
+export function LinesField(props: FieldProps & ValueProps<string> & { placeholder?: string }): VNode {
   const { value, set, placeholder, readOnly } = props;
   return (
     <Field {...props}>
@@ -166,7 +170,7 @@ export function LinesField(props: FieldProps & Holds<string> & { placeholder?: s
   );
 }
 
-export function CheckField(props: FieldProps & Holds<boolean>): VNode {
+export function CheckField(props: FieldProps & ValueProps<boolean>): VNode {
   return (
     <Field {...props} required={false} inline>
       {(control) => (
@@ -184,7 +188,7 @@ export function CheckField(props: FieldProps & Holds<boolean>): VNode {
 
 /** `blank` is the text of the choice that leaves it empty. */
 export function ChoiceField(
-  props: FieldProps & Holds<string> & { choices: readonly string[]; blank?: string },
+  props: FieldProps & ValueProps<string> & { choices: readonly string[]; blank?: string },
 ): VNode {
   const { value, set, choices, blank, readOnly } = props;
   return (
@@ -208,7 +212,7 @@ export function ChoiceField(
   );
 }
 
-export function ChoicesField(props: FieldProps & Holds<string[]> & { choices: string[] }): VNode {
+export function ChoicesField(props: FieldProps & ValueProps<string[]> & { choices: string[] }): VNode {
   const { label, value, set, choices, required, errors = [] } = props;
   const id = useId();
   return (

@@ -1,7 +1,7 @@
 import { languages, type TokenStream, tokenizeText } from 'prism-code-editor/prism';
 import 'prism-code-editor/prism/languages/powershell';
 
-export interface Place {
+export interface TextPosition {
   line?: number;
   column?: number;
 }
@@ -25,7 +25,7 @@ function flatten(tokens: TokenStream | string, kind?: string): Piece[] {
   );
 }
 
-function rangesAt(text: string, places: Place[]): [from: number, to: number][] {
+function rangesAt(text: string, places: TextPosition[]): [from: number, to: number][] {
   const lineStarts = [0, ...[...text.matchAll(/\r\n?|\n/g)].map(({ index, 0: end }) => index + end.length)];
   return places.flatMap(({ line = 0, column = 1 }) => {
     const start = lineStarts[line - 1];
@@ -39,7 +39,7 @@ function rangesAt(text: string, places: Place[]): [from: number, to: number][] {
 }
 
 /** PowerShell as coloured pieces, which together are the text. The token at each place is marked. */
-export function highlight(text: string, places: Place[] = []): Piece[] {
+export function highlight(text: string, places: TextPosition[] = []): Piece[] {
   const grammar = text.length <= maxHighlighted && languages.powershell;
   const ranges = rangesAt(text, places);
   const cuts = [...new Set(ranges.flat())].sort((a, b) => a - b);

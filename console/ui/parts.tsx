@@ -1,19 +1,19 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect } from 'preact/hooks';
 import type { ApiError } from '../api/client.ts';
-import type { Loading } from './requests.ts';
+import type { Loading } from './async-hooks.ts';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'info' | 'plain';
 
-export interface Parent {
+export interface WithChildren {
   children?: ComponentChildren;
 }
 
-export function Badge({ tone = 'plain', children }: Parent & { tone?: Tone }): VNode {
+export function Badge({ tone = 'plain', children }: WithChildren & { tone?: Tone }): VNode {
   return <span class={`badge ${tone}`}>{children}</span>;
 }
 
-export function Notice({ tone, children }: Parent & { tone: Tone }): VNode {
+export function Notice({ tone, children }: WithChildren & { tone: Tone }): VNode {
   return (
     <div class={`notice ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
       {children}
@@ -54,11 +54,11 @@ export function Loaded<Value>(props: {
   );
 }
 
-export function Empty({ children }: Parent): VNode {
+export function Empty({ children }: WithChildren): VNode {
   return <p class="empty">{children}</p>;
 }
 
-interface HeadingProps extends Parent {
+interface HeadingProps extends WithChildren {
   title: string;
   about?: ComponentChildren;
   up?: { href: string; label: string };
@@ -89,7 +89,7 @@ export function Card({
   title,
   tools,
   children,
-}: Parent & { title: string; tools?: ComponentChildren }): VNode {
+}: WithChildren & { title: string; tools?: ComponentChildren }): VNode {
   return (
     <section class="card">
       <header>
@@ -132,7 +132,7 @@ export function Chips({ of }: { of: string[] }): VNode {
 }
 
 /** What may overflow, in a box that the keyboard can scroll. */
-export function Scroller({ label, tall, children }: Parent & { label: string; tall?: boolean }): VNode {
+export function Scroller({ label, tall, children }: WithChildren & { label: string; tall?: boolean }): VNode {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: not every browser lets the keyboard into a box that scrolls
     // biome-ignore lint/a11y/useSemanticElements: a fieldset would be announced as part of a form

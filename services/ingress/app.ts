@@ -9,8 +9,8 @@ import { observeRequests } from './http/observe.ts';
 import { problemDocument } from './http/problem-document.ts';
 import { type PublicAddress, PublicAddresses } from './http/public-address.ts';
 import { Query } from './http/query.ts';
+import type { HttpAnswer, Route } from './http/route.ts';
 import { send } from './http/send.ts';
-import type { HttpAnswer, Route } from './http/visit.ts';
 
 /** Puts routes on a server, and answers everything that no route takes with a problem document. */
 export function createApp(
@@ -69,7 +69,11 @@ export function createApp(
     return answer(reply, problemDocument(found, reply.request.id));
   }
 
-  async function visit(route: Route, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+  async function serveRoute(
+    route: Route,
+    request: FastifyRequest,
+    reply: FastifyReply,
+  ): Promise<FastifyReply> {
     if (!route.methods.includes(request.method)) {
       const allowed = route.methods.join(', ');
       reply.header('Allow', allowed);
@@ -90,7 +94,7 @@ export function createApp(
     return answer(reply, written);
   }
 
-  if (Object.values(services).some((service) => service.cors?.origins?.length)) {
+  if (Object.values(services).some((endpoint) => endpoint.cors?.origins?.length)) {
     app.addHook('onRequest', (request, reply, next) => {
       const isPreflight = applyCors(
         services,
@@ -102,7 +106,7 @@ export function createApp(
       else next();
     });
   }
-  for (const route of routes) app.all(route.path, (request, reply) => visit(route, request, reply));
+  for (const route of routes) app.all(route.path, (request, reply) => serveRoute(route, request, reply));
   app.setNotFoundHandler((request, reply) => {
     const list = `${addressOf(request).prefix}/v1/openapi.json`;
     return refuse(reply, problem('not-found', `No route has this path. GET ${list} lists the routes.`));

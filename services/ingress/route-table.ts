@@ -1,9 +1,9 @@
 import type { Settings } from '../../contracts/index.ts';
 import type { Authenticator } from './auth/authenticator.ts';
 import type { Backend } from './calls/backend.ts';
-import type { Route } from './http/visit.ts';
+import type { Route } from './http/route.ts';
 import { adminRoutes } from './routes/admin/routes.ts';
-import type { Calls } from './routes/exchange.ts';
+import type { CallServer } from './routes/call-server.ts';
 import { healthRoutes } from './routes/native/health.ts';
 import { openApiRoutes } from './routes/native/openapi.ts';
 import { runsRoutes } from './routes/native/runs.ts';
@@ -20,7 +20,7 @@ import { transferRoutes } from './routes/transfers/routes.ts';
 export function routes(
   settings: Settings,
   backend: Backend,
-  calls: Calls,
+  calls: CallServer,
   authenticator: Authenticator,
 ): Route[] {
   const { limits } = settings;

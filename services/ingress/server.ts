@@ -8,7 +8,7 @@ import { authenticator } from './auth/authenticator.ts';
 import type { Backend } from './calls/backend.ts';
 import { serveCertificate } from './http/certificate.ts';
 import { routes } from './route-table.ts';
-import { calls } from './routes/exchange.ts';
+import { callServer } from './routes/call-server.ts';
 import { pageRoutes } from './routes/pages/routes.ts';
 
 /** How long the last answers get to reach their clients. */
@@ -26,15 +26,16 @@ export interface HttpServer {
   close(): Promise<void>;
 }
 
+/** Serves every route, and resolves once the port is open. */
 export async function startHttp({ settings, log, backend }: HttpParts): Promise<HttpServer> {
   const { listen } = settings;
-  const logins = authenticator(settings, backend);
-  const served = calls(settings, backend, logins);
+  const auth = authenticator(settings, backend);
+  const calls = callServer(settings, backend, auth);
   let leaving = false;
   const missingParts = async (): Promise<string[]> => (leaving ? ['ingress'] : backend.missingParts());
   const app = createApp(
     [
-      ...routes(settings, { ...backend, missingParts }, served, logins),
+      ...routes(settings, { ...backend, missingParts }, calls, auth),
       ...(settings.console.enabled ? pageRoutes() : []),
     ],
     settings,
@@ -51,12 +52,12 @@ export async function startHttp({ settings, log, backend }: HttpParts): Promise<
       leaving = true;
       await sleep(listen.drainDelaySeconds * 1000);
       const closed = app.close();
-      await served.drain();
+      await calls.drain();
       const cutOff = setTimeout(() => app.server.closeAllConnections(), lastAnswersMs);
       await closed;
       clearTimeout(cutOff);
       stopRenewing?.();
-      await logins.close();
+      await auth.close();
     },
   };
 }

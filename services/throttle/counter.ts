@@ -38,13 +38,13 @@ export class Counter {
   }
 
   /** Waits a little for Redis, which may be starting too. Keys without a limit do not need it. */
-  async settle(): Promise<void> {
+  async waitForRedis(): Promise<void> {
     for (let waited = 0; !this.up && waited < 3000; waited += tickMs) await sleep(tickMs);
   }
 
   /** Undefined when Redis cannot count. */
   countRequest(subject: string, windowSeconds: number): Promise<Count | undefined> {
-    return this.use(async (counts) => {
+    return this.withRedis(async (counts) => {
       const [count, leftMs] = await counts.request(subject, windowSeconds);
       return { count, resetAt: Date.now() + leftMs };
     });
@@ -52,23 +52,23 @@ export class Counter {
 
   /** For each limit, the milliseconds to wait, or 0. Undefined when Redis cannot count. */
   countLogin(question: FailedLogin): Promise<number[] | undefined> {
-    return this.use((counts) => counts.login(question));
+    return this.withRedis((counts) => counts.login(question));
   }
 
   close(): void {
     this.closed = true;
     this.checkNow.abort();
-    this.replace(undefined);
+    this.replaceConnection(undefined);
     failures.clear('Redis');
   }
 
-  private async use<T>(count: (counts: Counts) => Promise<T>): Promise<T | undefined> {
+  private async withRedis<T>(count: (counts: Counts) => Promise<T>): Promise<T | undefined> {
     const { counts } = this;
     try {
       return counts && (await count(counts));
     } catch (error) {
       this.noteError(error);
-      // A lone node has been joined by others. The check's own keys may not have moved.
+      // A single node has become a cluster, so reconnect. The periodic check may miss it if its own keys did not move.
       if (/^(MOVED|ASK) /.test((error as Error).message) && !counts?.client.isCluster)
         counts?.client.disconnect();
       this.checkNow.abort();
@@ -81,7 +81,7 @@ export class Counter {
       try {
         const counts = new Counts(await this.connector.connect((error) => this.noteError(error)));
         counts.client.once('end', () => this.checkNow.abort());
-        this.replace(counts);
+        this.replaceConnection(counts);
         while (!this.closed) {
           this.checkNow = new AbortController();
           if (counts.client.status === 'end') throw new Error('The connection has ended.');
@@ -93,15 +93,15 @@ export class Counter {
         }
       } catch (error) {
         // The other primaries of a cluster may still count.
-        if (!this.counts?.client.isCluster) this.replace(undefined);
+        if (!this.counts?.client.isCluster) this.replaceConnection(undefined);
         if (!this.closed) this.noteOutage(error);
         if (failed++ > 0) await sleep(retryAfterMs);
       }
     }
-    this.replace(undefined);
+    this.replaceConnection(undefined);
   }
 
-  private replace(counts: Counts | undefined): void {
+  private replaceConnection(counts: Counts | undefined): void {
     this.counts?.client.disconnect();
     this.counts = counts;
   }

@@ -22,13 +22,13 @@ async function verdictOn({ caller, limit }: GateRequest, counter: Counter): Prom
   };
 }
 
-/** Counts each request for its key, and stamps the verdict on it. */
+/** Counts each request against its caller's limit, and passes it on to policy with the verdict. Also counts failed logins. */
 export async function start({ settings, log }: ServiceContext): Promise<Service> {
   const connection = await Connection.open('throttle', settings.nats, log);
   const counter = new Counter(settings.redis, log);
   answerStatusPolls(connection);
   vitals.watch({ needs: () => ({ redis: counter.up }), details: () => ({ redis: counter.up }) });
-  await counter.settle();
+  await counter.waitForRedis();
 
   const hops = new Hops(connection);
   const requests = hops.serve(subjects.authenticated, async (request) => {
@@ -40,7 +40,7 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
     v: 1,
     waitMs: await counter.countLogin(question),
   }));
-  // Also without Redis: the gateway as a whole still runs the scripts of callers who have no limit.
+  // Ready even without Redis, since callers who have no limit can still run scripts.
   const withdraw = announceReady(connection);
 
   return {

@@ -158,8 +158,8 @@ it('sends a lost script again, but no job, no call in a session, and none that p
 
 it("takes the claim before it passes on a full queue's refusal, and takes no stale answer for a run's", async () => {
   const { id, call } = await lostCall({}, 'deciding');
-  call.hear({ kind: 'done' });
-  call.hear({ kind: 'refused', unsure: true, problem: notRun('Full.') });
+  call.receive({ kind: 'done' });
+  call.receive({ kind: 'refused', unsure: true, problem: notRun('Full.') });
   await call.check(Date.now());
   expect([(await call.outcome).problem, (await reservations.read(id)).by]).toEqual([
     notRun('Full.'),
@@ -179,10 +179,10 @@ it('passes on the refusal of a second copy only when the first can never run', a
   const [refused, granted] = await Promise.all([lostCall(), lostCall()]);
   await reservations.take(granted.id, { v: 1, by: 'executor' });
   for (const { call } of [refused, granted]) {
-    call.hear(refusal);
+    call.receive(refusal);
     await call.check(Date.now());
   }
-  granted.call.hear({ kind: 'ran', claimed: true });
+  granted.call.receive({ kind: 'ran', claimed: true });
   expect([await refused.call.outcome, (await granted.call.outcome).kind]).toEqual([refusal, 'ran']);
   expect(await reservations.take(refused.id, { v: 1, by: 'executor' })).toBe(false);
 });

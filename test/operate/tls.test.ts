@@ -187,7 +187,7 @@ describe('Redis', () => {
 
   test.each(['rediss', 'redis'])('counts over TLS with %s:// and redis.tls', async (scheme) => {
     const counter = counterFor(`${scheme}://127.0.0.1:${ports.tls}`, trusted, recordingLog().log);
-    await counter.settle();
+    await counter.waitForRedis();
     expect(await counter.countRequest(scheme, 60)).toMatchObject({ count: 1 });
   });
 

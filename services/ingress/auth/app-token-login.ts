@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { AppTokenItem, IdentityProvider } from '../../../contracts/index.ts';
 import { appTokenId, isTokenOf, withNameRule } from '../../../libs/access/roles/index.ts';
 import type { People } from '../calls/backend.ts';
-import { type Refused, refused } from './login.ts';
+import { type Refused, refused } from './login-result.ts';
 import { User } from './user.ts';
 
 /** A token lives for months, so the policy scripts are asked about its granter again after this long. */

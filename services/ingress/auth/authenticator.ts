@@ -2,7 +2,9 @@ import { notRun, type Problem, problem, type Settings } from '../../../contracts
 import { meters } from '../../../libs/base/telemetry/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
 import type { Backend } from '../calls/backend.ts';
-import type { Visit } from '../http/visit.ts';
+import type { HttpRequest } from '../http/route.ts';
+import { auditSummaries } from './audit-summaries.ts';
+import { chooseLogin } from './choose-login.ts';
 import { addressFinder } from './client-address.ts';
 import { cookieCredentials } from './cookies.ts';
 import {
@@ -11,31 +13,34 @@ import {
   type NameAndPassword,
   readCredentials,
 } from './credentials.ts';
-import { challengeHeaders, explainFailure, outages } from './failure.ts';
 import { FailureCounter } from './failure-counter.ts';
-import type { Accepted, Limited } from './login.ts';
+import { challengeHeaders, explainFailure, outages } from './failure-reasons.ts';
 import { loginEvents } from './login-events.ts';
-import { logins } from './logins.ts';
-import { summaries } from './summaries.ts';
+import type { Accepted, Limited } from './login-result.ts';
 
-/** A known caller. Whoever serves the call sends its events. */
-export type Admitted = Accepted & { ip: string; events: AuditEvent[] };
+/** A caller who has logged in. Whoever serves the call must emit these audit events. */
+export type Authenticated = Accepted & { ip: string; events: AuditEvent[] };
 
-/** Anyone else. The audit has been seen to. */
-export interface TurnedAway {
+/** The answer to a login that failed. It has been audited already. */
+export interface LoginRefusal {
   problem: Problem;
   headers?: Record<string, string>;
 }
 
+/** Finds out who sent a request, and limits and audits the logins that fail. */
 export interface Authenticator {
   authenticate(
-    visit: Visit,
-    service: string | undefined,
+    request: HttpRequest,
+    endpoint: string | undefined,
     inBody?: NameAndPassword,
-  ): Promise<Admitted | TurnedAway>;
+  ): Promise<Authenticated | LoginRefusal>;
   /** Like authenticate, for credentials that a route has read itself. */
-  judge(visit: Visit, service: string | undefined, credentials: Credentials): Promise<Admitted | TurnedAway>;
-  addressOf(visit: Visit): string;
+  authenticateWith(
+    request: HttpRequest,
+    endpoint: string | undefined,
+    credentials: Credentials,
+  ): Promise<Authenticated | LoginRefusal>;
+  addressOf(request: HttpRequest): string;
   failures: FailureCounter;
   /** Sends the last audit summaries. */
   close(): Promise<void>;
@@ -48,46 +53,47 @@ export function authenticator(settings: Settings, backend: Backend): Authenticat
     (question) => backend.countFailedLogin(question),
     settings.ldap?.domains,
   );
-  const logIn = logins(settings, backend, failures);
-  const summary = summaries(backend.audit);
+  const logIn = chooseLogin(settings, backend, failures);
+  const summary = auditSummaries(backend.audit);
 
-  const addressOf = ({ message: { socket, headers } }: Visit): string =>
+  const addressOf = ({ message: { socket, headers } }: HttpRequest): string =>
     findAddress(socket.remoteAddress, headers['x-forwarded-for'] as string | undefined);
 
-  const authenticate: Authenticator['authenticate'] = (visit, service, inBody) => {
-    const { headers, rawHeaders } = visit.message;
-    const given = readCredentials(rawHeaders, visit.query, settings.allowQueryCredentials, inBody);
+  const authenticate: Authenticator['authenticate'] = (request, endpoint, inBody) => {
+    const { headers, rawHeaders } = request.message;
+    const given = readCredentials(rawHeaders, request.query, settings.allowQueryCredentials, inBody);
     const hasNone = 'unusable' in given && given.unusable === 'noCredentials';
-    return judge(visit, service, (hasNone && cookieCredentials(headers, settings)) || given);
+    return authenticateWith(request, endpoint, (hasNone && cookieCredentials(headers, settings)) || given);
   };
 
-  async function judge(
-    visit: Visit,
-    service: string | undefined,
+  async function authenticateWith(
+    request: HttpRequest,
+    endpoint: string | undefined,
     credentials: Credentials,
-  ): Promise<Admitted | TurnedAway> {
-    const { method } = visit.message;
-    const ip = addressOf(visit);
+  ): Promise<Authenticated | LoginRefusal> {
+    const { method } = request.message;
+    const ip = addressOf(request);
     const login = await logIn(credentials, ip);
     if (login.state !== 'accepted')
       meters?.count('failed_logins_total', { outcome: login.state, reason: login.reason });
 
-    const events: AuditEvent[] = [{ action: 'requestReceived', method, route: visit.route }];
-    if (settings.allowQueryCredentials && hasQueryCredentials(visit.query)) {
+    const events: AuditEvent[] = [{ action: 'requestReceived', method, route: request.route }];
+    if (settings.allowQueryCredentials && hasQueryCredentials(request.query)) {
       events.push({ action: 'deprecatedAuth', authKind: 'query' });
     }
     events.push(...loginEvents(credentials.kind, login));
     if (login.state === 'accepted') return { ...login, ip, events };
 
     if (login.state === 'unavailable') {
-      // These callers are unknown too, and the bus that would take their events is likely what is down.
+      // Only summarised: the caller is unknown, and the bus that takes audit events is probably what is down.
       summary.add(ip, events);
       return { problem: notRun(outages[login.reason]) };
     }
     if (login.state === 'limited') return tooMany(login, ip, events);
     const counted = login.counted ? undefined : await failures.count(ip);
     if (counted && 'state' in counted) return tooMany(counted, ip, events);
-    if (await failures.mayRecord()) await backend.audit.emit({ requestId: visit.id, service, ip }, events);
+    if (await failures.mayRecord())
+      await backend.audit.emit({ requestId: request.id, service: endpoint, ip }, events);
     else summary.add(ip, events);
     return {
       problem: problem('unauthenticated', explainFailure(login.reason, settings.detailedErrors)),
@@ -95,11 +101,11 @@ export function authenticator(settings: Settings, backend: Backend): Authenticat
     };
   }
 
-  function tooMany({ reason, retryAfterSeconds }: Limited, ip: string, events: AuditEvent[]): TurnedAway {
+  function tooMany({ reason, retryAfterSeconds }: Limited, ip: string, events: AuditEvent[]): LoginRefusal {
     summary.add(ip, events);
     const detail = `Too many logins ${reason === 'accountLimited' ? 'under this user name' : 'from this address'} have failed.`;
     return { problem: problem('too-many-failed-logins', detail, { retryAfterSeconds }) };
   }
 
-  return { authenticate, judge, addressOf, failures, close: summary.close };
+  return { authenticate, authenticateWith, addressOf, failures, close: summary.close };
 }

@@ -46,7 +46,7 @@ function canonical(text: string): string | undefined {
   return address.replace(/^::ffff:(?=\d+\.)/, '');
 }
 
-/** What one sender can be taken to hold: an IPv4 address, or all of an IPv6 address's /64. */
+/** The addresses that count as one sender: an IPv4 address, or the /64 of an IPv6 address. */
 export function networkOf(address: string): string {
   if (familyOf(address) === 'ipv4') return address;
   const [before = [], after = []] = address.split('::').map((half) => half.split(':').filter(Boolean));

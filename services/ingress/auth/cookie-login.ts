@@ -2,13 +2,13 @@ import { LRUCache } from 'lru-cache';
 import type { BrowserLogin, Settings } from '../../../contracts/index.ts';
 import { withNameRule } from '../../../libs/access/roles/index.ts';
 import type { Backend, People } from '../calls/backend.ts';
-import { type NotAccepted, refused, unavailable } from './login.ts';
+import { type NotAccepted, refused, unavailable } from './login-result.ts';
 import { User } from './user.ts';
 
 /** A login lasts hours, so the policy scripts are asked about its user again after this long. */
 const rememberMs = 300_000;
 
-/** The hash has a salt of its own, so a later identity of this name has another mark, whatever its password. */
+/** Identifies a password. Each hash has its own salt, so a new identity with the same name and password gets another mark. */
 export async function passwordMark(
   backend: Backend,
   people: People,
@@ -22,7 +22,7 @@ export async function passwordMark(
 export function cookieLogin(
   settings: Settings,
   backend: Backend,
-): (ticket: string, people: People) => Promise<User | NotAccepted> {
+): (cookieValue: string, people: People) => Promise<User | NotAccepted> {
   const remembered = new LRUCache<string, User>({ max: 2000, ttl: rememberMs });
   const issuers: Record<Exclude<BrowserLogin['kind'], 'password'>, (string | undefined)[]> = {
     provider: settings.identityProviders.filter(({ signIn }) => signIn).map(({ issuer }) => issuer),
@@ -30,7 +30,7 @@ export function cookieLogin(
     authScript: [settings.authenticationScript?.issuer],
   };
 
-  /** Whether the way by which the user came in is still there. */
+  /** Whether the user's password is unchanged, or their provider, directory or script is still in the settings. */
   async function stillHolds(login: BrowserLogin, people: People): Promise<boolean> {
     const { name, issuer = '' } = login.principal;
     return login.kind === 'password'
@@ -38,10 +38,10 @@ export function cookieLogin(
       : issuers[login.kind].includes(issuer);
   }
 
-  return async (ticket, people) => {
+  return async (cookieValue, people) => {
     let login: BrowserLogin | undefined;
     try {
-      login = await backend.browserLogins.find(ticket);
+      login = await backend.browserLogins.find(cookieValue);
     } catch {
       return unavailable('loginsUnavailable');
     }

@@ -43,9 +43,9 @@ export function isFromOwnPage(headers: IncomingHttpHeaders, { publicUrls }: Sett
 }
 
 export function cookieCredentials(headers: IncomingHttpHeaders, settings: Settings): Credentials | undefined {
-  const ticket = settings.console.enabled ? loginCookie(settings).in(headers) : undefined;
-  if (ticket === undefined) return undefined;
+  const cookieValue = settings.console.enabled ? loginCookie(settings).in(headers) : undefined;
+  if (cookieValue === undefined) return undefined;
   return isFromOwnPage(headers, settings)
-    ? { kind: 'cookie', ticket }
+    ? { kind: 'cookie', cookieValue }
     : { kind: 'cookie', unusable: 'crossSite' };
 }

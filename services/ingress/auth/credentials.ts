@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Query } from '../http/query.ts';
-import type { FailureReason } from './failure.ts';
-import type { NotAccepted } from './login.ts';
+import type { FailureReason } from './failure-reasons.ts';
+import type { NotAccepted } from './login-result.ts';
 import type { User } from './user.ts';
 import { isUserName } from './user-name.ts';
 
@@ -17,7 +17,7 @@ export interface NameAndPassword {
 export type Credentials =
   | { kind: 'bearer'; token: string }
   | ({ kind: 'basic' | 'query' } & NameAndPassword)
-  | { kind: 'cookie'; ticket: string }
+  | { kind: 'cookie'; cookieValue: string }
   | { kind: 'code'; redeem(): Promise<User | NotAccepted> }
   | { kind: 'basic' | 'query' | 'cookie' | 'none'; unusable: FailureReason };
 

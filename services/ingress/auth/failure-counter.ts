@@ -4,7 +4,7 @@ import type { FailedLogin, LoginLimit, Settings } from '../../../contracts/index
 import type { Backend } from '../calls/backend.ts';
 import { networkOf } from './client-address.ts';
 import { withoutDomain } from './ldap-domains.ts';
-import type { Limited } from './login.ts';
+import type { Limited } from './login-result.ts';
 
 /** Keeps failed logins within their limits. The cluster's count decides, and this process's own when throttle cannot say. */
 export class FailureCounter {
@@ -24,7 +24,7 @@ export class FailureCounter {
     const question = { v: 1, attempt: randomUUID(), limits: this.limitsOn(address, account) } as const;
     const limited = await this.ask({ ...question, step: 'count' });
     if (!limited) return { takeBack: async () => void (await this.ask({ ...question, step: 'takeBack' })) };
-    this.answerHere({ ...question, step: 'takeBack' });
+    this.countLocally({ ...question, step: 'takeBack' });
     return limited;
   }
 
@@ -50,7 +50,7 @@ export class FailureCounter {
   }
 
   private async ask(question: FailedLogin): Promise<Limited | undefined> {
-    const own = this.answerHere(question);
+    const own = this.countLocally(question);
     const [byAddress = 0, byAccount = 0] = (await this.askCluster(question)) ?? own;
     if (!byAddress && !byAccount) return undefined;
     const retryAfterSeconds = Math.ceil(Math.max(byAddress, byAccount) / 1000);
@@ -58,7 +58,7 @@ export class FailureCounter {
   }
 
   /** As throttle would: for each limit that has been reached, the milliseconds to wait. */
-  private answerHere({ step, attempt, limits }: FailedLogin): number[] {
+  private countLocally({ step, attempt, limits }: FailedLogin): number[] {
     const now = Date.now();
     const windows = limits.map(({ subject, failures, windowSeconds }) => {
       const known = this.windows.get(subject);

@@ -2,12 +2,19 @@ import { decodeProtectedHeader, type JWTPayload } from 'jose';
 import type { ApiKeyItem, Caller, Settings } from '../../../contracts/index.ts';
 import { ownerOf } from '../../../libs/access/roles/index.ts';
 import { isHmacAlgorithm } from '../../../libs/access/tokens/index.ts';
-import { bounded } from '../http/caller-text.ts';
-import { claimsCheck } from './claims.ts';
+import { truncated } from '../http/caller-text.ts';
 import { indexKeys, type Key, type KeyIndex, type OwnedKey, whyUnusable } from './key-index.ts';
 import { KeySearch } from './key-search.ts';
-import { type Accepted, type Login, type NotAccepted, type Refused, refused, unavailable } from './login.ts';
+import {
+  type Accepted,
+  type Login,
+  type NotAccepted,
+  type Refused,
+  refused,
+  unavailable,
+} from './login-result.ts';
 import { Secret, type SignedText } from './secret.ts';
+import { claimsCheck } from './token-claims.ts';
 
 const maxNameLength = 256;
 const maxScopeLength = 1024;
@@ -91,7 +98,7 @@ function findById(token: Token, keys: Key[] = []): Signer | Refused {
   return key ? { secret: key.secret, key } : refused('badSignature', { apiKey: item.name });
 }
 
-/** A key that is switched off still claims its secret, or its holder would gain the legacy secret's rights. */
+/** A disabled key still matches its secret. Otherwise its holder could gain the legacy secret's rights. */
 function chooseAmong(holders: Key[], now: number): Signer | Refused {
   const usable = holders.filter((key) => !whyUnusable(key, now));
   if (usable.length > 1) return refused('ambiguousKey');
@@ -105,7 +112,7 @@ function identify(claims: JWTPayload, key: OwnedKey | undefined): Accepted | Ref
   if (scope !== undefined && (typeof scope !== 'string' || scope.length > maxScopeLength)) {
     return refused('badScope', { apiKey: key?.name });
   }
-  const shared = { scope, clientSession: typeof session === 'string' ? bounded(session) : undefined };
+  const shared = { scope, clientSession: typeof session === 'string' ? truncated(session) : undefined };
 
   if (!key) {
     if (typeof name !== 'string' || !name.trim() || name.length > maxNameLength) return refused('badName');

@@ -1,9 +1,9 @@
 import type { IdentityProvider } from '../../../contracts/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import { nearMiss } from '../../../libs/settings/index.ts';
-import { bounded } from '../http/caller-text.ts';
+import { truncated } from '../http/caller-text.ts';
 
-/** Anybody can send such a token. */
+/** Anybody can send a token with a wrong issuer, so the hint is logged only this often. */
 const hintEveryMs = 60_000;
 
 /** Logs an unknown `iss` that looks like a mistake in the settings. */
@@ -14,7 +14,7 @@ export function issuerHints(providers: IdentityProvider[], log: Log): (sent: str
       const advice = Date.now() >= dueAt && nearMiss(sent, issuer);
       if (!advice) continue;
       dueAt = Date.now() + hintEveryMs;
-      log.warn({ issuer, sent: bounded(sent), advice }, "a refused token's issuer is nearly a provider's");
+      log.warn({ issuer, sent: truncated(sent), advice }, "a refused token's issuer is nearly a provider's");
     }
   };
 }

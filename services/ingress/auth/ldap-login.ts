@@ -8,7 +8,7 @@ import type { NameAndPassword } from './credentials.ts';
 import { FairQueue } from './fair-queue.ts';
 import { withoutDomain } from './ldap-domains.ts';
 import { groupsByMemberOf, groupsBySearch, valuesOf } from './ldap-groups.ts';
-import { type NotAccepted, refused, unavailable } from './login.ts';
+import { type NotAccepted, refused, unavailable } from './login-result.ts';
 import { User } from './user.ts';
 import { isUserName } from './user-name.ts';
 

@@ -1,7 +1,7 @@
 import type { AuditEvent } from '../../../libs/bus/index.ts';
-import { bounded } from '../http/caller-text.ts';
+import { truncated } from '../http/caller-text.ts';
 import type { Credentials } from './credentials.ts';
-import type { Login } from './login.ts';
+import type { Login } from './login-result.ts';
 
 /** What the audit log says of one login. Every 401 ends in authRejected. */
 export function loginEvents(kind: Credentials['kind'], login: Login): AuditEvent[] {
@@ -20,7 +20,7 @@ export function loginEvents(kind: Credentials['kind'], login: Login): AuditEvent
 
   const { reason } = login;
   const named = Object.fromEntries(
-    Object.entries(login.named ?? {}).map(([field, text]) => [field, text && bounded(text)]),
+    Object.entries(login.named ?? {}).map(([field, text]) => [field, text && truncated(text)]),
   );
   const rejected: AuditEvent = { action: 'authRejected', authKind: kind, reason, ...named };
   if (!isBearer) return [rejected];

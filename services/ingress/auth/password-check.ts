@@ -5,7 +5,7 @@ import type { Backend, People } from '../calls/backend.ts';
 import type { NameAndPassword } from './credentials.ts';
 import { FairQueue } from './fair-queue.ts';
 import { ldapLogin } from './ldap-login.ts';
-import { type NotAccepted, refused, unavailable } from './login.ts';
+import { type NotAccepted, refused, unavailable } from './login-result.ts';
 import { logInByScript } from './script-login.ts';
 import { User } from './user.ts';
 

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { People } from '../calls/backend.ts';
 import type { NameAndPassword } from './credentials.ts';
 import type { FailureCounter } from './failure-counter.ts';
-import type { NotAccepted } from './login.ts';
+import type { NotAccepted } from './login-result.ts';
 import type { PasswordCheck } from './password-check.ts';
 import { User } from './user.ts';
 
@@ -41,7 +41,7 @@ export function passwordLogin(check: PasswordCheck, failures: FailureCounter): P
 
     const known = remembered.get(id);
     if (known && known.version === versionOf(known.user, given, people)) {
-      // Were it let through, a guesser past the limit could still tell the right password by its answer.
+      // The limit applies to a remembered password too, or a guesser over the limit could still find the right one.
       return (await failures.look(address, given.name)) ?? known.user;
     }
     const own = attempt(id, given, people, address);

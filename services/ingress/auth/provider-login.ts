@@ -10,12 +10,12 @@ import {
 import { LRUCache } from 'lru-cache';
 import type { IdentityProvider } from '../../../contracts/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
-import { leewaySeconds, reasonOf, timeFault } from './claims.ts';
-import type { FailureReason } from './failure.ts';
+import type { FailureReason } from './failure-reasons.ts';
 import { issuerHints } from './issuer-hints.ts';
-import { type NotAccepted, refused, unavailable } from './login.ts';
+import { type NotAccepted, refused, unavailable } from './login-result.ts';
 import { type KeySet, ProviderKeys } from './provider-keys.ts';
 import { providerUser } from './provider-user.ts';
+import { checkTokenTimes, leewaySeconds, reasonOf } from './token-claims.ts';
 import { User } from './user.ts';
 
 const algorithms = ['RS', 'PS', 'ES'].flatMap((family) => [256, 384, 512].map((bits) => `${family}${bits}`));
@@ -103,7 +103,7 @@ async function verify(
     keySet = renewed;
   }
   if (typeof payload === 'string') return refused(payload, { issuer });
-  const fault = timeFault(payload, Date.now() / 1000);
+  const fault = checkTokenTimes(payload, Date.now() / 1000);
   return fault ? refused(fault, { issuer }) : { payload, keySet };
 }
 

@@ -1,7 +1,7 @@
 import type { JWTPayload } from 'jose';
 import type { IdentityProvider } from '../../../contracts/index.ts';
-import { bounded } from '../http/caller-text.ts';
-import { type Refused, refused } from './login.ts';
+import { truncated } from '../http/caller-text.ts';
+import { type Refused, refused } from './login-result.ts';
 import { claimNamed, claimsOf } from './provider-claims.ts';
 import { User } from './user.ts';
 import { isUserName } from './user-name.ts';
@@ -27,7 +27,7 @@ export function providerUser(payload: JWTPayload, { issuer, nameClaim }: Identit
       kind: 'provider',
       scope: scope || undefined,
       groupsLeftOut: groupsLeftOut || undefined,
-      clientSession: typeof session === 'string' ? bounded(session) : undefined,
+      clientSession: typeof session === 'string' ? truncated(session) : undefined,
     },
   );
 }

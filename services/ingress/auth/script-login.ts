@@ -4,7 +4,7 @@ import {
   type SecurityEnvironment,
 } from '../../../libs/pwsh/security-environment/index.ts';
 import type { NameAndPassword } from './credentials.ts';
-import { type NotAccepted, refused, unavailable } from './login.ts';
+import { type NotAccepted, refused, unavailable } from './login-result.ts';
 import { User } from './user.ts';
 import { isUserName } from './user-name.ts';
 

@@ -6,7 +6,7 @@ import {
   type SecurityEnvironment,
 } from '../../../libs/pwsh/security-environment/index.ts';
 import type { People } from '../calls/backend.ts';
-import { type Accepted, type Login, refused, unavailable } from './login.ts';
+import { type Accepted, type Login, refused, unavailable } from './login-result.ts';
 
 export type CallerDetails = Pick<Caller, 'kind' | 'scope' | 'clientSession' | 'groupsLeftOut'>;
 
@@ -32,7 +32,7 @@ export class User {
     if (userId === undefined || directory.isBanned(principal)) {
       return refused(token ? 'granterBarred' : 'identityDisabled', { user, issuer, appToken: token?.name });
     }
-    const byScript = await this.ask(directory.scriptedRoles(principal), environment);
+    const byScript = await this.askPolicyScripts(directory.scriptedRoles(principal), environment);
     if (!byScript) return unavailable('securityEnvironmentUnavailable');
 
     const own = directory.rolesOf(principal, byScript);
@@ -60,7 +60,10 @@ export class User {
   }
 
   /** The roles whose script says yes. Undefined when one could not be asked. */
-  private async ask(roles: ScriptedRole[], environment: SecurityEnvironment): Promise<string[] | undefined> {
+  private async askPolicyScripts(
+    roles: ScriptedRole[],
+    environment: SecurityEnvironment,
+  ): Promise<string[] | undefined> {
     const earlier = this.answers;
     this.answers = new Map();
     const asked = roles.map(async (role) => {

@@ -24,13 +24,13 @@ export interface People {
   passwordHash(name: string): Promise<string | undefined>;
 }
 
-/** The logins that cookies stand for. A ticket is a cookie's value. Each method throws when the store is out of reach. */
+/** The logins that browsers' cookies stand for. Each method throws when the store is out of reach. */
 export interface BrowserLogins {
-  /** Resolves to the ticket. */
+  /** Resolves to the cookie's value. */
   begin(login: Omit<BrowserLogin, 'v' | 'secretDigest'>): Promise<string>;
-  find(ticket: string): Promise<BrowserLogin | undefined>;
+  find(cookieValue: string): Promise<BrowserLogin | undefined>;
   /** Resolves to the login, if there was one. */
-  end(ticket: string): Promise<BrowserLogin | undefined>;
+  end(cookieValue: string): Promise<BrowserLogin | undefined>;
 }
 
 /** All that the HTTP side of ingress needs from the rest of the cluster. */
@@ -48,7 +48,7 @@ export interface Backend {
   /** The same object until an item changes. Undefined while the store is out of reach. */
   people(): People | undefined;
   /** Has policy store a user's present claims in the app tokens that they granted. */
-  noteGranter(granter: Principal): void;
+  updateGranterClaims(granter: Principal): void;
   /** On all replicas: for each limit, the milliseconds to wait, or 0. Undefined when throttle cannot say. */
   countFailedLogin(question: FailedLogin): Promise<number[] | undefined>;
   /** The parts that keep a script from running now. Empty when ready. */

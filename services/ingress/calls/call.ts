@@ -44,10 +44,12 @@ export type RequestedOperation =
   | { kind: 'cleanup'; sessionId?: string }
   | { kind: 'invalid'; problem: Problem };
 
+/** A known caller's request, in the one form that all protocols share. */
 export interface Call {
   /** A UUID; the response's X-Request-Id. */
   id: string;
-  service: GateRequest['service'];
+  /** The messages and the audit log call this field `service`. */
+  endpoint: GateRequest['service'];
   ip: string;
   caller: Caller;
   principal?: Principal;
@@ -74,6 +76,6 @@ export interface Answer {
   /** The id of the earlier request whose answer this is. */
   replayOf?: string;
   rate?: Rate;
-  /** Its errors have been cut under `detailedErrors: false`, and must stay so. */
+  /** `detailedErrors: false` applies, so errors that are read later, from a job, must lose their details too. */
   detailsHidden?: boolean;
 }

@@ -21,7 +21,7 @@ export interface Download extends TransferredItem {
 
 type Place = Omit<Transfer, 'direction'>;
 
-/** For the service that `endpointOf` names. The answer has `stored` or a problem. */
+/** The answer has `stored` or a problem. */
 export function uploadOperation(place: Place, content: UploadPart['content']): RequestedTransfer {
   async function* parts(): AsyncGenerator<UploadPart> {
     yield { content };

@@ -23,7 +23,7 @@ import { Idempotency } from './idempotency.ts';
 import { LoginItems } from './login-items.ts';
 import { transfer } from './transfers.ts';
 
-const servicesBehind = ['throttle', 'policy', 'executor', 'audit'] as const;
+const otherServices = ['throttle', 'policy', 'executor', 'audit'] as const;
 
 /** Builds the Backend on NATS. Resolves once the streams that ingress needs exist. */
 export async function connectBackend(
@@ -46,7 +46,7 @@ export async function connectBackend(
   const idempotency = new Idempotency({
     connection,
     storeKey,
-    uses: await IdempotencyKeys.open(connection),
+    keys: await IdempotencyKeys.open(connection),
     send,
     maxWaitingPerCaller: limits.maxCallsPerCaller,
     shareBytes: limits.maxKeptAnswerBytesPerCaller,
@@ -54,9 +54,9 @@ export async function connectBackend(
 
   const findMissingParts = async (): Promise<string[]> => {
     if (!connection.up) return ['nats'];
-    const ready = await Promise.all(servicesBehind.map((service) => askReady(connection, service)));
+    const ready = await Promise.all(otherServices.map((service) => askReady(connection, service)));
     return [
-      ...servicesBehind.filter((_service, index) => !ready[index]),
+      ...otherServices.filter((_service, index) => !ready[index]),
       ...(loginItems.keys ? [] : ['items']),
     ];
   };
@@ -79,7 +79,7 @@ export async function connectBackend(
       if (!connection.up) return undefined;
       return (await askFailedLoginCount(connection, question).catch(() => undefined))?.waitMs;
     },
-    noteGranter(granter) {
+    updateGranterClaims(granter) {
       storeKey
         .seal(JSON.stringify(granter))
         .then((sealed) => announceGranterClaims(connection, sealed))

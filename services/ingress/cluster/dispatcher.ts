@@ -25,12 +25,13 @@ import {
   subjects,
 } from '../../../libs/bus/index.ts';
 import type { Answer, Call, RequestedOperation } from '../calls/call.ts';
+import { CallerCounts } from '../calls/caller-counts.ts';
 import { type Outcome, PendingCall } from './pending-call.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');
 const adminAnswers = contract<AdminAnswer>('AdminAnswer');
-const ownCopyWaitMs = 5000;
-const standstillMs = 4000;
+const itemCopyWaitMs = 5000;
+const processPauseMs = 4000;
 
 /** What a call counts against its caller's share: one, and one more for each MiB. */
 function weightOf(operation: RequestedOperation): number {
@@ -54,23 +55,23 @@ export interface DispatcherParts {
 /** Puts calls on the bus and sees to it that each gets an answer. */
 export class Dispatcher {
   private readonly pending = new Map<string, PendingCall>();
-  private readonly heldByCaller = new Map<string, number>();
+  private readonly underWay = new CallerCounts();
   private readonly hops: Hops;
   private readonly replyTo: string;
 
   constructor(private readonly parts: DispatcherParts) {
     runOutputs.prepare();
     this.hops = new Hops(parts.connection);
-    this.replyTo = this.hops.receiveReplies((reply) => this.pending.get(reply.id)?.hear(reply));
+    this.replyTo = this.hops.receiveReplies((reply) => this.pending.get(reply.id)?.receive(reply));
     parts.connection.onLinkChange((up) => {
-      if (up) for (const call of this.pending.values()) call.forgiveSilence();
+      if (up) for (const call of this.pending.values()) call.restartSilenceTimer();
     });
     let lastTick = Date.now();
     setInterval(() => {
-      const stoodStill = Date.now() - lastTick > standstillMs;
+      const wasPaused = Date.now() - lastTick > processPauseMs;
       lastTick = Date.now();
       for (const call of this.pending.values()) {
-        if (stoodStill) call.forgiveSilence();
+        if (wasPaused) call.restartSilenceTimer();
         else void call.check(lastTick);
       }
     }, 250).unref();
@@ -80,10 +81,10 @@ export class Dispatcher {
     const { connection, limits, payloads } = this.parts;
     if (!connection.up) return { problem: notRun('The bus is out of reach.') };
 
-    const { id, service, ip, caller, limit } = call;
+    const { id, endpoint, ip, caller, limit } = call;
     const weight = weightOf(call.operation);
-    const held = this.hold(caller.id, weight);
-    // A call too many still goes past throttle, so that it is counted and gets its rate headers.
+    const held = this.underWay.add(caller.id, weight);
+    // A call over the limit still goes to throttle, so that it is counted and gets its rate headers.
     const requested: RequestedOperation =
       held > Math.max(weight, limits.maxCallsPerCaller)
         ? {
@@ -106,7 +107,7 @@ export class Dispatcher {
         id,
         replyTo: this.replyTo,
         startBy,
-        service,
+        service: endpoint,
         ip,
         caller,
         limit,
@@ -120,19 +121,12 @@ export class Dispatcher {
         (outcome.kind === 'done' || outcome.problem?.code === 'run-lost');
       return await this.unpack(id, outcome);
     } finally {
-      this.hold(caller.id, -weight);
+      this.underWay.add(caller.id, -weight);
       // A job needs its payloads after the answer. Its executor discards them, or they expire.
       if (operation && 'input' in operation && !jobMayRun) payloads.discard(operation.input);
       if (operation && 'script' in operation && !jobMayRun) payloads.discard(operation.script);
       if (operation?.kind === 'admin') payloads.discard(operation.sealed);
     }
-  }
-
-  private hold(callerId: string, change: number): number {
-    const held = (this.heldByCaller.get(callerId) ?? 0) + change;
-    if (held > 0) this.heldByCaller.set(callerId, held);
-    else this.heldByCaller.delete(callerId);
-    return held;
   }
 
   private async awaitOutcome(request: GateRequest, callerLeft: AbortSignal): Promise<Outcome> {
@@ -150,16 +144,16 @@ export class Dispatcher {
     });
     this.hops.forward(subjects.authenticated, request);
     this.pending.set(id, pending);
-    let stopTelling: (() => void) | undefined;
-    const callOff = (): void => {
-      void pending.callOff(gone());
-      if ('input' in request.operation) stopTelling = abandonRun(connection, id);
+    let stopAbandoning: (() => void) | undefined;
+    const cancel = (): void => {
+      void pending.cancel(gone());
+      if ('input' in request.operation) stopAbandoning = abandonRun(connection, id);
     };
     if (!('asJob' in request.operation && request.operation.asJob))
-      callerLeft.addEventListener('abort', callOff);
+      callerLeft.addEventListener('abort', cancel);
     const outcome = await pending.outcome;
-    stopTelling?.();
-    callerLeft.removeEventListener('abort', callOff);
+    stopAbandoning?.();
+    callerLeft.removeEventListener('abort', cancel);
     this.pending.delete(id);
     return outcome;
   }
@@ -190,13 +184,13 @@ export class Dispatcher {
     }
   }
 
-  /** The answer to a change waits for this replica's copy, so that the caller's next request finds the change. */
+  /** After a change, waits until this replica's copy of the items has it, so that the caller's next request sees it. */
   private async unseal(requestId: string, sealed: Payload): Promise<Answer> {
     const { connection, payloads, store, storeKey } = this.parts;
     try {
       const admin = adminAnswers.parse(await storeKey.unseal(await payloads.unwrap(sealed)));
-      // It is made, and may show a secret once. A copy that is cut off serves nobody meanwhile.
-      if (admin.revision) await store.reach(admin.revision, Date.now() + ownCopyWaitMs);
+      // Answer even if the wait times out: the change is made, and the answer may hold a secret that is shown once.
+      if (admin.revision) await store.reach(admin.revision, Date.now() + itemCopyWaitMs);
       return { admin };
     } catch (err) {
       connection.log.error({ err, requestId }, 'an admin answer cannot be read');

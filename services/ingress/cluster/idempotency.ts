@@ -22,22 +22,23 @@ import {
 } from '../../../libs/bus/index.ts';
 import type { Backend } from '../calls/backend.ts';
 import type { Answer, Call } from '../calls/call.ts';
+import { CallerCounts } from '../calls/caller-counts.ts';
 
 const heartbeatMs = 2000;
 const lostAfterSilenceMs = 12_000;
-const lookEveryMs = 200;
+const pollEveryMs = 200;
 
 export interface IdempotencyParts {
   connection: Connection;
-  uses: IdempotencyKeys;
+  keys: IdempotencyKeys;
   storeKey: StoreKey;
   send: Backend['send'];
   maxWaitingPerCaller: number;
   shareBytes: number;
 }
 
-/** Any doubt counts as a run. */
-export function ranNothing({ problem: found }: Answer): boolean {
+/** True only when it is certain that the script did not start. */
+function ranNothing({ problem: found }: Answer): boolean {
   if (!found) return false;
   return (
     ['syntax-error', 'too-many-sessions', 'session-ended'].includes(found.code) ||
@@ -50,7 +51,7 @@ const lost = (cause: string): Answer => ({
 });
 
 const shareName = "This caller's share of kept answers (limits.maxKeptAnswerBytesPerCaller)";
-const whyUnkept: Record<string, string> = {
+const whyNotKept: Record<string, string> = {
   share: `${shareName} had no room for the first request's answer.`,
   removed: "An Administrator removed the first request's answer.",
 };
@@ -59,7 +60,7 @@ type Ending = Pick<KeyUse, 'state' | 'answerBytes' | 'unkeptBecause'>;
 
 /** Runs a call with an Idempotency-Key once, whichever replicas its retries reach. */
 export class Idempotency {
-  private readonly waitingByCaller = new Map<string, number>();
+  private readonly waitingByCaller = new CallerCounts();
   private readonly shares: Shares;
 
   constructor(private readonly parts: IdempotencyParts) {
@@ -67,7 +68,7 @@ export class Idempotency {
   }
 
   async sendOnce(call: Call, idempotencyKey: string, callerLeft: AbortSignal): Promise<Answer> {
-    const { connection, uses, storeKey, send } = this.parts;
+    const { connection, keys, storeKey, send } = this.parts;
     if (!connection.up) return send(call, callerLeft);
     const refuse = (found: NonNullable<Answer['problem']>): Promise<Answer> =>
       send({ ...call, operation: { kind: 'invalid', problem: found } }, callerLeft);
@@ -86,20 +87,25 @@ export class Idempotency {
     for (;;) {
       let first: KeyUse | undefined;
       try {
-        // Such a record does not say which spelling made it, so it counts for each until it expires.
-        first = former && (await uses.read(keyFor(former.id)));
+        // A record under the former form of the caller id does not say which spelling of the name made it, so it applies to all.
+        first = former && (await keys.read(keyFor(former.id)));
         key = keyFor(former && first ? former.id : call.caller.id);
-        first ??= (await uses.take(key, use)) ? use : await uses.read(key);
+        first ??= (await keys.take(key, use)) ? use : await keys.read(key);
       } catch (err) {
         connection.log.error({ err, requestId: call.id }, 'an Idempotency-Key could not be stored');
-        // It may have been stored all the same, and would then pass for a lost run.
-        this.endLater(key, call.id, () => uses.release(key));
+        // The write may have succeeded after all. Left there, the key would look like a lost run.
+        this.endLater(key, call.id, () => keys.release(key));
         return refuse(notRun('The store of Idempotency-Keys is full or out of reach.'));
       }
       if (first === use) {
         const measure = (): Promise<number> => measureKeptAnswers(connection, holder);
-        const room = this.shares.reserve({ store: 'answers', holder, bytes: this.parts.shareBytes, measure });
-        return this.runFirst(key, use, call, room);
+        const space = this.shares.reserve({
+          store: 'answers',
+          holder,
+          bytes: this.parts.shareBytes,
+          measure,
+        });
+        return this.runFirst(key, use, call, space);
       }
       if (!first) continue;
       if (first.fingerprint !== use.fingerprint)
@@ -116,43 +122,43 @@ export class Idempotency {
       } as const;
       const admitted = await send({ ...call, operation }, callerLeft);
       if (admitted.problem) return admitted;
-      const answer = await this.waitAs(call, () => this.answerOf(key, first.requestId, callerLeft));
+      const answer = await this.waitWithinLimit(call, () => this.answerOf(key, first.requestId, callerLeft));
       if (answer) return { ...answer, rate: admitted.rate };
     }
   }
 
-  /** It runs on when its caller leaves, since a retry will want the result. */
-  private async runFirst(key: string, use: KeyUse, call: Call, room: Reservation): Promise<Answer> {
-    const { uses, send } = this.parts;
+  /** Runs the first request with a key. It is not cancelled when its caller leaves, since a retry will want the result. */
+  private async runFirst(key: string, use: KeyUse, call: Call, space: Reservation): Promise<Answer> {
+    const { keys, send } = this.parts;
     let beat: Promise<unknown> = Promise.resolve();
     const heartbeat = setInterval(() => {
-      beat = beat.then(() => uses.update(key, use)).catch(() => undefined);
+      beat = beat.then(() => keys.update(key, use)).catch(() => undefined);
     }, heartbeatMs);
     let answer: Answer;
     let ending: Ending | undefined;
     try {
-      const refusal = await this.admit(call.id, room);
+      const refusal = await this.reserveKeySpace(call.id, space);
       const operation = refusal ? ({ kind: 'invalid', problem: refusal } as const) : call.operation;
       answer = await send({ ...call, operation }, new AbortController().signal);
-      if (!refusal && !ranNothing(answer)) ending = await this.keep(call.id, answer, room);
+      if (!refusal && !ranNothing(answer)) ending = await this.keep(call.id, answer, space);
     } catch (error) {
-      void room.settle(room.bytes);
+      void space.settle(space.bytes);
       throw error;
     } finally {
       clearInterval(heartbeat);
     }
     await beat;
-    const end = (): Promise<void> => (ending ? uses.update(key, { ...use, ...ending }) : uses.release(key));
+    const end = (): Promise<void> => (ending ? keys.update(key, { ...use, ...ending }) : keys.release(key));
     await end().catch(() => this.endLater(key, call.id, end));
-    void room.settle(ending ? room.bytes : 0);
+    void space.settle(ending ? space.bytes : 0);
     return answer;
   }
 
-  /** Only a new key is asked for room, so a caller at their limit still gets what is kept. */
-  private async admit(requestId: string, room: Reservation): Promise<Problem | undefined> {
+  /** Only a new key needs space, so a caller whose share is full still gets the answers that are kept. */
+  private async reserveKeySpace(requestId: string, space: Reservation): Promise<Problem | undefined> {
     const headroom = headroomOf(this.parts.shareBytes);
     try {
-      await room.grow(keyBytes, headroom);
+      await space.grow(keyBytes, headroom);
       return undefined;
     } catch (err) {
       if (err instanceof ShareUsedUp) {
@@ -166,18 +172,18 @@ export class Idempotency {
 
   /** A key that is left as running would answer every retry with 502 for a day. */
   private endLater(key: string, requestId: string, end: () => Promise<void>): void {
-    const { connection, uses } = this.parts;
-    retryThroughOutage(async () => (await uses.read(key))?.requestId === requestId && (await end())).catch(
+    const { connection, keys } = this.parts;
+    retryThroughOutage(async () => (await keys.read(key))?.requestId === requestId && (await end())).catch(
       (err) => connection.log.error({ err, requestId }, 'an Idempotency-Key was left as running'),
     );
   }
 
-  private async keep(requestId: string, answer: Answer, room: Reservation): Promise<Ending> {
-    const { connection, uses, storeKey } = this.parts;
+  private async keep(requestId: string, answer: Answer, space: Reservation): Promise<Ending> {
+    const { connection, keys, storeKey } = this.parts;
     try {
       const sealed = await storeKey.seal(JSON.stringify({ v: 1, requestId, answer }));
-      await room.grow(sealed.length);
-      await uses.keepAnswer(requestId, sealed);
+      await space.grow(sealed.length);
+      await keys.keepAnswer(requestId, sealed);
       return { state: 'answered', answerBytes: sealed.length };
     } catch (err) {
       if (err instanceof ShareUsedUp) return { state: 'unkept', unkeptBecause: 'share' };
@@ -186,23 +192,21 @@ export class Idempotency {
     }
   }
 
-  private async waitAs(
+  private async waitWithinLimit(
     { id: requestId, caller: { id: callerId } }: Call,
     wait: () => Promise<Answer | undefined>,
   ): Promise<Answer | undefined> {
-    const waiting = this.waitingByCaller.get(callerId) ?? 0;
+    const waiting = this.waitingByCaller.of(callerId);
     if (waiting >= this.parts.maxWaitingPerCaller)
       return tryAgain(`This caller has ${waiting} retries waiting.`);
-    this.waitingByCaller.set(callerId, waiting + 1);
+    this.waitingByCaller.add(callerId, 1);
     try {
       return await wait();
     } catch (err) {
       this.parts.connection.log.error({ err, requestId }, 'a kept answer could not be read');
       return tryAgain("The first request's answer is out of reach.");
     } finally {
-      const left = (this.waitingByCaller.get(callerId) ?? 1) - 1;
-      if (left > 0) this.waitingByCaller.set(callerId, left);
-      else this.waitingByCaller.delete(callerId);
+      this.waitingByCaller.add(callerId, -1);
     }
   }
 
@@ -212,22 +216,22 @@ export class Idempotency {
     requestId: string,
     callerLeft: AbortSignal,
   ): Promise<Answer | undefined> {
-    const { uses, storeKey } = this.parts;
-    for (let sign = { revision: 0, at: 0 }; !callerLeft.aborted; await sleep(lookEveryMs)) {
-      const use = await uses.read(key);
+    const { keys, storeKey } = this.parts;
+    for (let lastChange = { revision: 0, at: 0 }; !callerLeft.aborted; await sleep(pollEveryMs)) {
+      const use = await keys.read(key);
       if (use?.requestId !== requestId) return undefined;
       if (use.state !== 'running') {
-        const sealed = use.state === 'answered' ? await uses.answer(requestId) : undefined;
+        const sealed = use.state === 'answered' ? await keys.answer(requestId) : undefined;
         const kept = sealed && JSON.parse(await storeKey.unseal(sealed));
-        const isIt = kept?.v === 1 && kept.requestId === requestId;
-        const cause = whyUnkept[use.unkeptBecause ?? ''] ?? "The first request's answer is no longer kept.";
+        const isFirstAnswer = kept?.v === 1 && kept.requestId === requestId;
+        const cause = whyNotKept[use.unkeptBecause ?? ''] ?? "The first request's answer is no longer kept.";
         return {
-          ...(isIt ? kept.answer : lost(cause)),
+          ...(isFirstAnswer ? kept.answer : lost(cause)),
           replayOf: requestId,
         };
       }
-      if (use.revision !== sign.revision) sign = { revision: use.revision, at: Date.now() };
-      else if (Date.now() - sign.at > lostAfterSilenceMs)
+      if (use.revision !== lastChange.revision) lastChange = { revision: use.revision, at: Date.now() };
+      else if (Date.now() - lastChange.at > lostAfterSilenceMs)
         return { ...lost('The ingress that held the first request stopped answering.'), replayOf: requestId };
     }
     return tryAgain('The caller went away.');

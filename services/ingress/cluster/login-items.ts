@@ -11,7 +11,7 @@ export class LoginItems {
   private snapshot: ItemSnapshot | undefined;
   private known: People | undefined;
   private generation = 0;
-  /** By content, since a lost connection brings every item anew, and 10,000 take seconds to unseal. */
+  /** Unsealed keys, by their stored JSON: a reconnect delivers every item again, and 10,000 take seconds to unseal. */
   private opened = new Map<string, Promise<ApiKeyItem[]>>();
   private readonly contents = new WeakMap<StoredItem, string>();
 
@@ -30,7 +30,7 @@ export class LoginItems {
     this.known = undefined;
     const mine = ++this.generation;
     const keys = snapshot && (await this.open(snapshot));
-    // A new array is indexed anew, which a change to another kind of item need not cost.
+    // Keep the array if no key changed, since a new one has to be indexed again.
     const isSame = keys?.length === this.keys?.length && keys?.every((key, at) => key === this.keys?.[at]);
     if (mine === this.generation && !isSame) this.keys = keys;
   }

@@ -12,9 +12,9 @@ import { type AuditTrail, notRunEvents, type RunReservations } from '../../../li
 
 /** An executor sends a heartbeat each second, and takes up to eight to leave a NATS node that hangs. */
 const lostAfterSilenceMs = 12_000;
-const checkClaimEveryMs = 2000;
+const checkReservationEveryMs = 2000;
 /** Lets an executor give the 503 itself, since it knows the cause. */
-const callOffGraceMs = 500;
+const cancelGraceMs = 500;
 const maxResends = 2;
 
 export type Outcome = Omit<Reply, 'v' | 'id'>;
@@ -32,14 +32,14 @@ export class PendingCall {
   readonly outcome: Promise<Outcome>;
   private settle: (outcome: Outcome) => void = () => undefined;
   private settled = false;
-  private lastSign = Date.now();
-  private lastCheck = Date.now();
-  private claim: RunReservation | undefined;
+  private lastHeardAt = Date.now();
+  private lastCheckedAt = Date.now();
+  private reservation: RunReservation | undefined;
   private queued: QueuedRun | undefined;
   private checking = false;
   private resends = 0;
-  /** A refusal by policy that holds only once the claim is taken: the work, or another copy of it, may be queued. */
-  private heldBack: Outcome | undefined;
+  /** Policy's refusal, held back until ingress has reserved the run, since a copy of the work may still be queued. */
+  private pendingRefusal: Outcome | undefined;
 
   constructor(private readonly parts: PendingCallParts) {
     this.outcome = new Promise((resolve) => {
@@ -50,17 +50,17 @@ export class PendingCall {
     });
   }
 
-  hear(reply: Reply): void {
-    // A repeat of the answer to a retry's first step, which had the same id.
+  receive(reply: Reply): void {
+    // A retry first asks for a replay under the same id. This is a duplicate of that answer, not the run's.
     if (reply.kind === 'done' && !reply.jobId && 'input' in this.parts.request.operation) return;
-    if (reply.kind === 'running') this.lastSign = Date.now();
+    if (reply.kind === 'running') this.lastHeardAt = Date.now();
     else if (reply.claimed || (this.resends === 0 && !reply.unsure)) this.settle(reply);
-    else this.heldBack ??= reply;
+    else this.pendingRefusal ??= reply;
   }
 
-  /** This process stood still or was cut off, so the silence was its own. */
-  forgiveSilence(): void {
-    this.lastSign = Date.now();
+  /** For when this process was paused or disconnected, and so could not have heard a heartbeat. */
+  restartSilenceTimer(): void {
+    this.lastHeardAt = Date.now();
   }
 
   /** Called a few times a second. */
@@ -69,22 +69,24 @@ export class PendingCall {
     const { startBy, operation } = this.parts.request;
     if (operation.kind === 'admin') {
       // No change begins after startBy, and policy sends a heartbeat while one is under way.
-      if (now > Math.max(startBy, this.lastSign) + lostAfterSilenceMs)
+      if (now > Math.max(startBy, this.lastHeardAt) + lostAfterSilenceMs)
         this.settle({ kind: 'refused', problem: problem('answer-lost', 'Policy did not answer in time.') });
-    } else if (this.claim) {
-      if (now - this.lastSign > lostAfterSilenceMs) await this.lose('Its executor stopped answering.');
-    } else if (this.heldBack || now > startBy + callOffGraceMs) {
-      await this.callOff(notRun('No worker took the call in time.'));
-      const unknownFor = Date.now() - Math.max(startBy, this.lastSign);
-      if (!this.claim && unknownFor > lostAfterSilenceMs) await this.lose('The bus is out of reach.');
-    } else if ('input' in operation && now - this.lastCheck > checkClaimEveryMs) {
-      await this.exclusively(async () => (await this.readClaim()) ?? this.resendIfLost());
+    } else if (this.reservation) {
+      if (now - this.lastHeardAt > lostAfterSilenceMs)
+        await this.reportLost('Its executor stopped answering.');
+    } else if (this.pendingRefusal || now > startBy + cancelGraceMs) {
+      await this.cancel(notRun('No worker took the call in time.'));
+      const unknownFor = Date.now() - Math.max(startBy, this.lastHeardAt);
+      if (!this.reservation && unknownFor > lostAfterSilenceMs)
+        await this.reportLost('The bus is out of reach.');
+    } else if ('input' in operation && now - this.lastCheckedAt > checkReservationEveryMs) {
+      await this.exclusively(async () => (await this.readReservation()) ?? this.resendIfLost());
     }
   }
 
-  /** A replica that dies or hangs takes its requests with it. The claim makes a second copy of a script harmless. */
+  /** A replica that dies or hangs loses its requests. Sending again is safe, since only one copy can reserve the run. */
   private async resendIfLost(): Promise<void> {
-    if ((await this.learnQueued()) || this.settled || this.resends >= maxResends) return;
+    if ((await this.hasReachedPolicy()) || this.settled || this.resends >= maxResends) return;
     const { operation } = this.parts.request;
     if (!('input' in operation) || operation.asJob || ('session' in operation && operation.session)) return;
     this.resends++;
@@ -92,19 +94,19 @@ export class PendingCall {
   }
 
   /** Answers with `refusal` if it can make sure that the script never starts. */
-  async callOff(refusal: Problem): Promise<void> {
-    if (this.settled || this.claim) return;
+  async cancel(refusal: Problem): Promise<void> {
+    if (this.settled || this.reservation) return;
     const { reservations, audit, request } = this.parts;
     const { id, operation } = request;
     if (!('input' in operation)) return this.settle({ kind: 'refused', problem: refusal });
     await this.exclusively(async () => {
       const won = await reservations.take(id, { v: 1, by: 'ingress' });
       // An earlier try may have gone through without its answer arriving.
-      if (!won && (await this.readClaim())?.by !== 'ingress') return;
-      if (this.heldBack && !this.heldBack.unsure) return this.settle(this.heldBack);
-      await this.learnQueued();
+      if (!won && (await this.readReservation())?.by !== 'ingress') return;
+      if (this.pendingRefusal && !this.pendingRefusal.unsure) return this.settle(this.pendingRefusal);
+      await this.hasReachedPolicy();
       if (this.settled) return;
-      this.settle(this.heldBack ?? { kind: 'refused', problem: refusal, rate: this.queued?.rate });
+      this.settle(this.pendingRefusal ?? { kind: 'refused', problem: refusal, rate: this.queued?.rate });
       await audit.emit(this.auditContext(), notRunEvents(operation.options.format));
     });
   }
@@ -113,43 +115,43 @@ export class PendingCall {
     this.checking = true;
     await step().catch(() => undefined);
     this.checking = false;
-    this.lastCheck = Date.now();
+    this.lastCheckedAt = Date.now();
   }
 
-  private async readClaim(): Promise<RunReservation | undefined> {
+  private async readReservation(): Promise<RunReservation | undefined> {
     const { id, operation } = this.parts.request;
-    const claim = await this.parts.reservations.read(id);
-    if (claim?.by !== 'executor') return claim;
-    this.claim = claim;
-    this.lastSign = Date.now();
+    const reservation = await this.parts.reservations.read(id);
+    if (reservation?.by !== 'executor') return reservation;
+    this.reservation = reservation;
+    this.lastHeardAt = Date.now();
     // Policy's answer was lost, but the job is there.
     if ('asJob' in operation && operation.asJob) this.settle({ kind: 'done', jobId: id });
-    return claim;
+    return reservation;
   }
 
-  private async lose(cause: string): Promise<void> {
+  private async reportLost(cause: string): Promise<void> {
     if (this.settled) return;
     const detail = `${cause} The script may have had effects, and will not be run again.`;
     this.settle({
       kind: 'refused',
       problem: problem('run-lost', detail),
-      rate: (this.claim ?? this.queued)?.rate,
+      rate: (this.reservation ?? this.queued)?.rate,
     });
     await this.parts.audit.emit(this.auditContext(), [{ action: 'scriptFailed', reason: 'lost' }]);
   }
 
-  /** Resolves to whether the request has reached policy. */
-  private async learnQueued(): Promise<boolean> {
+  /** Also remembers the audit context and the rate, if policy has queued the run. */
+  private async hasReachedPolicy(): Promise<boolean> {
     const queued = this.queued ?? (await this.parts.askQueued());
     if (queued !== 'deciding') this.queued ??= queued;
     return queued !== undefined;
   }
 
-  /** When nobody can tell the grant's level, the outcome is kept. */
+  /** If the grant's audit level is unknown, Standard is used, so that the outcome is recorded. */
   private auditContext(): AuditContext {
     const { id: requestId, service, ip, caller } = this.parts.request;
     const { user, apiKey, clientSession } = caller;
-    const known = this.claim?.audit ?? this.queued?.audit;
+    const known = this.reservation?.audit ?? this.queued?.audit;
     return known ?? { requestId, service, ip, user, apiKey, clientSession, level: 'Standard' };
   }
 }

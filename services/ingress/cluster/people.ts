@@ -9,6 +9,7 @@ import {
 import { ownerOf, RoleDirectory } from '../../../libs/access/roles/index.ts';
 import type { People } from '../calls/backend.ts';
 
+/** Looks up roles, identities and app tokens in one snapshot of the items. */
 export function peopleIn(snapshot: ItemSnapshot, storeKey: StoreKey): People {
   const items = finderOver(snapshot);
   const byGranter = new Map<string, AppTokenItem[]>();

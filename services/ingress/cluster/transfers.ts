@@ -17,9 +17,9 @@ import type { RequestedTransfer, UploadPart } from '../calls/transfers.ts';
 const commitWaitMs = 600_000;
 
 /** Ingress's end of a transfer that an executor has opened. */
-class Channel {
-  private readonly toucher = setInterval(() => void this.touch(), touchEveryMs).unref();
-  private breakOff: () => void = () => undefined;
+class TransferChannel {
+  private readonly keepAlive = setInterval(() => void this.touch(), touchEveryMs).unref();
+  private abortStep: () => void = () => undefined;
 
   constructor(
     private readonly connection: Connection,
@@ -28,9 +28,9 @@ class Channel {
 
   async ask(step: TransferStep, data?: Uint8Array): Promise<StepResult> {
     const result = await new Promise<StepResult | undefined>((resolve) => {
-      this.breakOff = (): void => resolve(undefined);
+      this.abortStep = (): void => resolve(undefined);
       const wait = step === 'commit' ? commitWaitMs : undefined;
-      askTransferStep(this.connection, this.open, step, data, wait).then(resolve, this.breakOff);
+      askTransferStep(this.connection, this.open, step, data, wait).then(resolve, this.abortStep);
     });
     if (result && !result.problem) return result;
     const cause = 'The executor stopped answering.';
@@ -43,16 +43,19 @@ class Channel {
 
   /** Resolves once the executor has removed what was not committed. */
   async close(): Promise<void> {
-    clearInterval(this.toucher);
+    clearInterval(this.keepAlive);
     await askTransferStep(this.connection, this.open, 'close', undefined, 2000).catch(() => undefined);
   }
 
   private async touch(): Promise<void> {
-    await askTransferStep(this.connection, this.open, 'touch').catch(() => this.breakOff());
+    await askTransferStep(this.connection, this.open, 'touch').catch(() => this.abortStep());
   }
 }
 
-async function upload(channel: Channel, parts: AsyncIterable<UploadPart>): Promise<TransferredItem[]> {
+async function upload(
+  channel: TransferChannel,
+  parts: AsyncIterable<UploadPart>,
+): Promise<TransferredItem[]> {
   // The bus has copied one chunk before the next is filled.
   const buffer = Buffer.allocUnsafe(chunkBytes);
   for await (const { name = '', content } of parts) {
@@ -72,7 +75,7 @@ async function upload(channel: Channel, parts: AsyncIterable<UploadPart>): Promi
   return (await channel.ask('commit')).stored ?? [];
 }
 
-function download(channel: Channel, size: number): Readable {
+function download(channel: TransferChannel, size: number): Readable {
   async function* chunks(): AsyncGenerator<Uint8Array> {
     for (let left = size; left > 0; ) {
       const { bytes } = await channel.ask('read');
@@ -92,10 +95,10 @@ export async function transfer(
   callerLeft: AbortSignal,
 ): Promise<Answer> {
   const { parts, ...operation } = call.operation;
-  // Not called off: only the answer tells which executor has something to close.
+  // Never cancelled: only the answer tells which executor has opened a file that must be closed.
   const { transfer: open, ...answer } = await send({ ...call, operation }, new AbortController().signal);
   if (!open) return answer;
-  const channel = new Channel(connection, open);
+  const channel = new TransferChannel(connection, open);
   if (open.item && !callerLeft.aborted) {
     const content = download(channel, open.item.size);
     callerLeft.addEventListener('abort', () => content.destroy());

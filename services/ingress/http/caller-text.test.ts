@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { bounded, headerText, oneLine } from './caller-text.ts';
+import { headerText, oneLine, truncated } from './caller-text.ts';
 
 test('a header keeps printable ASCII and encodes the rest', () => {
   expect(headerText('(dynamic invocation) %')).toBe('(dynamic invocation) %');
@@ -8,7 +8,7 @@ test('a header keeps printable ASCII and encodes the rest', () => {
 });
 
 test('a cut never splits a character', () => {
-  expect(bounded('😀'.repeat(9), 8)).toBe('😀😀...');
+  expect(truncated('😀'.repeat(9), 8)).toBe('😀😀...');
 });
 
 test('any text is safe in a header and on one line', () => {

@@ -1,14 +1,14 @@
 const maxLength = 256;
 
 /** Cuts text that someone else wrote to a length fit for a header, a message or a log. */
-export function bounded(text: string, limit: number = maxLength): string {
+export function truncated(text: string, limit: number = maxLength): string {
   if (text.length <= limit) return text;
   return `${text.slice(0, limit - 3).replace(/\p{Cs}$/u, '')}...`;
 }
 
 /** Percent-encodes whatever is not printable ASCII. */
 export function headerText(text: string): string {
-  return bounded(text).replace(/[^\x20-\x7e]+/g, (run) =>
+  return truncated(text).replace(/[^\x20-\x7e]+/g, (run) =>
     Buffer.from(run).toString('hex').toUpperCase().replace(/../g, '%$&'),
   );
 }
@@ -19,5 +19,5 @@ export function oneLine(text: string): string {
 
 /** For naming a caller's word in an error message. */
 export function quoted(text: string): string {
-  return JSON.stringify(bounded(text, 64));
+  return JSON.stringify(truncated(text, 64));
 }

@@ -1,18 +1,18 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Settings } from '../../../contracts/index.ts';
 
-type Services = Settings['services'];
-type Service = keyof Services;
+type EndpointSettings = Settings['services'];
+type Endpoint = keyof EndpointSettings;
 
-interface Door {
+interface CorsRule {
   path: RegExp;
-  reading: Service[];
+  reading: Endpoint[];
   /** For every method but GET, where that differs. */
-  writing?: Service[];
+  writing?: Endpoint[];
 }
 
 /** By path rather than by route, so that a 404 or 405 under one of them can be read too. */
-const doors: Door[] = [
+const rules: CorsRule[] = [
   { path: /^\/(-\/script\/(script|wait)|v1\/sessions)(\/|$)/, reading: ['remoting'] },
   { path: /^\/(-\/script\/v2|v1\/scripts|v1\/openapi\/scripts\.json)(\/|$)/, reading: ['restfulv2'] },
   { path: /^\/v1\/runs(\/|$)/, reading: ['remoting', 'restfulv2'] },
@@ -33,8 +33,8 @@ const exposed = [
   'Location, Preference-Applied, Idempotency-Replayed',
 ].join(', ');
 
-function originsOf(services: Services, names: Service[]): string[] {
-  return names.flatMap((name) => services[name]?.cors?.origins ?? []);
+function originsOf(endpoints: EndpointSettings, names: Endpoint[]): string[] {
+  return names.flatMap((name) => endpoints[name]?.cors?.origins ?? []);
 }
 
 /** What Access-Control-Allow-Origin should say. It is always a value from the settings. */
@@ -59,18 +59,21 @@ function preflightHeaders(path: string): Record<string, string> {
 
 /** Sets the CORS headers before any route runs. True for an allowed preflight, which wants only its 204. */
 export function applyCors(
-  services: Services,
+  endpoints: EndpointSettings,
   target: string,
   { method, headers }: IncomingMessage,
   response: ServerResponse,
 ): boolean {
   const path = target.replace(/\?.*/s, '').replace(/\/+/g, '/').toLowerCase();
-  const door = doors.find((each) => each.path.test(path));
-  if (!door) return false;
-  const { reading, writing = reading } = door;
+  const rule = rules.find((each) => each.path.test(path));
+  if (!rule) return false;
+  const { reading, writing = reading } = rule;
   const isPreflight = method === 'OPTIONS';
   const meant = isPreflight ? headers['access-control-request-method'] : method;
-  const origins = originsOf(services, meant === 'GET' ? reading : meant ? writing : [...reading, ...writing]);
+  const origins = originsOf(
+    endpoints,
+    meant === 'GET' ? reading : meant ? writing : [...reading, ...writing],
+  );
   if (origins.length === 0) return false;
 
   response.setHeader('Vary', isPreflight ? 'Origin, Access-Control-Request-Method' : 'Origin');
@@ -82,11 +85,11 @@ export function applyCors(
   return isPreflight;
 }
 
-/** For a route whose service only the body tells: takes back what the other service allowed. */
-export function narrowCors(services: Services, service: Service, response: ServerResponse): void {
+/** For a route whose endpoint depends on the body: removes the CORS headers if that endpoint does not allow the origin. */
+export function narrowCors(endpoints: EndpointSettings, endpoint: Endpoint, response: ServerResponse): void {
   if (
     !response.hasHeader(allowOrigin) ||
-    allowed(originsOf(services, [service]), response.req.headers.origin)
+    allowed(originsOf(endpoints, [endpoint]), response.req.headers.origin)
   )
     return;
   response.removeHeader(allowOrigin);

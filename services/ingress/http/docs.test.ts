@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { errorTable } from '../../../contracts/index.ts';
 import { packagePath } from '../../../libs/base/package/index.ts';
-import { failureReasons } from '../auth/failure.ts';
+import { failureReasons } from '../auth/failure-reasons.ts';
 
 function tableUnder(page, heading) {
   const text = readFileSync(packagePath('docs', page), 'utf8');

@@ -1,9 +1,9 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Log } from '../../../libs/base/service/index.ts';
 import { Traffic, vitals, watchRequest } from '../../../libs/base/telemetry/index.ts';
-import type { HttpAnswer } from './visit.ts';
+import type { HttpAnswer } from './route.ts';
 
-/** As proxies count it. Its own status would make a caller who hangs up look like a fault of the gateway. */
+/** The status that proxies log for a caller who hung up, so that it does not look like a fault of the gateway. */
 const callerLeft = 499;
 
 declare module 'fastify' {
@@ -29,7 +29,7 @@ export function observeRequests(
   return ({ request, raw }, { status: written, call }) => {
     const status = raw.destroyed ? callerLeft : written;
     const ms = request.answered?.({ status, ...call });
-    // Without the admin API, or a console that polls would chart itself.
+    // The admin API is left out, or the status page would chart its own polling.
     const isCharted = call ? call.api !== 'admin' : status === 500;
     if (ms !== undefined && isCharted) traffic.note(status, ms);
   };

@@ -1,5 +1,5 @@
 import { describeError, type Problem } from '../../../contracts/index.ts';
-import type { HttpAnswer } from './visit.ts';
+import type { HttpAnswer } from './route.ts';
 
 /** An RFC 9457 document. `members` is JSON text for further members, without braces. */
 export function problemDocument(found: Problem, requestId: string, members?: string): HttpAnswer {

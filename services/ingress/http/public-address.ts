@@ -16,7 +16,7 @@ interface Entry extends PublicAddress {
   start: RegExp;
 }
 
-export interface Arrival {
+export interface RequestTarget {
   /** The path and query, as they came. */
   target: string;
   headers: IncomingHttpHeaders;
@@ -50,7 +50,7 @@ export class PublicAddresses {
   }
 
   /** The address by which a request came, or else the first. `origin` is that of the page that sent it. */
-  of(arrival: Arrival, origin?: string): PublicAddress {
+  of(arrival: RequestTarget, origin?: string): PublicAddress {
     const { target, headers } = arrival;
     const passedOn = this.#prefixIn(target)?.prefix.toLowerCase();
     const stripped =
@@ -73,7 +73,7 @@ export class PublicAddresses {
   }
 }
 
-function hostAskedFor({ headers, localPort }: Arrival): string {
+function hostAskedFor({ headers, localPort }: RequestTarget): string {
   const forwarded = /^[^,]*?\bhost="?([^";,]+)/i.exec(headers.forwarded ?? '')?.[1];
   const host = firstOf(headers['x-forwarded-host'] ?? forwarded ?? headers.host);
   // A proxy on this machine may have put our own address there, which `dev` lists too.

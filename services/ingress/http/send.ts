@@ -2,7 +2,7 @@ import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import { Readable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import type { FastifyReply } from 'fastify';
-import type { HttpAnswer } from './visit.ts';
+import type { HttpAnswer } from './route.ts';
 
 const lingerMs = 10_000;
 /** A client that stops reading must not hold a file open for good. */

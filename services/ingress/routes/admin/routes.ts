@@ -1,7 +1,7 @@
 import type { AdminAction, Settings } from '../../../../contracts/index.ts';
-import type { Route } from '../../http/visit.ts';
-import type { Calls } from '../exchange.ts';
-import { adminExchange } from './exchange.ts';
+import type { Route } from '../../http/route.ts';
+import type { CallServer } from '../call-server.ts';
+import { adminAdapter } from './adapter.ts';
 
 /** Policy holds the guard and the handler of each action. */
 const actionsByPath: Record<string, Record<string, AdminAction>> = {
@@ -22,11 +22,14 @@ const actionsByPath: Record<string, Record<string, AdminAction>> = {
   '/v1/tokens/:id': { DELETE: 'revokeToken' },
 };
 
-export function adminRoutes(limits: Settings['limits'], calls: Calls): Route[] {
+export function adminRoutes(limits: Settings['limits'], calls: CallServer): Route[] {
   return Object.entries(actionsByPath).map(([path, actions]) => ({
     methods: Object.keys(actions),
     path,
-    handle: (visit) =>
-      calls.serve(visit, adminExchange(visit, actions[visit.message.method ?? ''] as AdminAction, limits)),
+    handle: (request) =>
+      calls.serve(
+        request,
+        adminAdapter(request, actions[request.message.method ?? ''] as AdminAction, limits),
+      ),
   }));
 }

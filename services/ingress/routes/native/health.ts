@@ -1,10 +1,10 @@
 import { problem } from '../../../../contracts/index.ts';
 import type { Backend } from '../../calls/backend.ts';
 import { problemDocument } from '../../http/problem-document.ts';
-import { type HttpAnswer, jsonAnswer, type Route, type Visit } from '../../http/visit.ts';
+import { type HttpAnswer, type HttpRequest, jsonAnswer, type Route } from '../../http/route.ts';
 
 export function healthRoutes(backend: Backend): Route[] {
-  async function readiness({ id }: Visit): Promise<HttpAnswer> {
+  async function readiness({ id }: HttpRequest): Promise<HttpAnswer> {
     const missing = await backend.missingParts();
     if (missing.length === 0) return jsonAnswer('{"status":"ready"}');
     const found = problem('unavailable', `No script can run now. Missing: ${missing.join(', ')}.`);

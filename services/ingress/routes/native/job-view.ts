@@ -1,7 +1,7 @@
 import { describeError, type Job, type JobRecord } from '../../../../contracts/index.ts';
 import { isFinished, runOutputOf } from '../../../../libs/bus/index.ts';
 import type { Answer } from '../../calls/call.ts';
-import { withoutDetails } from '../../http/disclosure.ts';
+import { withoutDetails } from '../../http/hide-details.ts';
 import { structuredError } from '../../http/structured-error.ts';
 import { resultMembers } from './run-answer.ts';
 

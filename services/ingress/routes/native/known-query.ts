@@ -1,11 +1,11 @@
 import { quoted } from '../../http/caller-text.ts';
 import { reject } from '../../http/reject.ts';
-import type { Visit } from '../../http/visit.ts';
+import type { HttpRequest } from '../../http/route.ts';
 
 export type QueryValues = Record<string, string>;
 
-/** A name that is ignored, such as dryRun, could let a change pass that was not meant. */
-export function readQuery({ query }: Visit, known: string[] = []): QueryValues {
+/** Refuses unknown names: ignoring one such as dryRun could make a change that the caller did not mean. */
+export function readQuery({ query }: HttpRequest, known: string[] = []): QueryValues {
   const values: QueryValues = {};
   for (const { name: written, value } of query.checked('query')) {
     const name = known.find((each) => each.toLowerCase() === written.toLowerCase());

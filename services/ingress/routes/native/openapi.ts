@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { packagePath, version } from '../../../../libs/base/package/index.ts';
-import { type HttpAnswer, jsonAnswer, type Route, type Visit } from '../../http/visit.ts';
+import { type HttpAnswer, type HttpRequest, jsonAnswer, type Route } from '../../http/route.ts';
 
 interface ApiDocument extends Record<string, unknown> {
   info: { version: string };
@@ -18,7 +18,7 @@ export async function apiDocument(prefix: string): Promise<ApiDocument> {
 
 export function openApiRoutes(): Route[] {
   const byPrefix = new Map<string, string>();
-  async function handle({ address }: Visit): Promise<HttpAnswer> {
+  async function handle({ address }: HttpRequest): Promise<HttpAnswer> {
     const { prefix } = address();
     const json = byPrefix.get(prefix) ?? JSON.stringify(await apiDocument(prefix));
     byPrefix.set(prefix, json);

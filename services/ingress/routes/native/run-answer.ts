@@ -1,8 +1,8 @@
 import type { StreamRecord } from '../../../../contracts/index.ts';
 import type { Answer } from '../../calls/call.ts';
 import { problemDocument } from '../../http/problem-document.ts';
+import { type HttpAnswer, jsonAnswer } from '../../http/route.ts';
 import { structuredError } from '../../http/structured-error.ts';
-import { type HttpAnswer, jsonAnswer } from '../../http/visit.ts';
 
 export function writeRun(answer: Answer, id: string): HttpAnswer {
   if (!answer.problem) return jsonAnswer(`{"id":"${id}",${resultMembers(answer, id)}}`);

@@ -44,7 +44,7 @@ test('any arguments survive, and the depth limit is exact', () => {
   );
 });
 
-test('any damage gives a wish or a problem, and broken JSON is named as such', () => {
+test('any damage gives an operation or a problem, and broken JSON is named as such', () => {
   const good = '{"script":"a\\"b","arguments":{"x":[1,{"y":null}]},"captureStreams":true}';
   const put = fc.string({ unit: fc.constantFrom(...'{}[]",:\\1 '), maxLength: 3 });
   fc.assert(

@@ -1,8 +1,8 @@
 import { nearestName } from '../../../../libs/base/text/index.ts';
 import type { RequestedOperation } from '../../calls/call.ts';
-import { bounded, quoted } from '../../http/caller-text.ts';
+import { quoted, truncated } from '../../http/caller-text.ts';
+import { checkedScript, checkedScriptName } from '../../http/checked-script.ts';
 import { reject } from '../../http/reject.ts';
-import { checkedScript, checkedScriptName } from '../../http/script.ts';
 import { checkedSessionId } from '../../http/session-id.ts';
 import { outline } from './json-outline.ts';
 
@@ -26,7 +26,7 @@ export function parseRunBody(json: string, maxArgumentDepth: number): RunBody {
   for (const member of members) {
     const name: string = JSON.parse(member.name);
     if (!fieldNames.includes(name)) {
-      const nearest = nearestName(bounded(name), fieldNames);
+      const nearest = nearestName(truncated(name), fieldNames);
       const advice = nearest ? `Did you mean "${nearest}"?` : `The fields are: ${fieldNames.join(', ')}.`;
       reject('bad-request', `The field ${quoted(name)} is unknown. ${advice}`);
     }
@@ -78,7 +78,7 @@ function parseJson(json: string): unknown {
   } catch (error) {
     // Some of V8's messages quote the text around the fault, which may be a parameter's value.
     const cause = (error as Error).message.replace(/, (\.\.\.)?".*/s, '');
-    return reject('bad-json', `The body is not valid JSON: ${bounded(cause)}.`);
+    return reject('bad-json', `The body is not valid JSON: ${truncated(cause)}.`);
   }
 }
 

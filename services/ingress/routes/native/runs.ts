@@ -2,29 +2,29 @@ import type { Settings } from '../../../../contracts/index.ts';
 import type { Backend } from '../../calls/backend.ts';
 import { readBody } from '../../http/body.ts';
 import { bodyText } from '../../http/body-text.ts';
-import type { Route, Visit } from '../../http/visit.ts';
-import type { Calls, Exchange } from '../exchange.ts';
+import type { HttpRequest, Route } from '../../http/route.ts';
+import type { CallServer, ProtocolAdapter } from '../call-server.ts';
 import { JobRoutes } from './jobs.ts';
-import { runExchange } from './run-exchange.ts';
+import { runAdapter } from './run-adapter.ts';
 import { parseRunBody, runOperation } from './run-request.ts';
 
-export function runsRoutes(limits: Settings['limits'], backend: Backend, calls: Calls): Route[] {
+export function runsRoutes(limits: Settings['limits'], backend: Backend, calls: CallServer): Route[] {
   const jobs = new JobRoutes(limits, backend, calls);
-  function open(visit: Visit): Exchange {
-    const exchange: Exchange = runExchange(visit, async () => {
-      const json = bodyText(await readBody(visit.message, limits.maxBodyBytes));
+  function open(request: HttpRequest): ProtocolAdapter {
+    const adapter: ProtocolAdapter = runAdapter(request, async () => {
+      const json = bodyText(await readBody(request.message, limits.maxBodyBytes));
       const body = parseRunBody(json, limits.maxArgumentDepth);
-      exchange.service = body.texts.has('name') ? 'restfulv2' : 'remoting';
+      adapter.endpoint = body.texts.has('name') ? 'restfulv2' : 'remoting';
       return runOperation(body);
     });
-    return exchange;
+    return adapter;
   }
   return [
     {
       methods: ['GET', 'POST'],
       path: '/v1/runs',
-      handle: (visit) =>
-        visit.message.method === 'GET' ? jobs.list(visit) : calls.serve(visit, open(visit)),
+      handle: (request) =>
+        request.message.method === 'GET' ? jobs.list(request) : calls.serve(request, open(request)),
     },
     ...jobs.routes,
   ];

@@ -6,7 +6,7 @@ import { contentType } from 'mime-types';
 import { problem } from '../../../../contracts/index.ts';
 import { packagePath } from '../../../../libs/base/package/index.ts';
 import { problemDocument } from '../../http/problem-document.ts';
-import type { HttpAnswer, Route, Visit } from '../../http/visit.ts';
+import type { HttpAnswer, HttpRequest, Route } from '../../http/route.ts';
 
 /** Nothing inline and nothing from elsewhere. Without a Trusted Types policy, no text can become markup at all. */
 const guards = {
@@ -47,7 +47,7 @@ async function loadFiles(): Promise<Files> {
 export function pageRoutes(): Route[] {
   let files: Files | undefined;
 
-  async function page({ id, params, message, address }: Visit): Promise<HttpAnswer> {
+  async function page({ id, params, message, address }: HttpRequest): Promise<HttpAnswer> {
     files ??= await loadFiles();
     const asset = /^assets\/(.*)/s.exec(params['*'] ?? '')?.[1];
     const name = asset ?? 'index.html';

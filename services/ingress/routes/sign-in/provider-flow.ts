@@ -4,7 +4,7 @@ import type { Settings } from '../../../../contracts/index.ts';
 import { describeProviderError } from '../../../../libs/access/providers/index.ts';
 import { isSameSecret } from '../../../../libs/access/tokens/index.ts';
 import { Cookie } from '../../auth/cookies.ts';
-import { type NotAccepted, refused, unavailable } from '../../auth/login.ts';
+import { type NotAccepted, refused, unavailable } from '../../auth/login-result.ts';
 import { providerLogin } from '../../auth/provider-login.ts';
 import type { User } from '../../auth/user.ts';
 import type { Backend } from '../../calls/backend.ts';

@@ -3,13 +3,13 @@ import { consoleHeader, isFromOwnPage } from '../../auth/cookies.ts';
 import { readBody } from '../../http/body.ts';
 import { bodyText } from '../../http/body-text.ts';
 import { reject } from '../../http/reject.ts';
-import type { Visit } from '../../http/visit.ts';
+import type { HttpRequest } from '../../http/route.ts';
 
 /** Anyone may send these bodies. */
 const maxBodyBytes = 16 << 10;
 
 /** Keeps another site from signing a browser in as someone else, or out. */
-export function requireOwnPage({ message: { headers } }: Visit, settings: Settings): void {
+export function requireOwnPage({ message: { headers } }: HttpRequest, settings: Settings): void {
   if (isFromOwnPage(headers, settings)) return;
   const addresses = settings.publicUrls.map((url) => `${url}/console/`).join(' or ');
   reject(
@@ -21,11 +21,11 @@ export function requireOwnPage({ message: { headers } }: Visit, settings: Settin
 }
 
 /** A JSON object with these members and no other, each of them text. */
-export async function readTexts<Name extends string>(
-  visit: Visit,
+export async function readStringFields<Name extends string>(
+  request: HttpRequest,
   names: Name[],
 ): Promise<Record<Name, string>> {
-  const text = bodyText(await readBody(visit.message, maxBodyBytes, 'the most for a sign-in'));
+  const text = bodyText(await readBody(request.message, maxBodyBytes, 'the most for a sign-in'));
   let body: Record<Name, string>;
   try {
     body = JSON.parse(text) ?? {};

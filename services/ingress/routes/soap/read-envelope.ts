@@ -1,6 +1,6 @@
 import { SaxesParser, type SaxesTagNS } from 'saxes';
 import { ProblemError } from '../../../../contracts/index.ts';
-import { bounded, quoted } from '../../http/caller-text.ts';
+import { quoted, truncated } from '../../http/caller-text.ts';
 import { reject } from '../../http/reject.ts';
 import {
   type ArgumentName,
@@ -91,7 +91,7 @@ export function readEnvelope(xml: string): SoapCall {
     parser.write(xml).close();
   } catch (error) {
     if (error instanceof ProblemError) throw error;
-    bad(`The body is not valid XML: ${bounded((error as Error).message)}`);
+    bad(`The body is not valid XML: ${truncated((error as Error).message)}`);
   }
   return call ?? bad('The envelope names no operation.');
 }

@@ -4,8 +4,8 @@ import { readBody } from '../../http/body.ts';
 import { bodyText } from '../../http/body-text.ts';
 import { quoted } from '../../http/caller-text.ts';
 import { reject } from '../../http/reject.ts';
-import type { HttpAnswer, Route, Visit } from '../../http/visit.ts';
-import type { Calls } from '../exchange.ts';
+import type { HttpAnswer, HttpRequest, Route } from '../../http/route.ts';
+import type { CallServer } from '../call-server.ts';
 import { speAnswer } from '../spe/answer.ts';
 import { type SoapCall, serviceNamespace, soapPaths } from './operations.ts';
 import { readEnvelope } from './read-envelope.ts';
@@ -20,7 +20,7 @@ function problemOf(error: unknown): Problem {
   throw error;
 }
 
-async function readCall({ message }: Visit, limits: Settings['limits']): Promise<SoapCall> {
+async function readCall({ message }: HttpRequest, limits: Settings['limits']): Promise<SoapCall> {
   const call = readEnvelope(bodyText(await readBody(message, limits.maxBodyBytes)));
   // A proxy in front may have judged the request by this header.
   const action = `${message.headers.soapaction ?? ''}`.replace(/^"(.*)"$/, '$1');
@@ -36,20 +36,24 @@ function write(call: SoapCall | Problem, answer: Answer, requestId: string): Htt
   return speAnswer(answer, xmlType, resultEnvelope(call.operation, result ?? ''));
 }
 
-async function serve(visit: Visit, limits: Settings['limits'], calls: Calls): Promise<HttpAnswer> {
-  const call = await readCall(visit, limits).catch(problemOf);
-  // Its credentials, if any, cannot be read. A failed login would hide the cause.
-  if ('code' in call && !visit.message.headers.authorization) return fault({ problem: call }, visit.id);
+async function serve(
+  request: HttpRequest,
+  limits: Settings['limits'],
+  calls: CallServer,
+): Promise<HttpAnswer> {
+  const call = await readCall(request, limits).catch(problemOf);
+  // The credentials are in the unreadable body. Report that fault, which a 401 would hide.
+  if ('code' in call && !request.message.headers.authorization) return fault({ problem: call }, request.id);
   const { userName: name = '', password = '' } = 'code' in call ? {} : call.given;
   let download: Answer['download'];
-  const written = await calls.serve(visit, {
-    service: 'soap',
+  const written = await calls.serve(request, {
+    endpoint: 'soap',
     login: name || password ? { name, password } : undefined,
     readOperation: async () =>
       'code' in call ? { kind: 'invalid', problem: call } : soapOperation(call, limits),
     write(answer: Answer): HttpAnswer {
       download = answer.download;
-      return write(call, answer, visit.id);
+      return write(call, answer, request.id);
     },
   });
   if (!download) return written;
@@ -59,12 +63,12 @@ async function serve(visit: Visit, limits: Settings['limits'], calls: Calls): Pr
       body: resultEnvelope('DownloadFile', await base64Of(download, limits.maxBodyBytes)),
     };
   } catch (error) {
-    return { ...fault({ problem: problemOf(error) }, visit.id), headers: written.headers };
+    return { ...fault({ problem: problemOf(error) }, request.id), headers: written.headers };
   }
 }
 
 /** Host only chooses among the public URLs. It is never written into the answer. */
-function describe({ id, query, address }: Visit, path: string, { services }: Settings): HttpAnswer {
+function describe({ id, query, address }: HttpRequest, path: string, { services }: Settings): HttpAnswer {
   const refuse = (found: Problem): HttpAnswer => fault({ problem: found }, id);
   if (!services.soap.enabled) return refuse(problem('service-disabled', 'The service soap is switched off.'));
   if (query.values('wsdl').length === 0)
@@ -77,11 +81,13 @@ function describe({ id, query, address }: Visit, path: string, { services }: Set
   return { status: 200, headers: { 'Content-Type': xmlType }, body: wsdl(url + encodeURI(path)) };
 }
 
-export function soapRoutes(settings: Settings, calls: Calls): Route[] {
+export function soapRoutes(settings: Settings, calls: CallServer): Route[] {
   return soapPaths.map((path) => ({
     methods: ['GET', 'POST'],
     path,
-    handle: (visit) =>
-      visit.message.method === 'GET' ? describe(visit, path, settings) : serve(visit, settings.limits, calls),
+    handle: (request) =>
+      request.message.method === 'GET'
+        ? describe(request, path, settings)
+        : serve(request, settings.limits, calls),
   }));
 }

@@ -1,6 +1,6 @@
 import { describeError, type Problem } from '../../../../contracts/index.ts';
 import type { Answer } from '../../calls/call.ts';
-import type { HttpAnswer } from '../../http/visit.ts';
+import type { HttpAnswer } from '../../http/route.ts';
 import { speAnswer } from '../spe/answer.ts';
 import { envelopeNamespace, type OperationName, serviceNamespace } from './operations.ts';
 import { textElement, xmlDeclaration, xmlType } from './xml.ts';

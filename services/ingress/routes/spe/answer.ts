@@ -1,7 +1,7 @@
 import { describeError, type Problem, type ScriptError } from '../../../../contracts/index.ts';
 import type { Answer } from '../../calls/call.ts';
 import { headerText, oneLine } from '../../http/caller-text.ts';
-import type { HttpAnswer } from '../../http/visit.ts';
+import type { HttpAnswer } from '../../http/route.ts';
 
 const restrictions = new Map([
   ['policy-blocked', 'policy-blocked'],

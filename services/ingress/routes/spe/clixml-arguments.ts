@@ -1,5 +1,5 @@
 import { SaxesParser } from 'saxes';
-import { bounded } from '../../http/caller-text.ts';
+import { truncated } from '../../http/caller-text.ts';
 import { reject } from '../../http/reject.ts';
 import { unescapeText } from './clixml-text.ts';
 
@@ -75,7 +75,7 @@ function strictParser(subject: string): SaxesParser {
   const parser = new SaxesParser();
   parser.on('doctype', () => reject('bad-arguments', `${subject} XML with a DTD, which is not allowed.`));
   parser.on('error', ({ message }) =>
-    reject('bad-arguments', `${subject} not well-formed XML: ${bounded(message)}`),
+    reject('bad-arguments', `${subject} not well-formed XML: ${truncated(message)}`),
   );
   return parser;
 }

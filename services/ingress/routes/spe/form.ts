@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import type { RunInput } from '../../../../contracts/index.ts';
-import { bounded } from '../../http/caller-text.ts';
+import { truncated } from '../../http/caller-text.ts';
 import { maxValues, Query } from '../../http/query.ts';
 import { reject } from '../../http/reject.ts';
 
@@ -11,7 +11,7 @@ export async function readForm(body: Buffer, contentType = ''): Promise<Form> {
   if (body.length === 0) return { values: [], streams: [] };
   if (/^multipart\/form-data\b/i.test(contentType)) {
     return readMultipart(body, contentType).catch((error: Error) =>
-      reject('bad-request', `The multipart body cannot be read: ${bounded(error.message)}.`),
+      reject('bad-request', `The multipart body cannot be read: ${truncated(error.message)}.`),
     );
   }
   const streams = [{ name: 'stream', base64: body.toString('base64') }];

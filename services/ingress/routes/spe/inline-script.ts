@@ -3,10 +3,10 @@ import { version } from '../../../../libs/base/package/index.ts';
 import type { Answer, RequestedOperation } from '../../calls/call.ts';
 import { readBody } from '../../http/body.ts';
 import { bodyText } from '../../http/body-text.ts';
+import { checkedScript } from '../../http/checked-script.ts';
 import { reject } from '../../http/reject.ts';
-import { checkedScript } from '../../http/script.ts';
-import { type HttpAnswer, jsonType, type Route, textType, type Visit } from '../../http/visit.ts';
-import type { Calls, Exchange } from '../exchange.ts';
+import { type HttpAnswer, type HttpRequest, jsonType, type Route, textType } from '../../http/route.ts';
+import type { CallServer, ProtocolAdapter } from '../call-server.ts';
 import { refusalError, refusalLine, speAnswer } from './answer.ts';
 import { checkCliXmlArguments } from './clixml-arguments.ts';
 import { withEveryField } from './error-fields.ts';
@@ -17,37 +17,41 @@ import { runBody } from './run-body.ts';
 /** The version of SPE whose protocol this speaks. */
 const protocolLevel = '9.0';
 
-export function inlineScriptRoute(limits: Settings['limits'], calls: Calls): Route {
-  function open(visit: Visit): Exchange {
-    const shown = presentation(visit.query);
+export function inlineScriptRoute(limits: Settings['limits'], calls: CallServer): Route {
+  function open(request: HttpRequest): ProtocolAdapter {
+    const shown = presentation(request.query);
     let operation: RequestedOperation | undefined;
     return {
-      service: 'remoting',
+      endpoint: 'remoting',
       async readOperation() {
-        operation = await readOperation(visit, shown, limits);
+        operation = await readOperation(request, shown, limits);
         return operation;
       },
       write: (answer) =>
         operation?.kind === 'test' && !answer.problem
           ? writeTest(answer)
-          : write(answer, shown, visit.id, operation?.kind === 'inline' ? operation.script : ''),
+          : write(answer, shown, request.id, operation?.kind === 'inline' ? operation.script : ''),
     };
   }
-  return { methods: ['POST'], path: '/-/script/script/', handle: (visit) => calls.serve(visit, open(visit)) };
+  return {
+    methods: ['POST'],
+    path: '/-/script/script/',
+    handle: (request) => calls.serve(request, open(request)),
+  };
 }
 
 async function readOperation(
-  visit: Visit,
+  request: HttpRequest,
   shown: Presentation,
   limits: Settings['limits'],
 ): Promise<RequestedOperation> {
-  const { action, sessionId, persistent } = inlineOptions(visit.query);
+  const { action, sessionId, persistent } = inlineOptions(request.query);
   if (action === 'test') return { kind: 'test' };
   if (action === 'cleanup') return { kind: 'cleanup', sessionId };
   if (persistent && !sessionId) reject('bad-request', 'persistentSession=true needs a sessionId.');
   const session = sessionId ? { id: sessionId, keep: persistent } : undefined;
 
-  const text = bodyText(await readBody(visit.message, limits.maxBodyBytes));
+  const text = bodyText(await readBody(request.message, limits.maxBodyBytes));
   const body = splitInlineBody(text, sessionId);
   const script = checkedScript(body.script);
   const { cliXml } = body;

@@ -2,24 +2,28 @@ import type { Settings } from '../../../../contracts/index.ts';
 import { hasQueryCredentials, isCredentialName } from '../../auth/credentials.ts';
 import type { Answer, RequestedOperation } from '../../calls/call.ts';
 import { readBody } from '../../http/body.ts';
-import { checkedScriptName } from '../../http/script.ts';
-import { type HttpAnswer, type Route, textType, type Visit } from '../../http/visit.ts';
-import type { Calls } from '../exchange.ts';
+import { checkedScriptName } from '../../http/checked-script.ts';
+import { type HttpAnswer, type HttpRequest, type Route, textType } from '../../http/route.ts';
+import type { CallServer } from '../call-server.ts';
 import { refusalLine, speAnswer } from './answer.ts';
 import { readForm } from './form.ts';
 import { consoleBody } from './run-body.ts';
 
-export function storedScriptRoute(limits: Settings['limits'], calls: Calls): Route {
+export function storedScriptRoute(limits: Settings['limits'], calls: CallServer): Route {
   return {
     methods: ['GET', 'POST'],
     path: '/-/script/v2/*',
-    handle: (visit) =>
-      calls.serve(visit, { service: 'restfulv2', readOperation: () => readOperation(visit, limits), write }),
+    handle: (request) =>
+      calls.serve(request, {
+        endpoint: 'restfulv2',
+        readOperation: () => readOperation(request, limits),
+        write,
+      }),
   };
 }
 
 async function readOperation(
-  { params, query, message }: Visit,
+  { params, query, message }: HttpRequest,
   limits: Settings['limits'],
 ): Promise<RequestedOperation> {
   // Split here: the router misplaces a later parameter when an earlier one grows in lower case, as İ does.

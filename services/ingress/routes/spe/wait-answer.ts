@@ -2,7 +2,7 @@ import type { JobRecord, ScriptError } from '../../../../contracts/index.ts';
 import { isFinished, type JobUpdate } from '../../../../libs/bus/index.ts';
 
 /** Output is fetched with Receive-ScriptSession, and SPE has no debug stream. */
-export const isShown = ({ stream }: JobRecord): boolean => stream !== 'output' && stream !== 'debug';
+export const isShownInWait = ({ stream }: JobRecord): boolean => stream !== 'output' && stream !== 'debug';
 
 function errorFields(error: ScriptError): object {
   const {
@@ -39,7 +39,7 @@ export function waitBody(
     status: update ? (isDone ? 'Idle' : unfinished) : 'NotFound',
     name: wait.jobId,
     elapsedSeconds: wait.elapsedSeconds,
-    streams: (update?.records ?? []).filter(isShown).map((record) => ({
+    streams: (update?.records ?? []).filter(isShownInWait).map((record) => ({
       stream: record.stream,
       sequence: record.sequence,
       timeUtc: record.time,

@@ -3,15 +3,16 @@ import { type Problem, problem, type ScriptError, type Settings } from '../../..
 import { isFinished, type JobMark, type JobUpdate, type OwnedJobs } from '../../../../libs/bus/index.ts';
 import type { Backend } from '../../calls/backend.ts';
 import type { Answer } from '../../calls/call.ts';
+import { CallerCounts } from '../../calls/caller-counts.ts';
 import { quoted } from '../../http/caller-text.ts';
-import { errorWithoutDetails } from '../../http/disclosure.ts';
+import { errorWithoutDetails } from '../../http/hide-details.ts';
 import type { Query } from '../../http/query.ts';
 import { reject } from '../../http/reject.ts';
-import { type HttpAnswer, jsonType, type Route, textType, type Visit } from '../../http/visit.ts';
-import type { Calls } from '../exchange.ts';
+import { type HttpAnswer, type HttpRequest, jsonType, type Route, textType } from '../../http/route.ts';
+import type { CallServer } from '../call-server.ts';
 import { refusalLine, speAnswer } from './answer.ts';
 import { single } from './options.ts';
-import { isShown, waitBody } from './wait-answer.ts';
+import { isShownInWait, waitBody } from './wait-answer.ts';
 import { readCursor, writeCursor } from './wait-cursor.ts';
 
 const maxIdLength = 256;
@@ -55,18 +56,18 @@ async function nextShown(
 ): Promise<JobUpdate | undefined> {
   let last: JobUpdate | undefined;
   for await (last of jobs.follow(jobId, from ?? { after: 0 }, stop))
-    if (isFinished(last.job) || last.records.some(isShown)) return last;
+    if (isFinished(last.job) || last.records.some(isShownInWait)) return last;
   // Before the time is up, the updates end only when the job is gone.
   return stop.aborted ? last : undefined;
 }
 
 /** SPE's long poll. It holds no worker, and reads from JetStream only when the job has written. */
-export function waitRoute(limits: Settings['limits'], backend: Backend, calls: Calls): Route {
-  /** Who was given records and a cursor, and has not used one since. Records no longer end their wait. */
+export function waitRoute(limits: Settings['limits'], backend: Backend, calls: CallServer): Route {
+  /** Clients that got records and a cursor, but did not send the cursor back. They now wait until the job ends. */
   const ignoresStreams = new LRUCache<string, true>({ max: 20_000 });
-  const waitsOf = new Map<string, number>();
+  const waitsByCaller = new CallerCounts();
 
-  async function hold(jobs: OwnedJobs, wait: Wait, stop: AbortSignal): Promise<JobUpdate | undefined> {
+  async function awaitUpdate(jobs: OwnedJobs, wait: Wait, stop: AbortSignal): Promise<JobUpdate | undefined> {
     const waiter = JSON.stringify([jobs.owner, wait.jobId, wait.sessionId]);
     if (wait.from) ignoresStreams.delete(waiter);
     if (ignoresStreams.has(waiter)) {
@@ -74,18 +75,23 @@ export function waitRoute(limits: Settings['limits'], backend: Backend, calls: C
       return jobs.read(wait.jobId);
     }
     const update = await nextShown(jobs, wait, stop);
-    if (!wait.from && update?.records.some(isShown) && !stop.aborted) ignoresStreams.set(waiter, true);
+    if (!wait.from && update?.records.some(isShownInWait) && !stop.aborted) ignoresStreams.set(waiter, true);
     return update;
   }
 
-  async function answerWait(visit: Visit, answer: Answer, jobs: OwnedJobs, wait: Wait): Promise<HttpAnswer> {
+  async function answerWait(
+    request: HttpRequest,
+    answer: Answer,
+    jobs: OwnedJobs,
+    wait: Wait,
+  ): Promise<HttpAnswer> {
     const started = Date.now();
     const stop = new AbortController();
     const abort = (): void => stop.abort();
-    const timer = setTimeout(abort, visit.response.destroyed ? 0 : wait.seconds * 1000);
-    visit.response.once('close', abort);
+    const timer = setTimeout(abort, request.response.destroyed ? 0 : wait.seconds * 1000);
+    request.response.once('close', abort);
     try {
-      const update = wait.isScriptJob ? await hold(jobs, wait, stop.signal) : undefined;
+      const update = wait.isScriptJob ? await awaitUpdate(jobs, wait, stop.signal) : undefined;
       const cursor = writeCursor(backend.sign, wait.jobId, update?.mark ?? wait.from ?? { after: 0 });
       const elapsedSeconds = Math.round((Date.now() - started) / 1000);
       const disclose = (error: ScriptError): ScriptError =>
@@ -96,38 +102,36 @@ export function waitRoute(limits: Settings['limits'], backend: Backend, calls: C
         waitBody({ jobId: wait.jobId, elapsedSeconds, cursor }, update, disclose),
       );
     } catch (err) {
-      backend.log.warn({ err, requestId: visit.id }, 'a job could not be read');
+      backend.log.warn({ err, requestId: request.id }, 'a job could not be read');
       return tryLater('The job store is out of reach.');
     } finally {
       clearTimeout(timer);
     }
   }
 
-  async function write(visit: Visit, answer: Answer, wait: Wait | undefined): Promise<HttpAnswer> {
+  async function write(request: HttpRequest, answer: Answer, wait: Wait | undefined): Promise<HttpAnswer> {
     const { jobs } = answer;
     if (!jobs || !wait)
       return refusal(answer.problem ?? problem('internal-error', 'Policy did not admit the wait.'));
-    const held = waitsOf.get(jobs.owner) ?? 0;
+    const held = waitsByCaller.of(jobs.owner);
     if (held >= limits.maxCallsPerCaller) return tryLater(`This caller has ${held} waits under way.`);
-    waitsOf.set(jobs.owner, held + 1);
+    waitsByCaller.add(jobs.owner, 1);
     try {
-      return await answerWait(visit, answer, jobs, wait);
+      return await answerWait(request, answer, jobs, wait);
     } finally {
-      const left = (waitsOf.get(jobs.owner) ?? 0) - 1;
-      if (left > 0) waitsOf.set(jobs.owner, left);
-      else waitsOf.delete(jobs.owner);
+      waitsByCaller.add(jobs.owner, -1);
     }
   }
 
-  function handle(visit: Visit): Promise<HttpAnswer> {
+  function handle(request: HttpRequest): Promise<HttpAnswer> {
     let wait: Wait | undefined;
-    return calls.serve(visit, {
-      service: 'remoting',
+    return calls.serve(request, {
+      endpoint: 'remoting',
       async readOperation() {
-        wait = readWait(visit.query, backend.sign);
+        wait = readWait(request.query, backend.sign);
         return { kind: 'job', action: 'follow', jobId: wait.jobId };
       },
-      write: (answer) => write(visit, answer, wait),
+      write: (answer) => write(request, answer, wait),
     });
   }
   return { methods: ['GET'], path: '/-/script/wait/', handle };

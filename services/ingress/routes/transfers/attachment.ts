@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { lookup } from 'mime-types';
 import type { Download } from '../../calls/transfers.ts';
-import type { HttpAnswer } from '../../http/visit.ts';
+import type { HttpAnswer } from '../../http/route.ts';
 
 /** SPE's client takes all that follows `filename=` as the name, so that comes last, and in plain ASCII. */
 export function contentDisposition(name: string): string {

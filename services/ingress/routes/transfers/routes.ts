@@ -4,8 +4,8 @@ import type { Answer } from '../../calls/call.ts';
 import { downloadOperation, type RequestedTransfer, uploadOperation } from '../../calls/transfers.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { reject } from '../../http/reject.ts';
-import { type HttpAnswer, jsonAnswer, type Route, textType, type Visit } from '../../http/visit.ts';
-import type { Calls } from '../exchange.ts';
+import { type HttpAnswer, type HttpRequest, jsonAnswer, type Route, textType } from '../../http/route.ts';
+import type { CallServer } from '../call-server.ts';
 import { refusalLine, speAnswer } from '../spe/answer.ts';
 import { flag, single } from '../spe/options.ts';
 import { attachment } from './attachment.ts';
@@ -27,27 +27,27 @@ const spe: Protocol = {
 };
 const native: Protocol = { uploadMethod: 'PUT', takesForms: false, refuse: problemDocument };
 
-type ReadPlace = (visit: Visit) => Omit<Transfer, 'direction' | 'store'>;
+type ReadPlace = (request: HttpRequest) => Omit<Transfer, 'direction' | 'store'>;
 
 /** Split here: the router misplaces a later parameter when an earlier one grows in lower case. */
-function firstAndRest({ params }: Visit): [string, string] {
+function firstAndRest({ params }: HttpRequest): [string, string] {
   const [first = '', ...rest] = (params['*'] ?? '').split('/');
   return [first, rest.join('/')];
 }
 
-const speFile: ReadPlace = (visit) => ({
-  root: firstAndRest(visit)[0],
-  path: single(visit.query.values('path'), 'path') ?? '',
+const speFile: ReadPlace = (request) => ({
+  root: firstAndRest(request)[0],
+  path: single(request.query.values('path'), 'path') ?? '',
 });
 
-const speMedia: ReadPlace = (visit) => ({
-  path: firstAndRest(visit)[1],
-  unpack: !flag(visit.query, 'skipunpack'),
-  skipExisting: flag(visit.query, 'skipexisting'),
+const speMedia: ReadPlace = (request) => ({
+  path: firstAndRest(request)[1],
+  unpack: !flag(request.query, 'skipunpack'),
+  skipExisting: flag(request.query, 'skipexisting'),
 });
 
-const nativeFile: ReadPlace = (visit) => {
-  const [root, path] = firstAndRest(visit);
+const nativeFile: ReadPlace = (request) => {
+  const [root, path] = firstAndRest(request);
   return { root, path: root.toLowerCase() === customRoot ? `/${path}` : path };
 };
 
@@ -57,12 +57,12 @@ const nativeMedia: ReadPlace = ({ params, query }) => ({
   skipExisting: flag(query, 'skipExisting'),
 });
 
-export function transferRoutes(limits: Settings['limits'], calls: Calls): Route[] {
+export function transferRoutes(limits: Settings['limits'], calls: CallServer): Route[] {
   function route(path: string, protocol: Protocol, store: Transfer['store'], readPlace: ReadPlace): Route {
-    async function readOperation(visit: Visit): Promise<RequestedTransfer> {
-      const { message, query } = visit;
+    async function readOperation(request: HttpRequest): Promise<RequestedTransfer> {
+      const { message, query } = request;
       query.checked('query');
-      const place = { ...readPlace(visit), store };
+      const place = { ...readPlace(request), store };
       if (place.path.length + (place.root?.length ?? 0) > maxPathLength)
         reject('bad-request', 'The path is too long.');
       if (message.method === 'GET') return downloadOperation(place);
@@ -81,11 +81,14 @@ export function transferRoutes(limits: Settings['limits'], calls: Calls): Route[
     return {
       methods: ['GET', protocol.uploadMethod],
       path,
-      handle: (visit) =>
-        calls.serve(visit, {
-          service: endpointOf({ store, direction: visit.message.method === 'GET' ? 'download' : 'upload' }),
-          readOperation: () => readOperation(visit),
-          write: (answer) => write(answer, visit.id),
+      handle: (request) =>
+        calls.serve(request, {
+          endpoint: endpointOf({
+            store,
+            direction: request.message.method === 'GET' ? 'download' : 'upload',
+          }),
+          readOperation: () => readOperation(request),
+          write: (answer) => write(answer, request.id),
         }),
     };
   }

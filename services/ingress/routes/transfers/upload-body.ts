@@ -5,7 +5,7 @@ import { createGunzip } from 'node:zlib';
 import { ProblemError, problem } from '../../../../contracts/index.ts';
 import type { UploadPart } from '../../calls/transfers.ts';
 import { isZipped } from '../../http/body.ts';
-import { bounded } from '../../http/caller-text.ts';
+import { truncated } from '../../http/caller-text.ts';
 import { maxValues } from '../../http/query.ts';
 import { reject } from '../../http/reject.ts';
 
@@ -52,7 +52,7 @@ async function* chunksOf(message: IncomingMessage, zipped: boolean, limit: numbe
 
 function unreadableForm(error: unknown): never {
   if (error instanceof ProblemError) throw error;
-  return reject('bad-request', `The multipart body cannot be read: ${bounded((error as Error).message)}.`);
+  return reject('bad-request', `The multipart body cannot be read: ${truncated((error as Error).message)}.`);
 }
 
 /** The files of a multipart form, one after the other. Its other fields are passed over. */

@@ -86,7 +86,7 @@ export function requestsIn(records: AuditRecord[]): AuditedRequest[] {
 }
 
 /** Whether these records of one request hold its beginning, and the end of any run that it began. */
-export function isWhole(records: AuditRecord[]): boolean {
+export function isCompleteTrail(records: AuditRecord[]): boolean {
   const has = (...actions: string[]): boolean => records.some(({ action }) => actions.includes(action));
   return (
     has('requestReceived') &&

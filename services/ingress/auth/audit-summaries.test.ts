@@ -1,12 +1,12 @@
 import { afterEach, expect, test, vi } from 'vitest';
+import { auditSummaries } from './audit-summaries.ts';
 import { networkOf } from './client-address.ts';
-import { failureReasons, outages } from './failure.ts';
+import { failureReasons, outages } from './failure-reasons.ts';
 import { loginEvents } from './login-events.ts';
-import { summaries } from './summaries.ts';
 
 function collecting() {
   const records = [];
-  return { records, summary: summaries({ emit: async (_, events) => void records.push(...events) }) };
+  return { records, summary: auditSummaries({ emit: async (_, events) => void records.push(...events) }) };
 }
 const total = (records) => records.reduce((sum, { count }) => sum + count, 0);
 const rejected = { action: 'authRejected', reason: 'badSignature' };

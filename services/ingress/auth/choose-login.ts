@@ -5,16 +5,16 @@ import { appTokenLogin } from './app-token-login.ts';
 import { cookieLogin } from './cookie-login.ts';
 import type { Credentials } from './credentials.ts';
 import type { FailureCounter } from './failure-counter.ts';
-import { outdates } from './granter-news.ts';
+import { hasNewerClaims } from './granter-claims.ts';
 import { hmacLogin } from './hmac-login.ts';
-import { type Login, refused, unavailable } from './login.ts';
+import { type Login, refused, unavailable } from './login-result.ts';
 import { passwordCheck } from './password-check.ts';
 import { passwordLogin } from './password-login.ts';
 import { isProviderToken, providerLogin } from './provider-login.ts';
 import { User } from './user.ts';
 
-/** Takes credentials to the way of logging in that they are for, and gives a user their roles. */
-export function logins(
+/** Chooses the kind of login that fits the credentials, and gives a user their roles. */
+export function chooseLogin(
   settings: Settings,
   backend: Backend,
   failures: FailureCounter,
@@ -35,21 +35,21 @@ export function logins(
     }
     const people = backend.people();
     if (!people) return unavailable('keysUnavailable');
-    if (credentials.kind === 'cookie') return withCookie(credentials.ticket, people);
+    if (credentials.kind === 'cookie') return withCookie(credentials.cookieValue, people);
     return credentials.kind === 'bearer'
       ? withAppToken(credentials.token, people)
       : withPassword(credentials, people, address);
   }
 
-  /** Only at a user's first call: later, their claims may be the older ones. */
+  /** Runs only at a login's first call, since later the stored claims may be newer than the login's. */
   function passOnClaims(user: User, people: People): void {
     seen.add(user);
-    if (!user.token && outdates(user.principal, people.tokensOf(user.principal)))
-      backend.noteGranter(user.principal);
+    if (!user.token && hasNewerClaims(user.principal, people.tokensOf(user.principal)))
+      backend.updateGranterClaims(user.principal);
   }
 
   return async (credentials, address) => {
-    const earlier = backend.people();
+    const peopleBefore = backend.people();
     const user = await identify(credentials, address);
     if (!(user instanceof User)) return user;
     const people = backend.people();
@@ -58,8 +58,8 @@ export function logins(
     const { name, issuer } = user.principal;
     if (
       issuer === undefined &&
-      earlier !== people &&
-      earlier?.idOf(user.principal) !== people.idOf(user.principal)
+      peopleBefore !== people &&
+      peopleBefore?.idOf(user.principal) !== people.idOf(user.principal)
     )
       return refused('identityDisabled', { user: name });
     // A cookie's claims are those of its sign-in, which has passed them on.

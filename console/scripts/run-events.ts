@@ -19,12 +19,12 @@ export interface Progress {
   recordType: string;
 }
 
-export interface Followed {
+export interface LiveRun {
   run?: Run;
   output: unknown[];
   messages: Message[];
   progress: Progress[];
-  /** Why nothing new is coming. While it may pass, the following goes on. */
+  /** Why no events are arriving. After a temporary error, the reader keeps trying. */
   error?: ApiError;
 }
 
@@ -32,7 +32,7 @@ const drawEveryMs = 100;
 const retryMs = 1000;
 
 /** Reads one run's events to their end, through every break in the connection. */
-class Follower {
+class RunEventReader {
   private run: Run | undefined;
   private error: ApiError | undefined;
   private readonly output: unknown[] = [];
@@ -46,7 +46,7 @@ class Follower {
     private readonly changed: () => void,
   ) {}
 
-  get state(): Followed {
+  get state(): LiveRun {
     const { run, error } = this;
     return {
       run,
@@ -95,12 +95,12 @@ class Follower {
   }
 }
 
-export function useFollowed(id: string): Followed {
-  const [followed, setFollowed] = useState<Followed>({ output: [], messages: [], progress: [] });
+export function useRunEvents(id: string): LiveRun {
+  const [followed, setFollowed] = useState<LiveRun>({ output: [], messages: [], progress: [] });
   useEffect(() => {
     const leaving = new AbortController();
     let timer: ReturnType<typeof setTimeout> | undefined;
-    const follower: Follower = new Follower(id, leaving.signal, () => {
+    const follower: RunEventReader = new RunEventReader(id, leaving.signal, () => {
       if (timer) return;
       timer = setTimeout(() => {
         timer = undefined;

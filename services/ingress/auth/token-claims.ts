@@ -1,6 +1,6 @@
 import { base64url, errors, type JWTPayload, UnsecuredJWT } from 'jose';
 import type { Settings } from '../../../contracts/index.ts';
-import type { FailureReason } from './failure.ts';
+import type { FailureReason } from './failure-reasons.ts';
 
 export const leewaySeconds = 30;
 
@@ -24,7 +24,7 @@ export function claimsCheck({ publicUrls, tokens }: Pick<Settings, 'publicUrls' 
       const header = base64url.encode(JSON.stringify({ alg: 'none', crit, b64 }));
       const unsigned = `${header}.${token.split('.')[1]}.`;
       const { payload } = UnsecuredJWT.decode(unsigned, { ...rules, currentDate: new Date(now) });
-      return timeFault(payload, now / 1000, tokens.maxLifetimeSeconds) ?? payload;
+      return checkTokenTimes(payload, now / 1000, tokens.maxLifetimeSeconds) ?? payload;
     } catch (error) {
       return reasonOf(error);
     }
@@ -38,7 +38,7 @@ function audiencesOf(publicUrl: string): string[] {
   return [publicUrl, `${publicUrl}/`, origin, `${origin}/`];
 }
 
-export function timeFault(
+export function checkTokenTimes(
   { exp, iat }: JWTPayload,
   now: number,
   maxLifetime?: number,

@@ -1,10 +1,10 @@
 import type { Call, RequestedOperation } from '../../calls/call.ts';
 import { reject } from '../../http/reject.ts';
-import { type HttpAnswer, jsonType, type Visit } from '../../http/visit.ts';
-import type { Exchange } from '../exchange.ts';
+import { type HttpAnswer, type HttpRequest, jsonType } from '../../http/route.ts';
+import type { ProtocolAdapter } from '../call-server.ts';
 import { writeRun } from './run-answer.ts';
 
-function readIdempotencyKey({ message }: Visit): string | undefined {
+function readIdempotencyKey({ message }: HttpRequest): string | undefined {
   const [key, ...more] = message.headersDistinct['idempotency-key'] ?? [];
   if (key === undefined) return undefined;
   // The IETF's draft has it in quotes, and most clients send it bare.
@@ -14,7 +14,7 @@ function readIdempotencyKey({ message }: Visit): string | undefined {
   return bare;
 }
 
-function prefersAsync({ message }: Visit): boolean {
+function prefersAsync({ message }: HttpRequest): boolean {
   const preferences = String(message.headers.prefer ?? '').replace(/"[^"]*"/g, '');
   return /(^|,)\s*respond-async\s*($|[,;])/i.test(preferences);
 }
@@ -28,27 +28,27 @@ function accepted(id: string): HttpAnswer {
 }
 
 /** What the native routes that start a script share: their headers, and the answer. */
-export function runExchange(
-  visit: Visit,
+export function runAdapter(
+  request: HttpRequest,
   readOperation: () => Promise<RequestedOperation>,
-  service?: Call['service'],
-): Exchange {
-  const exchange: Exchange = {
-    service,
+  endpoint?: Call['endpoint'],
+): ProtocolAdapter {
+  const adapter: ProtocolAdapter = {
+    endpoint,
     async readOperation() {
       const operation = await readOperation();
-      exchange.idempotencyKey = readIdempotencyKey(visit);
-      if (prefersAsync(visit) && operation.kind === 'inline' && operation.session)
+      adapter.idempotencyKey = readIdempotencyKey(request);
+      if (prefersAsync(request) && operation.kind === 'inline' && operation.session)
         reject('bad-request', 'A job cannot run in a session. Leave out "session" or Prefer: respond-async.');
-      return prefersAsync(visit) && (operation.kind === 'inline' || operation.kind === 'stored')
+      return prefersAsync(request) && (operation.kind === 'inline' || operation.kind === 'stored')
         ? { ...operation, asJob: true }
         : operation;
     },
     write(answer) {
-      const written = answer.jobId ? accepted(answer.jobId) : writeRun(answer, answer.replayOf ?? visit.id);
+      const written = answer.jobId ? accepted(answer.jobId) : writeRun(answer, answer.replayOf ?? request.id);
       if (answer.replayOf) written.headers['Idempotency-Replayed'] = 'true';
       return written;
     },
   };
-  return exchange;
+  return adapter;
 }

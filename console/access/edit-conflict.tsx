@@ -19,7 +19,7 @@ interface Props {
 }
 
 /** What someone else did to an item while it was being edited here. */
-export function Collision({ before, theirs, changes, fields, takeTheirs }: Props): VNode {
+export function EditConflict({ before, theirs, changes, fields, takeTheirs }: Props): VNode {
   if (!theirs)
     return (
       <Notice tone="bad">

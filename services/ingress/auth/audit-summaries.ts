@@ -3,7 +3,7 @@ import type { AuditEvent, AuditTrail } from '../../../libs/bus/index.ts';
 import { networkOf } from './client-address.ts';
 
 const lookEveryMs = 5000;
-/** A short burst is reported at each look. One that lasts uses up the credit, and is then reported each minute. */
+/** Each summary uses one credit, so a short burst is reported every five seconds, and a long one every minute. */
 const mostCredit = 12;
 const creditEveryMs = 60_000;
 const maxCountedSources = 1000;
@@ -18,7 +18,7 @@ interface Source {
   counts: Counts;
 }
 
-export interface Summaries {
+export interface AuditSummaries {
   add(ip: string, events: AuditEvent[]): void;
   /** Sends what is left. */
   close(): Promise<void>;
@@ -35,7 +35,7 @@ function addTo(counts: Counts, events: Iterable<AuditEvent>): void {
  * Keeps events as one record for each action and reason, with a count. The busiest sources get records of their own.
  * No text of a caller's is in them, so their number and their size are bounded whatever comes.
  */
-export function summaries(audit: AuditTrail): Summaries {
+export function auditSummaries(audit: AuditTrail): AuditSummaries {
   let sources = new Map<string, Source>();
   let others: Counts = new Map();
   let credit = mostCredit;

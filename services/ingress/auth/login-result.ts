@@ -1,5 +1,5 @@
 import type { Caller, Principal, RequestLimit, RoleItem } from '../../../contracts/index.ts';
-import type { FailureReason, Outage } from './failure.ts';
+import type { FailureReason, Outage } from './failure-reasons.ts';
 
 export interface Accepted {
   state: 'accepted';
@@ -17,7 +17,7 @@ export interface Refused {
   state: 'refused';
   reason: FailureReason;
   named?: Named;
-  /** The limits on failed logins know of it already. */
+  /** It has already been counted as a failed login. */
   counted?: boolean;
 }
 

@@ -4,7 +4,7 @@ import type { PublicAddress } from './public-address.ts';
 import type { Query } from './query.ts';
 
 /** One HTTP request whose body has not been read. */
-export interface Visit {
+export interface HttpRequest {
   /** Made here, never taken from the caller. */
   id: string;
   /** The route's pattern. */
@@ -35,7 +35,7 @@ export interface HttpAnswer {
 export interface Route {
   methods: string[];
   path: string;
-  handle(visit: Visit): HttpAnswer | Promise<HttpAnswer>;
+  handle(request: HttpRequest): HttpAnswer | Promise<HttpAnswer>;
 }
 
 export const jsonType = 'application/json; charset=utf-8';

@@ -5,8 +5,8 @@ import { bodyText } from '../../http/body-text.ts';
 import { refuseFormsFromSites } from '../../http/forms-from-sites.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { reject } from '../../http/reject.ts';
-import { type HttpAnswer, jsonType, type Visit } from '../../http/visit.ts';
-import type { Exchange } from '../exchange.ts';
+import { type HttpAnswer, type HttpRequest, jsonType } from '../../http/route.ts';
+import type { ProtocolAdapter } from '../call-server.ts';
 import { outline } from '../native/json-outline.ts';
 import { readQuery } from '../native/known-query.ts';
 
@@ -26,7 +26,7 @@ const queryNames: Partial<Record<AdminAction, string[]>> = {
   getHistory: ['limit', 'cursor', 'kind', 'name', 'issuer'],
 };
 
-async function readJson({ message }: Visit, limit: number): Promise<string | undefined> {
+async function readJson({ message }: HttpRequest, limit: number): Promise<string | undefined> {
   if (message.method !== 'POST' && message.method !== 'PUT') return undefined;
   refuseFormsFromSites(message);
   const json = bodyText(await readBody(message, limit));
@@ -50,32 +50,32 @@ function write({ admin, problem: found }: Answer, requestId: string): HttpAnswer
   };
 }
 
-export function adminExchange(
-  visit: Visit,
+export function adminAdapter(
+  request: HttpRequest,
   action: AdminAction,
   { maxBodyBytes }: Settings['limits'],
-): Exchange {
-  const { params, message } = visit;
+): ProtocolAdapter {
+  const { params, message } = request;
   return {
-    service: 'admin',
+    endpoint: 'admin',
     auditedRoute: action === 'readAudit' ? '/v1/audit' : undefined,
     async readOperation() {
-      const request = {
+      const adminRequest = {
         action,
         params: {
           kind: params.kind ?? params.store,
           name: params['*'] ?? params.name ?? params.id ?? params.caller,
         },
-        query: readQuery(visit, queryNames[action]),
+        query: readQuery(request, queryNames[action]),
         ifMatch: message.headers['if-match'],
         ifNoneMatch: message.headers['if-none-match'],
         body: await readJson(
-          visit,
+          request,
           action === 'applyItems' ? maxBodyBytes : Math.min(maxBodyBytes, maxSmallBodyBytes),
         ),
       };
-      return { kind: 'admin', request };
+      return { kind: 'admin', request: adminRequest };
     },
-    write: (answer) => write(answer, visit.id),
+    write: (answer) => write(answer, request.id),
   };
 }

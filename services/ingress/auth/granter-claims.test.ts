@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { outdates } from './granter-news.ts';
+import { hasNewerClaims } from './granter-claims.ts';
 
 const ada = (claims) => ({
   name: 'ada',
@@ -14,7 +14,7 @@ test.each([
   ['a login that has no time', { groups: ['x'] }, true],
   ['an older token with more groups', { iat: '99', groups: ['x', 'y', 'z'] }, false],
 ])('%s', (_case, claims, expected) => {
-  expect(outdates(ada(claims), [{ granter: ada({ iat: '100', jti: 'a', groups: ['x', 'y'] }) }])).toBe(
+  expect(hasNewerClaims(ada(claims), [{ granter: ada({ iat: '100', jti: 'a', groups: ['x', 'y'] }) }])).toBe(
     expected,
   );
 });

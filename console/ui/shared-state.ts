@@ -1,7 +1,7 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 
-/** A value outside any component. Those who `use` it are drawn again when it changes. */
-export class Store<Value> {
+/** A value outside any component. Components that read it with `useSharedState` are drawn again when it changes. */
+export class SharedState<Value> {
   private readonly listeners = new Set<(value: Value) => void>();
 
   constructor(public value: Value) {}
@@ -17,11 +17,11 @@ export class Store<Value> {
   }
 }
 
-export function useStore<Value>(store: Store<Value>): Value {
-  const [, redraw] = useState(store.value);
+export function useSharedState<Value>(state: SharedState<Value>): Value {
+  const [, redraw] = useState(state.value);
   useLayoutEffect(() => {
-    redraw(store.value);
-    return store.subscribe(redraw);
-  }, [store]);
-  return store.value;
+    redraw(state.value);
+    return state.subscribe(redraw);
+  }, [state]);
+  return state.value;
 }
