@@ -6,6 +6,7 @@ import { packagePath } from '../../libs/base/package/index.ts';
 const pages = [
   'README.md',
   'SECURITY.md',
+  'CONTRIBUTING.md',
   ...readdirSync(packagePath('docs'), { recursive: true }).map((name) => `docs/${name}`),
 ].filter((name) => name.endsWith('.md'));
 const prose = (file) => readFileSync(file, 'utf8').replace(/```.*?```/gs, '');
@@ -34,4 +35,19 @@ it.each(pages)('every link in %s leads somewhere', (page) => {
 it('lists every page in the README', () => {
   const readme = readFileSync(packagePath('README.md'), 'utf8');
   expect(pages.slice(1).filter((page) => !readme.includes(`(${page})`))).toEqual([]);
+});
+
+it('names in CONTRIBUTING.md only paths that exist', () => {
+  const spans = [...prose(packagePath('CONTRIBUTING.md')).matchAll(/`([^`\n]+)`/g)].map(([, span]) => span);
+  const paths = spans.filter((span) => /^\S*\/\S*$/.test(span));
+  expect(paths).toContain('contracts/');
+  expect(paths.filter((path) => !existsSync(packagePath(path)))).toEqual([]);
+});
+
+it('names only npm scripts that exist', () => {
+  const { scripts } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
+  const named = pages.flatMap((page) => [
+    ...readFileSync(packagePath(page), 'utf8').matchAll(/npm run ([\w:]+)/g),
+  ]);
+  expect(named.map(([, name]) => name).filter((name) => !(name in scripts))).toEqual([]);
 });
