@@ -30,3 +30,10 @@ export { schemas, validators } from './schemas.ts';
 export { type ServiceName, serviceNames } from './service-names.ts';
 export type { Backlog, PoolStatus, Replica, ReplicaStatus, Series, Status } from './status.ts';
 export type { StoreUse } from './store-use.ts';
+export {
+  askAfterWaitingCallMs,
+  heartbeatMs,
+  jobLostAfterSilenceMs,
+  jobStartDecisionMs,
+  lostAfterSilenceMs,
+} from './timings.ts';

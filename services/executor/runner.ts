@@ -2,7 +2,9 @@ import { LRUCache } from 'lru-cache';
 import {
   type Catalogue,
   describeError,
+  heartbeatMs,
   languageMode,
+  lostAfterSilenceMs,
   notRun,
   type Problem,
   ProblemError,
@@ -38,10 +40,6 @@ import { describeOutcome } from './outcome.ts';
 import type { PersistentSessions } from './sessions.ts';
 import { launchSpecFor, withRealPaths } from './workers/confinement.ts';
 import { waitForWorker } from './workers/wait-for-worker.ts';
-
-const heartbeatMs = 1000;
-/** As long as ingress waits for a silent executor. */
-const outageMs = 12_000;
 
 export interface RunnerParts {
   pool: WorkerPool;
@@ -206,7 +204,10 @@ export class Runner {
   /** A large output is stored in NATS, which may be briefly out of reach. */
   private wrapOutput({ callerId, audit }: Work, output: string): Promise<Reply['output']> {
     const holder = holderOf(callerId, audit);
-    return retryThroughOutage(() => this.parts.payloads.wrap(output, holder), Date.now() + outageMs);
+    return retryThroughOutage(
+      () => this.parts.payloads.wrap(output, holder),
+      Date.now() + lostAfterSilenceMs,
+    );
   }
 
   private runspaceFor({ runspace, writable }: RunGrant): string {

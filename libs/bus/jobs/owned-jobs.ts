@@ -1,11 +1,17 @@
-import { contract, formerOwnerOf, type Job, type JobRecord } from '../../../contracts/index.ts';
+import {
+  contract,
+  formerOwnerOf,
+  type Job,
+  type JobRecord,
+  jobLostAfterSilenceMs,
+} from '../../../contracts/index.ts';
 import type { JobAddress, JobStore } from '../stores/job-store.ts';
 import { cancelledJob, changeJob, isFinished } from './states.ts';
 
 const jobRecords = contract<JobRecord>('JobRecord');
 const jobId = /^[\w-]{1,64}$/;
 /** Long enough for a job whose executor is dead to be found lost. */
-const cancelWaitMs = 15_000;
+const cancelWaitMs = jobLostAfterSilenceMs + 5000;
 
 /** A place in a job's records. */
 export interface JobMark {

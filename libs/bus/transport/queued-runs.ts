@@ -1,12 +1,11 @@
-import { contract, type QueuedRun, type Work } from '../../../contracts/index.ts';
+import { askAfterWaitingCallMs, contract, type QueuedRun, type Work } from '../../../contracts/index.ts';
 import { type Connection, decode, encode } from './connection.ts';
 import { isSilence } from './error-codes.ts';
 import { ask } from './side-calls.ts';
 import { subjects } from './subjects.ts';
 
 const queuedRuns = contract<QueuedRun>('QueuedRun');
-/** Ingress asks every two seconds while a call waits. */
-const keptAtLeastMs = 4000;
+const keptAtLeastMs = 2 * askAfterWaitingCallMs;
 
 /** What a policy replica is deciding or has just queued. Ingress asks about a run that no executor has reserved yet. */
 export class QueuedRuns {

@@ -1,6 +1,7 @@
 import {
   type Job,
   type JobQuestion,
+  jobStartDecisionMs,
   type Problem,
   ProblemError,
   problem,
@@ -18,7 +19,7 @@ import {
   runOutputOf,
 } from '../../../libs/bus/index.ts';
 
-const startWaitMs = 35_000;
+const startWaitMs = jobStartDecisionMs + 5000;
 
 export interface JobCommandsParts {
   connection: Connection;

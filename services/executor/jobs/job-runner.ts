@@ -1,5 +1,6 @@
 import {
   contract,
+  heartbeatMs,
   type Job,
   notRun,
   type Problem,
@@ -35,7 +36,6 @@ import { waitForWorker } from '../workers/wait-for-worker.ts';
 import { LogWriter } from './log-writer.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');
-const heartbeatMs = 1000;
 const stateByProblem: Record<string, Job['state']> = { 'run-lost': 'lost', unavailable: 'notRun' };
 
 type RunEnd = Pick<Reply, 'problem' | 'output' | 'durationMs'>;

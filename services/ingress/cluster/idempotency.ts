@@ -3,6 +3,7 @@ import {
   describeError,
   formerOwnerOf,
   type KeyUse,
+  lostAfterSilenceMs,
   notRun,
   type Problem,
   problem,
@@ -25,7 +26,6 @@ import type { Answer, Call } from '../calls/call.ts';
 import { CallerCounts } from '../calls/caller-counts.ts';
 
 const heartbeatMs = 2000;
-const lostAfterSilenceMs = 12_000;
 const pollEveryMs = 200;
 
 export interface IdempotencyParts {

@@ -1,6 +1,8 @@
 import {
   type AuditContext,
+  askAfterWaitingCallMs,
   type GateRequest,
+  lostAfterSilenceMs,
   notRun,
   type Problem,
   problem,
@@ -10,9 +12,6 @@ import {
 } from '../../../contracts/index.ts';
 import { type AuditTrail, notRunEvents, type RunReservations } from '../../../libs/bus/index.ts';
 
-/** An executor sends a heartbeat each second, and takes up to eight to leave a NATS node that hangs. */
-const lostAfterSilenceMs = 12_000;
-const checkReservationEveryMs = 2000;
 /** Lets an executor give the 503 itself, since it knows the cause. */
 const cancelGraceMs = 500;
 const maxResends = 2;
@@ -79,7 +78,7 @@ export class PendingCall {
       const unknownFor = Date.now() - Math.max(startBy, this.lastHeardAt);
       if (!this.reservation && unknownFor > lostAfterSilenceMs)
         await this.reportLost('The bus is out of reach.');
-    } else if ('input' in operation && now - this.lastCheckedAt > checkReservationEveryMs) {
+    } else if ('input' in operation && now - this.lastCheckedAt > askAfterWaitingCallMs) {
       await this.exclusively(async () => (await this.readReservation()) ?? this.resendIfLost());
     }
   }

@@ -11,10 +11,10 @@ import {
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import type { DataFiles } from '../../../libs/access/role-files/index.ts';
 import type { AuditEvent, AuditRecords, History } from '../../../libs/bus/index.ts';
-import type { Grants } from '../decide/grants.ts';
-import type { Parser } from '../decide/parser.ts';
 import type { Change } from '../items/changes.ts';
 import type { Sealer } from '../items/sealer.ts';
+import type { Grants } from '../parts/grants.ts';
+import type { Parser } from '../parts/parser.ts';
 import type { SharedStores } from './shared-stores.ts';
 
 export interface AdminTools {

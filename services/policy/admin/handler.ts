@@ -5,6 +5,7 @@ import {
   contract,
   describeError,
   type GateRequest,
+  heartbeatMs,
   notRun,
   ProblemError,
   problem,
@@ -32,7 +33,6 @@ import { type AdminCall, type AdminTools, Forbidden, fail, type Result } from '.
 import { keepAnAdministrator, refuseScopedLogin, requireRole } from './guards.ts';
 
 const adminRequests = contract<AdminRequest>('AdminRequest');
-const heartbeatMs = 1000;
 
 export interface AdminHandlerParts {
   tools: AdminTools;

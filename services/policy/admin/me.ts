@@ -2,7 +2,7 @@ import { type Catalogue, type IdentityItem, languageMode } from '../../../contra
 import { Denied, type Grant, Rulebook, whoRefuses } from '../../../libs/access/grant/index.ts';
 import { storeKeyOf } from '../../../libs/access/item-store/index.ts';
 import { defaultRouteOf, RoleDirectory } from '../../../libs/access/roles/index.ts';
-import { shutOut } from '../decide/admission.ts';
+import { endpointDenial } from '../decide/admission.ts';
 import type { AdminCall, Result } from './call.ts';
 
 /** Leaves out what a role sets up in the session: its variables may hold what the caller is not meant to read. */
@@ -40,7 +40,7 @@ export function getMe(call: AdminCall): Result {
     const grant = resolver.resolve(caller, 'restfulv2', { kind: 'stored', name });
     return !(grant instanceof Denied || whoRefuses(grant, name, resolver.items.find('Script', name)?.body));
   };
-  const stored = shutOut(caller, 'restfulv2', settings.services.restfulv2)
+  const stored = endpointDenial(caller, 'restfulv2', settings.services.restfulv2)
     ? []
     : resolver.items.all('Script');
   const scripts = stored
@@ -50,7 +50,9 @@ export function getMe(call: AdminCall): Result {
 
   const inline = resolver.resolve(caller, 'remoting', { kind: 'inline' });
   const grant =
-    inline instanceof Denied ? inline : (shutOut(caller, 'remoting', settings.services.remoting) ?? inline);
+    inline instanceof Denied
+      ? inline
+      : (endpointDenial(caller, 'remoting', settings.services.remoting) ?? inline);
   const { kind, user, issuer, apiKey, appToken, roles = [], groupsLeftOut } = caller;
   return {
     body: {

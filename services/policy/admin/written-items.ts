@@ -8,8 +8,8 @@ import {
   warnAboutWritablePaths,
 } from '../../../libs/access/items/index.ts';
 import type { Path } from '../../../libs/base/yaml-file/index.ts';
-import { installedAnywhere } from '../decide/catalogues.ts';
 import { refersTo } from '../items/references.ts';
+import { installedAnywhere } from '../parts/catalogues.ts';
 import type { AdminCall } from './call.ts';
 import { guardPasswords, isAdministrator } from './guards.ts';
 import { rejectErrors } from './input.ts';

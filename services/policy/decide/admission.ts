@@ -53,17 +53,21 @@ export function overLimit({ limit, verdict }: GateRequest): Refused | undefined 
   return undefined;
 }
 
-/** Why the settings keep a caller from a service, if they do. */
-export function shutOut(caller: Caller, service: string, settings: ServiceSettings): Denied | undefined {
-  if (!settings.enabled) return new Denied('serviceDisabled', `The service ${service} is switched off.`);
+/** Why the settings keep a caller from an endpoint, if they do. */
+export function endpointDenial(
+  caller: Caller,
+  endpoint: string,
+  settings: ServiceSettings,
+): Denied | undefined {
+  if (!settings.enabled) return new Denied('serviceDisabled', `The service ${endpoint} is switched off.`);
   if (!endpointAdmits(settings, caller))
-    return new Denied('notListed', `This user may not use the service ${service}.`);
+    return new Denied('notListed', `This user may not use the service ${endpoint}.`);
   return undefined;
 }
 
 /** The refusals that hold whatever the caller asks for. */
-export function turnAway(request: GateRequest, settings: ServiceSettings): Decision | undefined {
-  const denied = shutOut(request.caller, request.service, settings);
+export function refuseAtEndpoint(request: GateRequest, settings: ServiceSettings): Decision | undefined {
+  const denied = endpointDenial(request.caller, request.service, settings);
   const code = settings.enabled ? 'user-unauthorized' : 'service-disabled';
   return (
     overLimit(request) ??
@@ -72,10 +76,10 @@ export function turnAway(request: GateRequest, settings: ServiceSettings): Decis
 }
 
 /** SOAP's files lie in the media library, whose own switches hold for them too. */
-export function turnAwayFromMedia(request: GateRequest, { services }: Settings): Decision | undefined {
+export function refuseAtMediaEndpoint(request: GateRequest, { services }: Settings): Decision | undefined {
   if (request.service !== 'soap' || request.operation.kind !== 'transfer') return undefined;
   const service = endpointOf(request.operation.transfer);
-  return turnAway({ ...request, service }, services[service]);
+  return refuseAtEndpoint({ ...request, service }, services[service]);
 }
 
 export function bypassEvents({ verdict, limit }: GateRequest): AuditEvent[] {
@@ -84,10 +88,12 @@ export function bypassEvents({ verdict, limit }: GateRequest): AuditEvent[] {
     : [];
 }
 
-/** Whoever may start a job by one service must be able to reach it, though the other is closed to them. */
+/** A request about a job counts for `restfulv2` if `remoting` is closed to its caller, since either can start jobs. */
 export function withOpenEndpoint(request: GateRequest, { services }: Settings): GateRequest {
   const { operation, caller } = request;
   const moves =
-    operation.kind === 'job' && operation.eitherService && shutOut(caller, 'remoting', services.remoting);
+    operation.kind === 'job' &&
+    operation.eitherService &&
+    endpointDenial(caller, 'remoting', services.remoting);
   return moves ? { ...request, service: 'restfulv2' } : request;
 }

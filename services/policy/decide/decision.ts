@@ -1,4 +1,6 @@
 import type {
+  AuditContext,
+  GateRequest,
   OpenTransfer,
   Payload,
   Problem,
@@ -6,7 +8,18 @@ import type {
   SessionView,
   Work,
 } from '../../../contracts/index.ts';
+import type { Grant } from '../../../libs/access/grant/index.ts';
+import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
+
+/** A request whose caller has a grant, with the items that the grant was made from. */
+export interface GrantedCall {
+  request: GateRequest;
+  grant: Grant;
+  items: ItemSnapshot;
+  /** For the audit records. A handler adds what it learns. */
+  context: AuditContext;
+}
 
 /** What policy does with a request. The events are those that explain it. */
 export type Decision = { events: AuditEvent[] } & (

@@ -16,9 +16,9 @@ import {
 } from '../../../libs/access/grant/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
 import { unreadCauses } from '../../../libs/pwsh/workers/index.ts';
+import type { Prepared } from '../parts/grants.ts';
+import type { ParseOutcome, Parser } from '../parts/parser.ts';
 import { type Decision, refuse } from './decision.ts';
-import type { Prepared } from './grants.ts';
-import type { ParseOutcome, Parser } from './parser.ts';
 
 const maxShownLength = 200;
 const maxAuditOnlyRefusals = 32;

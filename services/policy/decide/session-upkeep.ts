@@ -3,7 +3,7 @@ import { Denied, sessionDigest } from '../../../libs/access/grant/index.ts';
 import { findItem, type ItemStore } from '../../../libs/access/item-store/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import type { Listener } from '../../../libs/bus/index.ts';
-import type { Grants } from './grants.ts';
+import type { Grants } from '../parts/grants.ts';
 import { presentCaller } from './present-caller.ts';
 import type { SessionHandlerParts } from './sessions.ts';
 

@@ -24,7 +24,7 @@ export interface SessionHandlerParts {
 /** An inline script's call that names a session. */
 export interface SessionRequest {
   request: GateRequest;
-  wish: SessionChoice;
+  choice: SessionChoice;
   grant: Grant;
   itemsRevision: number;
   context: AuditContext;
@@ -76,7 +76,7 @@ export class SessionHandler {
   }
 
   async decide(call: SessionRequest): Promise<Decision> {
-    const { id, keep } = call.wish;
+    const { id, keep } = call.choice;
     // SPE's client names an id in every call, so the common case is answered from the live copy.
     let record = keep || this.parts.records.mayHave(id) ? await this.find(call) : undefined;
     if (!record && !keep) return call.decide([]);
@@ -92,28 +92,32 @@ export class SessionHandler {
     return { ...decision, executor: record.executor, work: { ...decision.work, session } };
   }
 
-  private async find({ request, wish, grant }: SessionRequest): Promise<SessionRecord | Refused | undefined> {
+  private async find({
+    request,
+    choice,
+    grant,
+  }: SessionRequest): Promise<SessionRecord | Refused | undefined> {
     const { records, hosts } = this.parts;
-    const record = await records.read(wish.id);
+    const record = await records.read(choice.id);
     if (!record) return undefined;
-    if (!owns(request.caller, record)) return notOwned(wish.id);
+    if (!owns(request.caller, record)) return notOwned(choice.id);
 
     let { ended } = record;
     if (!ended && record.rights !== sessionDigest(grant)) ended = 'grantChanged';
     if (!ended && !(await hosts.isAlive(record.executor))) ended = 'executorLost';
     if (!ended) return record;
     await records.end(record, ended);
-    if (!wish.keep) await records.remove(record);
+    if (!choice.keep) await records.remove(record);
     return refuse(sessionEnded(ended), { action: 'scriptFailed', reason: 'sessionEnded' });
   }
 
   private async begin(call: SessionRequest): Promise<SessionRecord | Refused> {
     const { records, hosts, settings } = this.parts;
-    const { request, wish, grant, itemsRevision, context } = call;
+    const { request, choice, grant, itemsRevision, context } = call;
     const { caller, service } = request;
     const { perCaller } = settings.sessions;
     const isFull = (others: SessionRecord[]): boolean =>
-      others.filter((other) => owns(caller, other) && !other.ended && other.id !== wish.id).length >=
+      others.filter((other) => owns(caller, other) && !other.ended && other.id !== choice.id).length >=
       perCaller;
     const tooMany = refuse(
       problem(
@@ -121,17 +125,17 @@ export class SessionHandler {
         `A caller may have ${perCaller} sessions (sessions.perCaller). Clean one up first.`,
       ),
     );
-    const beaten = async (cause: string): Promise<SessionRecord | Refused> =>
+    const findOrRefuse = async (cause: string): Promise<SessionRecord | Refused> =>
       (await this.find(call)) ?? refuse(notRun(cause));
 
     if (isFull(await records.list())) return tooMany;
     const executor = await hosts.withRoom(grant.pool);
     // Another first call may have taken the last place for this very session.
-    if (!executor) return beaten('No executor has room for another session.');
+    if (!executor) return findOrRefuse('No executor has room for another session.');
     const now = Date.now();
     const record: SessionRecord = {
       v: 1,
-      id: wish.id,
+      id: choice.id,
       instance: randomUUID(),
       caller,
       service: service === 'soap' ? 'soap' : 'remoting',
@@ -144,7 +148,7 @@ export class SessionHandler {
       functions: [],
     };
     const earlier = await records.create(record);
-    if (!earlier) return beaten('The session was cleaned up as it began.');
+    if (!earlier) return findOrRefuse('The session was cleaned up as it began.');
     // Counted again in the store's order, since another replica may have made one at the same moment.
     if (!isFull(earlier)) return record;
     await records.remove(record);

@@ -2,8 +2,8 @@ import { LRUCache } from 'lru-cache';
 import { type GateRequest, notRun, problem, type Signature } from '../../../contracts/index.ts';
 import { checkArguments } from '../../../libs/access/script-parameters/index.ts';
 import { readSignature, tryPatterns } from '../../../libs/pwsh/workers/index.ts';
+import type { Parser } from '../parts/parser.ts';
 import { type Refused, refuse } from './decision.ts';
-import type { Parser } from './parser.ts';
 
 const maxNamedFaults = 5;
 

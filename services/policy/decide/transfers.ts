@@ -1,26 +1,21 @@
-import {
-  type AuditContext,
-  type GateRequest,
-  ProblemError,
-  problem,
-  type Settings,
-  type Transfer,
-  type TransferOrder,
-} from '../../../contracts/index.ts';
-import { type Grant, grantsRoot } from '../../../libs/access/grant/index.ts';
+import { ProblemError, problem, type Transfer, type TransferOrder } from '../../../contracts/index.ts';
+import { Denied, type Grant, grantsRoot } from '../../../libs/access/grant/index.ts';
 import {
   customRoot,
+  endpointOf,
   mediaRoot,
   notMoved,
   PathEscape,
   segmentsOf,
 } from '../../../libs/access/transfer-paths/index.ts';
-import { type Connection, createMediaStreams, orderTransfer } from '../../../libs/bus/index.ts';
-import { type Decision, type Refused, refuse } from './decision.ts';
+import { createMediaStreams, orderTransfer } from '../../../libs/bus/index.ts';
+import type { PolicyParts } from '../parts/index.ts';
+import { deny } from './admission.ts';
+import { type Decision, type GrantedCall, type Refused, refuse } from './decision.ts';
 
 const maxAuditedLength = 1024;
 
-export function objection(transfer: Transfer, { transfers, policy, profile }: Grant): Refused | undefined {
+function refuseIfUngranted(transfer: Transfer, { transfers, policy, profile }: Grant): Refused | undefined {
   const { direction, store, path } = transfer;
   const root = store === 'media' ? mediaRoot : (transfer.root ?? '').slice(0, 64);
   const where = { root, path: path.slice(0, maxAuditedLength) };
@@ -47,36 +42,35 @@ export function objection(transfer: Transfer, { transfers, policy, profile }: Gr
 export class TransferHandler {
   private library: Promise<void> | undefined;
 
-  constructor(
-    private readonly connection: Connection,
-    private readonly limits: Settings['limits'],
-  ) {}
+  constructor(private readonly parts: Pick<PolicyParts, 'connection' | 'settings' | 'store' | 'grants'>) {}
 
-  async decide(
-    { caller }: GateRequest,
-    transfer: Transfer,
-    grant: Grant,
-    known: Pick<TransferOrder, 'hide' | 'writable'> & { audit: AuditContext },
-  ): Promise<Decision> {
-    const refused = objection(transfer, grant);
+  async decide({ request, grant, items, context }: GrantedCall, transfer: Transfer): Promise<Decision> {
+    const { connection, store, grants } = this.parts;
+    const { caller, operation } = request;
+    // Over SOAP, the profile of the file or media endpoint holds too.
+    const ofEndpoint = grants.under(items).resolve(caller, endpointOf(transfer), operation);
+    if (ofEndpoint instanceof Denied) return deny(request, ofEndpoint);
+    const refused = refuseIfUngranted(transfer, ofEndpoint) ?? refuseIfUngranted(transfer, grant);
     if (refused) return refused;
+    const known = { audit: context, hide: store.privateFiles, writable: grants.writableUnder(items) };
     if (transfer.store === 'media' && !(await this.provideLibrary()))
       return refuse(notMoved('The media library cannot be created.'));
     const { pool, pathRules, transfers } = grant;
     const roots = transfers[transfer.direction];
     const order: TransferOrder = { v: 1, callerId: caller.id, transfer, roots, pathRules, ...known };
-    const answer = await orderTransfer(this.connection, pool, order).catch(() => undefined);
+    const answer = await orderTransfer(connection, pool, order).catch(() => undefined);
     if (answer?.open) return { kind: 'done', transfer: answer.open, events: [] };
     return refuse(answer?.problem ?? notMoved(`No executor of the pool '${pool}' answers.`));
   }
 
   private async provideLibrary(): Promise<boolean> {
-    this.library ??= createMediaStreams(this.connection, this.limits.maxMediaLibraryBytes);
+    const { connection, settings } = this.parts;
+    this.library ??= createMediaStreams(connection, settings.limits.maxMediaLibraryBytes);
     try {
       await this.library;
       return true;
     } catch (err) {
-      this.connection.log.error({ err }, 'the media library cannot be created');
+      connection.log.error({ err }, 'the media library cannot be created');
       this.library = undefined;
       return false;
     }

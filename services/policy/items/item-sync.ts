@@ -21,7 +21,7 @@ import { isWithin, realPath } from '../../../libs/base/files/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
 import { type Finding, formatFinding, isError, quote } from '../../../libs/base/yaml-file/index.ts';
 import type { AuditEvent, AuditTrail } from '../../../libs/bus/index.ts';
-import { installedAnywhere } from '../decide/catalogues.ts';
+import { installedAnywhere } from '../parts/catalogues.ts';
 import { type ChangeRecorder, eventsPerMessage } from './change-recorder.ts';
 import { entriesOf } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';

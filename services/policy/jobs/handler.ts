@@ -7,6 +7,7 @@ import {
   type JobStart,
   type JobStarted,
   type JobTicket,
+  jobStartDecisionMs,
   languageMode,
   notRun,
   problem,
@@ -23,6 +24,7 @@ import {
   type JobStore,
   subjects,
 } from '../../../libs/bus/index.ts';
+import { auditContextOf } from '../decide/audit-context.ts';
 import type { Decider } from '../decide/decider.ts';
 import { type Decision, refuse } from '../decide/decision.ts';
 import { presentCaller } from '../decide/present-caller.ts';
@@ -33,7 +35,6 @@ import { issueTicket, readTicket, type Starter } from './tickets.ts';
 /** Also keeps a chain of jobs from outliving its caller's login for ever. */
 const maxDepth = 3;
 const ticketGraceMs = 30_000;
-const checkWithinMs = 30_000;
 
 type Granted = Extract<Decision, { kind: 'run' }>;
 
@@ -53,10 +54,10 @@ export class JobHandler {
   constructor(private readonly parts: JobHandlerParts) {}
 
   /** A run that was asked for as a job is queued here. Any other gets the ticket with which it can start jobs. */
-  async take(request: GateRequest, context: AuditContext, decision: Decision): Promise<Decision> {
+  async queueOrTicket(request: GateRequest, context: AuditContext, decision: Decision): Promise<Decision> {
     if (decision.kind !== 'run') return decision;
     if ('asJob' in request.operation && request.operation.asJob) {
-      // A job's own deadline counts from now, and could outlast the claim by which ingress called this one off.
+      // A job's own deadline counts from now, and could outlast the reservation by which ingress called this one off.
       if (Date.now() > request.startBy) return refuse(notRun('The request came too late.'));
       return this.queue(request, context, decision, 1);
     }
@@ -69,11 +70,7 @@ export class JobHandler {
     const starter = readTicket(storeKey, wanted.ticket);
     if (!starter)
       return { v: 1, problem: problem('access-denied', 'The run that asks for a job is over or unknown.') };
-    const { user, apiKey, issuer, appToken, granterId, roles, clientSession } = starter.caller;
-    const context: AuditContext = {
-      ...{ requestId: randomUUID(), service: starter.service, ip: starter.ip, startedBy: starter.id },
-      ...{ user, apiKey, issuer, appToken, granterId, roles, clientSession },
-    };
+    const context = { ...auditContextOf({ ...starter, id: randomUUID() }), startedBy: starter.id };
     const decision = await this.decideForScript(wanted, starter, context).catch((err): Decision => {
       connection.log.error({ err, requestId: context.requestId }, 'a job could not be decided');
       return refuse(notRun('The job could not be checked.'));
@@ -98,7 +95,7 @@ export class JobHandler {
         reason: 'revoked',
       });
     const request: GateRequest = {
-      ...{ v: 1, id: context.requestId, replyTo: 'nobody', startBy: Date.now() + checkWithinMs },
+      ...{ v: 1, id: context.requestId, replyTo: 'nobody', startBy: Date.now() + jobStartDecisionMs },
       ...{ service, ip, caller },
       operation:
         scriptName === undefined

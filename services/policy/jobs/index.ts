@@ -2,17 +2,17 @@ import { JobStore, type Listener, serveJobStarts } from '../../../libs/bus/index
 import { JobHandler, type JobHandlerParts } from './handler.ts';
 import { JobKeeper } from './keeper.ts';
 
-/** Policy's part in jobs. */
+/** Starts to watch over all jobs and to answer scripts that start one. The handler queues the jobs of callers. */
 export async function startJobs(
   parts: Omit<JobHandlerParts, 'jobStore' | 'keeper'>,
-): Promise<Listener & { desk: JobHandler; jobStore: JobStore }> {
+): Promise<Listener & { handler: JobHandler; jobStore: JobStore }> {
   const jobStore = await JobStore.open(parts.connection);
   const keeper = new JobKeeper({ ...parts, jobStore });
   await keeper.start();
-  const desk = new JobHandler({ ...parts, jobStore, keeper });
-  const starts = serveJobStarts(parts.connection, (wanted) => desk.startForScript(wanted));
+  const handler = new JobHandler({ ...parts, jobStore, keeper });
+  const starts = serveJobStarts(parts.connection, (wanted) => handler.startForScript(wanted));
   return {
-    desk,
+    handler,
     jobStore,
     stop: async (): Promise<void> => void (await Promise.all([starts.stop(), keeper.stop()])),
   };

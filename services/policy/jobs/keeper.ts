@@ -1,6 +1,8 @@
 import {
   contract,
+  heartbeatMs,
   type Job,
+  jobLostAfterSilenceMs,
   notRun,
   type Problem,
   problem,
@@ -23,9 +25,9 @@ import {
 } from '../../../libs/bus/index.ts';
 
 const jobShape = contract<Job>('Job');
-const roundMs = 1000;
+const roundMs = heartbeatMs;
 /** Counted in rounds, so that time in which this replica stood still or was cut off does not count. */
-const lostAfterRounds = 10;
+const lostAfterRounds = jobLostAfterSilenceMs / roundMs;
 /** By then every replica's copy has seen the removal, or has begun anew. */
 const forgetAfterMs = 60_000;
 

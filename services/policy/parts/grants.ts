@@ -38,13 +38,13 @@ export class Grants {
     return paths;
   }
 
-  /** A grant belongs to one service, and a service takes scripts from one source. */
+  /** A grant belongs to one endpoint, and an endpoint takes scripts from one source. */
   prepare(grant: Grant, catalogue: Catalogue, source: 'inline' | 'stored'): Prepared {
     const known = this.prepared.get(grant);
     if (known?.catalogue === catalogue) return known;
     const rulebook = new Rulebook(grant, catalogue, source);
     const { maxScriptBytes: _bytes, maxScriptNesting: _nesting, ...limits } = grant.limits;
-    // Without the services' own lists, so that a caller's inline and stored scripts share a process.
+    // Without the endpoints' own lists, so that a caller's inline and stored scripts share a process.
     const rights = {
       ...grant,
       auditOnly: undefined,

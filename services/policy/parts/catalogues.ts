@@ -4,12 +4,16 @@ import { buckets, type Connection, SharedMap } from '../../../libs/bus/index.ts'
 
 const catalogueShape = contract<Catalogue>('Catalogue');
 
-/** A live copy of what each pool has installed, by the pool's name. */
-export async function followCatalogues(
-  connection: Connection,
-  onChange: () => void,
-): Promise<ReadonlyMap<string, Catalogue>> {
+export interface LiveCatalogues {
+  /** What each pool has installed, by the pool's name. */
+  catalogues: ReadonlyMap<string, Catalogue>;
+  onCatalogueChange(listener: () => void): void;
+}
+
+/** Keeps a live copy of the pools' catalogues. */
+export async function followCatalogues(connection: Connection): Promise<LiveCatalogues> {
   const catalogues = new Map<string, Catalogue>();
+  const listeners: (() => void)[] = [];
   const pools = await SharedMap.open(connection, buckets.pools);
   await pools.follow({
     // An old catalogue grants nothing, so it may serve until the new one arrives.
@@ -22,13 +26,13 @@ export async function followCatalogues(
       } catch (err) {
         connection.log.error({ err, pool }, "a pool's catalogue cannot be read");
       }
-      onChange();
+      for (const listener of listeners) listener();
     },
   });
-  return catalogues;
+  return { catalogues, onCatalogueChange: (listener) => void listeners.push(listener) };
 }
 
-/** Until a pool has spoken, everything counts as installed. */
+/** Until some pool has published its catalogue, everything counts as installed. */
 export function installedAnywhere(catalogues: ReadonlyMap<string, Catalogue>): Installation {
   const pools = [...catalogues.values()].map(installedIn);
   return {

@@ -1,0 +1,153 @@
+import { createHash } from 'node:crypto';
+import { languageMode, notRun, type Operation, type Payload, problem } from '../../../contracts/index.ts';
+import { runDigest, whoRefuses } from '../../../libs/access/grant/index.ts';
+import { findItem } from '../../../libs/access/item-store/index.ts';
+import { type AuditEvent, holderOf } from '../../../libs/bus/index.ts';
+import type { PolicyParts } from '../parts/index.ts';
+import { refuseUnapproved } from './admission.ts';
+import { type Decision, type GrantedCall, refuse } from './decision.ts';
+import { describeScripts } from './describe-scripts.ts';
+import { checkAuditOnly, type checkScript, definedFunctions } from './script-check.ts';
+import type { SessionHandler } from './sessions.ts';
+import { Signatures } from './signatures.ts';
+
+export interface ScriptHandlerParts
+  extends Pick<PolicyParts, 'store' | 'grants' | 'catalogues' | 'payloads' | 'parser'> {
+  sessions: SessionHandler;
+  check: typeof checkScript;
+}
+
+type OperationOf<Kind extends Operation['kind']> = Extract<Operation, { kind: Kind }>;
+type ScriptOperation = OperationOf<'inline' | 'stored'>;
+
+const maxNameLength = 256;
+
+function refuseIfUnapproved({ grant, items }: GrantedCall, name: string): Decision | undefined {
+  const refusedBy = whoRefuses(grant, name, findItem(items, 'Script', name)?.body);
+  return refusedBy && refuseUnapproved(name, refusedBy);
+}
+
+/** Holds a script to the caller's grant, and makes the work for an executor from one that passes. */
+export class ScriptHandler {
+  private readonly signatures: Signatures;
+
+  constructor(private readonly parts: ScriptHandlerParts) {
+    this.signatures = new Signatures(parts.parser);
+  }
+
+  describe({ request, items }: GrantedCall, name: string | undefined): Promise<Decision> {
+    const { grants, payloads } = this.parts;
+    return describeScripts(request, name, grants.under(items), this.signatures, payloads);
+  }
+
+  /** A kept result is sent again only while the caller may still run its script. */
+  decideReplay(call: GrantedCall, { name, of: firstRequestId }: OperationOf<'replay'>): Decision {
+    const refused = name ? refuseIfUnapproved(call, name) : undefined;
+    return refused ?? { kind: 'done', events: [{ action: 'resultReplayed', firstRequestId }] };
+  }
+
+  /** `operation` is that of the script which the block is part of. */
+  async decideBlock(call: GrantedCall, operation: ScriptOperation, block: Payload): Promise<Decision> {
+    if (operation.kind === 'stored') {
+      call.context.scriptName = operation.name;
+      const refused = refuseIfUnapproved(call, operation.name);
+      if (refused) return refused;
+    }
+    return this.decideText(call, operation, await this.parts.payloads.unwrap(block));
+  }
+
+  async decideStored(call: GrantedCall, operation: OperationOf<'stored'>): Promise<Decision> {
+    const { grant, items, context } = call;
+    const script = findItem(items, 'Script', operation.name);
+    context.scriptName = script?.name ?? operation.name.slice(0, maxNameLength);
+    if (script?.body === undefined)
+      return refuse(problem('script-not-found', `There is no stored script '${context.scriptName}'.`));
+    const refusedBy = whoRefuses(grant, script.name, script.body);
+    if (refusedBy) return refuseUnapproved(script.name, refusedBy);
+    const decision = await this.decideText(call, operation, script.body);
+    const wouldRefuse = grant.auditOnly && whoRefuses(grant.auditOnly, script.name, script.body);
+    if (wouldRefuse)
+      decision.events.unshift({ action: 'scriptNotApproved', profile: wouldRefuse.name, enforced: false });
+    return decision;
+  }
+
+  async decideInline(call: GrantedCall, operation: OperationOf<'inline'>): Promise<Decision> {
+    const { payloads, sessions, store, grants, catalogues, parser } = this.parts;
+    const { request, grant, context } = call;
+    const itemsRevision = store.revision;
+    const text = await payloads.unwrap(operation.script);
+    const decide = (kept: string[]): Promise<Decision> => this.decideText(call, operation, text, kept);
+    if (!operation.session) return decide([]);
+    const functions = async (): Promise<string[]> => {
+      const catalogue = catalogues.get(grant.pool);
+      const check = { request, text, hash: context.scriptHash ?? '', parser };
+      return catalogue ? definedFunctions(check, grants.prepare(grant, catalogue, 'inline')) : [];
+    };
+    return sessions.decide({
+      request,
+      choice: operation.session,
+      grant,
+      itemsRevision,
+      context,
+      decide,
+      functions,
+    });
+  }
+
+  private async decideText(
+    { request, grant, items, context }: GrantedCall,
+    operation: ScriptOperation,
+    text: string,
+    keptFunctions: string[] = [],
+  ): Promise<Decision> {
+    const { catalogues, payloads, parser, store, grants, check } = this.parts;
+    const hash = createHash('sha256').update(text).digest('hex');
+    context.scriptHash = hash;
+    const { maxScriptBytes } = grant.limits;
+    if (operation.kind === 'inline' && Buffer.byteLength(text) > maxScriptBytes) {
+      const detail = `The script is larger than the limit maxScriptBytes, which is ${maxScriptBytes}.`;
+      return refuse(problem('script-too-large', detail, { policy: grant.policy }), {
+        action: 'scriptRejectedByPolicy',
+        reason: 'maxScriptBytes',
+      });
+    }
+    const catalogue = catalogues.get(grant.pool);
+    if (!catalogue) return refuse(notRun(`No executor of the pool '${grant.pool}' has started.`));
+
+    const { rulebook, auditOnly, runGrant } = grants.prepare(grant, catalogue, operation.kind);
+    const checked = { request, text, hash, parser, keptFunctions };
+    const stopped = await check(checked, rulebook);
+    if (stopped) return stopped;
+    if (operation.kind === 'stored' && operation.typed) {
+      const { json = '{}' } = JSON.parse(await payloads.unwrap(operation.input));
+      const unfit = await this.signatures.check(request, hash, text, json);
+      if (unfit) return unfit;
+    }
+
+    const { input, options } = operation;
+    const events: AuditEvent[] = [
+      ...(await checkAuditOnly(checked, auditOnly)),
+      ...(operation.kind === 'stored' ? [{ action: 'scriptApproved' } as const] : []),
+      { action: 'policyAudit' },
+      { action: 'scriptDetail', scriptLength: text.length, languageMode: languageMode(grant.fullLanguage) },
+      { action: 'requestDetail', parameterCount: options.parameterCount },
+    ];
+    const script =
+      operation.kind === 'inline'
+        ? operation.script
+        : await payloads.wrap(text, holderOf(request.caller.id, request.caller));
+    const { sandbox } = grant;
+    const seesFiles = sandbox === 'host' || sandbox.read.length + sandbox.write.length > 0;
+    const work = {
+      grant: {
+        ...runGrant,
+        hide: seesFiles ? store.privateFiles : [],
+        writable: grants.writableUnder(items),
+      },
+      script,
+      input,
+      options,
+    };
+    return { kind: 'run', pool: grant.pool, rights: runDigest(grant), work, events };
+  }
+}
