@@ -8,7 +8,7 @@ import {
   type StoredItem,
 } from '../../../contracts/index.ts';
 import { buckets, type Connection, SharedMap } from '../../bus/index.ts';
-import { heldPrefix, Slots, storeKeyOf } from './store-keys.ts';
+import { heldPrefix, Slots, storeKeyOf } from './store-ids.ts';
 
 const storedItems = contract<StoredItem>('StoredItem');
 const heldItems = contract<HeldItem>('HeldItem');

@@ -1,6 +1,6 @@
 import { contract, type ItemCommit, type StagedChange, type StoreIntent } from '../../../contracts/index.ts';
 import { commitKey, type ItemSnapshot, type ItemStore, noteKeys } from './item-store.ts';
-import type { Entries } from './store-keys.ts';
+import type { Entries } from './store-ids.ts';
 import { HeldLock, isLockFree, StoreBusy } from './store-lock.ts';
 
 const intents = contract<StoreIntent>('StoreIntent');

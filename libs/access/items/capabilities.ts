@@ -4,12 +4,12 @@ import { adviser, type Finding, isError, quote, textsOfField } from '../../base/
 import { PathIndex, withoutLinks } from '../../settings/index.ts';
 import { setupPaths } from '../grant/index.ts';
 import { type DataFiles, ModuleRoles, type Role, type RoleFile, readRoleFile } from '../role-files/index.ts';
+import { type Damage, valuesShown } from './broken-overrides.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, uniqueNamesOf } from './cross-check.ts';
 import { itemKey } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
 import { describeExcess } from './read-item.ts';
-import { type Damage, valuesShown } from './salvage.ts';
 
 const keyOf = (name: string): string => itemKey('RoleCapability', name);
 

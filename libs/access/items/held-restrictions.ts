@@ -1,8 +1,8 @@
 import { type Item, isBuiltInRole } from '../../../contracts/index.ts';
+import { type Damage, liesIn } from './broken-overrides.ts';
 import type { Candidate } from './cross-check.ts';
 import { keyOfItem } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
-import { type Damage, liesIn } from './salvage.ts';
 
 /** What an item takes away, without what it gives. Undefined when leaving it out takes more away anyway. */
 function restrictionOf(item: Item): Item | undefined {

@@ -4,6 +4,7 @@ import type { ReadFile } from '../../base/text/index.ts';
 import { type Finding, isError, Report, readYamlFile, sortFindings } from '../../base/yaml-file/index.ts';
 import { locator, origins, type Reference } from '../../settings/index.ts';
 import { type DataFiles, type MergePart, type RoleFile, warnAboutMerge } from '../role-files/index.ts';
+import { brokenOverrides, type Damage, damageAt } from './broken-overrides.ts';
 import { Capabilities } from './capabilities.ts';
 import {
   type Candidate,
@@ -13,13 +14,12 @@ import {
 } from './cross-check.ts';
 import { type FoundFiles, findItemFiles } from './find-files.ts';
 import { heldRestrictions } from './held-restrictions.ts';
-import { warnAboutIdleRules } from './idle-rules.ts';
+import { warnAboutIdleRules } from './ineffective-rules.ts';
 import type { LoginSettings } from './issuers.ts';
 import type { LoadedItem, LoadedItems } from './loaded.ts';
 import { readItem } from './read-item.ts';
 import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
 import { rejectRoleCycles } from './role-items.ts';
-import { brokenOverrides, type Damage, damageAt } from './salvage.ts';
 import { isSettingsFile } from './settings-file.ts';
 
 export interface LoadOptions {

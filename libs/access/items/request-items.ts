@@ -6,7 +6,7 @@ import type { DataFiles, RoleFile } from '../role-files/index.ts';
 import { findCycles } from '../roles/index.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, warnAboutMissingItems, warnAboutSharedSecrets } from './cross-check.ts';
-import { warnAboutIdleRules } from './idle-rules.ts';
+import { warnAboutIdleRules } from './ineffective-rules.ts';
 import { itemKey, keyOfItem } from './item-key.ts';
 import type { ItemContext } from './loaded.ts';
 import { readItem } from './read-item.ts';

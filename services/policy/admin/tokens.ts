@@ -3,7 +3,7 @@ import { finderOver, type ItemSnapshot } from '../../../libs/access/item-store/i
 import { parseExpiry, readRequestValue } from '../../../libs/access/items/index.ts';
 import { newAppToken, RoleDirectory } from '../../../libs/access/roles/index.ts';
 import { quote } from '../../../libs/base/yaml-file/index.ts';
-import { presentCaller } from '../decide/present-caller.ts';
+import { presentCaller } from '../decide/current-caller.ts';
 import { isLive, type StoredToken, tokensIn } from '../items/granted-tokens.ts';
 import { type AdminCall, Forbidden, fail, type Result } from './call.ts';
 import { isAdministrator, refuseScopedLogin } from './guards.ts';

@@ -4,7 +4,7 @@ import { findItem, type ItemStore } from '../../../libs/access/item-store/index.
 import type { Log } from '../../../libs/base/service/index.ts';
 import type { Listener } from '../../../libs/bus/index.ts';
 import type { Grants } from '../parts/grants.ts';
-import { presentCaller } from './present-caller.ts';
+import { presentCaller } from './current-caller.ts';
 import type { SessionHandlerParts } from './sessions.ts';
 
 const everyMs = 1000;

@@ -25,10 +25,10 @@ import { installedAnywhere } from '../parts/catalogues.ts';
 import { type ChangeRecorder, eventsPerMessage } from './change-recorder.ts';
 import { entriesOf } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';
+import { isCaller, settleOwners } from './file-owners.ts';
+import { TroubledFiles } from './files-with-errors.ts';
 import { namesIn } from './references.ts';
 import type { Sealer } from './sealer.ts';
-import { isCaller, settleOwners } from './succession.ts';
-import { TroubledFiles } from './troubled-files.ts';
 
 const settleMs = 15;
 /** Editors and git take a file away for a moment, and what a removed caller owned is gone for good. */

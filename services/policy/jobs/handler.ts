@@ -25,9 +25,9 @@ import {
   subjects,
 } from '../../../libs/bus/index.ts';
 import { auditContextOf } from '../decide/audit-context.ts';
+import { presentCaller } from '../decide/current-caller.ts';
 import type { Decider } from '../decide/decider.ts';
 import { type Decision, refuse } from '../decide/decision.ts';
-import { presentCaller } from '../decide/present-caller.ts';
 import type { JobKeeper } from './keeper.ts';
 import { isRevoked } from './revocation.ts';
 import { issueTicket, readTicket, type Starter } from './tickets.ts';

@@ -6,9 +6,9 @@ import { ownerOf } from '../../../libs/access/roles/index.ts';
 import { tempFolder, writeFiles } from '../../../test/support/temp-folder.ts';
 import { withChanges } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';
+import { settleOwners } from './file-owners.ts';
+import { TroubledFiles } from './files-with-errors.ts';
 import { Sealer } from './sealer.ts';
-import { settleOwners } from './succession.ts';
-import { TroubledFiles } from './troubled-files.ts';
 
 const storeKey = new StoreKey('k'.repeat(64));
 const yaml = (...items) => items.map((item) => stringify(item)).join('---\n');
