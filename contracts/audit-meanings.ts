@@ -1,7 +1,7 @@
 import type { AuditAction, AuditRecord } from './index.ts';
 
 /** What happened, in terms that each format has a class for. */
-export type Deed =
+export type AuditActivity =
   | 'logon'
   | 'create'
   | 'read'
@@ -19,12 +19,12 @@ export type Deed =
 export type Outcome = 'done' | 'allowed' | 'failed' | 'refused' | 'observed' | 'noted';
 
 export interface Meaning {
-  deed: Deed;
+  activity: AuditActivity;
   outcome: Outcome;
   message: string;
 }
 
-const meanings: Record<AuditAction, [Deed, Outcome, message: string]> = {
+const meanings: Record<AuditAction, [AuditActivity, Outcome, message: string]> = {
   requestReceived: ['call', 'noted', 'A request arrived'],
   // One login has several records. Only its last is a logon, so that a count of logons is right.
   authenticated: ['logon', 'done', 'The caller logged in'],
@@ -74,11 +74,12 @@ const meanings: Record<AuditAction, [Deed, Outcome, message: string]> = {
   responseDetail: ['call', 'noted', 'A caller was answered'],
 };
 
+/** What a record says, in the terms that the SIEM formats share. */
 export function meaningOf({ action, enforced, reason }: AuditRecord): Meaning {
   // A newer release may have written an action that this one lacks.
-  const [deed, outcome, message] = meanings[action] ?? ['call', 'noted', action];
-  if (enforced === false) return { deed, outcome: 'observed', message: `Not enforced: ${message}` };
+  const [activity, outcome, message] = meanings[action] ?? ['call', 'noted', action];
+  if (enforced === false) return { activity, outcome: 'observed', message: `Not enforced: ${message}` };
   if (action === 'jobRequest' && (reason === 'cancel' || reason === 'remove'))
-    return { deed: 'delete', outcome, message: `A caller asked to ${reason} a job` };
-  return { deed, outcome, message };
+    return { activity: 'delete', outcome, message: `A caller asked to ${reason} a job` };
+  return { activity, outcome, message };
 }

@@ -5,16 +5,17 @@ export const builtInRoleNames = ['Administrator', 'Operator', 'Execute', 'Reader
 
 export type BuiltInRole = (typeof builtInRoleNames)[number];
 
+/** Whatever the name's letter case. */
 export function isBuiltInRole(name: string): boolean {
   return builtInRoleNames.some((builtIn) => builtIn.toLowerCase() === name.toLowerCase());
 }
 
-/** Takes a list of roles with the nested ones in it. */
-export function holds(roles: readonly string[] | undefined, role: string): boolean {
+/** Whether the list has the role, whatever its letter case. Nested roles must be in the list already. */
+export function hasRole(roles: readonly string[] | undefined, role: string): boolean {
   return roles?.some((held) => held.toLowerCase() === role.toLowerCase()) ?? false;
 }
 
-/** An item of a built-in role's name adds to that role. */
+/** The built-in roles, followed by the others. An item that has a built-in role's name adds to that role. */
 export function withBuiltIns(items: readonly RoleItem[]): RoleItem[] {
   const builtIns = builtInRoleNames.map((name, rank): RoleItem => {
     const item = items.find((role) => role.name.toLowerCase() === name.toLowerCase());

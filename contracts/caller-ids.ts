@@ -9,7 +9,7 @@ export function nameId({ issuer, name }: UserName): string {
   return `user:${JSON.stringify([issuer ?? '', name.toLowerCase()])}`;
 }
 
-/** The caller id of a user who has an issuer. A local one has that of their item. */
+/** The caller id of a user who has an issuer. A local user's is the owner id of their Identity. */
 export function principalId(user: UserName): string {
   return user.exactName ? subjectPrefix + JSON.stringify([user.issuer, user.name]) : nameId(user);
 }

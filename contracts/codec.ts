@@ -10,6 +10,7 @@ export interface Contract<T> {
   prepare(): void;
 }
 
+/** The parser for one named shape of the schemas, such as Reply. */
 export function contract<T>(name: string): Contract<T> {
   let compiled: ValidateFunction<T> | undefined;
   const prepare = (): ValidateFunction<T> => {

@@ -71,6 +71,7 @@ export const errorTable = {
 
 export type ErrorCode = keyof typeof errorTable;
 
+/** An error for a caller. `detail` names its cause in a sentence. */
 export function problem(
   code: ErrorCode,
   detail: string,
@@ -84,7 +85,7 @@ export function notRun(cause: string): Problem {
   return problem('unavailable', `${cause} The script was not run.`, { retryAfterSeconds: 1 });
 }
 
-/** A code from a newer service than this one counts as an internal error. */
+/** The HTTP status and title of a code. One from a newer service counts as an internal error. */
 export function describeError(code: string): { status: number; title: string } {
   return errorTable[Object.hasOwn(errorTable, code) ? (code as ErrorCode) : 'internal-error'];
 }

@@ -1,6 +1,12 @@
 export { actionLevels, auditLevels } from './audit-actions.ts';
-export { type Deed, meaningOf, type Outcome } from './audit-meanings.ts';
-export { type BuiltInRole, builtInRoleNames, holds, isBuiltInRole, withBuiltIns } from './built-in-roles.ts';
+export { type AuditActivity, meaningOf, type Outcome } from './audit-meanings.ts';
+export {
+  type BuiltInRole,
+  builtInRoleNames,
+  hasRole,
+  isBuiltInRole,
+  withBuiltIns,
+} from './built-in-roles.ts';
 export { formerOwnerOf, isNameOf, nameId, principalId, type UserName } from './caller-ids.ts';
 export { type Contract, contract } from './codec.ts';
 export { commandList } from './command-list.ts';

@@ -1,6 +1,6 @@
 const wellKnown = /passw[o0]rd|admin|qwert|letmein|welcome|changeme|12345|abcde/i;
 
-/** Says why, as in "is shorter than 12 characters". */
+/** Why a password is too weak, if it is, as in "is shorter than 12 characters". */
 export function passwordWeakness(password: string, user: string): string | undefined {
   if ([...password].length < 12) return 'is shorter than 12 characters';
   if (new Set(password).size < 5) return 'repeats a few characters';

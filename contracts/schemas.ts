@@ -7,6 +7,7 @@ const require = createRequire(import.meta.url);
 const root = dirname(require.resolve('#package'));
 const folder = join(root, 'contracts', 'v1');
 
+/** Every JSON schema in contracts/v1. */
 export const schemas: SchemaObject[] = readdirSync(folder)
   .filter((name) => name.endsWith('.schema.json'))
   .map((name) => JSON.parse(readFileSync(`${folder}/${name}`, 'utf8')));

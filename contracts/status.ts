@@ -2,7 +2,7 @@ import type { ReplicaReport, WorkerCensus } from './generated/types.ts';
 
 /** What waits in JetStream. It is read from the server, so it needs no executor, audit service or sink. */
 export interface Backlog {
-  /** Unclaimed work, by pool. */
+  /** Work that no executor has taken yet, by pool. */
   queues: Map<string, number>;
   audit: { backlog: number; fullRatio: number; oldestSeconds: number };
   setAside: number;

@@ -5,7 +5,7 @@ import { type FieldSpec, sandboxes } from './fields.ts';
 /** How the console lists and edits one kind of item. */
 export interface Kind {
   /** As the API spells it. */
-  name: string;
+  name: WrittenKind;
   /** In the console's addresses. */
   slug: string;
   one: string;
@@ -347,6 +347,9 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
   },
 };
 
-export const kinds: Kind[] = Object.entries(pages).map(([name, page]) => ({ name, ...page }));
+export const kinds: Kind[] = Object.entries(pages).map(([name, page]) => ({
+  name: name as WrittenKind,
+  ...page,
+}));
 
 export const fieldsOf = (kind: Kind): FieldSpec[] => kind.sections.flatMap(([, fields]) => fields);

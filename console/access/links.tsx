@@ -1,4 +1,5 @@
 import type { VNode } from 'preact';
+import { itemKinds } from '../../contracts/item-kinds.ts';
 import type { ItemView, Me } from '../api/types.ts';
 import { hasRole } from '../shell/login.ts';
 import { href } from '../shell/router.ts';
@@ -10,8 +11,7 @@ export const listHref = ({ slug }: Kind): string => href(['access', slug]);
 export const itemHref = ({ slug }: Kind, name: string, issuer?: string): string =>
   href(['access', slug, name]) + issuerQuery(issuer);
 
-export const mayWrite = (me: Me, { name }: Kind): boolean =>
-  hasRole(me, name === 'Script' ? 'Operator' : 'Administrator');
+export const mayWrite = (me: Me, { name }: Kind): boolean => hasRole(me, itemKinds[name].writtenBy);
 
 /** Nothing for what has no page, such as the settings. */
 export function ItemLink(props: { kind?: string; name?: string; issuer?: string; me: Me }): VNode | null {

@@ -63,14 +63,14 @@ function summarize(records: [AuditRecord, ...AuditRecord[]]): AuditedRequest {
   const item =
     itemName && `${itemKind} ${itemName}${otherItems > 0 ? ` and ${countText(otherItems)} more` : ''}`;
   const meaning: Meaning = isPlain
-    ? { deed: 'read', outcome: 'noted', message: 'A request was let in' }
+    ? { activity: 'read', outcome: 'noted', message: 'A request was let in' }
     : meaningOf(telling);
   const subject = scriptName ?? item ?? command ?? path ?? [method, route].filter(Boolean).join(' ');
   return {
     ...{ id, subject, meaning, time: ordered[0]?.time ?? '' },
     caller: apiKey ? `${user ?? ''} (key ${apiKey})`.trim() : (user ?? ip ?? network ?? 'The gateway'),
     isRead:
-      meaning.deed === 'read' &&
+      meaning.activity === 'read' &&
       method === 'GET' &&
       route?.startsWith('/v1/') === true &&
       !/^\/v1\/(files|media)/.test(route),

@@ -1,4 +1,4 @@
-import { type Caller, holds, type ServiceSettings } from '../../../contracts/index.ts';
+import { type Caller, hasRole, type ServiceSettings } from '../../../contracts/index.ts';
 
 /** Whether a service that is limited to named users or roles names this caller. */
 export function endpointAdmits({ users, roles }: ServiceSettings, caller: Caller): boolean {
@@ -6,5 +6,5 @@ export function endpointAdmits({ users, roles }: ServiceSettings, caller: Caller
   const isNamed = users?.some((user) =>
     caller.exactName ? user === caller.user : user.toLowerCase() === caller.user?.toLowerCase(),
   );
-  return Boolean(isNamed || roles?.some((role) => holds(caller.roles, role)));
+  return Boolean(isNamed || roles?.some((role) => hasRole(caller.roles, role)));
 }

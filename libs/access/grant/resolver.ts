@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { type Caller, holds, type ItemFinder, type Settings } from '../../../contracts/index.ts';
+import { type Caller, hasRole, type ItemFinder, type Settings } from '../../../contracts/index.ts';
 import type { TransferEndpoint } from '../transfer-paths/index.ts';
 import { Denied } from './denied.ts';
 import { compileGrant, type Grant, whoRefuses } from './grant.ts';
@@ -42,11 +42,11 @@ export class GrantResolver {
   private takesBareGrant({ roles }: Caller, grant: Grant | Denied, purpose: Purpose): boolean {
     const lacksPolicy = grant instanceof Denied && grant.reason === noScriptRights;
     if (!('name' in purpose)) return lacksPolicy && purpose.kind !== 'inline';
-    if (grant instanceof Denied) return lacksPolicy && holds(roles, 'Execute');
+    if (grant instanceof Denied) return lacksPolicy && hasRole(roles, 'Execute');
     if (roles) {
       // A pinned script that has changed is refused, rather than run with fewer rights than it was written for.
       const refusedBy = whoRefuses(grant, purpose.name);
-      return holds(roles, 'Execute') && refusedBy?.from === 'policy' && !refusedBy.changed;
+      return hasRole(roles, 'Execute') && refusedBy?.from === 'policy' && !refusedBy.changed;
     }
     return grant.approvals.length === 0 && this.items.find('Script', purpose.name)?.byOperator === true;
   }

@@ -8,7 +8,7 @@ import {
   type StoredItem,
 } from '../../../contracts/index.ts';
 import { buckets, type Connection, SharedMap } from '../../bus/index.ts';
-import { heldPrefix, Slots, storeKeyOf } from './store-ids.ts';
+import { heldPrefix, Slots, storeId } from './store-ids.ts';
 
 const storedItems = contract<StoredItem>('StoredItem');
 const heldItems = contract<HeldItem>('HeldItem');
@@ -24,27 +24,29 @@ export const noteKeys = {
   staged: (index: number): string => `${notePrefix}staged.${index}`,
 };
 
-/** The items at one moment, by store key. */
+/** The items at one moment, by store id. */
 export type ItemSnapshot = ReadonlyMap<string, StoredItem>;
 
+/** The item of that kind and name, whatever its letter case. An identity is the local one unless `issuer` is given. */
 export function findItem<Kind extends ItemKind>(
   snapshot: ItemSnapshot,
   kind: Kind,
   name: string,
   issuer?: string,
 ): ItemOf<Kind> | undefined {
-  return snapshot.get(storeKeyOf(kind, name, issuer))?.item as ItemOf<Kind> | undefined;
+  return snapshot.get(storeId(kind, name, issuer))?.item as ItemOf<Kind> | undefined;
 }
 
 /** The items of one kind and name. Only identities can be several, one for each issuer. */
 export function namesakesIn(snapshot: ItemSnapshot, kind: ItemKind, name: string): StoredItem[] {
-  if (kind !== 'Identity') return [snapshot.get(storeKeyOf(kind, name)) ?? []].flat();
+  if (kind !== 'Identity') return [snapshot.get(storeId(kind, name)) ?? []].flat();
   const folded = name.toLowerCase();
   return [...snapshot.values()].filter(
     ({ item }) => item.kind === kind && item.name.toLowerCase() === folded,
   );
 }
 
+/** Lets code that knows nothing of the store look up the items of a snapshot. */
 export function finderOver(snapshot: ItemSnapshot): ItemFinder {
   return {
     find: (kind, name, issuer) => findItem(snapshot, kind, name, issuer),
@@ -62,7 +64,7 @@ export class ItemStore {
   /** The keys and identities that are out of use while their files have errors. */
   readonly held = new Map<string, StoredItem>();
   readonly slots = new Slots();
-  /** The entries by which writers keep order, as JSON. */
+  /** The writers' lock and their half-made changes, as JSON. */
   readonly notes = new Map<string, { json: string; revision: number; seenAt: number }>();
   lastCommit: ItemCommit | undefined;
   /** No item was written after the last commit. */
@@ -121,8 +123,8 @@ export class ItemStore {
     return true;
   }
 
-  async until(holds: () => boolean, deadline: number): Promise<boolean> {
-    while (!(this.caughtUp && holds())) {
+  async until(isMet: () => boolean, deadline: number): Promise<boolean> {
+    while (!(this.caughtUp && isMet())) {
       if (Date.now() > deadline) return false;
       await new Promise<void>((resolve) => {
         const wake = (): void => {

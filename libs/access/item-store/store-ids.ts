@@ -2,25 +2,26 @@ import { createHash } from 'node:crypto';
 import type { HeldItem, ItemKind, StoredItem } from '../../../contracts/index.ts';
 import { issuerOf } from '../items/index.ts';
 
-/** By store key. An undefined item is removed. */
+/** Changes to the store, by store id. An undefined item is removed. */
 export type Entries = ReadonlyMap<string, StoredItem | HeldItem | undefined>;
 
-/** Before a store key, it names that item's HeldItem. */
+/** With this before its store id, a key or identity is kept out of use while its file has errors. */
 export const heldPrefix = 'held.';
 
-/** A name is any text and ignores letter case, so a hash of it stands in the subject. Only an identity has an issuer. */
-export function storeKeyOf(kind: ItemKind, name: string, issuer?: string): string {
+/** What an item is stored under. The name is hashed, since a NATS subject cannot hold any text. Only an identity has an issuer. */
+export function storeId(kind: ItemKind, name: string, issuer?: string): string {
   const text = name.toLowerCase() + (issuer ? `\0${issuer}` : '');
   return `${kind}.${createHash('sha256').update(text).digest('base64url')}`;
 }
 
-export const keyOf = ({ item }: Pick<StoredItem, 'item'>): string =>
-  storeKeyOf(item.kind, item.name, issuerOf(item));
+/** The store id of an item at hand. */
+export const storeIdOf = ({ item }: Pick<StoredItem, 'item'>): string =>
+  storeId(item.kind, item.name, issuerOf(item));
 
-const isIdentityKey = (key: string): boolean => key.startsWith('Identity.');
+const isIdentityId = (key: string): boolean => key.startsWith('Identity.');
 
 /**
- * Under which key of the bucket, its slot, each item lies. That is its store key, except that the first identity
+ * Under which key of the bucket, its slot, each item lies. That is its store id, except that the first identity
  * of a name lies under the name alone: a replica of release 0.1.0 looks for a ban only there, also during an upgrade.
  */
 export class Slots {
@@ -32,18 +33,18 @@ export class Slots {
     this.keyIn.clear();
   }
 
-  /** Returns the store key of what lay there. */
+  /** Returns the store id of what lay there. */
   vacate(slot: string): string | undefined {
-    if (!isIdentityKey(slot)) return slot;
+    if (!isIdentityId(slot)) return slot;
     const key = this.keyIn.get(slot);
     this.keyIn.delete(slot);
     return key !== undefined && this.slotOf.get(key) === slot && this.slotOf.delete(key) ? key : undefined;
   }
 
-  /** Returns the item's store key. */
+  /** Returns the item's store id. */
   fill(slot: string, stored: StoredItem): string {
-    if (!isIdentityKey(slot)) return slot;
-    const key = keyOf(stored);
+    if (!isIdentityId(slot)) return slot;
+    const key = storeIdOf(stored);
     this.keyIn.set(slot, key);
     this.slotOf.set(key, slot);
     return key;
@@ -54,12 +55,12 @@ export class Slots {
     const placed = new Map<string, StoredItem | HeldItem | undefined>();
     const homeless: [string, StoredItem][] = [];
     for (const [key, value] of entries) {
-      const slot = isIdentityKey(key) ? this.slotOf.get(key) : key;
+      const slot = isIdentityId(key) ? this.slotOf.get(key) : key;
       if (slot !== undefined) placed.set(slot, value);
       else if (value && 'item' in value) homeless.push([key, value]);
     }
     for (const [key, stored] of homeless) {
-      const first = storeKeyOf('Identity', stored.item.name);
+      const first = storeId('Identity', stored.item.name);
       const isTaken = placed.has(first) ? placed.get(first) !== undefined : this.keyIn.has(first);
       placed.set(isTaken ? `${key}.namesake` : first, stored);
     }

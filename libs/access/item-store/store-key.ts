@@ -1,7 +1,7 @@
 import { createHmac, hkdfSync } from 'node:crypto';
 import { CompactEncrypt, compactDecrypt } from 'jose';
 
-/** What the setting storeKey is used for. Each use has a key of its own. */
+/** Encrypts secrets and makes keyed hashes, each with its own key derived from the setting storeKey. */
 export class StoreKey {
   private readonly sealing: Uint8Array;
   private readonly digesting: Uint8Array;

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type Server, startNats } from '../../../test/support/index.ts';
 import { createLog } from '../../base/service/index.ts';
 import { buckets, Connection, createRequestStreams, History } from '../../bus/index.ts';
-import { ItemStore, StoreWriter, storeKeyOf } from './index.ts';
+import { ItemStore, StoreWriter, storeId } from './index.ts';
 import { noteKeys } from './item-store.ts';
 
 let nats: Server;
@@ -20,7 +20,7 @@ afterAll(async () => {
 
 const soon = () => Date.now() + 20_000;
 const script = (name, body) =>
-  [storeKeyOf('Script', name), { v: 1, item: { kind: 'Script', name, body }, digest: body }] as const;
+  [storeId('Script', name), { v: 1, item: { kind: 'Script', name, body }, digest: body }] as const;
 const pair = (body) => new Map([script('a', body), script('b', body)]);
 const bodies = ({ snapshot }) => snapshot && [...snapshot.values()].map(({ item }) => item.body);
 
@@ -35,7 +35,7 @@ test('a set of changes that was cut short is finished by the next writer, and no
   const { map } = dying.store;
   const put = map.put.bind(map);
   map.put = (key, value) =>
-    key === storeKeyOf('Script', 'b') ? Promise.reject(new Error('cut')) : put(key, value);
+    key === storeId('Script', 'b') ? Promise.reject(new Error('cut')) : put(key, value);
   await expect(dying.writer.inTurn(soon(), (turn) => turn.commit(pair('new')))).rejects.toThrow('cut');
 
   expect(await next.store.until(() => next.writer.isAbandoned, soon())).toBe(true);
@@ -81,12 +81,12 @@ test('the history pages back through sparse and dense stretches', async () => {
     fields: {},
   });
   await history.add(
-    names.map((name, index) => ({ key: storeKeyOf('Script', name), entry: entryOf(name, index) })),
+    names.map((name, index) => ({ key: storeId('Script', name), entry: entryOf(name, index) })),
   );
   const read = [];
   let before: number | undefined;
   do {
-    const page = await history.read(storeKeyOf('Script', 'rare'), 3, before);
+    const page = await history.read(storeId('Script', 'rare'), 3, before);
     read.push(...page.entries.map(({ requestId }) => Number(requestId)));
     before = page.before;
   } while (before);
@@ -97,7 +97,7 @@ test('identities of one name all hold, and the first lies where release 0.1.0 lo
   const { store, writer } = await replica();
   const ada = (issuer) =>
     [
-      storeKeyOf('Identity', 'ada', issuer),
+      storeId('Identity', 'ada', issuer),
       { v: 1, item: { kind: 'Identity', name: 'ada', issuer }, digest: '' },
     ] as const;
   const gone = (issuer) => [ada(issuer)[0], undefined] as const;
@@ -127,5 +127,5 @@ test('identities of one name all hold, and the first lies where release 0.1.0 lo
       );
   }
   const bucket = await connection.jetStream.views.kv(buckets.items, { bindOnly: true });
-  expect((await bucket.get(storeKeyOf('Identity', 'ada'))).json().item.issuer).toBe('one');
+  expect((await bucket.get(storeId('Identity', 'ada'))).json().item.issuer).toBe('one');
 });

@@ -8,14 +8,14 @@ const stagedChanges = contract<StagedChange>('StagedChange');
 const batchSize = 64;
 const ownCopyWaitMs = 5000;
 
-/** While it lasts, nobody else writes. */
+/** One replica's turn to change the items. While it lasts, nobody else writes. */
 export interface Turn {
   items: ItemSnapshot;
   /** Makes all of the changes or none, and resolves to the revision that has them. */
   commit(entries: Entries, notes?: Partial<ItemCommit>): Promise<number>;
 }
 
-/** Only policy may write. Its replicas take turns. */
+/** Changes the items, all of a set or none. Only policy may write, and its replicas take turns. */
 export class StoreWriter {
   private queue: Promise<unknown> = Promise.resolve();
 

@@ -1,45 +1,15 @@
 import { basename } from 'node:path';
 import { type Item, knownKind, type ProfileOverrideItem } from '../../../contracts/index.ts';
-import { ancestorsOf } from '../../base/files/index.ts';
-import { type ReadFile, readSmallFile } from '../../base/text/index.ts';
 import { type Finding, quote, textsOfField } from '../../base/yaml-file/index.ts';
 import type { Candidate } from './cross-check.ts';
 import { itemKey } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
+import { liesIn, type UnreadableFile, valuesInRawText } from './unreadable-files.ts';
 
-const maxFileBytes = 64 << 20;
-
-/** Close enough to catch a slip in the name. */
+/** Matches baseProfile, also when it is mistyped. */
 const baseField = 'base[-_ ]?prof\\w*';
 
-/** A file or folder whose items cannot be told. */
-export interface Damage {
-  path: string;
-  /** As much as can be made of its bytes. Absent when they cannot be read. */
-  text: string | undefined;
-}
-
-export function damageAt(path: string, read: ReadFile = readSmallFile): Damage {
-  try {
-    return { path, text: read(path, maxFileBytes).toString('utf8').replaceAll('\0', '') };
-  } catch {
-    return { path, text: undefined };
-  }
-}
-
-/** Whether the file is one of the paths, or lies in one. */
-export function liesIn(file: string, paths: Set<string>): boolean {
-  return paths.has(file) || ancestorsOf(file).some((folder) => paths.has(folder));
-}
-
-/** What follows a field's name on each line that is no comment, however broken the YAML around it is. */
-export function valuesShown(text: string, field: string): string[] {
-  const lines = text.replace(/(^|[ \t])#.*/gm, '');
-  const pattern = new RegExp(`\\b${field}["']?[\\s:=]+["'‘“]?([^\\r\\n,}"'’”]+)`, 'gi');
-  return [...lines.matchAll(pattern)].map(([, value = '']) => value.trim()).filter(Boolean);
-}
-
-interface Loss {
+interface LostOverride {
   name: string;
   baseProfile: string;
   source: LoadedItem['source'];
@@ -50,27 +20,30 @@ interface Loss {
  * every base that it names now or named in the store, and those profiles deny.
  */
 export function brokenOverrides(
-  { candidates, damage }: { candidates: Candidate[]; damage: Damage[] },
+  { candidates, unreadable }: { candidates: Candidate[]; unreadable: UnreadableFile[] },
   usable: Item[],
   stored: LoadedItem[],
 ): { items: LoadedItem[]; findings: Finding[] } {
   const failed = candidates.filter(({ item, report }) => !item || report.failed).flatMap(failedOverride);
   const taken = new Set(usable.map((item) => itemKey(item.kind, item.name)));
-  const keyOf = (name: string): string => itemKey('ProfileOverride', name);
-  const troubled = new Set([...damage.map(({ path }) => path), ...failed.map(({ source }) => source.file)]);
-  const failedKeys = new Set(failed.map(({ name }) => keyOf(name)));
+  const overrideKey = (name: string): string => itemKey('ProfileOverride', name);
+  const troubled = new Set([
+    ...unreadable.map(({ path }) => path),
+    ...failed.map(({ source }) => source.file),
+  ]);
+  const failedKeys = new Set(failed.map(({ name }) => overrideKey(name)));
 
-  const remembered = stored.flatMap(({ item, source }): Loss[] => {
+  const remembered = stored.flatMap(({ item, source }): LostOverride[] => {
     if (item.kind !== 'ProfileOverride' || !item.enabled) return [];
-    if (!item.broken && taken.has(keyOf(item.name))) return [];
-    const isLost = liesIn(source.file, troubled) || failedKeys.has(keyOf(item.name));
+    if (!item.broken && taken.has(overrideKey(item.name))) return [];
+    const isLost = liesIn(source.file, troubled) || failedKeys.has(overrideKey(item.name));
     return isLost ? [{ name: item.name, baseProfile: item.baseProfile, source }] : [];
   });
   const written = failed.flatMap(({ name, bases, source }) =>
     bases.map((baseProfile) => ({ name, baseProfile, source })),
   );
-  const shown = damage.flatMap(({ path, text = '' }) =>
-    valuesShown(text, baseField).map((baseProfile) => {
+  const shown = unreadable.flatMap(({ path, text = '' }) =>
+    valuesInRawText(text, baseField).map((baseProfile) => {
       return { name: basename(path), baseProfile, source: { file: path, line: 0 } };
     }),
   );
@@ -80,15 +53,15 @@ export function brokenOverrides(
   const counts = new Map<string, number>();
   const covered = new Set<string>();
   for (const { name: wanted, baseProfile, source } of [...written, ...remembered, ...shown]) {
-    const identity = `${source.file}\0${baseProfile.toLowerCase()}`;
-    if (covered.has(identity)) continue;
-    covered.add(identity);
+    const fileAndBase = `${source.file}\0${baseProfile.toLowerCase()}`;
+    if (covered.has(fileAndBase)) continue;
+    covered.add(fileAndBase);
     const stem = wanted.replace(/\p{Cc}/gu, ' ').slice(0, 190);
     let name = stem;
-    let count = counts.get(keyOf(stem)) ?? 1;
-    while (taken.has(keyOf(name))) name = `${stem} (${++count})`;
-    counts.set(keyOf(stem), count);
-    taken.add(keyOf(name));
+    let count = counts.get(overrideKey(stem)) ?? 1;
+    while (taken.has(overrideKey(name))) name = `${stem} (${++count})`;
+    counts.set(overrideKey(stem), count);
+    taken.add(overrideKey(name));
     const item: ProfileOverrideItem = {
       ...{ kind: 'ProfileOverride', name, baseProfile, enabled: true, broken: true },
       ...{ additionalBlockedPaths: [], additionalAllowedPaths: [] },
@@ -119,7 +92,7 @@ function failedOverride({
   )
     return [];
   const [start, end] = document.root.range ?? [];
-  const shown = valuesShown(document.text.slice(start, end), baseField);
+  const shown = valuesInRawText(document.text.slice(start, end), baseField);
   const bases = [...texts('baseProfile'), ...(texts('baseProfile').length === 0 ? shown : [])];
   const { file, line } = document.start;
   return [{ name: texts('name')[0] ?? basename(file), bases, source: { file, line } }];

@@ -4,14 +4,14 @@ import { adviser, type Finding, isError, quote, textsOfField } from '../../base/
 import { PathIndex, withoutLinks } from '../../settings/index.ts';
 import { setupPaths } from '../grant/index.ts';
 import { type DataFiles, ModuleRoles, type Role, type RoleFile, readRoleFile } from '../role-files/index.ts';
-import { type Damage, valuesShown } from './broken-overrides.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, uniqueNamesOf } from './cross-check.ts';
 import { itemKey } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
 import { describeExcess } from './read-item.ts';
+import { type UnreadableFile, valuesInRawText } from './unreadable-files.ts';
 
-const keyOf = (name: string): string => itemKey('RoleCapability', name);
+const capabilityKey = (name: string): string => itemKey('RoleCapability', name);
 
 /** Gives RoleCapability items their rules, and makes items of the role files that modules hold. */
 export class Capabilities {
@@ -73,7 +73,7 @@ export class Capabilities {
     if (item.content !== undefined || report.isFaulty(['content'])) {
       const file = await readCapabilityContent(item, report, this.dataFiles);
       this.unanswered ||= file?.unanswered === true;
-      if (file?.role) this.byName.set(keyOf(item.name), file);
+      if (file?.role) this.byName.set(capabilityKey(item.name), file);
       return;
     }
     const [found, second] = item.file ? [{ file: item.file }] : this.inModules.find(item.name);
@@ -90,7 +90,7 @@ export class Capabilities {
         ? (describeExcess(item) ?? this.describeExposure(file.role))
         : `${found.file} cannot be used, so whoever depends on it is denied.`;
       if (fault) report.error(['file'], fault);
-      else this.byName.set(keyOf(item.name), file);
+      else this.byName.set(capabilityKey(item.name), file);
     }
   }
 
@@ -109,32 +109,32 @@ export class Capabilities {
   /** A module's file never stands in for an item of its name, even one that cannot be read. */
   async addImplicit(
     candidates: Candidate[],
-    damage: Damage[],
+    unreadable: UnreadableFile[],
     stored: LoadedItem[] | undefined,
   ): Promise<void> {
-    const claimed = new Set([
-      ...candidates.flatMap(uniqueNamesOf).map(({ identity }) => identity),
-      ...candidates.flatMap(namesOfNoKind).map(keyOf),
-      ...damage.flatMap(({ text = '' }) =>
-        /RoleCapability/i.test(text) ? valuesShown(text, 'name').map(keyOf) : [],
+    const taken = new Set([
+      ...candidates.flatMap(uniqueNamesOf).map(({ key }) => key),
+      ...candidates.flatMap(namesOfNoKind).map(capabilityKey),
+      ...unreadable.flatMap(({ text = '' }) =>
+        /RoleCapability/i.test(text) ? valuesInRawText(text, 'name').map(capabilityKey) : [],
       ),
     ]);
-    // What an unreadable file claims is unknown, so meanwhile no module's file is newly taken up.
+    // An unreadable file may define any name. Until it is mended, only the modules' files already in the store are used.
     const held =
       stored &&
-      damage.some(({ text }) => text === undefined) &&
-      new Set(stored.map(({ item, source }) => `${source.file}\0${keyOf(item.name)}`));
+      unreadable.some(({ text }) => text === undefined) &&
+      new Set(stored.map(({ item, source }) => `${source.file}\0${capabilityKey(item.name)}`));
     const wanted = candidates
       .flatMap(({ references }) => references)
       .flatMap(({ type, name }) => (type === 'capability' ? [name] : []));
-    const needed = new Set(wanted.map(keyOf));
+    const needed = new Set(wanted.map(capabilityKey));
 
     for (const name of [...this.inModules.roles.map((role) => role.name), ...wanted]) {
-      if (claimed.has(keyOf(name))) continue;
-      claimed.add(keyOf(name));
+      if (taken.has(capabilityKey(name))) continue;
+      taken.add(capabilityKey(name));
       const [found, second] = this.inModules.find(name);
       if (!found || name.length > 200 || /\p{Cc}/u.test(name)) continue;
-      const isNeeded = needed.has(keyOf(name));
+      const isNeeded = needed.has(capabilityKey(name));
       const file = await this.read(found.file, isNeeded && !second);
       const item: RoleCapabilityItem = {
         kind: 'RoleCapability',
@@ -152,12 +152,12 @@ export class Capabilities {
           line: 0,
           message: fault,
         });
-      if (fault || !file.role || (held && !held.has(`${found.file}\0${keyOf(name)}`))) {
-        this.unusable.push(keyOf(name));
+      if (fault || !file.role || (held && !held.has(`${found.file}\0${capabilityKey(name)}`))) {
+        this.unusable.push(capabilityKey(name));
         continue;
       }
       this.implicit.push({ item, source: { file: found.file, line: 1 } });
-      this.byName.set(keyOf(name), file);
+      this.byName.set(capabilityKey(name), file);
     }
   }
 }

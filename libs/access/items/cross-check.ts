@@ -27,62 +27,62 @@ export interface Candidate {
 }
 
 interface UniqueName {
-  identity: string;
+  key: string;
   /** The words for it in a message. */
   subject: string;
   place: Place;
   report: Report;
 }
 
-/** Broken documents count too: which of the two was meant is as unclear as ever. */
+/** A document with errors counts too, since it may be the one that was meant. */
 export function rejectDuplicates(candidates: Candidate[]): void {
-  for (const [claim, other] of clashes(candidates.flatMap(uniqueNamesOf))) {
-    const message = `${claim.subject} is also at ${other.place.file}:${other.place.line}. Neither item is used.`;
-    claim.report.error([], message, claim.place);
+  for (const [use, other] of clashes(candidates.flatMap(uniqueNamesOf))) {
+    const message = `${use.subject} is also at ${other.place.file}:${other.place.line}. Neither item is used.`;
+    use.report.error([], message, use.place);
   }
 }
 
 export function uniqueNamesOf({ document, report }: Pick<Candidate, 'document' | 'report'>): UniqueName[] {
   const kinds = new Set(textsOfField(document, 'kind').flatMap(({ text }) => knownKind(text) ?? []));
-  const claims = (field: string, scope: string): UniqueName[] =>
+  const uses = (field: string, scope: string): UniqueName[] =>
     textsOfField(document, field).map(({ text, place }) => {
       const issuer = scope === 'Identity' ? textsOfField(document, 'issuer')[0]?.text.trim() : undefined;
       return {
-        identity: itemKey(scope, text, issuer),
+        key: itemKey(scope, text, issuer),
         subject: `The ${scope} ${quote(text)}`,
         place,
         report,
       };
     });
   return [
-    ...[...kinds].flatMap((kind) => claims('name', kind)),
-    ...(kinds.has('ApiKey') ? claims('accessKeyId', 'accessKeyId') : []),
+    ...[...kinds].flatMap((kind) => uses('name', kind)),
+    ...(kinds.has('ApiKey') ? uses('accessKeyId', 'accessKeyId') : []),
   ];
 }
 
 export function warnAboutSharedSecrets(candidates: Candidate[]): void {
-  const claims = candidates.flatMap(({ item, report }): UniqueName[] => {
+  const uses = candidates.flatMap(({ item, report }): UniqueName[] => {
     if (item?.kind !== 'ApiKey' || !item.sharedSecret || report.isFaulty(['name'])) return [];
-    return [{ identity: item.sharedSecret, subject: quote(item.name), place: report.placeOf([]), report }];
+    return [{ key: item.sharedSecret, subject: quote(item.name), place: report.placeOf([]), report }];
   });
-  for (const [claim, other] of clashes(claims)) {
-    const message = `The key ${claim.subject} has the same secret as ${other.subject}, so either holder can act as both.`;
-    claim.report.warn(['sharedSecret'], message);
+  for (const [use, other] of clashes(uses)) {
+    const message = `The key ${use.subject} has the same secret as ${other.subject}, so either holder can act as both.`;
+    use.report.warn(['sharedSecret'], message);
   }
 }
 
-/** Each claim that another document makes too, with one such other. */
-function clashes(claims: UniqueName[]): [UniqueName, UniqueName][] {
-  // The first claim, and the first of another document.
+/** Each name that another document uses too, paired with one such use. */
+function clashes(uses: UniqueName[]): [UniqueName, UniqueName][] {
+  // For each key: its first use, and the first in another document.
   const groups = new Map<string, UniqueName[]>();
-  for (const claim of claims) {
-    const group = groups.get(claim.identity);
-    if (!group) groups.set(claim.identity, [claim]);
-    else if (group.length === 1 && group[0]?.report !== claim.report) group.push(claim);
+  for (const use of uses) {
+    const group = groups.get(use.key);
+    if (!group) groups.set(use.key, [use]);
+    else if (group.length === 1 && group[0]?.report !== use.report) group.push(use);
   }
-  return claims.flatMap((claim): [UniqueName, UniqueName][] => {
-    const other = groups.get(claim.identity)?.find(({ report }) => report !== claim.report);
-    return other ? [[claim, other]] : [];
+  return uses.flatMap((use): [UniqueName, UniqueName][] => {
+    const other = groups.get(use.key)?.find(({ report }) => report !== use.report);
+    return other ? [[use, other]] : [];
   });
 }
 
@@ -124,7 +124,7 @@ export function warnAboutMissingItems(
   warnAboutChangedScripts(candidates, usable);
   const loaded = new Set(usable.map(({ kind, name }) => itemKey(kind, name)));
   const written = new Set([
-    ...candidates.flatMap(uniqueNamesOf).map(({ identity }) => identity),
+    ...candidates.flatMap(uniqueNamesOf).map(({ key }) => key),
     ...(unusableRoles ?? []),
   ]);
   const advisers = new Map(

@@ -1,10 +1,10 @@
 import { type Item, isBuiltInRole } from '../../../contracts/index.ts';
-import { type Damage, liesIn } from './broken-overrides.ts';
 import type { Candidate } from './cross-check.ts';
 import { keyOfItem } from './item-key.ts';
 import type { LoadedItem } from './loaded.ts';
+import { liesIn, type UnreadableFile } from './unreadable-files.ts';
 
-/** What an item takes away, without what it gives. Undefined when leaving it out takes more away anyway. */
+/** The item with its restrictions and without its permissions. Undefined when leaving it out is at least as strict. */
 function restrictionOf(item: Item): Item | undefined {
   if (item.kind === 'Identity') {
     const { kind, name, issuer, enabled } = item;
@@ -13,14 +13,14 @@ function restrictionOf(item: Item): Item | undefined {
   if (item.kind !== 'Role') return undefined;
   const isBuiltIn = isBuiltInRole(item.name);
   if (!item.requestLimit && !(isBuiltIn && item.disabled)) return undefined;
-  // Whoever has another role by its claim keeps it, so that they keep its limit. A built-in one would bring rights.
+  // A custom role keeps its claim rule, so that its limit still reaches its users. A built-in role does not: it would give them rights.
   const ways = isBuiltIn
     ? { claimType: undefined, claimValue: undefined, claimPattern: undefined, policyScript: undefined }
     : {};
   return { ...item, ...ways, policy: undefined, sandbox: undefined, capabilities: [], roles: [] };
 }
 
-/** Those that are refused, for instance beside a namesake, though it is clear whom they shut out. */
+/** Disabled identities that have an error, such as a duplicate name, but clearly say whom they ban. */
 function refusedBans(candidates: Candidate[]): LoadedItem[] {
   return candidates.flatMap(({ item, report, document: { start } }) => {
     const isClear = !['name', 'issuer', 'enabled'].some((field) => report.isFaulty([field]));
@@ -32,12 +32,12 @@ function refusedBans(candidates: Candidate[]): LoadedItem[] {
 
 /** A ban, a disabled built-in role and a role's request limit stay in force while their file has an error. */
 export function heldRestrictions(
-  { candidates, damage }: { candidates: Candidate[]; damage: Damage[] },
+  { candidates, unreadable }: { candidates: Candidate[]; unreadable: UnreadableFile[] },
   usable: Item[],
   stored: LoadedItem[],
 ): LoadedItem[] {
   const troubled = [
-    ...damage.map(({ path }) => path),
+    ...unreadable.map(({ path }) => path),
     ...candidates.flatMap(({ item, report, document }) =>
       item && !report.failed ? [] : document.start.file,
     ),

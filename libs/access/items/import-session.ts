@@ -15,6 +15,7 @@ import {
 import { itemKey } from './item-key.ts';
 import { slugOf, takenNamesIn } from './new-names.ts';
 
+/** How the items made from a session configuration are named and placed. */
 export interface ImportOptions {
   /** The folder that the items are meant for. Paths are then relative to it, and its names are respected. */
   items?: string | undefined;

@@ -13,14 +13,14 @@ import { Issuers, type LoginSettings } from './issuers.ts';
 import { itemKey } from './item-key.ts';
 
 export interface Surroundings {
-  /** All the items that will stand, with these. */
+  /** All items that will be in use, these included. */
   usable: Item[];
   settings: Partial<LoginSettings> | undefined;
   fromRequest?: boolean;
 }
 
 /** Warns of each ban, limit and switch that is valid, but can match nothing or holds less than it appears to. */
-export function warnAboutIdleRules(
+export function warnAboutIneffectiveRules(
   candidates: Candidate[],
   { usable, settings, fromRequest }: Surroundings,
 ): void {

@@ -2,6 +2,7 @@ import { type Finding, quote } from '../../base/yaml-file/index.ts';
 import { overlapsWith } from '../../settings/index.ts';
 import type { LoadedItems } from './loaded.ts';
 
+/** Tells which commands and modules are installed. */
 export interface Installation {
   hasCommand(name: string): boolean;
   hasModule(name: string): boolean;

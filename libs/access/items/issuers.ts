@@ -9,7 +9,7 @@ interface Login {
   issuer: string;
   /** The claim or attribute that its users' names come from. */
   nameFrom?: string;
-  /** That is a default, which the writer of a ban may not know of. */
+  /** `nameFrom` is only the default, which whoever writes a ban may not know. */
   isDefault?: boolean;
 }
 

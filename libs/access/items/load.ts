@@ -4,7 +4,7 @@ import type { ReadFile } from '../../base/text/index.ts';
 import { type Finding, isError, Report, readYamlFile, sortFindings } from '../../base/yaml-file/index.ts';
 import { locator, origins, type Reference } from '../../settings/index.ts';
 import { type DataFiles, type MergePart, type RoleFile, warnAboutMerge } from '../role-files/index.ts';
-import { brokenOverrides, type Damage, damageAt } from './broken-overrides.ts';
+import { brokenOverrides } from './broken-overrides.ts';
 import { Capabilities } from './capabilities.ts';
 import {
   type Candidate,
@@ -14,13 +14,14 @@ import {
 } from './cross-check.ts';
 import { type FoundFiles, findItemFiles } from './find-files.ts';
 import { heldRestrictions } from './held-restrictions.ts';
-import { warnAboutIdleRules } from './ineffective-rules.ts';
+import { warnAboutIneffectiveRules } from './ineffective-rules.ts';
 import type { LoginSettings } from './issuers.ts';
 import type { LoadedItem, LoadedItems } from './loaded.ts';
 import { readItem } from './read-item.ts';
 import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
 import { rejectRoleCycles } from './role-items.ts';
 import { isSettingsFile } from './settings-file.ts';
+import { type UnreadableFile, unreadableAt } from './unreadable-files.ts';
 
 export interface LoadOptions {
   env?: NodeJS.ProcessEnv;
@@ -47,7 +48,7 @@ interface Reading {
   found: FoundFiles;
   candidates: Candidate[];
   syntaxErrors: Finding[];
-  damage: Damage[];
+  unreadable: UnreadableFile[];
   secretFiles: Set<string>;
   scriptFiles: Set<string>;
 }
@@ -57,7 +58,7 @@ interface Reading {
  * It needs no pwsh, and so reads no role file: a RoleCapability has no rules.
  */
 export function loadItems(path: string, options: LoadOptions = {}): LoadedItems {
-  return conclude(readFiles(path, options), options);
+  return collectItems(readFiles(path, options), options);
 }
 
 /** Like loadItems, with role files. `everyRoleFile` also checks those in the folder that no item names. */
@@ -67,24 +68,24 @@ export async function loadItemsWithRoles(
   options: LoadOptions & { everyRoleFile?: boolean } = {},
 ): Promise<LoadedWithRoles> {
   const reading = readFiles(path, options);
-  const { candidates, damage, found } = reading;
+  const { candidates, unreadable, found } = reading;
   const capabilities = new Capabilities(
     dataFiles,
     options.settings?.modulePaths ?? [],
     [...found.files, ...reading.secretFiles],
     options.read,
   );
-  const lying = new Set<RoleFile>();
+  const inFolder = new Set<RoleFile>();
   for (const file of options.everyRoleFile ? found.roleFiles : [])
-    lying.add(await capabilities.read(file, true));
+    inFolder.add(await capabilities.read(file, true));
   for (const candidate of candidates) await capabilities.complete(candidate);
-  await capabilities.addImplicit(candidates, damage, options.stored);
+  await capabilities.addImplicit(candidates, unreadable, options.stored);
 
-  const loaded = conclude(reading, options, capabilities);
+  const loaded = collectItems(reading, options, capabilities);
   const hasPolicy = candidates.some(({ item }) => item?.kind === 'Policy' || item?.kind === 'Role');
   const merges = hasPolicy
     ? candidates.flatMap((candidate) => warnAboutPolicyMerge(candidate, capabilities.byName))
-    : warnAboutMerge([...lying].flatMap(partOf), 'If one policy names all the role files here');
+    : warnAboutMerge([...inFolder].flatMap(partOf), 'If one policy names all the role files here');
   const roleFiles = [...capabilities.files.values()];
   const setupFiles = new Set(roleFiles.flatMap(({ watched }) => [...watched.files]));
   const inModules = new Set(capabilities.inModules.roles.map(({ file }) => file));
@@ -104,8 +105,8 @@ export async function loadItemsWithRoles(
       ...roleFiles.flatMap(({ watched }) => [...watched.folders]),
     ],
     references: [...loaded.references, ...capabilities.inUse.flatMap(referencesOf)],
-    roleFileCount: lying.size,
-    mergedAll: !hasPolicy && lying.size > 1,
+    roleFileCount: inFolder.size,
+    mergedAll: !hasPolicy && inFolder.size > 1,
     worthRetrying: capabilities.unanswered,
   };
 }
@@ -120,13 +121,13 @@ function readFiles(path: string, { env = process.env, settings, skipSecrets, rea
   const shared = { ...files, env, skipSecrets, read, profiles: settings?.profiles ?? {} };
   const syntaxErrors: Finding[] = [];
   const candidates: Candidate[] = [];
-  const damage = found.findings.filter(isError).map(({ file }) => damageAt(file));
+  const unreadable = found.findings.filter(isError).map(({ file }) => unreadableAt(file));
 
   for (const file of found.files) {
     const parsed = readYamlFile(file, read);
     if (isSettingsFile(file, parsed) && parsed.findings.length === 0) continue;
     syntaxErrors.push(...parsed.findings);
-    if (parsed.findings.length > 0) damage.push(damageAt(file, read));
+    if (parsed.findings.length > 0) unreadable.push(unreadableAt(file, read));
     for (const document of parsed.documents) {
       const report = new Report(document.start);
       const references: Reference[] = [];
@@ -138,10 +139,10 @@ function readFiles(path: string, { env = process.env, settings, skipSecrets, rea
   }
   rejectDuplicates(candidates);
   rejectRoleCycles(candidates);
-  return { found, candidates, syntaxErrors, damage, ...files };
+  return { found, candidates, syntaxErrors, unreadable, ...files };
 }
 
-function conclude(
+function collectItems(
   reading: Reading,
   { stored = [], fromApi = [], settings }: LoadOptions,
   capabilities?: Capabilities,
@@ -158,7 +159,7 @@ function conclude(
     report: { findings: [] },
   };
   warnAboutMissingItems(candidates, usable, capabilities?.unusable, [ofSettings]);
-  warnAboutIdleRules(candidates, { usable, settings });
+  warnAboutIneffectiveRules(candidates, { usable, settings });
   const broken = brokenOverrides(reading, usable, stored);
 
   return {

@@ -2,11 +2,13 @@ import type { Item, Settings } from '../../../contracts/index.ts';
 import type { Finding } from '../../base/yaml-file/index.ts';
 import type { Reference, SecretContext } from '../../settings/index.ts';
 
+/** An item, and where it was written. */
 export interface LoadedItem {
   item: Item;
   source: { file: string; line: number };
 }
 
+/** What reading a folder of item files gives. */
 export interface LoadedItems {
   /** Those without an error, with defaults filled in, files and secrets read, and paths absolute. */
   items: LoadedItem[];

@@ -48,7 +48,7 @@ export function finishOverride(
   }
 }
 
-/** An override only lengthens the lists that its base has, and holds only as the base does. */
+/** An override can only add to lists that its base profile has, and is enforced only if that profile is. */
 function warnAboutBase(
   override: ProfileOverrideItem,
   base: string,

@@ -6,7 +6,7 @@ import type { DataFiles, RoleFile } from '../role-files/index.ts';
 import { findCycles } from '../roles/index.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, warnAboutMissingItems, warnAboutSharedSecrets } from './cross-check.ts';
-import { warnAboutIdleRules } from './ineffective-rules.ts';
+import { warnAboutIneffectiveRules } from './ineffective-rules.ts';
 import { itemKey, keyOfItem } from './item-key.ts';
 import type { ItemContext } from './loaded.ts';
 import { readItem } from './read-item.ts';
@@ -64,20 +64,19 @@ export class RequestItems {
     for (const reference of referencesOf(file.role)) context.references.push(reference);
   }
 
-  /** `others` are the items that will stand beside these. */
+  /** `others` are the items that will be in use beside these. */
   checkAmong(others: Item[]): void {
     const named = this.candidates.flatMap(({ item, report }) =>
       item && !report.isFaulty(['name']) ? [{ item, report }] : [],
     );
     const all = [...others, ...named.map(({ item }) => item)];
     const holders = new Map<string, Item>();
-    for (const item of all.toReversed())
-      for (const [, claim] of uniqueNamesOf(item)) holders.set(claim, item);
+    for (const item of all.toReversed()) for (const [, key] of uniqueNamesOf(item)) holders.set(key, item);
     const hasRoles = named.some(({ item }) => item.kind === 'Role');
     const cycles = findCycles(hasRoles ? all.filter((item) => item.kind === 'Role') : []);
     for (const { item, report } of named) {
-      for (const [field, claim] of uniqueNamesOf(item)) {
-        const holder = holders.get(claim);
+      for (const [field, key] of uniqueNamesOf(item)) {
+        const holder = holders.get(key);
         if (holder && holder !== item)
           report.error([field], `The ${holder.kind} ${quote(holder.name)} has this ${field} too.`);
       }
@@ -86,11 +85,11 @@ export class RequestItems {
     }
     warnAboutSharedSecrets(this.candidates);
     warnAboutMissingItems(this.candidates, all, []);
-    warnAboutIdleRules(this.candidates, { usable: all, settings: this.settings, fromRequest: true });
+    warnAboutIneffectiveRules(this.candidates, { usable: all, settings: this.settings, fromRequest: true });
   }
 }
 
-function uniqueNamesOf(item: Item): [field: string, claim: string][] {
+function uniqueNamesOf(item: Item): [field: string, key: string][] {
   const byName: [string, string] = ['name', keyOfItem(item)];
   return item.kind === 'ApiKey' && item.accessKeyId
     ? [byName, ['accessKeyId', itemKey('accessKeyId', item.accessKeyId)]]

@@ -29,13 +29,14 @@ export class FieldReport extends Report {
   }
 }
 
+/** The findings of one severity, as the admin API reports them. */
 export function faultsOf(findings: Finding[], severity: Finding['severity']): Fault[] {
   return findings.flatMap((finding) =>
     finding.severity === severity ? [{ field: finding.file, message: finding.message }] : [],
   );
 }
 
-/** Lets parsed JSON take the way of a file's document. */
+/** Wraps parsed JSON, so that the code that checks a YAML document can check it. */
 export function documentOf(value: unknown, start: Place): YamlDocument {
   const root = new Document(value, { aliasDuplicateObjects: false }).contents as Node;
   return { root, text: '', start, broken: false, aliases: new Map(), placeAt: () => start };

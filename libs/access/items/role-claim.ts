@@ -1,7 +1,7 @@
 import type { RoleItem } from '../../../contracts/index.ts';
 import type { Report } from '../../base/yaml-file/index.ts';
 
-/** The ? that begins a URL's query is none. */
+/** The ? that begins a URL's query does not count as a wildcard. */
 const wildcard = /\*|\?(?![\w-]+=)/;
 
 const patternAdvice: [RegExp, string][] = [

@@ -1,10 +1,10 @@
-import { type AuditRecord, type Deed, meaningOf, type Outcome } from '../../../contracts/index.ts';
+import { type AuditActivity, type AuditRecord, meaningOf, type Outcome } from '../../../contracts/index.ts';
 import { fileName, ifAny, plainAddress } from './fields.ts';
 
 const version = '8.17.0';
 
 /** ECS expects certain types with each category. */
-const kinds: Record<Deed, [category: string, type: string]> = {
+const kinds: Record<AuditActivity, [category: string, type: string]> = {
   logon: ['authentication', 'start'],
   create: ['api', 'creation'],
   read: ['api', 'access'],
@@ -26,19 +26,19 @@ const outcomes: Partial<Record<Outcome, string>> = {
   refused: 'failure',
 };
 
-function kindOf(deed: Deed, outcome: Outcome): [category: string, type: string] {
-  if (deed === 'logon') return kinds.logon;
+function kindOf(activity: AuditActivity, outcome: Outcome): [category: string, type: string] {
+  if (activity === 'logon') return kinds.logon;
   if (outcome === 'refused') return ['api', 'denied'];
   if (outcome === 'allowed' || outcome === 'observed') return ['api', 'allowed'];
-  return deed === 'execute' && outcome === 'noted' ? ['process', 'start'] : kinds[deed];
+  return activity === 'execute' && outcome === 'noted' ? ['process', 'start'] : kinds[activity];
 }
 
 /** What ECS has no field for is under `pwshgate`, by its own name. */
 export function toEcs(record: AuditRecord): object {
   const { id, time, action, requestId, ip, user, roles, policy, reason, durationMs, ...rest } = record;
   const { method, status, path, size, ...own } = rest;
-  const { deed, outcome, message } = meaningOf(record);
-  const [category, type] = kindOf(deed, outcome);
+  const { activity, outcome, message } = meaningOf(record);
+  const [category, type] = kindOf(activity, outcome);
   return {
     '@timestamp': time,
     message,

@@ -1,4 +1,4 @@
-import { type AuditRecord, type Deed, meaningOf, type Outcome } from '../../../contracts/index.ts';
+import { type AuditActivity, type AuditRecord, meaningOf, type Outcome } from '../../../contracts/index.ts';
 import { fileName, ifAny, plainAddress } from './fields.ts';
 
 const version = '1.8.0';
@@ -100,7 +100,7 @@ const scriptActivity: EventClass = {
   }),
 };
 
-const activities: Record<Deed, [EventClass, id: number, name?: string]> = {
+const activities: Record<AuditActivity, [EventClass, id: number, name?: string]> = {
   logon: [authentication, 1, 'Logon'],
   create: [apiActivity, 1, 'Create'],
   read: [apiActivity, 2, 'Read'],
@@ -147,8 +147,8 @@ const outcomes: Record<Outcome, object> = {
 /** `unmapped` has each field that not every class has a place for, so that one query finds it in all. */
 export function toOcsf(record: AuditRecord): object {
   const { v, id, time, action, requestId, user, policy, reason, count, durationMs, ...unmapped } = record;
-  const { deed, outcome, message } = meaningOf(record);
-  const [{ uid, name, fields }, activityId, activityName] = activities[deed];
+  const { activity, outcome, message } = meaningOf(record);
+  const [{ uid, name, fields }, activityId, activityName] = activities[activity];
   const category = Math.floor(uid / 1000);
   return {
     time: Date.parse(time),

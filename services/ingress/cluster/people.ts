@@ -4,7 +4,7 @@ import {
   findItem,
   type ItemSnapshot,
   type StoreKey,
-  storeKeyOf,
+  storeId,
 } from '../../../libs/access/item-store/index.ts';
 import { ownerOf, RoleDirectory } from '../../../libs/access/roles/index.ts';
 import type { People } from '../calls/backend.ts';
@@ -17,7 +17,7 @@ export function peopleIn(snapshot: ItemSnapshot, storeKey: StoreKey): People {
     const id = nameId(token.granter);
     if (!byGranter.get(id)?.push(token)) byGranter.set(id, [token]);
   }
-  const identity = (name: string) => snapshot.get(storeKeyOf('Identity', name));
+  const identity = (name: string) => snapshot.get(storeId('Identity', name));
   return {
     directory: new RoleDirectory(items),
     appToken: (id) => findItem(snapshot, 'AppToken', id),

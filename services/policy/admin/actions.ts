@@ -11,7 +11,7 @@ import { listHoldings, listStores, removeHoldings } from './stores.ts';
 import { grantToken, listTokens, revokeToken } from './tokens.ts';
 
 export interface Action {
-  /** The least that it takes. `user` is anyone but a key and the legacy secret. A handler may ask for more. */
+  /** The least role that may call it. `user` is anyone but a key and the legacy secret. A handler may ask for more. */
   needs: BuiltInRole | 'user' | 'anyone';
   handle(call: AdminCall): Result | Promise<Result>;
 }

@@ -1,6 +1,6 @@
 import { isWrittenKind, type StoredItem } from '../../../contracts/index.ts';
 import { diffAccess } from '../../../libs/access/explain/index.ts';
-import { finderOver, type ItemSnapshot, keyOf } from '../../../libs/access/item-store/index.ts';
+import { finderOver, type ItemSnapshot, storeIdOf } from '../../../libs/access/item-store/index.ts';
 import { labelOfItem, readRequestValue } from '../../../libs/access/items/index.ts';
 import { type Change, changedFields, subjectOf, withChanges } from '../items/changes.ts';
 import { tokensFollowing } from '../items/granted-tokens.ts';
@@ -13,7 +13,7 @@ const maxItems = 20_000;
 
 const labelOf = ({ item }: StoredItem): object => labelOfItem(item);
 
-/** The same script stays an Operator's, and a file's capability is the same when its rules are. */
+/** The fields that differ. Who wrote a script is ignored, and a file's capability is compared by its rules alone. */
 function differences(before: StoredItem, after: StoredItem): string[] {
   const ignored = before.source ? ['file', 'content'] : ['byOperator'];
   const plain = (stored: StoredItem): StoredItem => {
@@ -39,7 +39,7 @@ export async function applyItems(call: AdminCall): Promise<Result> {
   );
 
   async function plan(items: ItemSnapshot): Promise<Plan> {
-    const listed = new Set(written.items.flatMap((item) => (item.name ? keyOf({ item }) : [])));
+    const listed = new Set(written.items.flatMap((item) => (item.name ? storeIdOf({ item }) : [])));
     const unlisted = [...items].flatMap(([key, stored]) => (listed.has(key) ? [] : stored));
     const isPruned = ({ item, source }: StoredItem): boolean => prune && !source && isWrittenKind(item.kind);
     const warnings = checkWritten(
@@ -51,7 +51,7 @@ export async function applyItems(call: AdminCall): Promise<Result> {
     const changes: Change[] = unlisted.filter(isPruned).map((before) => ({ before }));
     const [created, changed, unchanged]: [object[], object[], object[]] = [[], [], []];
     for (const item of written.items) {
-      const before = items.get(keyOf({ item }));
+      const before = items.get(storeIdOf({ item }));
       const { after, sharedSecret } = await toStored(call, item, before);
       const differing = before ? differences(before, after) : [];
       if (!before) {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import {
   type AccessQuestion,
-  holds,
+  hasRole,
   type ItemKind,
   notRun,
   type PolicyQuestion,
@@ -16,14 +16,14 @@ import {
   personaOfCaller,
   suggestPolicy,
 } from '../../../libs/access/explain/index.ts';
-import { finderOver, findItem, storeKeyOf } from '../../../libs/access/item-store/index.ts';
+import { finderOver, findItem, storeId } from '../../../libs/access/item-store/index.ts';
 import { FieldReport } from '../../../libs/access/items/index.ts';
 import { checkValue, readYamlFile, schemaNamed, unknownName } from '../../../libs/base/yaml-file/index.ts';
 import { type AdminCall, fail, type Result } from './call.ts';
 import { requireRole } from './guards.ts';
 import { bodyOf, rejectErrors } from './input.ts';
 
-/** Not shaped as a file's values are, which would trim a script and move its lines. */
+/** The values are taken as they were sent. Reading them like a file's would trim a script and shift its line numbers. */
 function questionOf<Question>({ request }: AdminCall, contractName: string): Question {
   const body = bodyOf(request);
   const report = new FieldReport([]);
@@ -70,7 +70,7 @@ export async function explainAccess(call: AdminCall): Promise<Result> {
     );
 
   // A fix, the files and a stored script's commands tell of items that only a Reader may read.
-  const mayRead = holds(request.caller.roles, 'Reader');
+  const mayRead = hasRole(request.caller.roles, 'Reader');
   const explanation = await explain(
     contextOf(call),
     mayRead ? question : { ...question, decisionOnly: true },
@@ -82,7 +82,7 @@ export async function explainAccess(call: AdminCall): Promise<Result> {
     settingsFile,
     readYaml: readYamlFile,
     sourceOf(kind: ItemKind, name: string, issuer?: string) {
-      const stored = items.get(storeKeyOf(kind, name, issuer));
+      const stored = items.get(storeId(kind, name, issuer));
       return stored && sourceOf(stored);
     },
     async roleFileOf(name: string) {

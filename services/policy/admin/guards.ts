@@ -1,7 +1,7 @@
 import {
   type AdminRequest,
   type BuiltInRole,
-  holds,
+  hasRole,
   type Item,
   itemKinds,
   profileNames,
@@ -15,16 +15,17 @@ import { type Change, withChanges } from '../items/changes.ts';
 import { isSameName, refersTo } from '../items/references.ts';
 import { type AdminCall, Forbidden, fail } from './call.ts';
 
-export const isAdministrator = ({ caller }: AdminRequest): boolean => holds(caller.roles, 'Administrator');
+export const isAdministrator = ({ caller }: AdminRequest): boolean => hasRole(caller.roles, 'Administrator');
 
 export function requireRole({ caller }: AdminRequest, role: BuiltInRole): void {
-  if (holds(caller.roles, role)) return;
+  if (hasRole(caller.roles, role)) return;
   const cause = caller.roles ? '' : ' A key or the legacy secret has no roles.';
   throw new Forbidden('roleMissing', `This needs the role ${role}.${cause}`);
 }
 
 export function refuseScopedLogin({ caller }: AdminRequest, settings: Settings): void {
-  if (profileNames(settings).some((profile) => holds(caller.scope?.split(/\s+/), profile)))
+  const scopes = caller.scope?.toLowerCase().split(/\s+/) ?? [];
+  if (profileNames(settings).some((profile) => scopes.includes(profile.toLowerCase())))
     throw new Forbidden(
       'scopedLogin',
       "This login's scope holds it to a profile, which a token or an item of its making would escape.",

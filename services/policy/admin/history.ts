@@ -1,5 +1,5 @@
 import type { HistoryEntry, ItemKind } from '../../../contracts/index.ts';
-import { storeKeyOf } from '../../../libs/access/item-store/index.ts';
+import { storeId } from '../../../libs/access/item-store/index.ts';
 import type { AdminCall, Result } from './call.ts';
 import { issuerNamed, kindNamed } from './input.ts';
 import { cursorAt, pagingOf, rejectCursor } from './paging.ts';
@@ -22,7 +22,7 @@ export async function getHistory({ request, history }: AdminCall): Promise<Resul
   if (position !== undefined && !/^\d{1,15}$/.test(position)) rejectCursor();
   const kinds = kind === undefined ? ('*' as ItemKind) : kindNamed(kind);
   const issuer = issuerNamed(request, kinds);
-  const keys = name === undefined ? `${kinds}.*` : storeKeyOf(kinds, name);
+  const keys = name === undefined ? `${kinds}.*` : storeId(kinds, name);
   const { entries, before } = await history.read(
     keys,
     Math.min(limit, maxEntries),

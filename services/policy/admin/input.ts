@@ -13,7 +13,7 @@ import { fail } from './call.ts';
 
 const maxFaults = 1000;
 
-/** Ingress has bounded its depth. No body is an empty one. */
+/** The body as a JSON object; a missing body counts as {}. Ingress has already limited its depth. */
 export function bodyOf({ body }: AdminRequest): Record<string, unknown> {
   let value: unknown;
   try {

@@ -1,5 +1,5 @@
 import { type Item, type ItemKind, itemKinds, knownKind, type StoredItem } from '../../../contracts/index.ts';
-import { type ItemSnapshot, keyOf, namesakesIn, storeKeyOf } from '../../../libs/access/item-store/index.ts';
+import { type ItemSnapshot, namesakesIn, storeId, storeIdOf } from '../../../libs/access/item-store/index.ts';
 import { issuerOf } from '../../../libs/access/items/index.ts';
 import { quote } from '../../../libs/base/yaml-file/index.ts';
 import { type Change, changedFields } from '../items/changes.ts';
@@ -28,7 +28,7 @@ export function viewOf({ sourceOf }: AdminCall, stored: StoredItem): object {
 
 /** Without `issuer`, the only item of that name. An empty one stands for the local identity. */
 function chosen(items: ItemSnapshot, kind: ItemKind, name: string, issuer?: string): StoredItem | undefined {
-  if (issuer !== undefined) return items.get(storeKeyOf(kind, name, issuer));
+  if (issuer !== undefined) return items.get(storeId(kind, name, issuer));
   const found = namesakesIn(items, kind, name);
   if (found.length < 2) return found[0];
   const choices = found.map(({ item }) => `?issuer=${encodeURIComponent(issuerOf(item) ?? '')}`).sort();
@@ -94,9 +94,9 @@ export async function putItem(call: AdminCall): Promise<Result> {
     const [item] = written.items;
     const newName = item?.name ?? name;
     const newIssuer = item && issuerOf(item);
-    const newKey = storeKeyOf(kind, newName, newIssuer);
-    const isRename = storeKeyOf(kind, newName) !== storeKeyOf(kind, name);
-    const isMoved = newKey !== (before ? keyOf(before) : storeKeyOf(kind, name, issuer ?? newIssuer));
+    const newKey = storeId(kind, newName, newIssuer);
+    const isRename = storeId(kind, newName) !== storeId(kind, name);
+    const isMoved = newKey !== (before ? storeIdOf(before) : storeId(kind, name, issuer ?? newIssuer));
     for (const guarded of [name, newName]) guardWrite(call, items, kind, guarded);
     if (before) refuseIfFromFile(call, before);
     checkEtag(request, before);
@@ -106,8 +106,8 @@ export async function putItem(call: AdminCall): Promise<Result> {
 
     const carried = before && isRename ? carryReferences(call, items, before, newName) : [];
     const others = new Map(items);
-    if (before) others.delete(keyOf(before));
-    for (const { after } of carried) if (after) others.set(keyOf(after), after);
+    if (before) others.delete(storeIdOf(before));
+    for (const { after } of carried) if (after) others.set(storeIdOf(after), after);
     const warnings = checkWritten(call, written, [...others.values()]);
     const { after, sharedSecret } = await toStored(call, item as Item, before);
     const change: Change = before ? { before, after } : { after };

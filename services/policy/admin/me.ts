@@ -1,6 +1,6 @@
 import { type Catalogue, type IdentityItem, languageMode } from '../../../contracts/index.ts';
 import { Denied, type Grant, Rulebook, whoRefuses } from '../../../libs/access/grant/index.ts';
-import { storeKeyOf } from '../../../libs/access/item-store/index.ts';
+import { storeId } from '../../../libs/access/item-store/index.ts';
 import { defaultRouteOf, RoleDirectory } from '../../../libs/access/roles/index.ts';
 import { endpointDenial } from '../decide/admission.ts';
 import type { AdminCall, Result } from './call.ts';
@@ -27,7 +27,7 @@ function describe(grant: Grant, catalogue: Catalogue | undefined): object {
 
 /** Absent unless the caller can change it here. */
 function passwordState({ request: { caller }, items, sourceOf }: AdminCall): 'temporary' | 'own' | undefined {
-  const stored = caller.kind === 'password' && items.get(storeKeyOf('Identity', caller.user ?? ''));
+  const stored = caller.kind === 'password' && items.get(storeId('Identity', caller.user ?? ''));
   if (!stored || sourceOf(stored)) return undefined;
   return (stored.item as IdentityItem).temporaryPassword ? 'temporary' : 'own';
 }

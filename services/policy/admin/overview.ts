@@ -3,7 +3,7 @@ import { finderOver, type ItemStore, StoreBusy } from '../../../libs/access/item
 import { composeStatus, vitals } from '../../../libs/base/telemetry/index.ts';
 import { type Connection, ReplicaFinder, readBacklog } from '../../../libs/bus/index.ts';
 
-/** Policy speaks for the whole gateway, since it runs when executors, audit or a sink do not. */
+/** Policy reports the whole gateway's status, since it can answer while executors, audit or a sink are down. */
 export function watchGateway(
   connection: Connection,
   store: ItemStore,

@@ -1,9 +1,9 @@
-import { type AdminRequest, type AppTokenItem, holds } from '../../../contracts/index.ts';
+import { type AdminRequest, type AppTokenItem, hasRole } from '../../../contracts/index.ts';
 import { finderOver, type ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import { parseExpiry, readRequestValue } from '../../../libs/access/items/index.ts';
 import { newAppToken, RoleDirectory } from '../../../libs/access/roles/index.ts';
 import { quote } from '../../../libs/base/yaml-file/index.ts';
-import { presentCaller } from '../decide/current-caller.ts';
+import { currentCaller } from '../decide/current-caller.ts';
 import { isLive, type StoredToken, tokensIn } from '../items/granted-tokens.ts';
 import { type AdminCall, Forbidden, fail, type Result } from './call.ts';
 import { isAdministrator, refuseScopedLogin } from './guards.ts';
@@ -19,7 +19,7 @@ function viewOf({ name: id, description, roles, granter, created, expires }: App
   return { id, description, roles, user: granter.name, issuer: granter.issuer, created, expires };
 }
 
-/** A token that is no Administrator has only itself: it must not revoke its granter's stronger ones. */
+/** A token without the Administrator role sees only itself, or it could revoke its granter's stronger tokens. */
 function tokensOpenTo(request: AdminRequest, items: ItemSnapshot): StoredToken[] {
   const { caller, principal } = request;
   if (isAdministrator(request)) return tokensIn(items).filter(isLive);
@@ -27,7 +27,7 @@ function tokensOpenTo(request: AdminRequest, items: ItemSnapshot): StoredToken[]
   return principal ? tokensIn(items, principal).filter(isLive) : [];
 }
 
-function readWish(request: AdminRequest): Pick<AppTokenItem, 'description' | 'roles' | 'expires'> {
+function readTokenRequest(request: AdminRequest): Pick<AppTokenItem, 'description' | 'roles' | 'expires'> {
   const { fields, report } = readRequestValue<Pick<AppTokenItem, 'description' | 'roles' | 'expires'>>(
     bodyOf(request),
     {
@@ -51,13 +51,13 @@ function readWish(request: AdminRequest): Pick<AppTokenItem, 'description' | 'ro
       `expires must be a date such as 2027-06-30, or an ISO 8601 time, within the next ${maxYears} years.`,
     );
   rejectErrors(report.findings);
-  const lacking = roles.find((role) => !holds(held, role));
+  const lacking = roles.find((role) => !hasRole(held, role));
   if (lacking)
     throw new Forbidden(
       'roleNotHeld',
       `A token cannot have the role ${quote(lacking)}, which its granter lacks.`,
     );
-  return { description, roles: held.filter((role) => holds(roles, role)), expires };
+  return { description, roles: held.filter((role) => hasRole(roles, role)), expires };
 }
 
 export function grantToken(call: AdminCall): Promise<Result> {
@@ -66,10 +66,10 @@ export function grantToken(call: AdminCall): Promise<Result> {
   if (caller.kind === 'appToken' || !granter)
     throw new Forbidden('tokenByToken', 'An app token cannot grant tokens. Log in as a person.');
   refuseScopedLogin(request, settings);
-  const wish = readWish(request);
+  const wanted = readTokenRequest(request);
 
   return call.change(async (items) => {
-    if (presentCaller(caller, items) !== caller || new RoleDirectory(finderOver(items)).isBanned(granter))
+    if (currentCaller(caller, items) !== caller || new RoleDirectory(finderOver(items)).isBanned(granter))
       throw new Forbidden('granterGone', 'The identity has been removed or disabled.');
     if (tokensIn(items, granter).filter(isLive).length >= maxTokensPerUser)
       fail('too-many-tokens', `A user may have ${maxTokensPerUser} app tokens. Revoke one first.`);
@@ -77,7 +77,7 @@ export function grantToken(call: AdminCall): Promise<Result> {
     const item: AppTokenItem = {
       kind: 'AppToken',
       name: id,
-      ...wish,
+      ...wanted,
       secretHash,
       granter,
       created: new Date().toISOString(),

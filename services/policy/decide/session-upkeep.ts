@@ -4,7 +4,7 @@ import { findItem, type ItemStore } from '../../../libs/access/item-store/index.
 import type { Log } from '../../../libs/base/service/index.ts';
 import type { Listener } from '../../../libs/bus/index.ts';
 import type { Grants } from '../parts/grants.ts';
-import { presentCaller } from './current-caller.ts';
+import { currentCaller } from './current-caller.ts';
 import type { SessionHandlerParts } from './sessions.ts';
 
 const everyMs = 1000;
@@ -29,7 +29,7 @@ export function startSessionUpkeep({
     // Another replica may have begun it under items that this one has yet to see.
     if (!items || store.revision < itemsRevision) return false;
     if (caller.appToken && !findItem(items, 'AppToken', caller.appToken)) return true;
-    const present = presentCaller(caller, items) ?? presentCaller(caller, store.held);
+    const present = currentCaller(caller, items) ?? currentCaller(caller, store.held);
     if (!present) return true;
     const grant = grants.under(items).resolve(present, service, { kind: 'inline' });
     return grant instanceof Denied || sessionDigest(grant) !== rights;

@@ -1,5 +1,5 @@
 import type { AuditContext, ItemCommit } from '../../../contracts/index.ts';
-import { keyOf, StoreBusy, type Turn } from '../../../libs/access/item-store/index.ts';
+import { StoreBusy, storeIdOf, type Turn } from '../../../libs/access/item-store/index.ts';
 import { isOwner } from '../../../libs/access/roles/index.ts';
 import type { ConfirmingAuditTrail, History, LoginStore } from '../../../libs/bus/index.ts';
 import { type Change, entriesOf, eventOf, historyOf, subjectOf } from './changes.ts';
@@ -31,7 +31,7 @@ export class ChangeRecorder {
     for (const { before, after } of changes) {
       if (after?.item.kind !== 'Identity') continue;
       if (!after.item.enabled) await this.logins.removeAllOf(after.item);
-      if (before && isOwner(before.item) && keyOf(before) !== keyOf(after))
+      if (before && isOwner(before.item) && storeIdOf(before) !== storeIdOf(after))
         await this.logins.removeAllOf(before.item);
     }
   }

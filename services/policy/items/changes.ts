@@ -5,7 +5,7 @@ import {
   itemKinds,
   type StoredItem,
 } from '../../../contracts/index.ts';
-import { type ItemSnapshot, keyOf, storeKeyOf } from '../../../libs/access/item-store/index.ts';
+import { type ItemSnapshot, storeId, storeIdOf } from '../../../libs/access/item-store/index.ts';
 import { issuerOf } from '../../../libs/access/items/index.ts';
 import { isOwner, newOwner, ownerOf } from '../../../libs/access/roles/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
@@ -34,8 +34,8 @@ function owned(after: StoredItem, before: StoredItem | undefined): StoredItem {
 
 export function entriesOf(changes: Change[]): Map<string, StoredItem | undefined> {
   const entries = new Map<string, StoredItem | undefined>();
-  for (const { before } of changes) if (before) entries.set(keyOf(before), undefined);
-  for (const { before, after } of changes) if (after) entries.set(keyOf(after), owned(after, before));
+  for (const { before } of changes) if (before) entries.set(storeIdOf(before), undefined);
+  for (const { before, after } of changes) if (after) entries.set(storeIdOf(after), owned(after, before));
   return entries;
 }
 
@@ -98,7 +98,7 @@ export function changedFields(change: Change): HistoryEntry['fields'] {
 }
 
 /** Identities of one name share a file in the history, where each entry names its issuer. */
-const historyKeyOf = ({ item }: StoredItem): string => storeKeyOf(item.kind, item.name);
+const historyKeyOf = ({ item }: StoredItem): string => storeId(item.kind, item.name);
 const issuerShown = ({ item }: StoredItem): string | undefined =>
   item.kind === 'Identity' ? (item.issuer ?? '') : undefined;
 

@@ -1,5 +1,5 @@
 import type { Item, StoredItem } from '../../../contracts/index.ts';
-import { type ItemSnapshot, keyOf, type StoreKey } from '../../../libs/access/item-store/index.ts';
+import { type ItemSnapshot, type StoreKey, storeIdOf } from '../../../libs/access/item-store/index.ts';
 import { itemKey, type LoadedItem } from '../../../libs/access/items/index.ts';
 import type { Change } from './changes.ts';
 import { Sealer } from './sealer.ts';
@@ -22,7 +22,7 @@ export interface Differences {
 
 /** Tells how the store differs from the files. It hashes and seals only what it has not seen before. */
 export class FileComparison {
-  /** Where each item was at the last reading, by store key. */
+  /** Where each item was at the last reading, by store id. */
   places = new Map<string, LoadedItem['source']>();
   /** By the item's JSON. */
   private known = new Map<string, Known>();
@@ -70,18 +70,18 @@ export class FileComparison {
       else if (before.source.line !== source.line) shifts.push({ before, after: { ...before, source } });
     }
     Object.assign(this, { known, places });
-    changes.push(...this.unclaimed(files, items));
+    changes.push(...this.changesOutsideFiles(files, items));
     return { changes, moves: shifts.length > maxShifted ? moves : [...moves, ...shifts] };
   }
 
   /** A fast hash of a password in the store would undo the slow one. */
   private identify(item: Item): Known {
     const digested = item.kind === 'Identity' ? { ...item, password: undefined } : item;
-    return { key: keyOf({ item }), digest: this.storeKey.digest(digested) };
+    return { key: storeIdOf({ item }), digest: this.storeKey.digest(digested) };
   }
 
   /** A file's item that is gone is removed. A key of the API yields its accessKeyId to a file's. */
-  private unclaimed(files: LoadedItem[], items: ItemSnapshot): Change[] {
+  private changesOutsideFiles(files: LoadedItem[], items: ItemSnapshot): Change[] {
     const idOf = (item: Item): string | undefined =>
       item.kind === 'ApiKey' && item.accessKeyId ? itemKey('accessKeyId', item.accessKeyId) : undefined;
     const ids = new Set(files.flatMap(({ item }) => idOf(item) ?? []));

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { heldPrefix, keyOf, StoreKey } from '../../../libs/access/item-store/index.ts';
+import { heldPrefix, StoreKey, storeIdOf } from '../../../libs/access/item-store/index.ts';
 import { keyOfItem, loadItems } from '../../../libs/access/items/index.ts';
 import { ownerOf } from '../../../libs/access/roles/index.ts';
 import { tempFolder, writeFiles } from '../../../test/support/temp-folder.ts';
 import { withChanges } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';
 import { settleOwners } from './file-owners.ts';
-import { TroubledFiles } from './files-with-errors.ts';
+import { FilesWithErrors } from './files-with-errors.ts';
 import { Sealer } from './sealer.ts';
 
 const storeKey = new StoreKey('k'.repeat(64));
@@ -34,12 +34,12 @@ function newStore() {
         ...(typeof files === 'string' ? { 'a.yaml': files } : files),
       });
       const { items, findings } = loadItems(folder);
-      const troubled = new TroubledFiles(findings, new Set(items.map(({ item }) => keyOfItem(item))));
+      const withErrors = new FilesWithErrors(findings, new Set(items.map(({ item }) => keyOfItem(item))));
       const found = await new FileComparison(storeKey).compare(items, store.items, store.held);
       const { changes, holds } = await settleOwners(
         found.changes,
         store,
-        (one) => troubled.mayHold(one),
+        (one) => withErrors.mayHold(one),
         new Sealer(storeKey),
       );
       store.items = withChanges(store.items, [...changes, ...found.moves]);
@@ -108,7 +108,7 @@ test.each([
   const store = newStore();
   await store.read(yaml(ada({ issuer })));
   const token = { item: { kind: 'AppToken', name: 't', granter: { name: 'ada', issuer, claims: [] } } };
-  store.items.set(keyOf(token), token);
+  store.items.set(storeIdOf(token), token);
   for (const files of readings) await store.read(files);
-  expect(store.items.has(keyOf(token))).toBe(isThere);
+  expect(store.items.has(storeIdOf(token))).toBe(isThere);
 });

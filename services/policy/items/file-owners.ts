@@ -1,6 +1,11 @@
 import { basename } from 'node:path';
 import type { HeldItem, Item, StoredItem, UserName } from '../../../contracts/index.ts';
-import { type Entries, heldPrefix, type ItemSnapshot, keyOf } from '../../../libs/access/item-store/index.ts';
+import {
+  type Entries,
+  heldPrefix,
+  type ItemSnapshot,
+  storeIdOf,
+} from '../../../libs/access/item-store/index.ts';
 import { isOwner, newOwner, ownerOf } from '../../../libs/access/roles/index.ts';
 import type { Change } from './changes.ts';
 import { tokensEndingWith } from './granted-tokens.ts';
@@ -12,7 +17,7 @@ export interface Earlier {
   held: ItemSnapshot;
 }
 
-export const isCaller = ({ kind }: Item): boolean => kind === 'ApiKey' || kind === 'Identity';
+export const isKeyOrIdentity = ({ kind }: Item): boolean => kind === 'ApiKey' || kind === 'Identity';
 
 const accessKeyIdOf = ({ item }: StoredItem): string | undefined =>
   item.kind === 'ApiKey' ? item.accessKeyId : undefined;
@@ -22,9 +27,9 @@ const fileOf = ({ source }: StoredItem): string | undefined => source && basenam
 
 /**
  * For each of a file's keys and local identities that arrives or changes, the earlier one that it continues.
- * Files have no rename and no delete, so the likeness decides, and nothing is continued twice.
+ * A file cannot say that an item was renamed, so names and secrets are compared. No earlier item is matched twice.
  */
-async function predecessorsOf(
+async function earlierVersionsOf(
   arriving: StoredItem[],
   earlier: ReadonlyMap<string, StoredItem>,
   sealer: Sealer,
@@ -40,7 +45,7 @@ async function predecessorsOf(
 
   // The same name and secret. A secret that stays the same keeps its sealed text.
   match((after) => {
-    const before = earlier.get(keyOf(after));
+    const before = earlier.get(storeIdOf(after));
     return before?.sealedSecret === after.sealedSecret && before;
   });
 
@@ -56,7 +61,7 @@ async function predecessorsOf(
 
   // A new secret is an edit only if the item stays where it is, and a key keeps its id.
   match((after) => {
-    const before = earlier.get(keyOf(after));
+    const before = earlier.get(storeIdOf(after));
     return (
       before && fileOf(before) === fileOf(after) && accessKeyIdOf(before) === accessKeyIdOf(after) && before
     );
@@ -65,8 +70,9 @@ async function predecessorsOf(
 }
 
 /**
- * Says whose the files' keys and identities are. Returns the changes with their owners and with the end of
- * the tokens that lose theirs, and the entries that hold an item for as long as it `mayReturn`.
+ * Decides which of the files' keys and identities keep their owner id, and with it their jobs and sessions.
+ * Returns the changes with owner ids, the removal of tokens whose granter is gone, and the entries that keep a
+ * missing item aside while it `mayReturn`.
  */
 export async function settleOwners(
   changes: Change[],
@@ -79,12 +85,12 @@ export async function settleOwners(
   const arriving: StoredItem[] = [];
   for (const { before, after } of changes) {
     if (after && !after.source) continue;
-    if (before && isCaller(before.item)) earlier.set(keyOf(before), before);
-    if (after && isCaller(after.item)) arriving.push(after);
+    if (before && isKeyOrIdentity(before.item)) earlier.set(storeIdOf(before), before);
+    if (after && isKeyOrIdentity(after.item)) arriving.push(after);
   }
-  const predecessors = await predecessorsOf(arriving, earlier, sealer);
-  const continued = new Set(predecessors.values());
-  const arrived = new Set(arriving.map(keyOf));
+  const earlierVersions = await earlierVersionsOf(arriving, earlier, sealer);
+  const continued = new Set(earlierVersions.values());
+  const arrived = new Set(arriving.map(storeIdOf));
 
   const holds = new Map<string, HeldItem | undefined>(
     [...held.keys()].map((key) => [heldPrefix + key, undefined]),
@@ -101,7 +107,7 @@ export async function settleOwners(
   const owned = changes.map((change): Change => {
     const { after } = change;
     if (!after?.source || !isOwner(after.item)) return change;
-    const before = predecessors.get(after);
+    const before = earlierVersions.get(after);
     if (!before && after.item.kind === 'Identity') ended.push(after.item);
     return { ...change, after: { ...after, owner: before ? ownerOf(before) : newOwner(after.item) } };
   });

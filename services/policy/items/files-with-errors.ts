@@ -4,7 +4,7 @@ import { isWithin } from '../../../libs/base/files/index.ts';
 import { type Finding, isError, readYamlFile, textsOfField } from '../../../libs/base/yaml-file/index.ts';
 
 /** The item files that have errors. They tell an item that cannot be read from one that was taken out. */
-export class TroubledFiles {
+export class FilesWithErrors {
   /** The files and folders of which not every item's name is known. */
   private readonly unclear: string[] = [];
   private readonly named = new Set<string>();

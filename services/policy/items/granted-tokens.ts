@@ -47,7 +47,10 @@ export function tokensEndingWith(items: ItemSnapshot, identities: UserName[]): C
   });
 }
 
-/** Tokens go where a local identity goes; another name at an issuer is another person. A new local identity inherits none from an earlier namesake. */
+/**
+ * What a change to an identity does to its tokens. They follow the rename of a local identity, but not of one at an
+ * issuer, where another name is another person. A new local identity inherits none from an earlier one of its name.
+ */
 export function tokensFollowing(items: ItemSnapshot, { before, after }: Change, sealer: Sealer): Change[] {
   const [old, fresh] = [before, after].map((stored) =>
     stored?.item.kind === 'Identity' ? stored.item : undefined,

@@ -4,9 +4,9 @@ import type { Catalogue, Settings, StoredItem } from '../../../contracts/index.t
 import {
   findItem,
   type ItemStore,
-  keyOf,
   type StoreKey,
   type StoreWriter,
+  storeIdOf,
 } from '../../../libs/access/item-store/index.ts';
 import {
   keyOfItem,
@@ -25,8 +25,8 @@ import { installedAnywhere } from '../parts/catalogues.ts';
 import { type ChangeRecorder, eventsPerMessage } from './change-recorder.ts';
 import { entriesOf } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';
-import { isCaller, settleOwners } from './file-owners.ts';
-import { TroubledFiles } from './files-with-errors.ts';
+import { isKeyOrIdentity, settleOwners } from './file-owners.ts';
+import { FilesWithErrors } from './files-with-errors.ts';
 import { namesIn } from './references.ts';
 import type { Sealer } from './sealer.ts';
 
@@ -80,7 +80,7 @@ export class ItemSync {
 
   /** The store's own note of the line may lag. */
   sourceOf(stored: StoredItem): StoredItem['source'] {
-    return stored.source && (this.comparison.places.get(keyOf(stored)) ?? stored.source);
+    return stored.source && (this.comparison.places.get(storeIdOf(stored)) ?? stored.source);
   }
 
   sync(): Promise<void> {
@@ -120,12 +120,12 @@ export class ItemSync {
     if (loaded.worthRetrying) this.syncIn(unansweredMs + retryMs);
 
     const present = new Set(loaded.items.map(({ item }) => keyOfItem(item)));
-    const troubled = new TroubledFiles(loaded.findings, present);
+    const withErrors = new FilesWithErrors(loaded.findings, present);
     const isTakenOut = (one: StoredItem): boolean =>
       one.source !== undefined &&
-      isCaller(one.item) &&
+      isKeyOrIdentity(one.item) &&
       !present.has(keyOfItem(one.item)) &&
-      !troubled.mayHold(one);
+      !withErrors.mayHold(one);
     if (!isSecondLook && [...all, ...store.held.values()].some(isTakenOut)) {
       await sleep(secondLookMs);
       return this.apply(true);
@@ -145,7 +145,7 @@ export class ItemSync {
       const { changes, holds } = await settleOwners(
         found.changes,
         earlier,
-        (one) => troubled.mayHold(one),
+        (one) => withErrors.mayHold(one),
         sealer,
       );
       const entries = new Map([...entriesOf([...changes, ...found.moves]), ...holds]);

@@ -25,7 +25,7 @@ import {
   subjects,
 } from '../../../libs/bus/index.ts';
 import { auditContextOf } from '../decide/audit-context.ts';
-import { presentCaller } from '../decide/current-caller.ts';
+import { currentCaller } from '../decide/current-caller.ts';
 import type { Decider } from '../decide/decider.ts';
 import { type Decision, refuse } from '../decide/decision.ts';
 import type { JobKeeper } from './keeper.ts';
@@ -64,7 +64,7 @@ export class JobHandler {
     return { ...decision, work: { ...decision.work, ticket: this.ticket(request, decision, 0) } };
   }
 
-  /** Start-ScriptSession. Only the ticket says who asks, and with which rights. The caller must still have just those. */
+  /** Serves Start-ScriptSession. The run's signed ticket names the caller and their rights, which must not have changed. */
   async startForScript(wanted: JobStart): Promise<JobStarted> {
     const { storeKey, audit, connection } = this.parts;
     const starter = readTicket(storeKey, wanted.ticket);
@@ -117,7 +117,7 @@ export class JobHandler {
   private isRevoked(caller: Caller): boolean {
     const items = this.parts.store.snapshot;
     return (
-      items !== undefined && (presentCaller(caller, items) !== caller || isRevoked(caller, finderOver(items)))
+      items !== undefined && (currentCaller(caller, items) !== caller || isRevoked(caller, finderOver(items)))
     );
   }
 
