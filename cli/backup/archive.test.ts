@@ -4,7 +4,7 @@ import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { buckets, clearedStreams, passingStreams, storedStreams, streams } from '../../libs/bus/index.ts';
+import { buckets, clearedStreams, storedStreams, streams, transientStreams } from '../../libs/bus/index.ts';
 import { tempFolder } from '../../test/support/temp-folder.ts';
 import { readArchive, writeArchive } from './archive.ts';
 import { Contents } from './contents.ts';
@@ -69,7 +69,7 @@ it('leaves no file when the backup fails', async () => {
 });
 
 it('has decided about every stream and bucket', () => {
-  const decided = [...storedStreams.map(({ name }) => name), ...clearedStreams, ...passingStreams];
+  const decided = [...storedStreams.map(({ name }) => name), ...clearedStreams, ...transientStreams];
   expect(decided.map((name) => name.replace(/^(KV|OBJ)_/, '')).sort()).toEqual(
     [...Object.values(streams), ...Object.values(buckets)].sort(),
   );

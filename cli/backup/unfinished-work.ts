@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type AuditEvents, contract, type Job, type KeyUse, problem } from '../../contracts/index.ts';
-import { buckets, ended, isFinished } from '../../libs/bus/index.ts';
+import { buckets, endedJob, isFinished } from '../../libs/bus/index.ts';
 
 const jobs = contract<Job>('Job');
 const keyUses = contract<KeyUse>('KeyUse');
@@ -32,7 +32,7 @@ export class UnfinishedWork {
     const job = read(jobs.parse, data);
     if (!job || isFinished(job)) return data;
     this.lost.set(subject, job);
-    return Buffer.from(JSON.stringify(ended(job, 'lost', cause)));
+    return Buffer.from(JSON.stringify(endedJob(job, 'lost', cause)));
   }
 
   /** One message for each lost job. */

@@ -1,4 +1,4 @@
-import { firstCredentialLead } from '../../libs/base/service/index.ts';
+import { firstCredentialPrefix } from '../../libs/base/service/index.ts';
 
 export interface LogLine {
   level: string;
@@ -10,7 +10,7 @@ const longestValue = 600;
 /** A pino record as a message with its fields. Any other line, such as a crash's, counts as an error. */
 export function readServiceLine(line: string): LogLine {
   const record = parseRecord(line);
-  if (!record) return { level: line.startsWith(firstCredentialLead) ? 'info' : 'error', text: line };
+  if (!record) return { level: line.startsWith(firstCredentialPrefix) ? 'info' : 'error', text: line };
   const { level, msg, time: _time, pid: _pid, hostname: _hostname, name: _name, ...fields } = record;
   const details = Object.entries(fields).map(([key, value]) => `${key}=${describe(value)}`);
   return { level: String(level), text: [msg, ...details].filter(Boolean).join('  ') };

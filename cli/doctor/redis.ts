@@ -1,7 +1,13 @@
 import { TLSSocket } from 'node:tls';
 import { Cluster, type Redis } from 'ioredis';
 import type { Settings } from '../../contracts/index.ts';
-import { Connector, Counts, causeOf, type RedisClient, remedyFor } from '../../libs/base/redis/index.ts';
+import {
+  RateCounts,
+  type RedisClient,
+  RedisConnector,
+  redisErrorText,
+  redisRemedy,
+} from '../../libs/base/redis/index.ts';
 import { lifetimeOf } from '../../libs/base/tls/index.ts';
 import { isLoopbackAddress, judgeLifetime } from './certificates.ts';
 import { addressOf, type Diagnosis, fault, ok, problemsOrOk, warning } from './diagnosis.ts';
@@ -41,10 +47,13 @@ async function checkPrimary(
   return found;
 }
 
-async function checkSentinels(connector: Connector, { sentinel }: Settings['redis']): Promise<Diagnosis[]> {
+async function checkSentinels(
+  connector: RedisConnector,
+  { sentinel }: Settings['redis'],
+): Promise<Diagnosis[]> {
   if (!sentinel) return [];
   const causes = (await connector.askSentinels(sentinel)).filter((cause) => cause !== undefined);
-  const troubles = causes.map((cause) => warning('redis', cause, remedyFor(cause)));
+  const troubles = causes.map((cause) => warning('redis', cause, redisRemedy(cause)));
   return problemsOrOk(troubles, 'redis', `Each Sentinel names a primary for ${sentinel.name}.`);
 }
 
@@ -56,14 +65,14 @@ function placeOf({ url, sentinel, clusterNodes = [] }: Settings['redis']): strin
 export async function checkRedis(settings: Settings['redis']): Promise<Diagnosis[]> {
   const errors: Diagnosis[] = [];
   const noteError = (error: Error): void => {
-    const cause = causeOf(error, settings);
-    errors.push(warning('redis', `Redis ${placeOf(settings)} gave an error: ${cause}`, remedyFor(cause)));
+    const cause = redisErrorText(error, settings);
+    errors.push(warning('redis', `Redis ${placeOf(settings)} gave an error: ${cause}`, redisRemedy(cause)));
   };
   let client: RedisClient | undefined;
   try {
-    const connector = new Connector(settings);
+    const connector = new RedisConnector(settings);
     client = await connector.connect(noteError);
-    await new Counts(client).check();
+    await new RateCounts(client).check();
     const primaries = client instanceof Cluster ? client.nodes('master') : [client];
     const isOneOfMany = client.isCluster || settings.sentinel !== undefined;
     const found = await Promise.all([
@@ -72,8 +81,8 @@ export async function checkRedis(settings: Settings['redis']): Promise<Diagnosis
     ]);
     return [...found.flat(), ...errors];
   } catch (error) {
-    const cause = causeOf(error, settings);
-    const advice = `${remedyFor(cause)} Until then, keys with a limit get 503.`;
+    const cause = redisErrorText(error, settings);
+    const advice = `${redisRemedy(cause)} Until then, keys with a limit get 503.`;
     return [fault('redis', `Redis ${placeOf(settings)} cannot count: ${cause}`, advice)];
   } finally {
     client?.disconnect();

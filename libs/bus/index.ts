@@ -4,7 +4,7 @@ export { readBacklog } from './backlog.ts';
 export { type JobMark, type JobUpdate, OwnedJobs } from './jobs/owned-jobs.ts';
 export { runOutputOf } from './jobs/run-output.ts';
 export { jobShareAdvice } from './jobs/share.ts';
-export { cancelledJob, changeJob, ended, isFinished } from './jobs/states.ts';
+export { cancelledJob, changeJob, endedJob, isFinished } from './jobs/states.ts';
 export { type NatsUser, natsAuthorization, natsUsers } from './permissions.ts';
 export { AuditRecords, type AuditSpan } from './stores/audit-records.ts';
 export { createAuditStreams } from './stores/audit-streams.ts';
@@ -36,7 +36,7 @@ export { headroomOf, type Reservation, Shares, ShareUsedUp, type StoreName } fro
 export { SinkPositions } from './stores/sink-positions.ts';
 export { followSinkHeartbeats, type SinkBatch, SinkQueue, sendSinkHeartbeat } from './stores/sink-queue.ts';
 export { storeSize } from './stores/store-listing.ts';
-export { clearedStreams, passingStreams, storedStreams } from './stores/stored-state.ts';
+export { clearedStreams, storedStreams, transientStreams } from './stores/stored-state.ts';
 export { StreamCopies, type StreamFiller } from './stores/stream-copies.ts';
 export { AbandonedRuns, abandonRun } from './transport/abandoned-runs.ts';
 export {
@@ -60,7 +60,7 @@ export {
 export { askJobStart, followJobHeartbeats, sendJobHeartbeat, serveJobStarts } from './transport/job-calls.ts';
 export { loginSetting } from './transport/login.ts';
 export { askQueuedRun, QueuedRuns } from './transport/queued-runs.ts';
-export { consumeQueue, type Delivery, unqueued } from './transport/queues.ts';
+export { consumeQueue, type Delivery, directDelivery } from './transport/queues.ts';
 export { hostSessions, SessionHosts } from './transport/session-hosts.ts';
 export {
   announceReady,

@@ -6,7 +6,7 @@ import {
   profileNames,
   type Settings,
 } from '../../contracts/index.ts';
-import { adviser, type Path, quote, type Report } from '../base/yaml-file/index.ts';
+import { nameSuggester, type Path, quote, type Report } from '../base/yaml-file/index.ts';
 import { checkBlocklist } from './blocklist.ts';
 import { warnAboutNames } from './ineffective-settings.ts';
 import type { Reference } from './origin.ts';
@@ -86,7 +86,7 @@ export function indexOfProfiles(profiles: Settings['profiles'] = {}): ProfileInd
     const names = profileNames({ profiles });
     index = {
       byName: new Map(names.map((name) => [name.toLowerCase(), profiles[name]])),
-      advise: adviser(() => names),
+      advise: nameSuggester(() => names),
     };
     indexes.set(profiles, index);
   }

@@ -9,6 +9,7 @@ import {
   buckets,
   Connection,
   consumeQueue,
+  directDelivery,
   Hops,
   hostSessions,
   LargePayloads,
@@ -17,7 +18,6 @@ import {
   SharedMap,
   streams,
   subjects,
-  unqueued,
 } from '../../libs/bus/index.ts';
 import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
 import { openJobs } from './jobs/index.ts';
@@ -47,7 +47,7 @@ export async function start(
     SharedMap.open(connection, buckets.pools),
   ]);
   const poolName = settings.executor.pool;
-  await connection.persist('the catalogue', () => pools.put(poolName, catalogue));
+  await connection.retrySetup('the catalogue', () => pools.put(poolName, catalogue));
 
   const hops = new Hops(connection);
   const audit = auditTrail(connection);
@@ -89,7 +89,7 @@ export async function start(
     executor: sessions.executor,
     pool: poolName,
     load: () => sessions.loadIfRoom(),
-    take: (message) => runner.take(unqueued(message)),
+    take: (message) => runner.take(directDelivery(message)),
   });
   reportWorkers(pool, () => jobs.runner.workerCounts(), settings);
   const stopAnnouncing = announceReady(connection);

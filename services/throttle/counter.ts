@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FailedLogin, Settings } from '../../contracts/index.ts';
-import { Connector, Counts, causeOf, remedyFor } from '../../libs/base/redis/index.ts';
+import { RateCounts, RedisConnector, redisErrorText, redisRemedy } from '../../libs/base/redis/index.ts';
 import type { Log } from '../../libs/base/service/index.ts';
-import { failures, Repeats } from '../../libs/base/telemetry/index.ts';
+import { failures, LogLimiter } from '../../libs/base/telemetry/index.ts';
 
 const tickMs = 50;
 const checkEveryMs = 2000;
@@ -21,10 +21,10 @@ export interface Count {
 export class Counter {
   /** Whether the latest check could count. */
   up = false;
-  private readonly connector: Connector;
-  private readonly outages = new Repeats();
-  private readonly errors = new Repeats();
-  private counts: Counts | undefined;
+  private readonly connector: RedisConnector;
+  private readonly outages = new LogLimiter();
+  private readonly errors = new LogLimiter();
+  private counts: RateCounts | undefined;
   private checkNow = new AbortController();
   private hasFailed = false;
   private closed = false;
@@ -33,7 +33,7 @@ export class Counter {
     private readonly settings: Settings['redis'],
     private readonly log: Log,
   ) {
-    this.connector = new Connector(settings);
+    this.connector = new RedisConnector(settings);
     void this.keepConnected();
   }
 
@@ -62,7 +62,7 @@ export class Counter {
     failures.clear('Redis');
   }
 
-  private async withRedis<T>(count: (counts: Counts) => Promise<T>): Promise<T | undefined> {
+  private async withRedis<T>(count: (counts: RateCounts) => Promise<T>): Promise<T | undefined> {
     const { counts } = this;
     try {
       return counts && (await count(counts));
@@ -79,7 +79,7 @@ export class Counter {
   private async keepConnected(): Promise<void> {
     for (let failed = 0; !this.closed; ) {
       try {
-        const counts = new Counts(await this.connector.connect((error) => this.noteError(error)));
+        const counts = new RateCounts(await this.connector.connect((error) => this.noteError(error)));
         counts.client.once('end', () => this.checkNow.abort());
         this.replaceConnection(counts);
         while (!this.closed) {
@@ -101,7 +101,7 @@ export class Counter {
     this.replaceConnection(undefined);
   }
 
-  private replaceConnection(counts: Counts | undefined): void {
+  private replaceConnection(counts: RateCounts | undefined): void {
     this.counts?.client.disconnect();
     this.counts = counts;
   }
@@ -114,16 +114,16 @@ export class Counter {
   }
 
   private noteOutage(error: unknown): void {
-    const cause = causeOf(error, this.settings);
+    const cause = redisErrorText(error, this.settings);
     this.up = false;
     this.hasFailed = true;
     failures.note('Redis', cause);
-    if (this.outages.isNews(cause))
-      this.log.warn({ cause, remedy: remedyFor(cause) }, 'Redis cannot count; limited keys get 503');
+    if (this.outages.shouldLog(cause))
+      this.log.warn({ cause, remedy: redisRemedy(cause) }, 'Redis cannot count; limited keys get 503');
   }
 
   private noteError(error: unknown): void {
-    const cause = causeOf(error, this.settings);
-    if (!this.closed && this.errors.isNews(cause)) this.log.warn({ cause }, 'a call to Redis failed');
+    const cause = redisErrorText(error, this.settings);
+    if (!this.closed && this.errors.shouldLog(cause)) this.log.warn({ cause }, 'a call to Redis failed');
   }
 }

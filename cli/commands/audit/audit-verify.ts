@@ -3,7 +3,7 @@ import { createInterface } from 'node:readline';
 import { Command, Option } from 'commander';
 import type { Settings } from '../../../contracts/index.ts';
 import {
-  type Outside,
+  type ExternalCheckpoint,
   ownKeyFiles,
   readPublicKey,
   type TrustedKeys,
@@ -103,7 +103,7 @@ async function fromNats(
   settings: Settings,
   { data, natsUser }: VerifyOptions,
   folders: string[],
-): Promise<Outside[]> {
+): Promise<ExternalCheckpoint[]> {
   const isDev = natsUser ? data !== undefined : folders.length === 0;
   const devUrl = isDev ? devNatsUrl(settings.dataDir) : undefined;
   if (!devUrl && !natsUser) return [];
@@ -122,8 +122,8 @@ async function fromNats(
   return kept.map((json, at) => ({ json, file: 'NATS', line: at + 1 }));
 }
 
-async function fromFile(file: string): Promise<Outside[]> {
-  const found: Outside[] = [];
+async function fromFile(file: string): Promise<ExternalCheckpoint[]> {
+  const found: ExternalCheckpoint[] = [];
   let line = 0;
   try {
     for await (const text of createInterface({ input: createReadStream(file), crlfDelay: 1000 })) {

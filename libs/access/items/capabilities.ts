@@ -1,6 +1,6 @@
 import { knownKind, type RoleCapabilityItem } from '../../../contracts/index.ts';
 import type { ReadFile } from '../../base/text/index.ts';
-import { adviser, type Finding, isError, quote, textsOfField } from '../../base/yaml-file/index.ts';
+import { type Finding, isError, nameSuggester, quote, textsOfField } from '../../base/yaml-file/index.ts';
 import { PathIndex, withoutLinks } from '../../settings/index.ts';
 import { setupPaths } from '../grant/index.ts';
 import { type DataFiles, ModuleRoles, type Role, type RoleFile, readRoleFile } from '../role-files/index.ts';
@@ -27,7 +27,7 @@ export class Capabilities {
   unanswered = false;
   private readonly needed = new Set<RoleFile>();
   private readonly own: Finding[] = [];
-  private readonly advise = adviser(() => this.inModules.roles.map(({ name }) => name));
+  private readonly advise = nameSuggester(() => this.inModules.roles.map(({ name }) => name));
   private privateIndex: PathIndex | undefined;
 
   constructor(

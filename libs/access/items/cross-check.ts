@@ -6,8 +6,8 @@ import {
   writtenKinds,
 } from '../../../contracts/index.ts';
 import {
-  adviser,
   type Finding,
+  nameSuggester,
   type Place,
   quote,
   type Report,
@@ -130,7 +130,7 @@ export function warnAboutMissingItems(
   const advisers = new Map(
     writtenKinds.map((kind) => [
       kind,
-      adviser(() => [
+      nameSuggester(() => [
         ...(kind === 'Role' ? builtInRoleNames : []),
         ...usable.flatMap((item) => (item.kind === kind ? item.name : [])),
       ]),

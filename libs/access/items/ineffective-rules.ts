@@ -6,7 +6,7 @@ import {
   isBuiltInRole,
   type RoleItem,
 } from '../../../contracts/index.ts';
-import { adviser, quote, type Report } from '../../base/yaml-file/index.ts';
+import { nameSuggester, quote, type Report } from '../../base/yaml-file/index.ts';
 import { describeUserNameFault, doubledBackslash, warnAboutNames } from '../../settings/index.ts';
 import type { Candidate } from './cross-check.ts';
 import { Issuers, type LoginSettings } from './issuers.ts';
@@ -27,7 +27,7 @@ export function warnAboutIneffectiveRules(
   const issuers = new Issuers(settings);
   const roleNames = usable.flatMap((item) => ('roles' in item ? item.roles : []));
   const assigned = new Set(roleNames.map((name) => itemKey('Role', name)));
-  const advise = adviser(() => [
+  const advise = nameSuggester(() => [
     ...builtInRoleNames,
     ...usable.flatMap((item) => (item.kind === 'Role' && isHeld(item, assigned) ? item.name : [])),
   ]);

@@ -38,4 +38,4 @@ export { lockFolder } from './lock.ts';
 export { RecentIds } from './recent-ids.ts';
 export { searchLogs, tailLogs } from './search.ts';
 export { replaceFile, SyncedFile, syncFolder } from './synced-file.ts';
-export { type LogReport, type Outside, type Verdict, verifyLogs } from './verify.ts';
+export { type ExternalCheckpoint, type LogReport, type Verdict, verifyLogs } from './verify.ts';

@@ -26,7 +26,7 @@ export interface LogReport {
 }
 
 /** A checkpoint that was kept away from the log, and where it comes from. */
-export interface Outside extends Place {
+export interface ExternalCheckpoint extends Place {
   json: string;
 }
 
@@ -41,7 +41,7 @@ export interface Verdict {
 export async function verifyLogs(
   folders: string[],
   keys: TrustedKeys,
-  outside: Outside[] = [],
+  outside: ExternalCheckpoint[] = [],
 ): Promise<Verdict> {
   const faults: Fault[] = [];
   const witnessed = new Map<Checkpoint, Place>();

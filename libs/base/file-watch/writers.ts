@@ -11,13 +11,13 @@ const catchUpMs = 250;
 /** Tells whether a file is still being written, by the best means that this user has. */
 export class Writers {
   /** Why writers cannot be detected, so that only the time of a file's last change is used. */
-  readonly handicap: Error | undefined;
+  readonly whyUndetectable: Error | undefined;
   private readonly kernel: Kernel | undefined;
   private readonly events: WriteEvents | undefined;
   private readonly timer = setInterval(() => this.events?.catchUp(), catchUpMs).unref();
 
   constructor(calls: Kernel | Error = kernel()) {
-    if (calls instanceof Error) this.handicap = calls;
+    if (calls instanceof Error) this.whyUndetectable = calls;
     else [this.kernel, this.events] = [calls, new WriteEvents(calls)];
   }
 

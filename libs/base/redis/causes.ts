@@ -2,7 +2,7 @@ import type { Settings } from '../../../contracts/index.ts';
 import { explainTlsFailure, tlsRemedies } from '../tls/index.ts';
 
 /** Only text: the error of a failed login holds the password. */
-export function causeOf(failure: unknown, { tls }: Settings['redis']): string {
+export function redisErrorText(failure: unknown, { tls }: Settings['redis']): string {
   const error = failure as NodeJS.ErrnoException;
   const handshake = explainTlsFailure(error, tlsRemedies('redis.tls'));
   if (handshake) return handshake;
@@ -38,6 +38,6 @@ const remedies: [cause: RegExp, remedy: string][] = [
   [/^(MOVED|ASK) /, 'It is a node of a cluster. Name the nodes in redis.clusterNodes.'],
 ];
 
-export function remedyFor(cause: string): string {
+export function redisRemedy(cause: string): string {
   return remedies.find(([pattern]) => pattern.test(cause))?.[1] ?? 'Start Redis, or correct redis.url.';
 }

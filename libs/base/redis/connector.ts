@@ -3,7 +3,7 @@ import { Cluster, Redis, type RedisOptions } from 'ioredis';
 import type { Settings } from '../../../contracts/index.ts';
 import { type HostAndPort, hostAndPort } from '../addresses/index.ts';
 import { clientTls } from '../tls/index.ts';
-import { causeOf } from './causes.ts';
+import { redisErrorText } from './causes.ts';
 
 export type RedisClient = Redis | Cluster;
 type ErrorListener = (error: Error) => void;
@@ -45,7 +45,7 @@ function addressesOf(texts: string[], defaultPort: number): HostAndPort[] {
 }
 
 /** Connects to a single server, to a cluster, or to the primary that the Sentinels name. */
-export class Connector {
+export class RedisConnector {
   private readonly server: Pick<RedisOptions, 'host' | 'port' | 'path' | 'family' | 'db'>;
   private readonly login: Pick<RedisOptions, 'username' | 'password'>;
   private readonly serverTls: ConnectionOptions | undefined;
@@ -89,7 +89,7 @@ export class Connector {
         if (!primary) throw new Error(`It watches no primary named ${name}.`);
         return undefined;
       } catch (error) {
-        return `Sentinel at ${address.host}:${address.port}: ${causeOf(error, this.settings)}`;
+        return `Sentinel at ${address.host}:${address.port}: ${redisErrorText(error, this.settings)}`;
       } finally {
         client?.disconnect();
       }

@@ -57,7 +57,7 @@ function trialSubjects(client: RedisClient): string[] {
 }
 
 /** Fixed windows in Redis, over one connection. A window opens with its first event. */
-export class Counts {
+export class RateCounts {
   private readonly scripts: Scripts;
   /** Whether a script may touch only one key, as in a cluster. */
   private isSharded: boolean;

@@ -1,3 +1,3 @@
 // What every service is given at its start, how it stops, and its log.
 export { createLog, type Log } from './log.ts';
-export { firstCredentialLead, type Service, type ServiceContext } from './service.ts';
+export { firstCredentialPrefix, type Service, type ServiceContext } from './service.ts';

@@ -15,4 +15,4 @@ export interface Service {
 }
 
 /** Begins the line on policy's standard error that gives the first credential. It is not an error. */
-export const firstCredentialLead = 'The first administrator';
+export const firstCredentialPrefix = 'The first administrator';

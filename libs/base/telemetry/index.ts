@@ -1,6 +1,7 @@
 // A replica's health, metrics and traces, and the gateway's status as made from all replicas' reports.
 export { diskRoom } from './disk.ts';
 export { failures } from './failures.ts';
+export { LogLimiter } from './log-limiter.ts';
 export {
   type Answered,
   noteDecision,
@@ -10,7 +11,6 @@ export {
   traced,
   watchRequest,
 } from './record.ts';
-export { Repeats } from './repeats.ts';
 export { addWorkerCounts, composeStatus } from './status.ts';
 export { meters, tracer } from './switches.ts';
 export { Traffic } from './traffic.ts';

@@ -5,4 +5,4 @@ export { parseYaml, readYamlFile, type YamlDocument, type YamlFile } from './par
 export { labelOf, type Path, Report } from './report.ts';
 export { fieldsOf, formsOf, type Schema, schemaNamed } from './schema.ts';
 export { shapeDocument, textsOfField } from './shape.ts';
-export { adviser, didYouMean, quote, unknownName } from './wording.ts';
+export { didYouMean, nameSuggester, quote, unknownName } from './wording.ts';

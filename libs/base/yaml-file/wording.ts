@@ -37,7 +37,7 @@ export function didYouMean(name: string, known: Iterable<string>): string {
 }
 
 /** didYouMean for many names. Each search goes through all the known ones, so only the first few are made. */
-export function adviser(known: () => string[]): (name: string) => string {
+export function nameSuggester(known: () => string[]): (name: string) => string {
   const given = new Map<string, string>();
   let names: string[] | undefined;
   return (name) => {

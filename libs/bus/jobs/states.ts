@@ -3,13 +3,13 @@ import type { JobAddress, JobStore } from '../stores/job-store.ts';
 
 export const isFinished = ({ state }: Job): boolean => state !== 'queued' && state !== 'running';
 
-export function ended(job: Job, state: Job['state'], cause?: Problem): Job {
+export function endedJob(job: Job, state: Job['state'], cause?: Problem): Job {
   return { ...job, state, problem: cause, endedAt: Date.now(), cancelling: undefined };
 }
 
 export function cancelledJob(job: Job): Job {
   const when = job.state === 'queued' ? 'before it started' : 'while it ran';
-  return ended(job, 'cancelled', problem('job-cancelled', `The job was cancelled ${when}.`));
+  return endedJob(job, 'cancelled', problem('job-cancelled', `The job was cancelled ${when}.`));
 }
 
 /**

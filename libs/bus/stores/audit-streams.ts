@@ -20,7 +20,7 @@ export function createAuditStreams(connection: Connection, settings: Settings['a
     connection.log.warn({ setting }, 'a lower limit waits for a start with a smaller backlog');
     return inForce;
   };
-  return connection.persist('the audit streams', async () => {
+  return connection.retrySetup('the audit streams', async () => {
     await ensureSetAside(connection);
     const events = await existing(connection, streams.events);
     // When this one is full it refuses new events, and so no script starts. It never drops an old one.

@@ -11,7 +11,7 @@ export class CheckpointStore {
 
   /** A retired replica's checkpoint goes when its records may. */
   static async create(connection: Connection, keepDays: number): Promise<CheckpointStore> {
-    await connection.persist('the checkpoint stream', () =>
+    await connection.retrySetup('the checkpoint stream', () =>
       ensureStream(connection, {
         name: streams.checkpoints,
         subjects: [subjects.checkpoint('*')],
@@ -30,7 +30,7 @@ export class CheckpointStore {
 
   /** Waits until it can tell: a log must not start on the guess that there is none. */
   async latest(logId: string): Promise<string | undefined> {
-    const message = await this.connection.persist('the last checkpoint', () =>
+    const message = await this.connection.retrySetup('the last checkpoint', () =>
       findMessage(this.connection, streams.checkpoints, { last_by_subj: subjects.checkpoint(logId) }),
     );
     return message && decode(message.data);

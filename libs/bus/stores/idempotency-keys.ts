@@ -19,7 +19,7 @@ export class IdempotencyKeys {
   static async open(connection: Connection): Promise<IdempotencyKeys> {
     const { views } = connection.jetStream;
     await waitForStream(connection, `OBJ_${buckets.keyedAnswers}`);
-    const answers = await connection.persist('kept answers', () => views.os(buckets.keyedAnswers));
+    const answers = await connection.retrySetup('kept answers', () => views.os(buckets.keyedAnswers));
     return new IdempotencyKeys(connection, await views.kv(buckets.keyUses, { bindOnly: true }), answers);
   }
 

@@ -30,7 +30,9 @@ export class LargePayloads {
 
   static async open(connection: Connection): Promise<LargePayloads> {
     await waitForStream(connection, `OBJ_${buckets.parcels}`);
-    const objects = await connection.persist('parcels', () => connection.jetStream.views.os(buckets.parcels));
+    const objects = await connection.retrySetup('parcels', () =>
+      connection.jetStream.views.os(buckets.parcels),
+    );
     return new LargePayloads(connection, objects);
   }
 

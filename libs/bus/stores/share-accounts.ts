@@ -11,7 +11,7 @@ const accountLifeMs = 3 * 86_400_000;
 const contestMs = 10_000;
 
 export function createShareAccounts(connection: Connection): Promise<void> {
-  return connection.persist('the shares', () =>
+  return connection.retrySetup('the shares', () =>
     ensureBucket(connection, buckets.shares, { ttl: accountLifeMs }),
   );
 }

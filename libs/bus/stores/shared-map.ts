@@ -74,7 +74,7 @@ export class SharedMap {
           }
           if (mine === generation && this.connection.up) restart(true);
         };
-        this.connection.persist('a live copy', watch).catch((error) => {
+        this.connection.retrySetup('a live copy', watch).catch((error) => {
           if (mine !== generation || !this.connection.up) return;
           if (!hasCaughtUp) return refused(error);
           this.connection.errors.note('a live copy', error);

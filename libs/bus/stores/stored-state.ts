@@ -48,7 +48,7 @@ export const storedStreams: StoredStream[] = [
 export const clearedStreams: string[] = [streams.work, `KV_${buckets.sessions}`, streams.logins];
 
 /** Not backed up, and left alone by a restore: they expire, or the services fill them anew. */
-export const passingStreams: string[] = [
+export const transientStreams: string[] = [
   streams.restoreTrial,
   `KV_${buckets.claims}`,
   `KV_${buckets.pools}`,

@@ -174,7 +174,7 @@ export class Connection {
    * Repeats a step that needs a leader, or a stream which another service may not have created yet. When the server
    * keeps refusing it, this throws the server's own words.
    */
-  async persist<T>(what: string, step: () => Promise<T>): Promise<T> {
+  async retrySetup<T>(what: string, step: () => Promise<T>): Promise<T> {
     let remindAt = Date.now() + remindEveryMs;
     for (let refusedSince: number | undefined; ; await sleep(retryMs)) {
       try {

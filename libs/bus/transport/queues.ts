@@ -29,7 +29,7 @@ export interface Delivery<T> {
 }
 
 /** A message that came straight to this replica, and will not come again. */
-export function unqueued<T>(message: T): Delivery<T> {
+export function directDelivery<T>(message: T): Delivery<T> {
   const nothing = (): void => undefined;
   return { message, acknowledge: nothing, keep: nothing, offerAgain: nothing, fail: nothing };
 }
@@ -67,7 +67,7 @@ export async function consumeQueue<T>(
     const consumers: ConsumerMaker = (await connection.manager()).consumers;
     return consumers.add(stream, config, createOrUpdate);
   };
-  await connection.persist(stream, addConsumer);
+  await connection.retrySetup(stream, addConsumer);
 
   // Not the client's ack and nak, which do nothing once either has been called.
   const answer = (raw: Msg, word: string): void => {

@@ -72,7 +72,7 @@ export function ensureSetAside(connection: Connection): Promise<void> {
 
 /** Policy creates what carries requests and items. */
 export function createRequestStreams(connection: Connection, maxQueuedRuns: number = 10_000): Promise<void> {
-  return connection.persist('the request streams', async () => {
+  return connection.retrySetup('the request streams', async () => {
     await ensureStream(connection, {
       name: streams.work,
       subjects: [subjects.work('*')],
@@ -126,7 +126,7 @@ export function createJobStreams(
     subjects: [src],
     republish: { src, dest: subjects.jobNews(what, '>'), headers_only: true },
   });
-  return connection.persist('the job streams', async () => {
+  return connection.retrySetup('the job streams', async () => {
     await ensureStream(connection, {
       name: `KV_${buckets.jobs}`,
       ...bounded,
@@ -144,5 +144,5 @@ export function createJobStreams(
 
 export async function waitForStream(connection: Connection, name: string): Promise<void> {
   const { streams: api } = await connection.manager();
-  await connection.persist(name, () => api.info(name));
+  await connection.retrySetup(name, () => api.info(name));
 }

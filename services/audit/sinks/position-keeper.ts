@@ -32,7 +32,7 @@ export class PositionKeeper {
 
   async start(): Promise<void> {
     const { connection, names } = this;
-    await connection.persist("the sinks' positions", () => this.addNewSinks());
+    await connection.retrySetup("the sinks' positions", () => this.addNewSinks());
     followSinkHeartbeats(connection, (named) => {
       for (const name of named) this.unnamedFor.delete(name);
     });

@@ -3,7 +3,7 @@ import type { AuditRecord, SinkSettings } from '../../../contracts/index.ts';
 import { shorterForms } from '../../../libs/audit/formats/index.ts';
 import { ProxyFailure } from '../../../libs/base/outbound/index.ts';
 import type { Log } from '../../../libs/base/service/index.ts';
-import { failures, Repeats } from '../../../libs/base/telemetry/index.ts';
+import { failures, LogLimiter } from '../../../libs/base/telemetry/index.ts';
 import { explainTlsFailure, type TlsRemedies } from '../../../libs/base/tls/index.ts';
 import type { SinkBatch, SinkQueue } from '../../../libs/bus/index.ts';
 import { sinkName } from '../../../libs/settings/index.ts';
@@ -45,8 +45,8 @@ export class Sink {
   private readonly running: Promise<void>;
   private sending: AbortController | undefined;
   private failedTries = 0;
-  private readonly outages = new Repeats();
-  private readonly warnings = new Repeats();
+  private readonly outages = new LogLimiter();
+  private readonly warnings = new LogLimiter();
   private refused = { id: '', times: 0 };
 
   constructor(
@@ -148,7 +148,7 @@ export class Sink {
   }
 
   private warn(cause: string, message: string): void {
-    if (this.warnings.isNews(cause)) this.log.warn({ cause }, message);
+    if (this.warnings.shouldLog(cause)) this.log.warn({ cause }, message);
   }
 
   /** Returns how long to pause. */
@@ -156,7 +156,7 @@ export class Sink {
     const cause = causeOf(error);
     this.failedTries++;
     failures.note(this.server, cause);
-    if (this.outages.isNews(cause))
+    if (this.outages.shouldLog(cause))
       this.log.warn({ cause, failures: this.failedTries }, 'a sink cannot deliver; its records are kept');
     return pauseMs(this.failedTries, error instanceof SendFailure ? error.details.retryAfterMs : 0);
   }

@@ -17,7 +17,7 @@ import {
   cancelledJob,
   changeJob,
   type Delivery,
-  ended,
+  endedJob,
   type JobAddress,
   type JobStore,
   jobShareAdvice,
@@ -131,7 +131,7 @@ export class JobRunner {
 
   private async markNotRun(address: JobAddress, cause: Problem): Promise<undefined> {
     const job = await changeJob(this.parts.jobStore, address, (job) =>
-      job.state === 'queued' ? ended(job, 'notRun', cause) : undefined,
+      job.state === 'queued' ? endedJob(job, 'notRun', cause) : undefined,
     );
     if (job) void this.parts.audit.emit(job.audit, [{ action: 'scriptFailed', reason: 'notRun' }]);
   }
@@ -163,7 +163,7 @@ export class JobRunner {
     const end = (job: Job): Job =>
       cause?.code === 'job-cancelled'
         ? cancelledJob(job)
-        : ended(job, cause ? (stateByProblem[cause.code] ?? 'failed') : 'completed', cause);
+        : endedJob(job, cause ? (stateByProblem[cause.code] ?? 'failed') : 'completed', cause);
     await retryThroughOutage(() =>
       changeJob(jobStore, address, (job) => ({
         ...end(job),

@@ -8,7 +8,7 @@ import {
   type StoreWriter,
 } from '../../../libs/access/item-store/index.ts';
 import { RoleDirectory } from '../../../libs/access/roles/index.ts';
-import { firstCredentialLead } from '../../../libs/base/service/index.ts';
+import { firstCredentialPrefix } from '../../../libs/base/service/index.ts';
 import type { ChangeRecorder } from './change-recorder.ts';
 import type { Change } from './changes.ts';
 import type { Sealer } from './sealer.ts';
@@ -59,7 +59,7 @@ export async function provideFirstAdministrator(parts: {
     await recorder.commit(turn, [change], { requestId: randomUUID() }, { founded: true });
     // Not through the log, which is often collected and kept.
     process.stderr.write(
-      `${firstCredentialLead} is ${name}, with the password ${password} (shown only this once)\n`,
+      `${firstCredentialPrefix} is ${name}, with the password ${password} (shown only this once)\n`,
     );
   });
 }

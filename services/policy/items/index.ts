@@ -33,7 +33,7 @@ export async function startItems(parts: PolicyParts): Promise<ItemWriting & List
   if (!files) log.warn('itemsDir is not set; the items are those of the API and of other replicas');
   parts.onCatalogueChange(() => void files?.sync());
   await files?.sync();
-  await connection.persist('the first administrator', async () => {
+  await connection.retrySetup('the first administrator', async () => {
     if (files?.hasApplied === false) throw new Error('The item files may define one.');
     await provideFirstAdministrator(all);
   });

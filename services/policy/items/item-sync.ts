@@ -74,7 +74,7 @@ export class ItemSync {
   ) {
     this.dataFiles = new DataFiles(parts.parser);
     this.comparison = new FileComparison(parts.storeKey);
-    const err = this.files.writers.handicap;
+    const err = this.files.writers.whyUndetectable;
     if (err) parts.log.warn({ err }, 'cannot tell whether an item file is still being written');
   }
 

@@ -20,7 +20,7 @@ import {
   type AuditTrail,
   type Connection,
   changeJob,
-  ended,
+  endedJob,
   type JobStore,
   subjects,
 } from '../../../libs/bus/index.ts';
@@ -182,7 +182,7 @@ export class JobHandler {
       connection.log.error({ err, requestId: id }, 'a job may not have reached the queue');
       const cause = notRun('The job store or the work queue is full or out of reach.');
       const callOff = (stored: Job): Job | undefined =>
-        stored.state === 'queued' ? ended(stored, 'notRun', cause) : undefined;
+        stored.state === 'queued' ? endedJob(stored, 'notRun', cause) : undefined;
       // Unless it is surely called off, the caller gets the id, and the job's state tells the rest.
       if (!recorded || (await changeJob(jobStore, job, callOff).catch(() => undefined)))
         return refuse(cause, { action: 'scriptFailed', reason: 'notRun' });

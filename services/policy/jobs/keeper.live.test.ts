@@ -5,7 +5,7 @@ import {
   Connection,
   changeJob,
   createJobStreams,
-  ended,
+  endedJob,
   JobStore,
   OwnedJobs,
 } from '../../../libs/bus/index.ts';
@@ -63,10 +63,10 @@ it('holds the cap against jobs that come at once, for each owner', async () => {
 });
 
 it('removes old and surplus jobs with their records', async () => {
-  const old = { ...ended(jobOf('old', 'f'), 'completed'), endedAt: Date.now() - 601_000 };
+  const old = { ...endedJob(jobOf('old', 'f'), 'completed'), endedAt: Date.now() - 601_000 };
   await jobStore.append(old, 1, 'a line\n');
   await jobStore.write(old, 0);
-  for (const id of ['g', 'h', 'i']) await jobStore.write(ended(jobOf('many', id), 'completed'), 0);
+  for (const id of ['g', 'h', 'i']) await jobStore.write(endedJob(jobOf('many', id), 'completed'), 0);
   await until(
     'the removals',
     async () => (await jobStore.list('many')).length === 2 && !(await jobStore.read(old)),

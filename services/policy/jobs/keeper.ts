@@ -13,7 +13,7 @@ import {
   type AuditTrail,
   type Connection,
   changeJob,
-  ended,
+  endedJob,
   followJobHeartbeats,
   headroomOf,
   isFinished,
@@ -160,7 +160,7 @@ export class JobKeeper {
           )
         : notRun('No worker took the job in time.');
     const written = await changeJob(this.parts.jobStore, seen, (job) =>
-      job.state === seen.state ? ended(job, state, cause) : undefined,
+      job.state === seen.state ? endedJob(job, state, cause) : undefined,
     );
     if (written && state === 'lost') meters?.count('lost_runs_total', { kind: 'job' });
     if (written) await this.parts.audit.emit(written.audit, [{ action: 'scriptFailed', reason: state }]);

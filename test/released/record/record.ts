@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { stringify } from 'yaml';
 import { packagePath, version } from '../../../libs/base/package/index.ts';
-import { passingStreams } from '../../../libs/bus/stores/stored-state.ts';
+import { transientStreams } from '../../../libs/bus/stores/stored-state.ts';
 import { runPwshgate, writeFiles } from '../../support/index.ts';
 import { recordedIn, releasePath, toLines } from '../releases.ts';
 import { prepareSite } from '../site.ts';
@@ -36,7 +36,7 @@ test('records this checkout', { timeout: 600_000, retry: 0 }, async () => {
 
   writeFiles(target, {
     'surface.jsonl': toLines([...(await surface())]),
-    'streams.jsonl': toLines(await readStreams(site.dataDir, passingStreams)),
+    'streams.jsonl': toLines(await readStreams(site.dataDir, transientStreams)),
     'logins.yaml': stringify(use.logins, { lineWidth: 0 }),
     'gateway.backup': readFileSync(backup),
   });

@@ -1,10 +1,10 @@
 import { LRUCache } from 'lru-cache';
 
 /** Lets each cause into the log at once, and then once a minute. */
-export class Repeats {
+export class LogLimiter {
   private readonly logged = new LRUCache<string, true>({ max: 100, ttl: 60_000 });
 
-  isNews(cause: string): boolean {
+  shouldLog(cause: string): boolean {
     if (this.logged.has(cause)) return false;
     this.logged.set(cause, true);
     return true;
