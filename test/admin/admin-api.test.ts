@@ -4,66 +4,20 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { builtInRoleNames } from '../../contracts/index.ts';
 import { bearer } from '../http/call.ts';
 import { openApi } from '../http/openapi.ts';
-import {
-  type Gateway,
-  keyItem,
-  type Running,
-  runPwshgate,
-  secretFor,
-  startGateway,
-  until,
-} from '../support/index.ts';
-import { basic, Client, itemPath } from './client.ts';
-
-const password = 'plum-orbit-canvas-71';
-const credentialLine = /The first administrator is admin, with the password (\w+)/g;
-const items = `kind: Policy
-name: filed
-allowedCommands: [Get-Date]
-approvedScripts: [approved-in-file]
-${keyItem('filed', { policy: 'filed' })}`;
-const legacySharedSecret = secretFor('legacy');
+import { type Gateway, keyItem, until } from '../support/index.ts';
+import { Client, itemPath } from './client.ts';
+import { fieldsOf, legacySharedSecret, outcome, password, startAdministered } from './fixture.ts';
 
 let gateway: Gateway;
 let admin: Client;
-/** The administrator's app token, which costs no slow hash. */
 let robot: Client;
-let secondIngress: string;
-let secondPolicy: Running;
-const people: Record<string, Client> = {};
-
-const outcome = ({ status, json }) => [status, json?.code];
-const fieldsOf = ({ json }) => json.faults.map(({ field }) => field).sort();
-const history = async (query) => (await robot.get(`/v1/history?${query}`)).items;
-
-async function person(name, roles) {
-  await admin.create('Identity', name, { password, roles });
-  return new Client(gateway.url, basic(name, password));
-}
-
-async function keyClient(keyId, secret, user = undefined) {
-  return new Client(gateway.url, { authorization: `Bearer ${await gateway.token({ keyId, secret, user })}` });
-}
+let people: Record<string, Client>;
+let history: (query: string) => Promise<object[]>;
+let person: (name: string, roles: string[]) => Promise<Client>;
+let keyClient: (keyId: string, secret: string, user?: string) => Promise<Client>;
 
 beforeAll(async () => {
-  gateway = await startGateway({
-    items,
-    settings: {
-      legacySharedSecret,
-      failedLogins: { perAccount: 3 },
-      services: { remoting: { roles: ['year', 'in-settings'], users: ['f', 'k'] } },
-    },
-  });
-  const [[, firstPassword]] = gateway.log().matchAll(credentialLine);
-  admin = new Client(gateway.url, basic('admin', firstPassword));
-  robot = await admin.delegate();
-  [{ url: secondIngress }, secondPolicy] = await Promise.all([
-    gateway.serve('ingress'),
-    gateway.serve('policy'),
-  ]);
-  for (const role of ['Operator', 'Execute', 'Reader'])
-    people[role] = await person(role.toLowerCase(), [role]);
-  people.Administrator = admin;
+  ({ gateway, admin, robot, people, history, person, keyClient } = await startAdministered());
 });
 afterAll(() => gateway?.stop());
 
@@ -136,33 +90,6 @@ describe('items', () => {
     expect(outcome(await robot.put('Script', 'tags/one', { body: '3' }, etag))).toEqual([412, 'stale-etag']);
     expect(outcome(await robot.remove('Script', 'tags/one', etag))).toEqual([412, 'stale-etag']);
     expect(outcome(await robot.put('Script', 'tags/none', { body: '3' }, etag))).toEqual([412, 'stale-etag']);
-  });
-
-  test('no update is lost across two ingress and two policy replicas', async () => {
-    await robot.create('Script', 'counter', { body: '0' });
-    let refusals = 0;
-    async function count(client) {
-      for (let done = 0; done < 4; ) {
-        const { item, etag } = await client.get(itemPath('Script', 'counter'));
-        const { status } = await client.put('Script', 'counter', { body: `${Number(item.body) + 1}` }, etag);
-        expect([200, 412]).toContain(status);
-        if (status === 200) done++;
-        else refusals++;
-      }
-    }
-    await Promise.all([0, 1, 2].flatMap(() => [count(robot), count(robot.at(secondIngress))]));
-    expect((await robot.get(itemPath('Script', 'counter'))).item.body).toBe('24');
-    expect(refusals).toBeGreaterThan(0);
-
-    const bodies = [];
-    for (let cursor = ''; cursor !== undefined; ) {
-      const page = await robot.get(
-        `/v1/history?kind=script&name=Counter&limit=7&cursor=${cursor}`.replace(/&cursor=$/, ''),
-      );
-      bodies.push(...page.items.map(({ fields }) => Number(fields.body.after)));
-      cursor = page.nextCursor;
-    }
-    expect(bodies).toEqual(Array.from({ length: 25 }, (_, index) => 24 - index));
   });
 
   test('pages hold each item once, while others come and go', async () => {
@@ -394,64 +321,9 @@ describe('secrets', () => {
       ),
     ).toEqual([]);
   });
-
-  test('a user changes their own password, and wrong ones count as failed logins', async () => {
-    const user = await person('changer', []);
-    const newPassword = 'quince-ladder-mosaic-38';
-    expect(
-      (await user.send('PUT', '/v1/me/password', { currentPassword: 'not it', newPassword })).status,
-    ).toBe(403);
-    expect(
-      (await user.send('PUT', '/v1/me/password', { currentPassword: password, newPassword })).status,
-    ).toBe(200);
-    expect([
-      await user.status(),
-      await new Client(gateway.url, basic('changer', newPassword)).status(),
-    ]).toEqual([401, 200]);
-    const again = new Client(gateway.url, basic('changer', newPassword));
-    const guess = async () =>
-      (await again.send('PUT', '/v1/me/password', { currentPassword: 'no', newPassword })).status;
-    expect([await guess(), await guess(), await again.status()]).toEqual([403, 429, 429]);
-  });
 });
 
 describe('app tokens', () => {
-  test('a revoked token and a disabled key stop on both replicas within a second', async () => {
-    const token = await people.Reader.delegate();
-    const { sharedSecret } = await robot.create('ApiKey', 'brief', {
-      accessKeyId: 'brief',
-      policy: 'filed',
-      impersonateUser: 'k',
-    });
-    const cases = [
-      [token, () => robot.send('DELETE', `/v1/tokens/${token.granted.id}`)],
-      [await keyClient('brief', sharedSecret), () => robot.edit('ApiKey', 'brief', { enabled: false })],
-    ] as const;
-    for (const [client, stop] of cases) {
-      await until('the second replica', async () => (await client.at(secondIngress).status()) === 200);
-      await stop();
-      await until('the second replica', async () => (await client.at(secondIngress).status()) === 401, 1000);
-      expect(await client.status()).toBe(401);
-    }
-  });
-
-  test('a token follows its granter', async () => {
-    const granter = await person('granter', ['Operator']);
-    expect((await granter.send('POST', '/v1/tokens', { roles: ['Administrator'] })).status).toBe(403);
-    const token = await granter.delegate({ roles: ['execute'] });
-    expect(Date.parse(token.granted.expires) - Date.parse(token.granted.created)).toBeCloseTo(
-      365 * 86_400_000,
-      -5,
-    );
-    expect((await token.get('/v1/me')).roles).toEqual(['Execute', 'Reader']);
-    await robot.edit('Identity', 'granter', { name: 'demoted', roles: ['Reader'] });
-    expect(await token.get('/v1/me')).toMatchObject({ user: 'demoted', roles: ['Reader'] });
-    await robot.remove('Identity', 'demoted');
-    expect(await token.status()).toBe(401);
-    await robot.create('Identity', 'demoted', { roles: ['Reader'] });
-    expect(await token.status()).toBe(401);
-  });
-
   test('users see and revoke their own, and a token makes no successor', async () => {
     const [own, sibling] = [await people.Execute.delegate(), await people.Execute.delegate()];
     const ids = async (client) => (await client.get('/v1/tokens')).items.map(({ id }) => id);
@@ -465,33 +337,6 @@ describe('app tokens', () => {
     expect((await robot.send('POST', '/v1/tokens', {})).status).toBe(403);
     expect((await robot.put('Identity', 'heir', { password, roles: ['Administrator'] })).status).toBe(403);
     expect(fieldsOf(await admin.send('POST', '/v1/tokens', { expires: '2001-01-01' }))).toEqual(['expires']);
-  });
-
-  test('the command line grants, lists and revokes', async () => {
-    const appToken = (args, env) => runPwshgate(['app-token', ...args, '--url', gateway.url], { env });
-    const granted = await appToken(
-      ['grant', '--user', 'operator', '--role', 'Reader', '--description', 'a\nb'],
-      { PWSHGATE_PASSWORD: password },
-    );
-    const env = { PWSHGATE_TOKEN: granted.stdout };
-    const { stdout } = await appToken(['list'], env);
-    expect(stdout).toMatch(/^\w{16} {2}operator {2}until \S+ {2}Reader {2}a b\n$/);
-    expect((await appToken(['revoke', stdout.slice(0, 16)], env)).code).toBe(0);
-    expect((await appToken(['list'], env)).code).toBe(4);
-  });
-
-  test('an expired token is cleared, and a user has at most 50', async () => {
-    const user = await person('collector', ['Reader']);
-    // On a busy machine the time can pass before the request is handled.
-    const { granted } = await until('a short-lived token', () =>
-      user.delegate({ expires: new Date(Date.now() + 1500).toISOString() }),
-    );
-    await until('the clearing', () =>
-      gateway.auditLog().some(({ itemName, reason }) => itemName === granted.id && reason === 'expired'),
-    );
-    const answers = [];
-    for (let count = 0; count < 51; count++) answers.push((await user.send('POST', '/v1/tokens')).status);
-    expect(answers).toEqual([...Array(50).fill(201), 409]);
   });
 });
 
@@ -590,24 +435,3 @@ describe('apply', () => {
     ]);
   });
 });
-
-test("a restart keeps the API's items, and shows no credential again", async () => {
-  gateway.writeItems('people.yaml', `kind: Identity\nname: filed\npassword: ${password}`);
-  await until(
-    'the file',
-    async () => (await robot.send('GET', itemPath('Identity', 'filed'))).status === 200,
-  );
-  const before = await history('limit=1');
-  await secondPolicy.stop();
-  const pids = ['policy', 'nats'].map((child: 'policy' | 'nats') => [child, gateway.pid(child)] as const);
-  for (const [, pid] of pids) process.kill(pid, 'SIGKILL');
-  await until('the restart', () => pids.every(([child, pid]) => readPid(child) !== pid));
-  await gateway.ready();
-  expect((await admin.get(itemPath('Policy', 'applied'))).source).toEqual({ type: 'api' });
-  expect(await history('limit=1')).toEqual(before);
-  expect([...(gateway.log() + secondPolicy.log()).matchAll(credentialLine)]).toHaveLength(1);
-});
-
-function readPid(child) {
-  return JSON.parse(readFileSync(join(gateway.dataDir, 'dev.json'), 'utf8')).pids[child];
-}
