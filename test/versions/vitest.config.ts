@@ -7,7 +7,7 @@ export default defineConfig({
     include: [
       'test/versions/*.test.ts',
       'test/nats/*.test.ts',
-      'test/operate/backup.test.ts',
+      'test/operate/backup.long.test.ts',
       'test/faults/bus.test.ts',
     ],
     globalSetup: ['test/versions/newer-nats.ts', ...withPrograms.globalSetup],
