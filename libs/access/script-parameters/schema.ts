@@ -30,7 +30,31 @@ function isEcmaScript(source: string): boolean {
   }
 }
 
+const passwordSchema = { type: 'string', format: 'password', writeOnly: true };
+
+const credentialSchema = {
+  type: 'object',
+  additionalProperties: false,
+  required: ['userName', 'password'],
+  properties: { userName: { type: 'string', minLength: 1 }, password: passwordSchema },
+};
+
+const shouldProcessProperties = {
+  WhatIf: {
+    description: 'A dry run: the script says what it would do. It is only as good as the script.',
+    type: 'boolean',
+    'x-powershell-type': 'switch',
+  },
+  Confirm: {
+    description: 'false goes ahead where the script would ask first. Nobody can answer a question in a run.',
+    type: 'boolean',
+    'x-powershell-type': 'switch',
+  },
+};
+
 function valueSchema(parameter: ScriptParameter): Schema {
+  if (parameter.kind === 'secure-string') return { ...passwordSchema };
+  if (parameter.kind === 'credential') return { ...credentialSchema };
   const { kind, choices, minimum, maximum, notZero, minLength, maxLength, patterns } = parameter;
   const isFormat = kind === 'date-time' || kind === 'uuid';
   const sources = patterns.map(({ source }) => source);
@@ -82,8 +106,12 @@ export function argumentsSchema(signature: Signature): Schema {
   return {
     type: 'object',
     additionalProperties: false,
-    properties: Object.fromEntries(open.map((parameter) => [parameter.name, parameterSchema(parameter)])),
+    properties: {
+      ...Object.fromEntries(open.map((parameter) => [parameter.name, parameterSchema(parameter)])),
+      ...(signature.supportsShouldProcess && shouldProcessProperties),
+    },
     required: sets[0]?.required.filter((name) => sets.every(({ required }) => required.includes(name))),
     anyOf: forms.length > 1 ? forms : undefined,
+    'x-confirm-impact': signature.confirmImpact === 'High' ? 'High' : undefined,
   };
 }

@@ -1,5 +1,6 @@
 using System;
 using System.Linq;
+using System.Management.Automation;
 using System.Management.Automation.Language;
 
 namespace PwshGate;
@@ -19,6 +20,12 @@ static class Signature
             json.WriteOptional("description", Tidy(help?.Description));
             var binding = FunctionDetails.Named(root.ParamBlock?.Attributes, "CmdletBinding").FirstOrDefault();
             json.WriteOptional("defaultSet", Constants.Setting(binding, "DefaultParameterSetName") as string);
+            json.WriteBoolean("advanced", binding != null || root.ParamBlock?.Parameters.Any(parameter => FunctionDetails.Named(parameter.Attributes, "Parameter").Any()) == true);
+            json.WriteBoolean("dynamic", root.DynamicParamBlock != null);
+            json.WriteBoolean("supportsPaging", LanguagePrimitives.IsTrue(Constants.Setting(binding, "SupportsPaging")));
+            var shouldProcess = LanguagePrimitives.IsTrue(Constants.Setting(binding, "SupportsShouldProcess"));
+            json.WriteBoolean("supportsShouldProcess", shouldProcess);
+            if (shouldProcess) json.WriteString("confirmImpact", Impact(binding).ToString());
             json.WriteObjects("parameters", root.ParamBlock?.Parameters.ToList() ?? [], parameter =>
             {
                 new SignatureParameter(parameter).WriteTo(json);
@@ -26,6 +33,9 @@ static class Signature
             });
         });
     }
+
+    static ConfirmImpact Impact(AttributeAst binding) =>
+        Constants.Setting(binding, "ConfirmImpact") is { } written && LanguagePrimitives.TryConvertTo(written, out ConfirmImpact impact) ? impact : ConfirmImpact.Medium;
 
     static string Describe(ParameterAst parameter, CommentHelpInfo help, Token[] tokens)
     {

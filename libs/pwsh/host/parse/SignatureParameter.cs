@@ -45,10 +45,11 @@ sealed class SignatureParameter
     public void WriteTo(Utf8JsonWriter json)
     {
         json.WriteString("name", parameter.Name.VariablePath.UserPath);
+        json.WriteStrings("aliases", All("Alias").SelectMany(Arguments).Where(alias => alias != null).Select(Constants.Text));
         json.WriteOptional("typeName", constraints.FirstOrDefault()?.TypeName.FullName);
         json.WriteString("kind", kind);
         json.WriteBoolean("list", isList);
-        if (Constants.Of(parameter.DefaultValue) is { } value)
+        if (kind is not ("secure-string" or "credential") && Constants.Of(parameter.DefaultValue) is { } value)
         {
             json.WritePropertyName("default");
             Constants.Write(json, value);
@@ -73,6 +74,8 @@ sealed class SignatureParameter
 
     string FindKind()
     {
+        if (type == typeof(SecureString)) return "secure-string";
+        if (type == typeof(PSCredential)) return "credential";
         if (constraints.Any(constraint => IsClosed(constraint.TypeName.GetReflectionType()))) return "closed";
         if (type == typeof(bool) || type == typeof(SwitchParameter)) return "boolean";
         if (Integers.Contains(type) || type == typeof(BigInteger)) return "integer";
