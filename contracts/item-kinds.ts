@@ -28,7 +28,12 @@ const table = {
     derived: [],
     references: { policy: 'Policy' },
   },
-  Script: { writtenBy: 'Operator', secrets: {}, derived: ['byOperator'], references: {} },
+  Script: {
+    writtenBy: 'Operator',
+    secrets: {},
+    derived: ['byOperator', 'fileName', 'includedFiles'],
+    references: {},
+  },
   RoleCapability: { writtenBy: 'Administrator', secrets: {}, derived: ['rules'], references: {} },
   ProfileOverride: { writtenBy: 'Administrator', secrets: {}, derived: ['broken'], references: {} },
   TrustedScript: { writtenBy: 'Administrator', secrets: {}, derived: [], references: { scripts: 'Script' } },

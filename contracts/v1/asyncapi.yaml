@@ -220,6 +220,15 @@ channels:
       service: { $ref: "#/components/parameters/service" }
     messages:
       ReplicaReport: { $ref: "#/components/messages/ReplicaReport" }
+  scriptFile:
+    address: pwshgate.v1.script-file.{sha256}.{chunk}
+    description: A part of a file that a stored script includes. Every part but the last has 512 KiB.
+    x-stream: PWSHGATE_SCRIPT_FILES
+    parameters:
+      sha256: { description: The SHA-256 of the whole file. }
+      chunk: { description: "The part's number, from 0." }
+    messages:
+      Bytes: { $ref: "#/components/messages/Bytes" }
   setAside:
     address: pwshgate.v1.set-aside.{service}
     description: A message that the service could not handle, kept for an operator.
@@ -412,6 +421,9 @@ operations:
       x-users: [ingress, throttle, policy, executor, audit],
     }
   present.receive: { action: receive, channel: { $ref: "#/channels/present" }, x-users: [policy] }
+  scriptFile.send: { action: send, channel: { $ref: "#/channels/scriptFile" }, x-users: [policy, restore] }
+  scriptFile.receive:
+    { action: receive, channel: { $ref: "#/channels/scriptFile" }, x-users: [policy, executor, backup] }
   setAside.send:
     {
       action: send,

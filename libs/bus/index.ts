@@ -29,6 +29,7 @@ export {
   mediaShareBytes,
 } from './stores/media-objects.ts';
 export { RunReservations } from './stores/run-reservations.ts';
+export { ScriptFileStore } from './stores/script-file-store.ts';
 export { SessionStore, sessionEnded } from './stores/session-store.ts';
 export { createShareAccounts } from './stores/share-accounts.ts';
 export { SharedMap } from './stores/shared-map.ts';

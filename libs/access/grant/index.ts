@@ -31,6 +31,7 @@ export { plainPolicy } from './role-policy.ts';
 export { Rulebook } from './rulebook.ts';
 export { runspaceRights, runspaceSpec } from './runspace.ts';
 export { entryName, entryPin, entryText, scriptHash } from './script-entry.ts';
+export { defaultFileName, scriptFileOf } from './script-file.ts';
 export { findSources } from './sources.ts';
 export { grantsRoot } from './transfers.ts';
 export { verdictMeanings } from './verdicts.ts';

@@ -1,7 +1,8 @@
+import { basename } from 'node:path';
 import type { ScriptEntry, ScriptItem } from '../../../contracts/index.ts';
 import { describeReadError, readSmallTextFile } from '../../base/text/index.ts';
 import { quote } from '../../base/yaml-file/index.ts';
-import { entryName, entryPin } from '../grant/index.ts';
+import { defaultFileName, entryName, entryPin } from '../grant/index.ts';
 import type { ItemContext } from './loaded.ts';
 
 const maxBodyBytes = 512 * 1024;
@@ -18,6 +19,8 @@ export function finishScript(script: ScriptItem, context: ItemContext): void {
     return;
   }
   if (file !== undefined) script.body = readBody(file, context);
+  if (file?.toLowerCase().endsWith('.ps1') && basename(file) !== defaultFileName(script.name ?? ''))
+    script.fileName ??= basename(file);
   const at = [file ? 'file' : 'body'];
   if (script.body?.trim() === '') report.warn(at, 'The script is empty.');
   if (Buffer.byteLength(script.body ?? '') > maxBodyBytes) {

@@ -25,6 +25,7 @@ const objects = (name: string, holds: string): StoredStream => ({
 /** What a backup carries, in the order of reading: whatever a stream refers to, or hands on to, is read after it. */
 export const storedStreams: StoredStream[] = [
   bucket(buckets.items, 'items and tokens'),
+  { name: streams.scriptFiles, holds: 'included files', subjects: subjects.scriptFile('*', '*') },
   { name: streams.history, holds: 'history', subjects: subjects.history('>'), isJournal: true },
   bucket(buckets.jobs, 'jobs'),
   { name: streams.jobLogs, holds: "jobs' records", subjects: subjects.jobLog('>'), isJournal: true },

@@ -15,6 +15,7 @@ export const subjects = {
   granter: `${prefix}.granter`,
   login: (userDigest: string): string => `${prefix}.login.${userDigest}`,
   history: (storeKey: string): string => `${prefix}.history.${storeKey}`,
+  scriptFile: (sha256: string, chunk: string): string => `${prefix}.script-file.${sha256}.${chunk}`,
   work: (pool: string): string => `${prefix}.work.${pool}`,
   queued: (runId: string): string => `${prefix}.queued.${runId}`,
   transferOrders: (pool: string): string => `${prefix}.transfer-order.${pool}`,
@@ -49,6 +50,7 @@ export const streams = {
   /** Exists only briefly, before a restore. */
   restoreTrial: 'PWSHGATE_RESTORE_TRIAL',
   history: 'PWSHGATE_HISTORY',
+  scriptFiles: 'PWSHGATE_SCRIPT_FILES',
   logins: 'PWSHGATE_LOGINS',
   jobLogs: 'PWSHGATE_JOB_LOGS',
   setAside: 'PWSHGATE_SET_ASIDE',

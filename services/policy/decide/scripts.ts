@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { languageMode, notRun, type Operation, type Payload, problem } from '../../../contracts/index.ts';
-import { runDigest, whoRefuses } from '../../../libs/access/grant/index.ts';
+import { runDigest, scriptFileOf, whoRefuses } from '../../../libs/access/grant/index.ts';
 import { findItem } from '../../../libs/access/item-store/index.ts';
 import { type AuditEvent, holderOf } from '../../../libs/bus/index.ts';
 import type { PolicyParts } from '../parts/index.ts';
@@ -65,6 +65,7 @@ export class ScriptHandler {
     const refusedBy = whoRefuses(grant, script.name, script.body);
     if (refusedBy) return refuseUnapproved(script.name, refusedBy);
     const decision = await this.decideText(call, operation, script.body);
+    if (decision.kind === 'run') decision.work.scriptFile = scriptFileOf(script);
     const wouldRefuse = grant.auditOnly && whoRefuses(grant.auditOnly, script.name, script.body);
     if (wouldRefuse)
       decision.events.unshift({ action: 'scriptNotApproved', profile: wouldRefuse.name, enforced: false });
