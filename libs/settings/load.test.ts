@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { tempFolder, writeFiles } from '../../test/support/temp-folder.ts';
@@ -108,6 +108,18 @@ describe('variables', () => {
   ])('%s=%s is reported under its name', (name, value, message) => {
     expect(said('listen: {port: 1}', { [name]: value })).toEqual([
       expect.stringContaining(`${name}: ${message}`),
+    ]);
+  });
+
+  test.each(['cli', 'libs', 'services'])('none that %s reads is called unknown', (folder) => {
+    const names = readdirSync(packagePath(folder), { recursive: true, encoding: 'utf8' })
+      .filter((file) => /(?<!\.test)\.ts$/.test(file))
+      .map((file) => readFileSync(join(packagePath(folder), file), 'utf8'))
+      .filter((source) => /\benv\b/.test(source))
+      .flatMap((source) => source.match(/\bPWSHGATE_\w+/g) ?? []);
+    const env = Object.fromEntries([...names, 'PWSHGATE_UNHEARD_OF'].map((name) => [name, 'x']));
+    expect(said('', env).filter((line) => line.includes('No setting has'))).toEqual([
+      expect.stringMatching(/^PWSHGATE_UNHEARD_OF:/),
     ]);
   });
 

@@ -24,6 +24,7 @@ const variablesOfTheCli = [
   'KEY_ID',
   'SECRET',
   'USER',
+  'PASSWORD',
   'POWERSHELL_MIRROR',
 ].map((name) => prefix + name);
 
