@@ -146,7 +146,10 @@ describe('verify finds', () => {
       { ...stop, number: 9, reason: 'retention', removed: rotation.head },
       new LogBench().key,
     );
-    appendFileSync(checkpointsOf(bench), `${JSON.stringify(forged)}\n${JSON.stringify({ ...claim, key })}\n`);
+    appendFileSync(
+      checkpointsOf(bench),
+      `${JSON.stringify(forged)}\n${JSON.stringify({ ...forged, key })}\n`,
+    );
     rmSync(bench.files()[0]);
     expect(await faults(bench)).toEqual([
       'missingFile 0:1',
