@@ -253,7 +253,7 @@ paths:
         - { name: Last-Event-ID, in: header, description: Go on after this event., schema: { type: string } }
       responses:
         "200":
-          description: The events output, error, verbose, debug, warning, information, progress and end, each with JSON as its data.
+          description: The events output, error, verbose, debug, warning, information, progress and end, each with JSON as its data. That of information may have noNewline, hidden and the colours, as an entry of Order does.
           headers: *callHeaders
           content:
             text/event-stream:
@@ -1686,10 +1686,30 @@ components:
         output: { $ref: "#/components/schemas/Output" }
         errors: { $ref: "#/components/schemas/ScriptErrors" }
         streams: { $ref: "#/components/schemas/Streams" }
+        order: { $ref: "#/components/schemas/Order" }
         languageMode: { $ref: "#/components/schemas/LanguageMode" }
         durationMs: { type: number, description: The run's own time. Waiting does not count. }
 
-    Output: { type: array, items: {}, description: One value for each object that the script wrote. }
+    Output:
+      type: array
+      items: {}
+      description: One value for each object that the script wrote. What a Format-* command laid out is one string.
+
+    Order:
+      type: array
+      description: >-
+        The order in which the script wrote. Each entry takes the next items of `output`, of `errors` or of one of the
+        `streams`. Absent when there is only output.
+      items:
+        type: object
+        required: [stream]
+        properties:
+          stream: { enum: [output, error, verbose, debug, warning, information] }
+          count: { type: integer, default: 1, description: How many items it takes. }
+          noNewline: { const: true, description: No line break follows the text. }
+          hidden: { const: true, description: "A terminal would not show it, as with a plain Write-Information." }
+          foregroundColor: { type: string, description: "A name of System.ConsoleColor, such as DarkRed." }
+          backgroundColor: { type: string, description: A name of System.ConsoleColor. }
 
     LanguageMode: { type: string, enum: [ConstrainedLanguage, FullLanguage] }
 
@@ -1749,6 +1769,7 @@ components:
         output: { $ref: "#/components/schemas/Output" }
         errors: { $ref: "#/components/schemas/ScriptErrors" }
         streams: { $ref: "#/components/schemas/Streams" }
+        order: { $ref: "#/components/schemas/Order" }
         languageMode: { $ref: "#/components/schemas/LanguageMode" }
         durationMs: { type: number }
         faults: { $ref: "#/components/schemas/Faults" }
@@ -1797,6 +1818,7 @@ components:
         output: { $ref: "#/components/schemas/Output" }
         errors: { $ref: "#/components/schemas/ScriptErrors" }
         streams: { $ref: "#/components/schemas/Streams" }
+        order: { $ref: "#/components/schemas/Order" }
     RunPage:
       type: object
       required: [items, total]

@@ -168,6 +168,7 @@ export class Runner {
       captureStreams,
       runspace: this.runspaceFor(grant),
       limits: grant.limits,
+      sender: work.sender,
       keep: work.session !== undefined,
     };
     const started = performance.now();

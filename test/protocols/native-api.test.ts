@@ -55,6 +55,7 @@ describe('a run', () => {
       output: ['o'],
       errors: [expect.objectContaining({ correlationId: id, message: 'e' })],
       streams: { verbose: ['v'], debug: [], warning: ['w'], information: ['h'] },
+      order: expect.any(Array),
       languageMode: 'ConstrainedLanguage',
       durationMs: expect.any(Number),
     });

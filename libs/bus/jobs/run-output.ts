@@ -5,9 +5,14 @@ export function runOutputOf(records: JobRecord[]): RunOutput {
   const run: RunOutput = { output: [], errors: [], records: [] };
   for (const record of records) {
     if (record.stream === 'output') run.output.push(record.value);
-    else if (record.stream === 'error') run.errors.push(record.error);
-    else if (record.stream !== 'progress')
-      run.records.push({ stream: record.stream, message: record.message, position: run.output.length });
+    else if (record.stream === 'error') {
+      run.errors.push(record.error);
+      run.errorPositions ??= [];
+      run.errorPositions.push({ output: run.output.length, records: run.records.length });
+    } else if (record.stream !== 'progress') {
+      const { stream, message, display } = record;
+      run.records.push({ stream, message, position: run.output.length, display });
+    }
   }
   return run;
 }

@@ -6,6 +6,7 @@ import {
   type RunOptions,
   type RunRefusal,
   type RunspaceRights,
+  type Work,
 } from '../../../contracts/index.ts';
 import { LiveFrames, type RunListeners } from './live-frames.ts';
 import { type Worker, WorkerGone } from './worker.ts';
@@ -33,6 +34,7 @@ export interface ScriptRun extends Omit<RunOptions, 'parameterCount'> {
   /** A RunspaceSpec as JSON. The worker knows it again by its text. */
   runspace: string;
   limits: RunLimits;
+  sender?: Work['sender'];
   /** The runspace stays for the worker's next run. */
   keep?: boolean;
 }

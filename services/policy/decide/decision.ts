@@ -32,7 +32,10 @@ export type Decision = { events: AuditEvent[] } & (
       /** The grant's `runDigest`. */
       rights: string;
       executor?: string;
-      work: Pick<Work, 'grant' | 'session' | 'ticket' | 'script' | 'scriptFile' | 'input' | 'options'>;
+      work: Pick<
+        Work,
+        'grant' | 'sender' | 'session' | 'ticket' | 'script' | 'scriptFile' | 'input' | 'options'
+      >;
     }
 );
 

@@ -8,6 +8,7 @@ import { refuseUnapproved } from './admission.ts';
 import { type Decision, type GrantedCall, refuse } from './decision.ts';
 import { describeScripts } from './describe-scripts.ts';
 import { checkAuditOnly, type checkScript, definedFunctions } from './script-check.ts';
+import { senderOf } from './sender.ts';
 import type { SessionHandler } from './sessions.ts';
 import { Signatures } from './signatures.ts';
 
@@ -145,6 +146,7 @@ export class ScriptHandler {
         hide: seesFiles ? store.privateFiles : [],
         writable: grants.writableUnder(items),
       },
+      sender: senderOf(request.caller),
       script,
       input,
       options,

@@ -55,7 +55,7 @@ export class JobView {
       case 'progress':
         return JSON.stringify({ time, ...record.progress });
       default:
-        return JSON.stringify({ time, message: record.message });
+        return JSON.stringify({ time, message: record.message, ...record.display });
     }
   }
 

@@ -3,6 +3,7 @@ import type { Answer } from '../../calls/call.ts';
 import { problemDocument } from '../../http/problem-document.ts';
 import { type HttpAnswer, jsonAnswer } from '../../http/route.ts';
 import { structuredError } from '../../http/structured-error.ts';
+import { writingOrder } from './writing-order.ts';
 
 export function writeRun(answer: Answer, id: string): HttpAnswer {
   if (!answer.problem) return jsonAnswer(`{"id":"${id}",${resultMembers(answer, id)}}`);
@@ -20,7 +21,7 @@ export function resultMembers({ output: run, languageMode, durationMs }: Answer,
   };
   for (const { stream, message } of run?.records ?? []) streams[stream].push(message);
   const errors = run?.errors.map((error) => structuredError(error, id)) ?? [];
-  const rest = JSON.stringify({ errors, streams, languageMode, durationMs });
+  const rest = JSON.stringify({ errors, streams, order: run && writingOrder(run), languageMode, durationMs });
   // Each object is JSON already. Parsing it again would round large integers.
   return `"output":[${run?.output.join(',') ?? ''}],${rest.slice(1, -1)}`;
 }
