@@ -14,12 +14,14 @@ import {
   hostSessions,
   LargePayloads,
   RunReservations,
+  ScriptFileStore,
   SessionStore,
   SharedMap,
   streams,
   subjects,
 } from '../../libs/bus/index.ts';
 import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
+import { cachedFiles } from './included-files.ts';
 import { openJobs } from './jobs/index.ts';
 import { Runner } from './runner.ts';
 import { PersistentSessions } from './sessions.ts';
@@ -63,6 +65,7 @@ export async function start(
     abandoned: new AbandonedRuns(connection),
     reservations,
     payloads,
+    readIncluded: cachedFiles(new ScriptFileStore(connection)),
     hops,
     jobs,
     audit,

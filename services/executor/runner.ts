@@ -3,6 +3,7 @@ import {
   type Catalogue,
   describeError,
   heartbeatMs,
+  type IncludedFile,
   languageMode,
   lostAfterSilenceMs,
   notRun,
@@ -31,6 +32,7 @@ import {
   type Launcher,
   type LaunchSpec,
   type Lease,
+  type PlacedScript,
   type RunListeners,
   runScript,
   type WorkerPool,
@@ -49,6 +51,7 @@ export interface RunnerParts {
   reservations: RunReservations;
   abandoned: AbandonedRuns;
   payloads: LargePayloads;
+  readIncluded(file: IncludedFile): Promise<Uint8Array>;
   hops: Hops;
   sessions: PersistentSessions;
   jobs: ExecutorJobs;
@@ -154,15 +157,19 @@ export class Runner {
       () => undefined,
     );
     if (!texts) return this.refuse(work, 'The script or its arguments were lost on the bus.');
+    const [script, input] = texts;
+    const placed = await this.placeFiles(work, lease, script);
+    if (!placed)
+      return this.refuse(work, "The script's files could not be put in place; the executor's log says why.");
     if (!lease.worker.usable) return this.refuse(work, 'The worker ended before the script could start.');
     if (!(await audit.confirm(work.audit, [{ action: 'scriptStarting' }], work.startBy)))
       return this.refuse(work, 'The audit stream is full or out of reach.');
 
-    const [script, input] = texts;
     const { format, captureStreams } = options;
     const run = {
       id,
       script,
+      file: placed.file,
       input,
       format,
       captureStreams,
@@ -192,6 +199,25 @@ export class Runner {
       languageMode: languageMode(grant.runspace.fullLanguage),
       output: await this.wrapOutput(work, output),
     };
+  }
+
+  /** Gives the worker this script's files, and takes away those of the one before. Undefined when that fails. */
+  private async placeFiles(
+    { id, scriptFile }: Work,
+    { worker }: Lease,
+    text: string,
+  ): Promise<{ file?: PlacedScript } | undefined> {
+    try {
+      return {
+        file: await worker.scriptFiles.show(
+          scriptFile && { ...scriptFile, text, read: this.parts.readIncluded },
+        ),
+      };
+    } catch (err) {
+      this.parts.log.error({ err, requestId: id }, "a script's files could not be put in place");
+      await worker.end();
+      return undefined;
+    }
   }
 
   private refuse(work: Work, cause: string | Problem): Answer {

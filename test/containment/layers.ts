@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import type { Catalogue, PolicyItem, RunOutput, Sandbox } from '../../contracts/index.ts';
 import {
   compileGrant,
@@ -18,6 +18,7 @@ import {
   type RunspaceSpec,
   readScript,
   runScript,
+  type StoredScript,
   takeCatalogue,
   Worker,
 } from '../../libs/pwsh/workers/index.ts';
@@ -39,6 +40,15 @@ export interface Rights {
   modules?: string[];
   providers?: string[];
   stored?: boolean;
+}
+
+export function storedScript(text: string, included: Record<string, string | Buffer>): StoredScript {
+  const files = Object.entries(included).map(([path, content]) => ({
+    path,
+    sha256: hash('sha256', content),
+    size: Buffer.byteLength(content),
+  }));
+  return { name: 'main.ps1', text, files, read: async ({ path }) => Buffer.from(included[path]) };
 }
 
 /** The three layers, each on its own. Only code can take them apart like this; no setting can. */
@@ -118,6 +128,8 @@ export class Layers {
     sandbox: Sandbox | 'off',
     params: object = {},
     format: 'json' | 'console' = 'json',
+    /** Makes it a stored script, main.ps1, with these files. */
+    included?: Record<string, string | Buffer>,
   ) {
     const { limits } = settings;
     // The engine caches compiled scripts for a process, so one process keeps to one language mode.
@@ -130,6 +142,7 @@ export class Layers {
     const result = await runScript(worker, {
       id: randomUUID(),
       script,
+      file: await worker.scriptFiles.show(included && storedScript(script, included)),
       input,
       runspace: JSON.stringify(runspace),
       format,

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { realPaths } from '../../base/files/index.ts';
 import type { Confinement, Isolation, SandboxPlan } from './isolation.ts';
-import { scratchFolder } from './scratch-folder.ts';
+import { workerFolders } from './worker-folders.ts';
 
 function permits(userId: number, test: '-r' | '-w', path: string): boolean {
   return spawnSync('test', [test, path], { uid: userId, gid: userId }).status === 0;
@@ -39,17 +39,17 @@ export function anotherUser(
   const taken = new Set<number>();
   return {
     method: 'user',
-    confine({ hide }: SandboxPlan): Confinement {
-      checkPermissions(firstUserId, { needs: [], protect: [], hide });
+    confine(plan: SandboxPlan): Confinement {
+      checkPermissions(firstUserId, { needs: [], protect: [], hide: plan.hide });
       let userId = firstUserId;
       while (taken.has(userId)) userId++;
-      const folder = scratchFolder(userId);
+      const folders = workerFolders(plan, userId);
       taken.add(userId);
       const release = (): void => {
         taken.delete(userId);
-        folder.release();
+        folders.release();
       };
-      return { prefix: [], userId, scratch: folder.scratch, countsTasks: true, release };
+      return { ...folders, prefix: [], userId, countsTasks: true, release };
     },
   };
 }

@@ -4,6 +4,7 @@ import { findProgram } from '../../base/programs/index.ts';
 import type { Confinement, Isolation, SandboxPlan } from './isolation.ts';
 import { fileSystem } from './mounts.ts';
 import { PinnedPaths } from './pinned-paths.ts';
+import { newScriptFolder } from './script-folder.ts';
 
 /** Lets the folder grow just past its limit, where the worker can see that it has. */
 const scratchSlackBytes = 64 * 1024;
@@ -21,10 +22,19 @@ export function bubblewrap(): Isolation {
   const help = spawnSync(program, ['--help'], { encoding: 'utf8', env: {} }).stdout ?? '';
   let forbidsNestedNamespaces = help.includes('--disable-userns');
 
-  const confinePinning = (plan: SandboxPlan, pinned: PinnedPaths): Confinement => {
+  const confinePinning = (
+    plan: SandboxPlan,
+    pinned: PinnedPaths,
+    scripts?: string,
+  ): Omit<Confinement, 'release'> => {
     const { sandbox } = plan;
     const size = help.includes('--size') ? ['--size', `${plan.scratchBytes + scratchSlackBytes}`] : [];
-    const { args, scratch } = fileSystem(plan, size, help.includes('--ro-bind-fd') ? pinned : undefined);
+    const { args, scratch, scriptsSeenAs } = fileSystem(
+      plan,
+      size,
+      help.includes('--ro-bind-fd') ? pinned : undefined,
+      scripts,
+    );
     // Even on the host a worker has a user namespace of its own. That is what keeps it out of the
     // environment, memory and root folder of the gateway's processes.
     const namespaces = ['--unshare-user', ...(forbidsNestedNamespaces ? ['--disable-userns'] : [])];
@@ -35,18 +45,23 @@ export function bubblewrap(): Isolation {
     return {
       prefix: [program, ...namespaces, '--cap-drop', 'ALL', '--die-with-parent', ...args, '--'],
       scratch,
+      scriptFolder: scripts ? { path: scripts, seenAs: scriptsSeenAs, readOnly: true } : undefined,
       countsTasks: countsTasksByNamespace(),
       descriptors: pinned.descriptors,
-      release: () => pinned.release(),
     };
   };
 
   const confine = (plan: SandboxPlan): Confinement => {
     const pinned = new PinnedPaths();
-    try {
-      return confinePinning(plan, pinned);
-    } catch (error) {
+    const scripts = plan.runsScripts ? newScriptFolder() : undefined;
+    const release = (): void => {
       pinned.release();
+      scripts?.release();
+    };
+    try {
+      return { ...confinePinning(plan, pinned, scripts?.path), release };
+    } catch (error) {
+      release();
       throw error;
     }
   };

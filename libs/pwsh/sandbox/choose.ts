@@ -4,11 +4,11 @@ import { anotherUser } from './another-user.ts';
 import { bubblewrap } from './bubblewrap.ts';
 import type { Isolation, SandboxPlan } from './isolation.ts';
 import { type Obstacle, obstacleBehind } from './obstacles.ts';
-import { scratchFolder } from './scratch-folder.ts';
+import { workerFolders } from './worker-folders.ts';
 
 export const noIsolation: Isolation = {
   method: 'none',
-  confine: () => ({ prefix: [], countsTasks: false, ...scratchFolder() }),
+  confine: (plan) => ({ prefix: [], countsTasks: false, ...workerFolders(plan) }),
 };
 
 /** No way of confining workers works, and the settings want one. */

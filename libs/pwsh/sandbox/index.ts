@@ -3,3 +3,4 @@ export { chooseIsolation, NoSandbox, noIsolation } from './choose.ts';
 export { hiddenIdentity } from './hidden-identity.ts';
 export type { Confinement, Isolation } from './isolation.ts';
 export { UntrustedLink, WritablePlaces } from './links.ts';
+export { prepareScriptFolders, type ScriptFolder, scriptFoldersHome } from './script-folder.ts';

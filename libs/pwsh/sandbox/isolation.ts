@@ -1,5 +1,6 @@
 import type { Sandbox } from '../../../contracts/index.ts';
 import type { Obstacle } from './obstacles.ts';
+import type { ScriptFolder } from './script-folder.ts';
 
 /** What one worker may see. Paths are absolute. */
 export interface SandboxPlan {
@@ -17,6 +18,8 @@ export interface SandboxPlan {
   /** Where scripts may write under other grants. A link there, or in the sandbox's own `write`, is not followed. */
   writable?: string[];
   scratchBytes: number;
+  /** Whether the worker gets a folder for stored scripts. */
+  runsScripts?: boolean;
 }
 
 export interface Confinement {
@@ -27,6 +30,7 @@ export interface Confinement {
   descriptors?: number[];
   /** The scratch folder, as the worker sees it. */
   scratch: string;
+  scriptFolder?: ScriptFolder;
   /** Whether the kernel counts this worker's tasks apart from everyone else's, so that it can cap them. */
   countsTasks: boolean;
   /** Called once the worker's processes are gone. */

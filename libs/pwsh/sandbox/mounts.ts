@@ -96,12 +96,13 @@ function linkArguments(paths: string[], map: AccessMap): string[] {
   return [...links].flatMap(([place, target]) => ['--symlink', target, place]);
 }
 
-/** The bubblewrap arguments that build a worker's file system, and where its scratch folder is in it. */
+/** The bubblewrap arguments that build a worker's file system, and where its own folders are in it. */
 export function fileSystem(
   plan: SandboxPlan,
   scratchOptions: string[],
   pinned: PinnedPaths | undefined,
-): { args: string[]; scratch: string } {
+  scripts: string | undefined,
+): { args: string[]; scratch: string; scriptsSeenAs: string } {
   const { sandbox } = plan;
   const onHost = sandbox === 'host';
   const machine = plan.readOnlyHost ? { read: ['/'], write: [] } : { read: [], write: ['/'] };
@@ -114,6 +115,7 @@ export function fileSystem(
   const ownRoot = !map.has('/');
   // Under the machine's own root no mount point may be made.
   const scratch = ownRoot ? '/scratch' : '/dev/shm';
+  const scriptsSeenAs = ownRoot ? '/stored-script' : '/dev/stored-script';
   const named = [...system, ...rules.read, ...rules.write, ...plan.needs];
   const uses = (folder: string): boolean => [...map.keys(), ...named].some((path) => isWithin(path, folder));
   const accounts = ['passwd', 'group'].filter((name) => !map.at(`/etc/${name}`) || map.at('/etc') === 'none');
@@ -127,10 +129,11 @@ export function fileSystem(
     ...(ownRoot && !uses('/tmp') ? ['--symlink', scratch, '/tmp'] : []),
     ...(onHost ? ['--ro-bind', '/proc/sys', '/proc/sys'] : ['--proc', '/proc']),
     ...['--dev', '/dev', ...scratchOptions, '--tmpfs', scratch],
+    ...(scripts ? ['--ro-bind', scripts, scriptsSeenAs] : []),
     ...mounts
       .filter(([path, access]) => access === 'none' && statSync(path).isDirectory())
       .flatMap(([path]) => ['--remount-ro', path]),
     ...['--remount-ro', '/dev', ...(ownRoot ? ['--remount-ro', '/'] : []), '--chdir', scratch],
   ];
-  return { args, scratch };
+  return { args, scratch, scriptsSeenAs };
 }

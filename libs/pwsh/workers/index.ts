@@ -13,5 +13,6 @@ export {
   type RunspaceSpec,
   runScript,
 } from './run-script.ts';
+export type { PlacedScript, StoredScript } from './script-files.ts';
 export { hasTooManyTokens, tooManyTokens } from './script-size.ts';
 export { Worker, WorkerGone } from './worker.ts';

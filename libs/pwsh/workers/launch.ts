@@ -4,7 +4,14 @@ import type { RunLimits, Sandbox } from '../../../contracts/index.ts';
 import { packageRoot } from '../../base/package/index.ts';
 import { cacheFolder, findProgram } from '../../base/programs/index.ts';
 import type { ServiceContext } from '../../base/service/index.ts';
-import { type Confinement, chooseIsolation, hiddenIdentity, type Isolation } from '../sandbox/index.ts';
+import {
+  type Confinement,
+  chooseIsolation,
+  hiddenIdentity,
+  type Isolation,
+  prepareScriptFolders,
+  scriptFoldersHome,
+} from '../sandbox/index.ts';
 import { type Installation, prepareInstallation, quietEnvironment } from './installation.ts';
 
 export const programFolders = ['/usr/local/bin', '/usr/bin', '/bin', '/usr/local/sbin', '/usr/sbin', '/sbin'];
@@ -96,13 +103,16 @@ function holdsPrivateKey(file: string): boolean {
 /** Turns a spec into the command line and the environment of a confined pwsh. */
 export class Launcher {
   readonly protect = gatewayCode();
+  readonly privatePaths: string[];
 
   constructor(
     readonly installation: Installation,
     readonly isolation: Isolation,
     readonly modulePaths: string[],
-    readonly privatePaths: string[],
-  ) {}
+    privatePaths: string[],
+  ) {
+    this.privatePaths = [...privatePaths, scriptFoldersHome()];
+  }
 
   /** `userIdOffset` keeps two services on one machine from giving their workers the same user. */
   static async forService(
@@ -118,6 +128,8 @@ export class Launcher {
       paths,
       log,
     );
+    // Made later, it would be a new hidden folder, which the first workers are ended for.
+    prepareScriptFolders();
     return new Launcher(installation, isolation, modulePaths, hide);
   }
 
@@ -154,11 +166,13 @@ export class Launcher {
       protect: this.protect,
       hide: [...this.privatePaths, ...hide],
       scratchBytes: limits.maxScratchBytes,
+      runsScripts: role === 'run',
     });
     const { scratch } = confinement;
+    const scriptFolder = confinement.scriptFolder?.seenAs;
     // The kernel counts threads too. This cap stops a fork bomb between two of the executor's own counts.
     const maxTasks = confinement.countsTasks ? 256 + 16 * limits.maxProcesses : 0;
-    const setup = JSON.stringify({ role, scratch, programFolders, modulePaths, maxTasks });
+    const setup = JSON.stringify({ role, scratch, scriptFolder, programFolders, modulePaths, maxTasks });
     const inherited = inheritedVariables.flatMap((name) =>
       process.env[name] ? [[name, process.env[name]]] : [],
     );

@@ -9,6 +9,7 @@ import {
   type Work,
 } from '../../../contracts/index.ts';
 import { LiveFrames, type RunListeners } from './live-frames.ts';
+import type { PlacedScript } from './script-files.ts';
 import { type Worker, WorkerGone } from './worker.ts';
 
 const runEnds = contract<RunEnd>('RunEnd');
@@ -29,6 +30,8 @@ export interface RunspaceSpec extends RunspaceRights {
 export interface ScriptRun extends Omit<RunOptions, 'parameterCount'> {
   id: string;
   script: string;
+  /** Where a stored script lies. */
+  file?: PlacedScript;
   /** A RunInput as JSON. */
   input: string;
   /** A RunspaceSpec as JSON. The worker knows it again by its text. */

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { encodeRequest, type Frame, FrameReader } from './frames.ts';
 import type { Launch } from './launch.ts';
 import { isAlive, processTree, signal } from './process-tree.ts';
+import { ScriptFiles } from './script-files.ts';
 
 const startTimeoutMs = 120_000;
 const keptErrorLength = 2000;
@@ -31,6 +32,7 @@ export class Worker {
   /** Rejects when the process cannot start. */
   readonly ready: Promise<void>;
   readonly exited: Promise<void>;
+  readonly scriptFiles: ScriptFiles;
   private readonly child: ChildProcess;
   private readonly channel: Duplex;
   private pending: PendingReply | undefined;
@@ -41,6 +43,7 @@ export class Worker {
   constructor(private readonly launch: Launch) {
     const [program = '', ...args] = launch.command;
     const { userId, descriptors = [] } = launch.confinement;
+    this.scriptFiles = new ScriptFiles(launch.confinement.scriptFolder);
     // Detached, it leads a session of its own: it has no terminal, and can be ended as a group.
     this.child = spawn(program, args, {
       env: launch.env,

@@ -25,6 +25,7 @@ sealed class CommandGuard(GuardedRunspace guarded)
     {
         // Get-Command hands out programs without a lookup, so it must not find any.
         if (template.Commands != null) Environment.SetEnvironmentVariable("PATH", null);
+        guarded.Engine.InvokeCommand.PreCommandLookupAction += (_, lookup) => RequiredModule.Supply(lookup);
         guarded.Engine.InvokeCommand.CommandNotFoundAction = (_, lookup) => Supply(lookup);
         guarded.Engine.InvokeCommand.PostCommandLookupAction = (_, lookup) => Judge(lookup);
     }
@@ -57,8 +58,17 @@ sealed class CommandGuard(GuardedRunspace guarded)
         var found = lookup.Command;
         lookup.Command = null;
         if (InTypeData && ForTypeData.Contains(lookup.CommandName)) lookup.Command = BuiltIns.Cmdlet(lookup.CommandName);
+        else if (OwnScript(found) is { } own) lookup.Command = own;
+        else if (found is CmdletInfo cmdlet && cmdlet.ImplementingType == typeof(RequiredModule)) lookup.Command = found;
         else if (Allows(found)) lookup.Command = DataFileImport.InPlaceOf(found, template) ?? found;
         else guarded.OnBlocked(found.Name);
+    }
+
+    /// <summary>A stored script may run itself and the scripts that it includes, however it names them.</summary>
+    CommandInfo OwnScript(CommandInfo found)
+    {
+        if (guarded.Stored is not { } stored || BridgeTarget.Resolve(found) is not ExternalScriptInfo script) return null;
+        return stored.Is(script) ? script : stored.CommandAt(script.Path);
     }
 
     bool Allows(CommandInfo command) => command switch
@@ -66,7 +76,8 @@ sealed class CommandGuard(GuardedRunspace guarded)
         AliasInfo alias => Allows(alias.ResolvedCommand),
         CmdletInfo cmdlet => cmdlet.ImplementingType.IsAssignableTo(typeof(BridgedCommand)) || template.Grants(cmdlet.Name)
             || (InTypeData && ForTypeData.Contains(cmdlet.Name)),
-        FunctionInfo function => function.Module == null || template.Grants(function.Name) || IsInModule(function),
+        FunctionInfo function => function.Module == null || template.Grants(function.Name) || IsInModule(function)
+            || guarded.Stored?.Includes(function.Module.Path) == true,
         ApplicationInfo program => template.Programs?.ContainsKey(program.Path) ?? true,
         ExternalScriptInfo script => (template.Programs?.ContainsKey(script.Path) ?? true) || IsModuleFile(script.Path),
         _ => false,

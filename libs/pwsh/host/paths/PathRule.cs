@@ -19,11 +19,14 @@ sealed class PathRule(JsonElement rule)
 
     /// <param name="written">Absolute, without dots.</param>
     /// <param name="real">The same with its links resolved.</param>
-    public bool Permits(string written, string real) =>
-        !blocked.Any(folder => IsWithin(written, folder) || IsWithin(real, folder)) && (allowed?.Any(folder => IsWithin(real, folder)) ?? true);
+    public bool Permits(string written, string real) => IsScriptsOwn(real)
+        || (!blocked.Any(folder => IsWithin(written, folder) || IsWithin(real, folder)) && (allowed?.Any(folder => IsWithin(real, folder)) ?? true));
 
     /// <summary>Whether this is a folder that one must pass to reach an allowed one.</summary>
-    public bool LeadsToAllowed(string real) => allowed?.Any(folder => IsWithin(folder, real)) ?? false;
+    public bool LeadsToAllowed(string real) => (allowed?.Any(folder => IsWithin(folder, real)) ?? false)
+        || (GuardedRunspace.Current?.Stored != null && IsWithin(ProcessState.ScriptFolder, real));
+
+    static bool IsScriptsOwn(string real) => GuardedRunspace.Current?.Stored != null && IsWithin(real, ProcessState.ScriptFolder);
 
     public string BlockedWithin(string real) => blocked.FirstOrDefault(path => IsWithin(path, real));
 

@@ -20,6 +20,8 @@ static class ProcessState
     static string modulePath;
 
     public static string Scratch { get; private set; }
+    /// <summary>Where the executor puts a stored script and its files. Null in a worker that runs none.</summary>
+    public static string ScriptFolder { get; private set; }
     public static string[] ProgramFolders { get; private set; }
     public static string[] ModuleFolders { get; private set; }
     /// <summary>Without those that come with PowerShell.</summary>
@@ -29,6 +31,7 @@ static class ProcessState
     public static void Adopt(JsonElement setup)
     {
         Scratch = setup.Text("scratch");
+        ScriptFolder = setup.Text("scriptFolder");
         ProgramFolders = setup.Strings("programFolders");
         OwnModuleFolders = setup.Strings("modulePaths");
         ModuleFolders = OwnModuleFolders.Append(Path.Combine(Path.GetDirectoryName(typeof(PSObject).Assembly.Location), "Modules"))

@@ -97,7 +97,7 @@ sealed class Run
             if (host.ExitCode == 0) return ("completed", null);
             return Fail(ScriptError.From("NonZeroExitCode", ErrorCategory.NotSpecified, $"The script exited with code {host.ExitCode}."));
         }
-        catch (ParseException error) when (error.Errors is [_, ..] && error.ErrorRecord.ScriptStackTrace == null)
+        catch (ParseException error) when (error.Errors is [var first, ..] && (error.ErrorRecord.ScriptStackTrace == null || IsStoredScript(first.Extent.File)))
         {
             foreach (var syntaxError in ScriptError.From(error.Errors)) transcript.Add(syntaxError, counts: false);
             return ("syntaxError", error.Errors[0].Message);
@@ -108,6 +108,8 @@ sealed class Run
             return Fail(new ScriptError(record ?? new ErrorRecord(error, error.GetType().Name, ErrorCategory.NotSpecified, null)));
         }
     }
+
+    bool IsStoredScript(string path) => request.TryGetProperty("file", out var file) && file.Text("path") == path;
 
     (GuardedRunspace, NonInteractiveHost) Open()
     {
@@ -120,10 +122,13 @@ sealed class Run
     /// <returns>Why the arguments cannot be read, or null.</returns>
     string Prepare(GuardedRunspace guarded, PowerShell shell)
     {
-        // As text: a script block made here would keep this host's FullLanguage.
         var script = request.Text("script");
+        guarded.Stored = request.TryGetProperty("file", out var file) ? new StoredScript(file, script, guarded) : null;
         guarded.CheckUsings(script);
-        shell.AddScript(script);
+        Requirements.Verify(guarded, script);
+        // As text: a script block made here would keep this host's FullLanguage.
+        if (guarded.Stored == null) shell.AddScript(script);
+        else guarded.Stored.AddTo(shell);
         var variables = guarded.Engine.SessionState.PSVariable;
         if (request.Flag("captureStreams"))
         {

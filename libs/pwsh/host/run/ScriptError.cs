@@ -38,7 +38,7 @@ sealed class ScriptError
         if (extent != null)
         {
             var (line, column) = (extent.StartLineNumber, extent.StartColumnNumber);
-            position = ("", line, column, Cut(extent.StartScriptPosition.Line), $"At line:{line} char:{column}");
+            position = (extent.File ?? "", line, column, Cut(extent.StartScriptPosition.Line), $"At {extent.File ?? "line"}:{line} char:{column}");
         }
         else if (error.InvocationInfo is { } at)
         {

@@ -17,6 +17,8 @@ sealed class GuardedRunspace : IDisposable
     public PrivilegedRunspace PrivilegedRunspace { get; }
     /// <summary>Null without path rules.</summary>
     public PathGuard Paths { get; }
+    /// <summary>Null while an inline script runs.</summary>
+    public StoredScript Stored { get; set; }
     /// <summary>Told of each command or parameter that a guard refuses.</summary>
     public Action<string> OnBlocked { get; }
 
