@@ -146,6 +146,18 @@ channels:
       question: { $ref: "#/components/parameters/question" }
     messages:
       JobStarted: { $ref: "#/components/messages/JobStarted" }
+  runValues:
+    address: pwshgate.v1.run-values
+    description: An executor wants the sealed values of a run. Answered on `runValuesAnswers`.
+    messages:
+      RunValuesQuestion: { $ref: "#/components/messages/RunValuesQuestion" }
+  runValuesAnswers:
+    address: pwshgate.v1.run-values-answer.{question}
+    description: Those values, sealed to the key in the question.
+    parameters:
+      question: { $ref: "#/components/parameters/question" }
+    messages:
+      RunValuesAnswer: { $ref: "#/components/messages/RunValuesAnswer" }
   jobPulse:
     address: pwshgate.v1.job-pulse
     description: The jobs that an executor is running, each second.
@@ -384,6 +396,11 @@ operations:
   jobStart.receive: { action: receive, channel: { $ref: "#/channels/jobStart" }, x-users: [policy] }
   jobStarted.send: { action: send, channel: { $ref: "#/channels/jobStarted" }, x-users: [policy] }
   jobStarted.receive: { action: receive, channel: { $ref: "#/channels/jobStarted" }, x-users: [executor] }
+  runValues.send: { action: send, channel: { $ref: "#/channels/runValues" }, x-users: [executor] }
+  runValues.receive: { action: receive, channel: { $ref: "#/channels/runValues" }, x-users: [policy] }
+  runValuesAnswers.send: { action: send, channel: { $ref: "#/channels/runValuesAnswers" }, x-users: [policy] }
+  runValuesAnswers.receive:
+    { action: receive, channel: { $ref: "#/channels/runValuesAnswers" }, x-users: [executor] }
   jobPulse.send: { action: send, channel: { $ref: "#/channels/jobPulse" }, x-users: [executor] }
   jobPulse.receive: { action: receive, channel: { $ref: "#/channels/jobPulse" }, x-users: [policy] }
   jobLog.send: { action: send, channel: { $ref: "#/channels/jobLog" }, x-users: [executor, restore] }
@@ -569,6 +586,10 @@ components:
       payload: { $ref: "./jobs.schema.json#/definitions/JobStart" }
     JobStarted:
       payload: { $ref: "./jobs.schema.json#/definitions/JobStarted" }
+    RunValuesQuestion:
+      payload: { $ref: "./jobs.schema.json#/definitions/RunValuesQuestion" }
+    RunValuesAnswer:
+      payload: { $ref: "./jobs.schema.json#/definitions/RunValuesAnswer" }
     KeptLogin:
       payload: { $ref: "./login.schema.json" }
     ShareAccount:

@@ -110,6 +110,7 @@ const rights: Record<NatsUser, Rights> = {
       `$JS.API.STREAM.PURGE.${jobsStream}`,
       ...[jobsStream, streams.jobLogs].flatMap(create),
       subjects.jobStarted('*'),
+      subjects.runValuesAnswers('*'),
       ...sessions,
       ...create(sessionsStream),
       ...toSessionHosts,
@@ -141,6 +142,7 @@ const rights: Record<NatsUser, Rights> = {
     ],
     subscribe: [
       subjects.jobStart,
+      subjects.runValues,
       subjects.jobPulse,
       subjects.counted,
       subjects.sessionAnswers('*'),
@@ -157,6 +159,7 @@ const rights: Record<NatsUser, Rights> = {
       ...emit('executor'),
       ...jobs,
       subjects.jobLog('>'),
+      subjects.runValues,
       subjects.jobStart,
       subjects.jobPulse,
       ...sessions,
@@ -176,6 +179,7 @@ const rights: Record<NatsUser, Rights> = {
     subscribe: [
       jobNews,
       subjects.jobStarted('*'),
+      subjects.runValuesAnswers('*'),
       ...toSessionHosts,
       subjects.transferOrders('*'),
       subjects.transferSteps('*', '*', '*'),

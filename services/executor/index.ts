@@ -24,6 +24,7 @@ import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
 import { cachedFiles } from './included-files.ts';
 import { openJobs } from './jobs/index.ts';
 import { Runner } from './runner.ts';
+import { SealedInputs } from './sealed-inputs/index.ts';
 import { PersistentSessions } from './sessions.ts';
 import { TransferHandler } from './transfers/handler.ts';
 import { reportWorkers, startPool } from './workers/pool.ts';
@@ -53,7 +54,8 @@ export async function start(
 
   const hops = new Hops(connection);
   const audit = auditTrail(connection);
-  const jobs = await openJobs({ connection, reservations, payloads, audit }, launcher, settings);
+  const inputs = new SealedInputs(connection);
+  const jobs = await openJobs({ connection, reservations, payloads, audit, inputs }, launcher, settings);
   const records = await SessionStore.open(connection, audit);
   const sessions = new PersistentSessions({ settings, records, pool, launcher, log });
   const runner = new Runner({
@@ -66,6 +68,7 @@ export async function start(
     reservations,
     payloads,
     readIncluded: cachedFiles(new ScriptFileStore(connection)),
+    inputs,
     hops,
     jobs,
     audit,

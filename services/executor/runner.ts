@@ -38,7 +38,9 @@ import {
   type WorkerPool,
 } from '../../libs/pwsh/workers/index.ts';
 import type { ExecutorJobs } from './jobs/index.ts';
+import { runMasked } from './masking/index.ts';
 import { describeOutcome } from './outcome.ts';
+import type { SealedInputs } from './sealed-inputs/index.ts';
 import type { PersistentSessions } from './sessions.ts';
 import { launchSpecFor, withRealPaths } from './workers/confinement.ts';
 import { waitForWorker } from './workers/wait-for-worker.ts';
@@ -52,6 +54,7 @@ export interface RunnerParts {
   abandoned: AbandonedRuns;
   payloads: LargePayloads;
   readIncluded(file: IncludedFile): Promise<Uint8Array>;
+  inputs: SealedInputs;
   hops: Hops;
   sessions: PersistentSessions;
   jobs: ExecutorJobs;
@@ -157,14 +160,19 @@ export class Runner {
       () => undefined,
     );
     if (!texts) return this.refuse(work, 'The script or its arguments were lost on the bus.');
-    const [script, input] = texts;
+    const [script, givenInput] = texts;
     const placed = await this.placeFiles(work, lease, script);
     if (!placed)
       return this.refuse(work, "The script's files could not be put in place; the executor's log says why.");
+    const opened = await this.parts.inputs
+      .open(work, givenInput, lease.worker)
+      .catch((err: ProblemError) => err);
+    if (opened instanceof Error) return this.refuse(work, opened.problem);
     if (!lease.worker.usable) return this.refuse(work, 'The worker ended before the script could start.');
     if (!(await audit.confirm(work.audit, [{ action: 'scriptStarting' }], work.startBy)))
       return this.refuse(work, 'The audit stream is full or out of reach.');
 
+    const { input, masked } = opened;
     const { format, captureStreams } = options;
     const run = {
       id,
@@ -179,10 +187,12 @@ export class Runner {
       keep: work.session !== undefined,
     };
     const started = performance.now();
-    const result = await runScript(lease.worker, run, () => launcher.identify(spec) === lease.launchId, {
-      ...listening,
-      answer: (question, runEnded) => this.parts.jobs.commands.answer(work, question, runEnded),
-    });
+    const result = await runMasked(masked, format, listening ?? {}, (masking) =>
+      runScript(lease.worker, run, () => launcher.identify(spec) === lease.launchId, {
+        ...masking,
+        answer: (question, runEnded) => this.parts.jobs.commands.answer(work, question, runEnded),
+      }),
+    );
     const durationMs = Math.round((performance.now() - started) * 10) / 10;
     if (work.session) await this.parts.sessions.noteRun(work.session, result, id);
     lease.release();

@@ -5,6 +5,7 @@ import { CompactEncrypt, compactDecrypt } from 'jose';
 export class StoreKey {
   private readonly sealing: Uint8Array;
   private readonly digesting: Uint8Array;
+  private readonly forInputs: Uint8Array;
 
   constructor(storeKey: string | undefined) {
     if (!storeKey) throw new Error('The setting storeKey is missing. Give ingress and policy the same one.');
@@ -12,6 +13,7 @@ export class StoreKey {
       new Uint8Array(hkdfSync('sha256', storeKey, 'pwshgate', use, 32));
     this.sealing = derive('seal');
     this.digesting = derive('digest');
+    this.forInputs = derive('run input');
   }
 
   seal(secret: string): Promise<string> {
@@ -23,6 +25,13 @@ export class StoreKey {
   async unseal(sealed: string): Promise<string> {
     const { plaintext } = await compactDecrypt(sealed, this.sealing, { keyManagementAlgorithms: ['dir'] });
     return Buffer.from(plaintext).toString();
+  }
+
+  /** The key that seals one request's arguments. It tells nothing of this key, nor of another request's. */
+  inputKey(requestId: string, callerId: string): string {
+    return createHmac('sha256', this.forInputs)
+      .update(JSON.stringify([requestId, callerId]))
+      .digest('base64url');
   }
 
   digest(value: unknown): string {

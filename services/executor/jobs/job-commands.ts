@@ -18,6 +18,7 @@ import {
   OwnedJobs,
   runOutputOf,
 } from '../../../libs/bus/index.ts';
+import type { SealedInputs } from '../sealed-inputs/index.ts';
 
 const startWaitMs = jobStartDecisionMs + 5000;
 
@@ -25,6 +26,7 @@ export interface JobCommandsParts {
   connection: Connection;
   jobStore: JobStore;
   payloads: LargePayloads;
+  inputs: SealedInputs;
   audit: AuditTrail;
   limits: { maxBodyBytes: number };
   detailedErrors: boolean;
@@ -100,11 +102,12 @@ export class JobCommands {
   }
 
   private async start(
-    { ticket, options, callerId, audit }: Work,
+    work: Work,
     { script, cliXml, parameterCount, whatIf }: Extract<JobQuestion, { ask: 'start' }>,
     jobs: OwnedJobs,
   ): Promise<CommandResult> {
-    const { connection, payloads, limits } = this.parts;
+    const { connection, payloads, inputs, limits } = this.parts;
+    const { ticket, options, callerId, audit } = work;
     if (!ticket) return { problem: problem('access-denied', 'This run cannot start jobs.') };
     if (Buffer.byteLength(script) + Buffer.byteLength(cliXml ?? '') > limits.maxBodyBytes)
       return {
@@ -114,13 +117,15 @@ export class JobCommands {
         ),
       };
     const input: RunInput = { cliXml, asVariables: true, whatIf };
+    const sealed = cliXml === undefined ? undefined : await inputs.sealForJob(work, input);
     const { jobId, problem: refusal } = await askJobStart(
       connection,
       {
         v: 1,
         ticket,
         script: await payloads.wrap(script, holderOf(callerId, audit)),
-        input: await payloads.wrap(JSON.stringify(input), holderOf(callerId, audit)),
+        input: await payloads.wrap(sealed ?? JSON.stringify(input), holderOf(callerId, audit)),
+        sealed: sealed !== undefined,
         options: { format: 'clixml', captureStreams: options.captureStreams, parameterCount },
       },
       startWaitMs,

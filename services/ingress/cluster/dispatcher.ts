@@ -8,10 +8,12 @@ import {
   type Payload,
   ProblemError,
   problem,
+  type RunInput,
   type RunOutput,
   type Settings,
 } from '../../../contracts/index.ts';
 import type { ItemStore, StoreKey } from '../../../libs/access/item-store/index.ts';
+import { SealingKey } from '../../../libs/access/sealing/index.ts';
 import { tracer } from '../../../libs/base/telemetry/index.ts';
 import {
   type AuditTrail,
@@ -40,6 +42,10 @@ function weightOf(operation: RequestedOperation): number {
   return (
     1 + ((json.length + cliXml.length + (operation.kind === 'inline' ? operation.script.length : 0)) >> 20)
   );
+}
+
+function hasArguments({ json = '{}', cliXml, values = [], streams = [] }: RunInput): boolean {
+  return json !== '{}' || Boolean(cliXml) || values.length + streams.length > 0;
 }
 
 export interface DispatcherParts {
@@ -174,10 +180,13 @@ export class Dispatcher {
       return { kind: 'admin', sealed: await wrap(await storeKey.seal(JSON.stringify(request))) };
     }
     if (!('input' in operation)) return operation;
-    const input = await wrap(JSON.stringify(operation.input));
-    if (operation.kind !== 'inline') return { ...operation, input };
+    // Only policy can tell which arguments are secure, so all are sealed.
+    const sealedFor = hasArguments(operation.input) ? id : undefined;
+    const text = JSON.stringify(operation.input);
+    const input = await wrap(sealedFor ? new SealingKey(storeKey.inputKey(id, caller.id)).seal(text) : text);
+    if (operation.kind !== 'inline') return { ...operation, input, sealedFor };
     try {
-      return { ...operation, input, script: await wrap(operation.script) };
+      return { ...operation, input, sealedFor, script: await wrap(operation.script) };
     } catch (error) {
       payloads.discard(input);
       throw error;

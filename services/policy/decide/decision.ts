@@ -34,7 +34,15 @@ export type Decision = { events: AuditEvent[] } & (
       executor?: string;
       work: Pick<
         Work,
-        'grant' | 'sender' | 'session' | 'ticket' | 'script' | 'scriptFile' | 'input' | 'options'
+        | 'grant'
+        | 'sender'
+        | 'session'
+        | 'ticket'
+        | 'script'
+        | 'scriptFile'
+        | 'input'
+        | 'sealedInput'
+        | 'options'
       >;
     }
 );

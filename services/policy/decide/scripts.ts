@@ -7,13 +7,14 @@ import type { PolicyParts } from '../parts/index.ts';
 import { refuseUnapproved } from './admission.ts';
 import { type Decision, type GrantedCall, refuse } from './decision.ts';
 import { describeScripts } from './describe-scripts.ts';
+import { inputForWork, readInput } from './run-input.ts';
 import { checkAuditOnly, type checkScript, definedFunctions } from './script-check.ts';
 import { senderOf } from './sender.ts';
 import type { SessionHandler } from './sessions.ts';
 import { Signatures } from './signatures.ts';
 
 export interface ScriptHandlerParts
-  extends Pick<PolicyParts, 'store' | 'grants' | 'catalogues' | 'payloads' | 'parser'> {
+  extends Pick<PolicyParts, 'store' | 'grants' | 'catalogues' | 'payloads' | 'parser' | 'storeKey'> {
   sessions: SessionHandler;
   check: typeof checkScript;
 }
@@ -121,12 +122,15 @@ export class ScriptHandler {
     const stopped = await check(checked, rulebook);
     if (stopped) return stopped;
     if (operation.kind === 'stored' && operation.typed) {
-      const { json = '{}' } = JSON.parse(await payloads.unwrap(operation.input));
+      const { json = '{}' } = JSON.parse(await readInput(this.parts, request, operation));
       const unfit = await this.signatures.check(request, hash, text, json);
       if (unfit) return unfit;
     }
 
-    const { input, options } = operation;
+    const input = await inputForWork(this.parts, this.signatures, request, operation, checked);
+    if ('problem' in input) return input;
+
+    const { options } = operation;
     const events: AuditEvent[] = [
       ...(await checkAuditOnly(checked, auditOnly)),
       ...(operation.kind === 'stored' ? [{ action: 'scriptApproved' } as const] : []),
@@ -148,7 +152,7 @@ export class ScriptHandler {
       },
       sender: senderOf(request.caller),
       script,
-      input,
+      ...input,
       options,
     };
     return { kind: 'run', pool: grant.pool, rights: runDigest(grant), work, events };

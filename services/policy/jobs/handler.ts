@@ -84,8 +84,8 @@ export class JobHandler {
   }
 
   private async decideForScript(
-    { script, input, options }: JobStart,
-    { service, ip, caller, scriptName, rights, depth }: Starter,
+    { script, input, sealed, options }: JobStart,
+    { id, service, ip, caller, scriptName, rights, depth, sealedFor: keyOwner = id }: Starter,
     context: AuditContext,
   ): Promise<Decision> {
     if (depth >= maxDepth) return refuse(problem('too-many-jobs', `Jobs may be nested ${maxDepth} deep.`));
@@ -94,13 +94,14 @@ export class JobHandler {
         action: 'userUnauthorized',
         reason: 'revoked',
       });
+    const sealedFor = sealed ? keyOwner : undefined;
     const request: GateRequest = {
       ...{ v: 1, id: context.requestId, replyTo: 'nobody', startBy: Date.now() + jobStartDecisionMs },
       ...{ service, ip, caller },
       operation:
         scriptName === undefined
-          ? { kind: 'inline', script, input, options }
-          : { kind: 'stored', name: scriptName, input, options },
+          ? { kind: 'inline', script, input, sealedFor, options }
+          : { kind: 'stored', name: scriptName, input, sealedFor, options },
     };
     const decision = await this.parts.decider.decideBlock(request, script, context);
     if (decision.kind !== 'run') return decision;
@@ -136,6 +137,7 @@ export class JobHandler {
       caller,
       scriptName,
       rights,
+      sealedFor: 'sealedFor' in operation ? operation.sealedFor : undefined,
       depth,
       until,
     });

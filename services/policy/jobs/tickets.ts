@@ -2,13 +2,15 @@ import type { GateRequest, JobTicket } from '../../../contracts/index.ts';
 import type { StoreKey } from '../../../libs/access/item-store/index.ts';
 import { isSameSecret } from '../../../libs/access/tokens/index.ts';
 
-/** The run on whose behalf an executor may start jobs. */
+/** The run on whose behalf an executor may start jobs and ask for sealed values. */
 export interface Starter extends Pick<GateRequest, 'id' | 'service' | 'ip' | 'caller'> {
   v: 1;
   /** Absent for an inline script. */
   scriptName?: string;
   /** The `runDigest` of its grant. A ticket without them starts no job. */
   rights?: string;
+  /** The request whose key seals its input. Absent when that is not sealed. */
+  sealedFor?: string;
   /** 0 for a call, 1 for its job, 2 for a job of that job. */
   depth: number;
   /** Unix milliseconds by which the run has surely ended. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { escapeText, unescapeText } from '../../../../libs/base/text/index.ts';
 import { checkCliXmlArguments } from './clixml-arguments.ts';
-import { escapeText, unescapeText } from './clixml-text.ts';
 
 const run = { seed: 1, numRuns: 1000 };
 const entry = (value) => `<En><S N="Key">k</S>${value}</En>`;

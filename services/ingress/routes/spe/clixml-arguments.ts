@@ -1,7 +1,7 @@
 import { SaxesParser } from 'saxes';
+import { unescapeText } from '../../../../libs/base/text/index.ts';
 import { truncated } from '../../http/caller-text.ts';
 import { reject } from '../../http/reject.ts';
-import { unescapeText } from './clixml-text.ts';
 
 /** Elements in an [xml] argument may nest this deep. */
 const maxDocumentDepth = 256;

@@ -1,6 +1,6 @@
 import type { ScriptError, StreamRecord } from '../../../../contracts/index.ts';
+import { escapeText } from '../../../../libs/base/text/index.ts';
 import { oneLine } from '../../http/caller-text.ts';
-import { escapeText } from './clixml-text.ts';
 
 const automation = 'System.Management.Automation';
 

@@ -1,0 +1,31 @@
+import { createPublicKey, diffieHellman, generateKeyPairSync, hkdfSync, type KeyObject } from 'node:crypto';
+import type { SealedToKey } from '../../../contracts/index.ts';
+import { SealingKey } from './sealing-key.ts';
+
+function newPair(): { privateKey: KeyObject; publicKey: string } {
+  const { privateKey, publicKey } = generateKeyPairSync('x25519');
+  return { privateKey, publicKey: publicKey.export({ type: 'spki', format: 'der' }).toString('base64url') };
+}
+
+/** `both` is the two public keys, the sender's first. */
+function agree(privateKey: KeyObject, otherKey: string, both: string): SealingKey {
+  const publicKey = createPublicKey({ key: Buffer.from(otherKey, 'base64url'), type: 'spki', format: 'der' });
+  const key = hkdfSync('sha256', diffieHellman({ privateKey, publicKey }), both, 'pwshgate run values', 32);
+  return new SealingKey(Buffer.from(key).toString('base64url'));
+}
+
+/** Only the Recipient with that public key can open the result. Throws for what is no X25519 key. */
+export function sealTo(recipientKey: string, text: string): SealedToKey {
+  const { privateKey, publicKey: senderKey } = newPair();
+  return { senderKey, text: agree(privateKey, recipientKey, senderKey + recipientKey).seal(text) };
+}
+
+/** A new X25519 key pair, whose private half never leaves this object. */
+export class Recipient {
+  readonly #pair = newPair();
+  readonly publicKey: string = this.#pair.publicKey;
+
+  open({ senderKey, text }: SealedToKey): string {
+    return agree(this.#pair.privateKey, senderKey, senderKey + this.publicKey).open(text);
+  }
+}

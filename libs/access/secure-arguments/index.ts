@@ -1,0 +1,3 @@
+// Tells which of a run's arguments are secure strings or passwords.
+export { mayHaveSecureParameter, namesSecureType, secureNamesOf } from './names.ts';
+export { secureValuesIn } from './values.ts';

@@ -1,0 +1,36 @@
+import type { ScriptParameter, SecureNames, Signature } from '../../../contracts/index.ts';
+
+/** False only for a script that surely takes no secure argument. It needs no parser. */
+export const namesSecureType = (script: string): boolean => /securestring|credential/i.test(script);
+
+export const mayHaveSecureParameter = (script: string): boolean =>
+  namesSecureType(script) && /param/i.test(script);
+
+/** A closed type may hold a secure one, as a dictionary of credentials does. */
+const isSecure = ({ kind }: ScriptParameter): boolean =>
+  kind === 'secure-string' || kind === 'credential' || kind === 'closed';
+
+export function secureNamesOf({ parameters, dynamic }: Signature): SecureNames {
+  const namesOf = (some: ScriptParameter[]): string[] =>
+    some.flatMap(({ name, aliases = [] }) => [name, ...aliases]);
+  return {
+    secure: namesOf(parameters.filter(isSecure)),
+    plain: namesOf(parameters.filter((parameter) => !isSecure(parameter))),
+    undeclaredAreSecure: dynamic,
+  };
+}
+
+/** PowerShell takes a name, an alias or the start of either, in any letter case. */
+export function secureNameTest({
+  secure,
+  plain,
+  undeclaredAreSecure,
+}: SecureNames): (given: string) => boolean {
+  const fold = (name: string): string => name.trim().replace(/^-|:$/g, '').toUpperCase();
+  const [secureNames, plainNames] = [secure.map(fold), new Set(plain.map(fold))];
+  return (given) => {
+    const name = fold(given);
+    if (name === '' || plainNames.has(name)) return false;
+    return undeclaredAreSecure === true || secureNames.some((known) => known.startsWith(name));
+  };
+}

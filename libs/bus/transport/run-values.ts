@@ -1,0 +1,32 @@
+import { randomUUID } from 'node:crypto';
+import { contract, type RunValuesAnswer, type RunValuesQuestion } from '../../../contracts/index.ts';
+import { type Connection, decode, encode } from './connection.ts';
+import { type Listener, listen } from './hops.ts';
+import { subjects } from './subjects.ts';
+import { retryThroughOutage } from './through-outage.ts';
+
+const questions = contract<RunValuesQuestion>('RunValuesQuestion');
+const answers = contract<RunValuesAnswer>('RunValuesAnswer');
+
+/** Asking changes nothing, so it is repeated until `giveUpAt` while no policy answers. */
+export async function askRunValues(
+  connection: Connection,
+  question: RunValuesQuestion,
+  giveUpAt: number,
+): Promise<RunValuesAnswer> {
+  const answer = await retryThroughOutage(() => {
+    const options = { timeout: 2000, noMux: true, reply: subjects.runValuesAnswers(randomUUID()) };
+    return connection.nats.request(subjects.runValues, encode(question), options);
+  }, giveUpAt);
+  return answers.parse(decode(answer.data));
+}
+
+export function serveRunValues(
+  connection: Connection,
+  answer: (question: RunValuesQuestion) => RunValuesAnswer | Promise<RunValuesAnswer>,
+): Listener {
+  return listen(connection, subjects.runValues, questions, async (question, raw) => {
+    // Any other reply subject would let an executor publish with policy's rights.
+    if (raw.reply?.startsWith(subjects.runValuesAnswers(''))) raw.respond(encode(await answer(question)));
+  });
+}

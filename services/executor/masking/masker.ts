@@ -1,0 +1,135 @@
+import type { JobEvent, RunOptions, RunOutput } from '../../../contracts/index.ts';
+import { rewriteOutput } from './formats.ts';
+import { Lane, masked, type Place } from './lane.ts';
+import { Matcher } from './matcher.ts';
+import { spellingsOf } from './spellings.ts';
+
+/** Fields that hold one of the gateway's own words. */
+const ownWords = ['stream', 'recordType', 'errorCategory', 'display'];
+/** The host may have cut a text of this length short. */
+const cutLength = 256;
+
+/** Gets each text of an event with the lanes that it is read in, and returns what is to stand for it. */
+type Visit = (text: string, lanes: string[]) => string;
+
+interface Held {
+  event: JobEvent;
+  /** For each of its texts, in order. */
+  places: Place[][];
+  /** Its last place in each lane. */
+  ends: Place[];
+  send(event: JobEvent): void;
+}
+
+/**
+ * Masks what one run writes. A value may be split over the records of one stream or of several, so an event that ends
+ * in what may be a value's start is held until that is known, and so are those after it.
+ */
+export class Masker {
+  private readonly matcher: Matcher;
+  private readonly lanes = new Map<string, Lane>();
+  private held: Held[] = [];
+  private sent = 0;
+
+  constructor(
+    values: string[],
+    private readonly format: RunOptions['format'],
+  ) {
+    this.matcher = new Matcher(values.flatMap(spellingsOf));
+  }
+
+  get isHolding(): boolean {
+    return this.held.length > 0;
+  }
+
+  /** `send` gets the masked event, now or later. Events keep their order. */
+  add<Event extends JobEvent>(event: Event, send: (event: Event) => void): void {
+    const places: Place[][] = [];
+    const ends = new Map<Lane, Place>();
+    this.visit(event, (text, lanes) => {
+      const read = lanes.map((name) => this.lane(name).read(text));
+      for (const place of read) if (place.end > place.start) ends.set(place.lane, place);
+      places.push(read);
+      return text;
+    });
+    this.held.push({ event, places, ends: [...ends.values()], send });
+    this.sendWhile((held) => held.ends.every((place) => place.lane.hasSettled(place)));
+  }
+
+  /** Sends what is held although more may come. The start of a value is masked, unless it is too short. */
+  hurry(): void {
+    for (const lane of this.lanes.values()) lane.hideStarted();
+    this.end();
+  }
+
+  /** Sends what is held, since nothing more will come. */
+  end(): void {
+    this.sendWhile(() => true);
+  }
+
+  /** A text that stands alone. */
+  text(text: string): string {
+    const lane = new Lane(this.matcher);
+    const place = lane.read(text);
+    if (text.length >= cutLength) lane.hideStarted();
+    return masked(text, [place]);
+  }
+
+  /** What a run has written that was not sent as it happened. Ends the run. */
+  output(run: RunOutput): RunOutput {
+    const result: RunOutput = { ...run, output: [], errors: [], records: [] };
+    let taken = 0;
+    const addOutputUpTo = (position: number): void => {
+      for (; taken < Math.min(position, run.output.length); taken++)
+        this.add({ stream: 'output', value: run.output[taken] ?? '' }, ({ value }) =>
+          result.output.push(value),
+        );
+    };
+    for (const record of run.records) {
+      addOutputUpTo(record.position);
+      this.add(record, (each) => result.records.push(each));
+    }
+    addOutputUpTo(run.output.length);
+    for (const error of run.errors)
+      this.add({ stream: 'error', error }, (each) => result.errors.push(each.error));
+    this.end();
+    if (run.variables) result.variables = run.variables.map((text) => this.text(text));
+    return result;
+  }
+
+  private sendWhile(mayGo: (held: Held) => boolean): void {
+    for (let next = this.held[this.sent]; next && mayGo(next); next = this.held[this.sent]) {
+      const places = next.places.values();
+      this.sent++;
+      next.send(this.visit(next.event, (text) => masked(text, places.next().value ?? [])));
+    }
+    // Not at each event, which would take a time that grows with the square of their number.
+    if (this.sent * 2 < this.held.length) return;
+    this.held = this.held.slice(this.sent);
+    this.sent = 0;
+  }
+
+  private lane(name: string): Lane {
+    const lane = this.lanes.get(name) ?? new Lane(this.matcher);
+    this.lanes.set(name, lane);
+    return lane;
+  }
+
+  /** Each field of each stream has a lane. What a terminal would show is also read in the lane `all`. */
+  private visit(event: JobEvent, visit: Visit): JobEvent {
+    const walk = (value: unknown, field: string): unknown => {
+      if (ownWords.includes(field)) return value;
+      if (typeof value === 'object' && value !== null) {
+        if (Array.isArray(value)) return value.map((item) => walk(item, field));
+        return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, walk(member, name)]));
+      }
+      if (typeof value !== 'string') return value;
+      const lane = `${event.stream} ${field}`;
+      if (lane !== 'output value') return visit(value, field === 'message' ? [lane, 'all'] : [lane]);
+      return rewriteOutput(this.format, value, (text, isName) =>
+        visit(text, isName ? ['names'] : [lane, 'all']),
+      );
+    };
+    return walk(event, '') as JobEvent;
+  }
+}
