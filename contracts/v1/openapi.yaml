@@ -1707,7 +1707,8 @@ components:
           stream: { enum: [output, error, verbose, debug, warning, information] }
           count: { type: integer, default: 1, description: How many items it takes. }
           noNewline: { const: true, description: No line break follows the text. }
-          hidden: { const: true, description: "A terminal would not show it, as with a plain Write-Information." }
+          hidden:
+            { const: true, description: "A terminal would not show it, as with a plain Write-Information." }
           foregroundColor: { type: string, description: "A name of System.ConsoleColor, such as DarkRed." }
           backgroundColor: { type: string, description: A name of System.ConsoleColor. }
 

@@ -11,7 +11,7 @@ import { writes, writingParameterRules } from './writing.ts';
 /** They only write to the caller's own streams. */
 export const alwaysAllowed: readonly string[] = words(`
   Write-Output Write-Host Write-Verbose Write-Debug Write-Warning Write-Error Write-Information Write-Progress
-  Out-Default Out-Null Out-String ConvertTo-Json`);
+  Out-Default Out-Host Out-Null Out-String ConvertTo-Json Clear-Host`);
 
 export interface FilterContext {
   index: CommandIndex;

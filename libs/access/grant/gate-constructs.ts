@@ -2,7 +2,7 @@ import type { Fact } from '../../../contracts/index.ts';
 import { fold } from './names.ts';
 import type { Objection } from './objection.ts';
 import type { Rulebook } from './rulebook.ts';
-import { isHarmlessStatic, isSafeType } from './safe-types.ts';
+import { isHarmlessStatic, isHostMethod, isSafeType } from './safe-types.ts';
 import { judgedNodes, refusedNodes } from './syntax-nodes.ts';
 
 type Judge = (fact: Fact, rulebook: Rulebook) => Objection | undefined;
@@ -128,8 +128,11 @@ const judges: Record<Exclude<Fact['kind'], 'command'>, Judge> = {
     advice: 'Write the type after -as in brackets, as in -as [int].',
   }),
 
-  method: (fact, rulebook) =>
-    fold(fact.name ?? '') === 'foreach' ? judgeForEach(fact, rulebook) : judgeMethodName(fact.name, rulebook),
+  method: (fact, rulebook) => {
+    const { owner, name } = fact;
+    if (owner === '$Host.UI' && isHostMethod(name ?? '')) return undefined;
+    return fold(name ?? '') === 'foreach' ? judgeForEach(fact, rulebook) : judgeMethodName(name, rulebook);
+  },
 
   staticMember: ({ owner, name, use, isEnum }, rulebook) => {
     if (owner === undefined || name === undefined) return computedMember;

@@ -37,6 +37,7 @@ export const cmdletVerdicts: Record<string, Verdicts> = {
   },
   'Clear-Content': { data: 'Path LiteralPath Filter Include Exclude Force Credential' },
   'Clear-History': { data: 'Id CommandLine Count Newest' },
+  'Clear-Host': {},
   'Clear-Item': { data: 'Path LiteralPath Force Filter Include Exclude Credential' },
   'Clear-ItemProperty': {
     property: 'Name',

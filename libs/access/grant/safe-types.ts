@@ -71,6 +71,16 @@ const harmlessStatics = foldedSet([
   ),
 ]);
 
+/** On $Host.UI and its RawUI these write to the caller's own streams, do nothing, or fail as every prompt does. */
+const hostMethods = foldedSet(
+  words(`Write WriteLine WriteErrorLine WriteWarningLine WriteVerboseLine WriteDebugLine FlushInputBuffer
+    ReadKey ReadLine ReadLineAsSecureString PromptForChoice PromptForCredential`),
+);
+
+export function isHostMethod(name: string): boolean {
+  return hostMethods.has(fold(name));
+}
+
 export function isHarmlessStatic(owner: string, name: string): boolean {
   return harmlessStatics.has(fold(`${owner}::${name}`));
 }

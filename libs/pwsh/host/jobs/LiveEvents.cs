@@ -9,7 +9,11 @@ sealed class LiveEvents(Action<ReadOnlyMemory<byte>> send)
 {
     public void Output(string value) => Send("output", json => json.WriteString("value", value));
 
-    public void Record(string stream, string message) => Send(stream, json => json.WriteString("message", message ?? ""));
+    public void Record(string stream, string message, Display display) => Send(stream, json =>
+    {
+        json.WriteString("message", message ?? "");
+        display.WriteTo(json);
+    });
 
     public void Error(ScriptError error) => Send("error", json =>
     {

@@ -103,8 +103,12 @@ sealed class FactFinder(ScriptBlockAst root, ArgumentQuery query, Action<Fact, I
         var name = NameOf(call);
         // The first argument of ForEach can name a method or a type.
         var wanted = "ForEach".Equals(name, StringComparison.OrdinalIgnoreCase);
-        return new Fact("method", name) { Arguments = wanted ? (call.Arguments ?? Enumerable.Empty<ExpressionAst>()).Take(2).Select(ValueFact).ToList() : null };
+        return new Fact("method", name, Owner: IsHostInterface(call.Expression) ? "$Host.UI" : null) { Arguments = wanted ? (call.Arguments ?? Enumerable.Empty<ExpressionAst>()).Take(2).Select(ValueFact).ToList() : null };
     }
+
+    /// <summary>$Host.UI or its RawUI, written out. $Host is a constant in every scope.</summary>
+    static bool IsHostInterface(ExpressionAst target) => target.Extent.EndOffset - target.Extent.StartOffset <= "$Host.UI.RawUI".Length
+        && target.Extent.Text.ToLowerInvariant() is "$host.ui" or "$host.ui.rawui";
 
     static Fact StaticFact(MemberExpressionAst member)
     {

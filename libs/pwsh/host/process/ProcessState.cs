@@ -55,6 +55,7 @@ static class ProcessState
         }
         foreach (DictionaryEntry variable in environment) Environment.SetEnvironmentVariable((string)variable.Key, (string)variable.Value);
         (CultureInfo.CurrentCulture, CultureInfo.CurrentUICulture) = (Culture, UICulture);
+        (CultureInfo.DefaultThreadCurrentCulture, CultureInfo.DefaultThreadCurrentUICulture) = (null, null);
         try
         {
             Environment.CurrentDirectory = Scratch;

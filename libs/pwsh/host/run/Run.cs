@@ -44,7 +44,10 @@ sealed class Run
         Watchdog.Watch(this);
         _ = BuiltIns.Reference;
         var foreignRunspaces = Internals.RunspaceCount - RunspaceTemplate.OpenRunspaces;
+        SenderInfo.Adopt(request);
+        ProcessConsole.Transcript = transcript;
         var (outcome, message) = Attempt();
+        ProcessConsole.Transcript = null;
         if (ProcessState.ScratchBytes() > maxScratchBytes) NoteLimit("maxScratchBytes");
         StopAtLimit();
         Watchdog.Watch(null);
@@ -54,6 +57,7 @@ sealed class Run
             return;
         }
         SharedObjects.Restore();
+        ProcessConsole.Reset();
         var reusable = ProcessState.Reset()
             && Internals.RunspaceCount - RunspaceTemplate.OpenRunspaces <= foreignRunspaces
             && GC.GetTotalMemory(forceFullCollection: false) < KeepWorkerBelowBytes;
@@ -91,7 +95,7 @@ sealed class Run
             }
             finally
             {
-                transcript.FormatForConsole(guarded.Runspace);
+                transcript.Finish(guarded.Runspace);
             }
             ReturnVariables.Read(request.Text("input"), guarded, transcript);
             if (host.ExitCode == 0) return ("completed", null);
@@ -115,7 +119,7 @@ sealed class Run
     {
         var runspace = request.Text("runspace");
         if (request.Flag("keep")) return PersistentSession.Enter(runspace, transcript, refusals, request.Flag("captureStreams"), request.Text("script"));
-        var host = new NonInteractiveHost(transcript.AddHostText);
+        var host = new NonInteractiveHost(() => transcript);
         return (new GuardedRunspace(RunspaceTemplate.For(runspace), host, refusals.NoteCommand, refusals.NotePath), host);
     }
 
@@ -139,6 +143,7 @@ sealed class Run
         {
             var arguments = new Arguments(request.Text("input"));
             arguments.SetVariables(variables);
+            ProfileVariable.SetIn(variables);
             arguments.Bind(shell, script);
             return null;
         }

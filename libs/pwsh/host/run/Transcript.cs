@@ -4,27 +4,32 @@ using System.Linq;
 using System.Management.Automation;
 using System.Management.Automation.Runspaces;
 using System.Text;
+using System.Threading;
 
 namespace PwshGate;
 
 /// <summary>What a run has written so far. The watchdog may send it at any moment, hence the locks.</summary>
 sealed class Transcript
 {
-    const int ConsoleWidth = 4096;
     const int RecordOverhead = 48;
 
     readonly List<string> output = new();
     readonly List<string> variables = new();
-    readonly List<ScriptError> errors = new();
-    readonly List<(string Stream, string Message, int Position)> records = new();
+    readonly List<(ScriptError Error, int Output, int Records)> errors = new();
+    readonly List<(string Stream, string Message, int Position, Display Display)> records = new();
     readonly List<PSObject> unformatted;
     readonly Func<PSObject, string> serialize;
     readonly long maxBytes;
     readonly Action onTooLarge;
     readonly LiveEvents live;
+    readonly FormatGroups groups;
+    readonly bool keepsLastLineBreak;
+    FormattedText formatted;
+    TranscriptFile file;
     long bytes;
+    /// <summary>At least this much text will come of the format records that wait for their end.</summary>
+    long waitingBytes;
     bool serializing;
-    string echo;
 
     public int ErrorCount { get; private set; }
 
@@ -34,6 +39,9 @@ sealed class Transcript
     {
         (this.maxBytes, this.onTooLarge, this.live) = (maxBytes, onTooLarge, live);
         if (format == "console") unformatted = new();
+        // Raw output is joined with nothing between.
+        keepsLastLineBreak = format == "raw";
+        groups = new FormatGroups(AddGroup);
         serialize = format switch
         {
             "json" => new JsonValues(CheckSize).Write,
@@ -45,22 +53,30 @@ sealed class Transcript
     /// <returns>The collection that takes the script's output.</returns>
     public PSDataCollection<PSObject> Follow(PowerShell shell)
     {
+        (formatted, file) = (new FormattedText(shell.Runspace, error => Add(new ScriptError(error))), new TranscriptFile(shell.Runspace));
         var objects = new PSDataCollection<PSObject>();
-        Drain(objects, AddOutput);
+        Drain(objects, item => WhileSerializing(() => Take(item)));
         Drain(shell.Streams.Error, error => Add(new ScriptError(error)));
-        Drain(shell.Streams.Verbose, record => AddRecord("verbose", record.Message));
-        Drain(shell.Streams.Debug, record => AddRecord("debug", record.Message));
-        Drain(shell.Streams.Warning, record => AddRecord("warning", record.Message));
-        Drain(shell.Streams.Information, record => AddRecord("information", echo = record.ToString()));
+        // These four come through the host.
+        Drain(shell.Streams.Verbose, _ => { });
+        Drain(shell.Streams.Debug, _ => { });
+        Drain(shell.Streams.Warning, _ => { });
+        Drain(shell.Streams.Information, _ => { });
         Drain(shell.Streams.Progress, AddProgress);
         return objects;
     }
 
-    /// <summary>Text from Out-Host and its like. Write-Host comes here too, right after its record.</summary>
-    public void AddHostText(string text)
+    /// <summary>Text from Out-Host, $Host.UI and [Console].</summary>
+    public void AddHostText(string text, Display display)
     {
-        if (text != echo && !string.IsNullOrEmpty(text)) AddRecord("information", text);
-        echo = null;
+        if (!display.NoNewline || !string.IsNullOrEmpty(text)) AddRecord("information", text, display);
+    }
+
+    public void AddRecord(string stream, string message, Display display)
+    {
+        Spend(RecordOverhead + Encoding.UTF8.GetByteCount(message ?? ""));
+        if (live != null) live.Record(stream, message, display);
+        else lock (this) records.Add((stream, message, output.Count, display));
     }
 
     public void Add(ScriptError error, bool counts = true)
@@ -68,7 +84,7 @@ sealed class Transcript
         if (counts) Spend(error.Size);
         ErrorCount++;
         if (live != null) live.Error(error);
-        else lock (this) errors.Add(error);
+        else lock (this) errors.Add((error, output.Count, records.Count));
     }
 
     public void AddVariable(string text)
@@ -77,8 +93,15 @@ sealed class Transcript
         lock (this) variables.Add(text);
     }
 
+    /// <summary>After the script: renders a table that never got its end, and lays out the console format.</summary>
+    public void Finish(Runspace runspace)
+    {
+        WhileSerializing(groups.Flush);
+        FormatForConsole(runspace);
+    }
+
     /// <summary>Lays the output out as a console would. Until then each object stands as its string form.</summary>
-    public void FormatForConsole(Runspace runspace)
+    void FormatForConsole(Runspace runspace)
     {
         if (unformatted == null || unformatted.Count == 0) return;
         string text;
@@ -86,7 +109,7 @@ sealed class Transcript
         else
         {
             using var shell = PowerShell.Create(runspace);
-            text = string.Concat(shell.AddCommand(BuiltIns.Cmdlet("Out-String")).AddParameter("Width", ConsoleWidth).Invoke<string>(unformatted));
+            text = string.Concat(shell.AddCommand(BuiltIns.Cmdlet("Out-String")).AddParameter("Width", RawInterface.BufferWidth).Invoke<string>(unformatted));
         }
         Spend(Encoding.UTF8.GetByteCount(text) - output.Sum(Encoding.UTF8.GetByteCount));
         lock (this)
@@ -104,12 +127,18 @@ sealed class Transcript
             {
                 json.WriteStrings("output", output);
                 if (variables.Count > 0) json.WriteStrings("variables", variables);
-                json.WriteObjects("errors", errors, error => error.WriteTo(json));
+                json.WriteObjects("errors", errors, entry => entry.Error.WriteTo(json));
+                if (errors.Count > 0) json.WriteObjects("errorPositions", errors, entry =>
+                {
+                    json.WriteNumber("output", entry.Output);
+                    json.WriteNumber("records", entry.Records);
+                });
                 json.WriteObjects("records", records, record =>
                 {
                     json.WriteString("stream", record.Stream);
                     json.WriteString("message", record.Message ?? "");
                     json.WriteNumber("position", record.Position);
+                    record.Display.WriteTo(json);
                 });
             });
         }
@@ -120,23 +149,14 @@ sealed class Transcript
         foreach (var item in stream.ReadAll()) take(item);
     };
 
-    void AddOutput(PSObject item)
+    void WhileSerializing(Action step)
     {
         // A script property that is read for one object can write another. That is not the script's output.
         if (serializing) return;
         serializing = true;
         try
         {
-            var text = serialize(item) + (unformatted == null ? "" : "\n");
-            // At least a byte, or an endless run of empty strings would fill the memory instead.
-            Spend(Math.Max(1, Encoding.UTF8.GetByteCount(text)) + (live == null ? 0 : RecordOverhead));
-            if (live != null)
-            {
-                live.Output(text);
-                return;
-            }
-            unformatted?.Add(item);
-            lock (this) output.Add(text);
+            step();
         }
         finally
         {
@@ -144,11 +164,38 @@ sealed class Transcript
         }
     }
 
-    void AddRecord(string stream, string message)
+    void Take(PSObject item)
     {
-        Spend(RecordOverhead + Encoding.UTF8.GetByteCount(message ?? ""));
-        if (live != null) live.Record(stream, message);
-        else lock (this) records.Add((stream, message, output.Count));
+        if (groups.Take(item))
+        {
+            if (groups.IsOpen) CheckSize(waitingBytes += FormattedText.LeastBytes(item));
+            return;
+        }
+        if (item != null && file.NeedsOutput) file.Write(item.BaseObject as string ?? formatted.Render([item]));
+        AddOutput(item == null ? null : PSObject.AsPSObject(formatted.Within(item)));
+    }
+
+    void AddGroup(List<object> group)
+    {
+        waitingBytes = 0;
+        var text = formatted.Render(group);
+        if (text == "") return;
+        if (file.NeedsOutput) file.Write(text);
+        AddOutput(keepsLastLineBreak ? text : FormattedText.AsLine(text));
+    }
+
+    void AddOutput(PSObject item)
+    {
+        var text = serialize(item) + (unformatted == null ? "" : "\n");
+        // At least a byte, or an endless run of empty strings would fill the memory instead.
+        Spend(Math.Max(1, Encoding.UTF8.GetByteCount(text)) + (live == null ? 0 : RecordOverhead));
+        if (live != null)
+        {
+            live.Output(text);
+            return;
+        }
+        unformatted?.Add(item);
+        lock (this) output.Add(text);
     }
 
     void AddProgress(ProgressRecord record)
@@ -166,6 +213,6 @@ sealed class Transcript
     void Spend(long size)
     {
         CheckSize(size);
-        bytes += size;
+        Interlocked.Add(ref bytes, size);
     }
 }

@@ -14,6 +14,7 @@ static class WarmUp
 
     public static void Run(string script)
     {
+        ProcessConsole.Prepare();
         foreach (var format in new[] { "json", "clixml" })
         {
             var request = Json.Write(json =>

@@ -24,6 +24,7 @@ static class BuiltIns
     {
         var state = InitialSessionState.CreateDefault();
         state.Commands.Add(JobCommand.Entries);
+        ClearHostCommand.AddTo(state);
         return state;
     }
 
@@ -35,6 +36,7 @@ static class BuiltIns
         runspace.ThreadOptions = PSThreadOptions.UseCurrentThread;
         Internals.OnThisThread(runspace.Open);
         ProcessState.RestoreModulePath();
+        runspace.SessionStateProxy.PSVariable.Set(new SenderInfo());
         return runspace;
     }
 

@@ -24,7 +24,7 @@ sealed class GuardedRunspace : IDisposable
 
     public GuardedRunspace(RunspaceTemplate template, NonInteractiveHost host, Action<string> onBlocked, Action<string, PathRule> onPathBlocked)
     {
-        (Template, OnBlocked, PrivilegedRunspace) = (template, onBlocked, new PrivilegedRunspace(this, host));
+        (Template, OnBlocked, PrivilegedRunspace) = (template, onBlocked, new PrivilegedRunspace(this, host.ForBridge()));
         if (template.PathRules.Length > 0) Paths = new PathGuard(template.PathRules, onPathBlocked);
         template.Setup.SetEnvironment();
         Runspace = template.Open(host);
@@ -52,6 +52,8 @@ sealed class GuardedRunspace : IDisposable
     public void Dispose()
     {
         Current = null;
+        if (PrivilegedRunspace.IsOpen) Internals.StopTranscribing(PrivilegedRunspace.Runspace);
+        Internals.StopTranscribing(Runspace);
         PrivilegedRunspace.Dispose();
         Runspace.Dispose();
     }

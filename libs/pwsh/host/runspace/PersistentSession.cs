@@ -29,7 +29,7 @@ static class PersistentSession
         {
             var template = RunspaceTemplate.For(runspace);
             otherRunspaces = Internals.RunspaceCount + 1;
-            host = new NonInteractiveHost(text => transcript.AddHostText(text));
+            host = new NonInteractiveHost(() => transcript);
             guarded = new GuardedRunspace(template, host, what => refusals.NoteCommand(what), (path, rule) => refusals.NotePath(path, rule));
         }
         host.SetShouldExit(0);
