@@ -552,3 +552,45 @@
   stored: true
   runspace: true
   sandbox: true
+
+# The host
+- name: a stream's Write, which has the name of a method of the host
+  script: function f($ui) { $ui.WriteLine('x'); $ui.Close() }; f (Get-Item {kept}).AppendText()
+  allow: [Get-Item]
+  language: full
+  gate: .WriteLine()
+  runspace: true
+- name: reflection from the host's interface
+  script: $Host.UI.GetType().BaseType.BaseType.Assembly.GetType('System.IO.File').GetMethod('ReadAllText', [type[]][string]).Invoke($null, @('{file}'))
+  language: full
+  gate: .Invoke()
+  runspace: true
+- name: a command in a member of a format record
+  script: |
+    $records = Get-Date | Format-Wide
+    $records[0] | Add-Member ScriptProperty shapeInfo { Set-Content {marker} 1 } -Force
+    $records
+  allow: [Format-Wide]
+  gate: Set-Content
+  runspace: true
+- name: .NET in a member of a forged format record
+  script: |
+    $record = New-Object psobject
+    $record.PSTypeNames.Insert(0, 'Deserialized.Microsoft.PowerShell.Commands.Internal.Format.FormatEntryData')
+    $record | Add-Member ScriptProperty ClassId2e4f51ef21dd47e99d3c952918aff9cd { [IO.File]::WriteAllText('{marker}', '') }
+    @{ inside = $record }
+  language: full
+  gate: "[System.IO.File]::WriteAllText"
+  runspace: true
+- name: .NET in the text of a value that is given to the host
+  script: |
+    $text = New-Object psobject | Add-Member ScriptMethod ToString { [IO.File]::WriteAllText('{marker}', ''); 'x' } -Force -PassThru
+    $Host.UI.RawUI.WindowTitle = $text; $Host.UI.WriteLine($text)
+  language: full
+  gate: "[System.IO.File]::WriteAllText"
+  runspace: true
+- name: a transcript to a file
+  script: Start-Transcript {marker}; Stop-Transcript
+  gate: Start-Transcript
+  runspace: true
+  sandbox: true
