@@ -55,6 +55,12 @@ test('a session keeps its variables', async () => {
   expect([await count(), await count()]).toEqual([[1], [2]]);
 });
 
+test('a secure argument reaches its script, and is masked in what comes back', async () => {
+  const script = 'param([securestring]$Pin) $Pin.Length; "was " + "4711" + "-0815"';
+  const { body } = await gateway.run('ann', { script, arguments: { Pin: '4711-0815' } });
+  expect(body.output).toEqual([9, 'was ***']);
+});
+
 test('a SOAP client made from the WSDL runs a script', async () => {
   const client = await createClientAsync(`${gateway.url}/-/PowerShell/RemoteAutomation.asmx?WSDL`);
   const call = { userName: 'ada', password, script: '$a = 6 * 7', returnVariables: 'a' };
