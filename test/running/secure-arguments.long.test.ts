@@ -126,6 +126,16 @@ test("each of PowerShell's own spellings is masked, in every stream and in a job
   }
 });
 
+test('a value that a format command wraps or cuts short is masked', async () => {
+  const script = `param([securestring]$Pin) $row = [pscustomobject]@{ Pin = ${reveal('$Pin')} }
+    $row | Format-List | Out-String -Width 16; $row | Format-Table -HideTableHeaders | Out-String -Width 16`;
+  const { output } = await run({ script, arguments: { Pin: secret } });
+  expect(output.map((text) => text.replace(/\s/g, ''))).toEqual([
+    expect.stringMatching(/^Pin:\*{6,}$/),
+    '***…',
+  ]);
+});
+
 test("a session's later calls are masked, and so is a job that a script starts", async () => {
   const script = `param([securestring]$Pin) $global:kept = ${reveal('$Pin')}`;
   await run({ session: 's', script, arguments: { Pin: secret } });

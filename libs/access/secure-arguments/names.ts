@@ -26,11 +26,17 @@ export function secureNameTest({
   plain,
   undeclaredAreSecure,
 }: SecureNames): (given: string) => boolean {
-  const fold = (name: string): string => name.trim().replace(/^-|:$/g, '').toUpperCase();
-  const [secureNames, plainNames] = [secure.map(fold), new Set(plain.map(fold))];
+  // The binder compares a start by a culture's rules, which pass over some characters.
+  const loosely = (name: string): string =>
+    name
+      .normalize('NFKD')
+      .replace(/[^\p{L}\p{N}]/gu, '')
+      .toUpperCase();
+  const secureNames = secure.map(loosely);
+  const plainNames = new Set(plain.map((name) => name.toLowerCase()));
   return (given) => {
-    const name = fold(given);
-    if (name === '' || plainNames.has(name)) return false;
-    return undeclaredAreSecure === true || secureNames.some((known) => known.startsWith(name));
+    if (plainNames.has(given.replace(/^-/, '').toLowerCase())) return false;
+    const start = loosely(given);
+    return undeclaredAreSecure === true || secureNames.some((known) => known.startsWith(start));
   };
 }

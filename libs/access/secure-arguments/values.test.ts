@@ -14,6 +14,7 @@ const text = (value: string): string => `<S N="Value">${value}</S>`;
 test.each<[string, RunInput, string[]]>([
   ['a name, an alias and a start', json({ PASSWORD: 'a', code: 4711, log: ['c'] }), ['a', '4711', 'c']],
   ["not another parameter's whole name", json({ Pass: 'a', Note: 'b', Other: 'c' }), []],
+  ['a name with a dash or an unseen character', json({ '-Code': 'a', 'Lo\u200bg': 'b' }), ['a', 'b']],
   ['not a user name', json({ Login: { UserName: 'a', password: 'b' } }), ['b']],
   ['a query', { values: [{ name: 'Code', value: 'a' }] }, ['a']],
   ['text in CliXml', cliXml({ Code: text('a&amp;_x000A_'), Note: text('b') }), ['a&\n']],

@@ -1,10 +1,10 @@
 import type { Matcher } from './matcher.ts';
 import { minMaskedLength } from './spellings.ts';
 
-const [lineFeed, carriageReturn, ellipsis] = [0x0a, 0x0d, 0x2026];
-const isLineBreak = (code: number): boolean => code === lineFeed || code === carriageReturn;
+const [lineFeed, carriageReturn, space, ellipsis] = [0x0a, 0x0d, 0x20, 0x2026];
+const isBlank = (code: number): boolean => code === space || code === lineFeed || code === carriageReturn;
 
-/** Where a text lies in a lane. Line breaks are not counted. */
+/** Where a text lies in a lane. Spaces and line breaks are not counted. */
 export interface Place {
   lane: Lane;
   start: number;
@@ -25,7 +25,7 @@ export class Lane {
     const { matcher, length: start } = this;
     for (let at = 0; at < text.length; at++) {
       const code = text.charCodeAt(at);
-      if (isLineBreak(code)) continue;
+      if (isBlank(code)) continue;
       // PowerShell cuts a long text short with it.
       if (code === ellipsis) this.hideStarted();
       this.state = matcher.step(this.state, code);
@@ -78,11 +78,12 @@ export function masked(text: string, places: Place[]): string {
   const parts: string[] = [];
   let [copied, counted, wasHidden] = [0, 0, false];
   for (let at = 0; at < text.length; at++) {
-    const counts = !isLineBreak(text.charCodeAt(at));
-    const isHidden = counts && marks.some((each) => each[counted]);
+    const code = text.charCodeAt(at);
+    if (code === space) continue;
+    const isHidden = !isBlank(code) && marks.some((each) => each[counted]);
     if (isHidden && !wasHidden) parts.push(text.slice(copied, at), '***');
     if (isHidden) copied = at + 1;
-    if (counts) counted++;
+    if (!isBlank(code)) counted++;
     wasHidden = isHidden;
   }
   return parts.join('') + text.slice(copied);

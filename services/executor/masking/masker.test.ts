@@ -10,7 +10,10 @@ type Format = RunOptions['format'];
 
 const seeded = { seed: 20_416, numRuns: 600 };
 const characters = fc.constantFrom(...'abAB019 "\'\\/<>&%+=_x~!(é€😀\t');
-const values = fc.array(characters, { minLength: 4, maxLength: 24 }).map((list) => list.join(''));
+const values = fc
+  .array(characters, { minLength: 4, maxLength: 24 })
+  .map((list) => list.join(''))
+  .filter((value) => value.replaceAll(' ', '').length >= 4);
 const base64 = (text: string, encoding: BufferEncoding = 'utf8') =>
   Buffer.from(text, encoding).toString('base64');
 const unicodeEscape = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -101,7 +104,7 @@ test('a value is masked whole, in any spelling, format and split, and the text a
     streams,
     (value, other, spell, format, at, names) => {
       const parts = split(`«${spell(value)}»`, at);
-      expect(through([other, value], format, parts, names)).toMatch(/^«(\*\*\*)+»$/);
+      expect(through([other, value], format, parts, names)).toMatch(/^« *(\*\*\* *)+»$/);
     },
   );
   fc.assert(property, seeded);
@@ -160,6 +163,7 @@ test.each<[string, Format, string, string]>([
   ['4711', 'clixml', '<C>52</C><C>55</C><C>49</C><C>49</C>', '<S>***</S>'.repeat(4)],
   ['Value', 'clixml', '<En><S N="Value">Value</S></En>', '<En><S N="Value">***</S></En>'],
   ['one\r\ntwo', 'console', 'one\ntwo\n', '***\n***\n'],
+  ['plum orbit', 'console', 'Pin : plum\n      orb\n      it, 1\n', 'Pin : ***\n      ***\n      ***, 1\n'],
   ['a long secret', 'console', 'a long se… and a l…', '***… and a l…'],
 ])('%j in %s: %s', (secret, format, written, expected) => {
   expect(maskOutput(secret, format, written)).toEqual([expected]);

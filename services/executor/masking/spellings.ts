@@ -72,12 +72,12 @@ function base64Spellings(bytes: Buffer): string[] {
   });
 }
 
-/** A value may be cut into lines, or lose its own, so line breaks count neither in it nor in the text. */
-export const withoutLineBreaks: Speller = (text) => text.replace(/[\r\n]/g, '');
+/** A value may be wrapped and indented, or lose its own lines, so spaces and line breaks count neither in it nor in the text. */
+const withoutBlanks: Speller = (text) => text.replace(/[ \r\n]/g, '');
 
 /** The ways in which a script may write a value by accident. None for a value that is too short. */
 export function spellingsOf(value: string): string[] {
-  if (withoutLineBreaks(value).length < minMaskedLength) return [];
+  if (withoutBlanks(value).length < minMaskedLength) return [];
   const utf16 = Buffer.from(value, 'utf16le');
   const spellings = [
     value,
@@ -89,5 +89,5 @@ export function spellingsOf(value: string): string[] {
     // As ConvertFrom-SecureString and CliXml write a secure string off Windows.
     utf16.toString('hex'),
   ];
-  return [...new Set(spellings.map(withoutLineBreaks))];
+  return [...new Set(spellings.map(withoutBlanks))];
 }
