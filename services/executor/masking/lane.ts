@@ -4,9 +4,8 @@ import { minMaskedLength } from './spellings.ts';
 const [lineFeed, carriageReturn, space, ellipsis] = [0x0a, 0x0d, 0x20, 0x2026];
 const isBlank = (code: number): boolean => code === space || code === lineFeed || code === carriageReturn;
 
-/** Where a text lies in a lane. Spaces and line breaks are not counted. */
-export interface Place {
-  lane: Lane;
+/** A stretch of a lane. Spaces and line breaks are not counted. */
+export interface Span {
   start: number;
   end: number;
 }
@@ -14,15 +13,16 @@ export interface Place {
 /** Reads texts as if they were one, and remembers where the values lie. */
 export class Lane {
   private state = 0;
-  private length = 0;
+  /** How much has been read. */
+  length = 0;
   /** In order, and apart from each other. */
-  private readonly hidden: { start: number; end: number }[] = [];
+  private readonly hidden: Span[] = [];
   private passed = 0;
 
   constructor(private readonly matcher: Matcher) {}
 
-  read(text: string): Place {
-    const { matcher, length: start } = this;
+  read(text: string): void {
+    const { matcher } = this;
     for (let at = 0; at < text.length; at++) {
       const code = text.charCodeAt(at);
       if (isBlank(code)) continue;
@@ -33,11 +33,10 @@ export class Lane {
       const found = matcher.foundLength(this.state);
       if (found > 0) this.hideLast(found);
     }
-    return { lane: this, start, end: this.length };
   }
 
-  /** Whether no later text can show a value to have begun in this place. */
-  hasSettled({ start, end }: Place): boolean {
+  /** Whether no later text can show a value to have begun in this span. */
+  hasSettled({ start, end }: Span): boolean {
     return start === end || end <= this.length - this.matcher.startedLength(this.state);
   }
 
@@ -47,16 +46,11 @@ export class Lane {
     if (started >= minMaskedLength) this.hideLast(started);
   }
 
-  /** A 1 for each hidden character of the place, or undefined for none. Places are asked for in the order of reading. */
-  marksIn({ start, end }: Place): Uint8Array | undefined {
+  /** Spans are asked for in the order of reading. */
+  hidesAnyOf({ start, end }: Span): boolean {
     const { hidden } = this;
     while ((hidden[this.passed]?.end ?? Number.POSITIVE_INFINITY) <= start) this.passed++;
-    let marks: Uint8Array | undefined;
-    for (let at = this.passed, range = hidden[at]; range && range.start < end; range = hidden[++at]) {
-      marks ??= new Uint8Array(end - start);
-      marks.fill(1, Math.max(0, range.start - start), range.end - start);
-    }
-    return marks;
+    return (hidden[this.passed]?.start ?? end) < end;
   }
 
   private hideLast(count: number): void {
@@ -71,19 +65,21 @@ export class Lane {
   }
 }
 
-/** The text with *** for each stretch that one of its lanes hides. */
-export function masked(text: string, places: Place[]): string {
-  const marks = places.flatMap((place) => place.lane.marksIn(place) ?? []);
-  if (marks.length === 0) return text;
+/** The text with *** for each stretch that one of its lanes hides. `next` says where it starts in each, and is moved on. */
+export function masked(text: string, lanes: Lane[], next: (lane: Lane) => Span): string {
+  const spans = lanes.map(next);
+  const hides = (lane: Lane, index: number): boolean => {
+    const span = spans[index] as Span;
+    return lane.hidesAnyOf({ start: span.start, end: ++span.start });
+  };
   const parts: string[] = [];
-  let [copied, counted, wasHidden] = [0, 0, false];
+  let [copied, wasHidden] = [0, false];
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === space) continue;
-    const isHidden = !isBlank(code) && marks.some((each) => each[counted]);
+    const isHidden = !isBlank(code) && lanes.map(hides).includes(true);
     if (isHidden && !wasHidden) parts.push(text.slice(copied, at), '***');
     if (isHidden) copied = at + 1;
-    if (!isBlank(code)) counted++;
     wasHidden = isHidden;
   }
   return parts.join('') + text.slice(copied);

@@ -1,6 +1,6 @@
 import type { JobEvent, RunOptions, RunOutput } from '../../../contracts/index.ts';
 import { rewriteOutput } from './formats.ts';
-import { Lane, masked, type Place } from './lane.ts';
+import { Lane, masked, type Span } from './lane.ts';
 import { Matcher } from './matcher.ts';
 import { spellingsOf } from './spellings.ts';
 
@@ -10,14 +10,12 @@ const ownWords = ['stream', 'recordType', 'errorCategory', 'display'];
 const cutLength = 256;
 
 /** Gets each text of an event with the lanes that it is read in, and returns what is to stand for it. */
-type Visit = (text: string, lanes: string[]) => string;
+type Visit = (text: string, lanes: Lane[]) => string;
 
 interface Held {
   event: JobEvent;
-  /** For each of its texts, in order. */
-  places: Place[][];
-  /** Its last place in each lane. */
-  ends: Place[];
+  /** Where its texts lie in each lane. */
+  spans: Map<Lane, Span>;
   send(event: JobEvent): void;
 }
 
@@ -44,16 +42,18 @@ export class Masker {
 
   /** `send` gets the masked event, now or later. Events keep their order. */
   add<Event extends JobEvent>(event: Event, send: (event: Event) => void): void {
-    const places: Place[][] = [];
-    const ends = new Map<Lane, Place>();
+    const spans = new Map<Lane, Span>();
     this.visit(event, (text, lanes) => {
-      const read = lanes.map((name) => this.lane(name).read(text));
-      for (const place of read) if (place.end > place.start) ends.set(place.lane, place);
-      places.push(read);
+      for (const lane of lanes) {
+        const span = spans.get(lane) ?? { start: lane.length, end: 0 };
+        lane.read(text);
+        span.end = lane.length;
+        spans.set(lane, span);
+      }
       return text;
     });
-    this.held.push({ event, places, ends: [...ends.values()], send });
-    this.sendWhile((held) => held.ends.every((place) => place.lane.hasSettled(place)));
+    this.held.push({ event, spans, send });
+    this.sendWhile((held) => [...held.spans].every(([lane, span]) => lane.hasSettled(span)));
   }
 
   /** Sends what is held although more may come. The start of a value is masked, unless it is too short. */
@@ -70,9 +70,9 @@ export class Masker {
   /** A text that stands alone. */
   text(text: string): string {
     const lane = new Lane(this.matcher);
-    const place = lane.read(text);
+    lane.read(text);
     if (text.length >= cutLength) lane.hideStarted();
-    return masked(text, [place]);
+    return masked(text, [lane], () => ({ start: 0, end: lane.length }));
   }
 
   /** What a run has written that was not sent as it happened. Ends the run. */
@@ -99,9 +99,10 @@ export class Masker {
 
   private sendWhile(mayGo: (held: Held) => boolean): void {
     for (let next = this.held[this.sent]; next && mayGo(next); next = this.held[this.sent]) {
-      const places = next.places.values();
+      const { event, spans, send } = next;
       this.sent++;
-      next.send(this.visit(next.event, (text) => masked(text, places.next().value ?? [])));
+      const mask: Visit = (text, lanes) => masked(text, lanes, (lane) => spans.get(lane) as Span);
+      send([...spans].some(([lane, span]) => lane.hidesAnyOf(span)) ? this.visit(event, mask) : event);
     }
     // Not at each event, which would take a time that grows with the square of their number.
     if (this.sent * 2 < this.held.length) return;
@@ -124,11 +125,12 @@ export class Masker {
         return Object.fromEntries(Object.entries(value).map(([name, member]) => [name, walk(member, name)]));
       }
       if (typeof value !== 'string') return value;
-      const lane = `${event.stream} ${field}`;
-      if (lane !== 'output value') return visit(value, field === 'message' ? [lane, 'all'] : [lane]);
-      return rewriteOutput(this.format, value, (text, isName) =>
-        visit(text, isName ? ['names'] : [lane, 'all']),
-      );
+      const isOutput = event.stream === 'output' && field === 'value';
+      const lanes = [this.lane(`${event.stream} ${field}`)];
+      if (isOutput || field === 'message') lanes.push(this.lane('all'));
+      if (!isOutput) return visit(value, lanes);
+      const ofNames = [this.lane('names')];
+      return rewriteOutput(this.format, value, (text, isName) => visit(text, isName ? ofNames : lanes));
     };
     return walk(event, '') as JobEvent;
   }
