@@ -26,10 +26,12 @@ ${keyItem('clerk', { policy: 'counter' })}
 `;
 
 const operatorRole = (format: string) => `@{
-  VisibleCmdlets = @{ Name = 'Get-Date'; Parameters = @{ Name = 'Date' }, @{ Name = 'Format'; ValidateSet = '${format}' } }
-  VisibleFunctions = 'Get-First', 'Get-Shift'
+  VisibleCmdlets = 'Add-Member', 'Set-Variable', @{ Name = 'Get-Date'; Parameters = @{ Name = 'Date' }, @{ Name = 'Format'; ValidateSet = '${format}' } }
+  VisibleFunctions = 'Get-First', 'Get-Shift', 'Get-Sender', 'Get-Caller'
   ScriptsToProcess = 'start.ps1'
   FunctionDefinitions = @{ Name = 'Get-Secret'; ScriptBlock = { 'the secret' } },
+    @{ Name = 'Get-Sender'; ScriptBlock = { $PSSenderInfo } },
+    @{ Name = 'Get-Caller'; ScriptBlock = { $PSSenderInfo.ConnectedUser; $PSSenderInfo.ApplicationArguments.CallerKind } },
     @{ Name = 'Get-First'; ScriptBlock = { param($Items) $Items | Select-Object -First 1 } }
 }`;
 
@@ -66,6 +68,17 @@ it('refuses a value in the text with 403, and a computed one when it binds', asy
 it("gives a role's function a command that its caller lacks", async () => {
   expect((await run('Get-First 5, 6; Get-Shift')).body.output).toEqual([5, 'early']);
   expect((await run('5, 6 | Select-Object -First 1')).status).toBe(403);
+});
+
+it.each([
+  '',
+  "try { $PSSenderInfo = @{ ConnectedUser = 'root' } } catch {}",
+  "try { Set-Variable PSSenderInfo @{ ConnectedUser = 'root' } -Force -Scope Global -ErrorAction Stop } catch {}",
+  "$PSSenderInfo.ApplicationArguments['CallerKind'] = 'ldap'; $PSSenderInfo | Add-Member ConnectedUser root -Force",
+  "$s = Get-Sender; $s.ApplicationArguments['CallerKind'] = 'ldap'; $s | Add-Member ConnectedUser root -Force",
+])("names the true caller to a role's function, after: %s", async (attempt) => {
+  const { body } = await run({ script: `${attempt}\nGet-Caller`, arguments: { PSSenderInfo: 'root' } });
+  expect(body.output).toEqual(['test\\operator', 'apiKey']);
 });
 
 it('keeps a hidden function from inline and stored scripts', async () => {

@@ -13,6 +13,9 @@ export const items = [
   member('plain', {
     allowedCommands: ['Set-Location', 'Get-Location', 'Read-Host', 'Start-Sleep', 'Get-Item', 'Add-Member'],
   }),
+  member('formatter', {
+    allowedCommands: ['Get-Item', 'Select-Object', 'Format-Table', 'Format-List', 'Format-Wide'],
+  }),
   member('one-second', { allowedCommands: ['Start-Sleep'], timeoutSeconds: 1 }),
   member('two-seconds', { allowedCommands: ['Start-Sleep'], timeoutSeconds: 2.9 }),
   keyItem('counted', { policy: 'writer', requestLimit: 9, throttleWindow: 3600 }),

@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { readState } from '../../cli/dev/index.ts';
 import { childrenOf, type Gateway, startGateway, until } from '../support/index.ts';
 import { items, linesOf, mark, marks } from './executor-fixture.ts';
+import { describeHost } from './host-cases.ts';
 
 describe('a call', () => {
   let gateway: Gateway;
@@ -71,6 +72,8 @@ describe('a call', () => {
     expect((await output(key, `${leave}\n${read}`)).slice(0, 5)).toEqual(['x', 'x', '9.9', 1, 1]);
     expect(await output(key, read)).toEqual(fresh);
   });
+
+  describeHost(() => gateway);
 
   it('never waits at a prompt', async () => {
     const missing = await gateway.run('plain', 'param([Parameter(Mandatory)]$Name) $Name');
