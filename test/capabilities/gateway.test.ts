@@ -90,7 +90,10 @@ it('keeps a hidden function from inline and stored scripts', async () => {
 });
 
 it('finds a capability by its name in a module', async () => {
-  expect((await gateway.run('clerk', 'Get-Parcel')).body.output).toEqual([{ Kilos: 2 }]);
+  expect((await gateway.run('clerk', 'Get-Parcel')).body).toMatchObject({
+    output: [{ Kilos: 2 }],
+    streams: { information: [] },
+  });
   expect((await gateway.run('clerk', 'Remove-Parcel')).status).toBe(403);
 });
 

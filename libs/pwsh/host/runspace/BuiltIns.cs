@@ -30,7 +30,8 @@ static class BuiltIns
 
     public static CmdletInfo Cmdlet(string name) => new(name, Cmdlets[name].ImplementingType);
 
-    public static Runspace Open(InitialSessionState state, NonInteractiveHost host)
+    /// <summary>Outside the thread's own runspace: if that is constrained, the engine refuses to make the constant variables.</summary>
+    public static Runspace Open(InitialSessionState state, NonInteractiveHost host) => Within(null, () =>
     {
         var runspace = RunspaceFactory.CreateRunspace(host, state);
         runspace.ThreadOptions = PSThreadOptions.UseCurrentThread;
@@ -38,7 +39,7 @@ static class BuiltIns
         ProcessState.RestoreModulePath();
         runspace.SessionStateProxy.PSVariable.Set(new SenderInfo());
         return runspace;
-    }
+    });
 
     /// <summary>A runspace in FullLanguage with everything in it. Its type and format data are its own to change.</summary>
     public static Runspace OpenUnrestricted(NonInteractiveHost host, IEnumerable<string> modules, InitialSessionState state = null)
