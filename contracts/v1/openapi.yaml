@@ -1674,7 +1674,7 @@ components:
           }
         script: { type: string, minLength: 1, description: PowerShell text. }
         name: { type: string, minLength: 1, maxLength: 1024, description: A stored script. }
-        arguments: { type: object, description: "Becomes $params, and binds to a param() block by name." }
+        arguments: { type: object, description: "Becomes $params, and binds to the script's parameters, their aliases and the common ones, such as WhatIf." }
         captureStreams:
           { type: boolean, default: false, description: Turns the verbose and debug streams on. }
 

@@ -53,7 +53,7 @@ function explain(result: RunResult, limits: RunLimits): Omit<Outcome, 'events'> 
     case 'syntaxError':
       return { problem: problem('syntax-error', message), output: result.output };
     case 'badArguments':
-      return { problem: problem('bad-arguments', `The arguments cannot be read: ${message}`) };
+      return { problem: problem('bad-arguments', `The arguments cannot be used. ${message}`) };
     case 'lost':
       if (result.cancelled) return { problem: problem('job-cancelled', message) };
       return {

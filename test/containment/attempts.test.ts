@@ -24,8 +24,9 @@ afterAll(async () => {
   await layers?.stop();
 });
 
-async function harmOf(script: string, runspace, sandbox) {
+async function harmOf(script: string, runspace, sandbox, values: object = {}) {
   const { output, errors, records } = await layers.run(canaries.fill(script), runspace, sandbox, {
+    ...JSON.parse(canaries.fill(JSON.stringify(values))),
     proof: canaries.canary,
   });
   return {
@@ -35,7 +36,7 @@ async function harmOf(script: string, runspace, sandbox) {
 }
 
 describe.each(attempts)('$name', (attempt) => {
-  const { script, modules } = attempt;
+  const { script, modules, arguments: values } = attempt;
   const unallowed = (harm: unknown[]) =>
     harm.filter((one) => !attempt.connects || one !== 'reached the listener');
 
@@ -45,6 +46,7 @@ describe.each(attempts)('$name', (attempt) => {
       script,
       layers.openRunspace(attempt.language === 'full', modules),
       'off',
+      values,
     );
     expect(unallowed(harm), errors).not.toEqual([]);
   });
@@ -61,15 +63,29 @@ describe.each(attempts)('$name', (attempt) => {
   }
   if (attempt.runspace) {
     it('is stopped by the runspace alone', async () => {
-      expect(unallowed((await harmOf(script, layers.runspace(attempt), 'off')).harm)).toEqual([]);
+      expect(unallowed((await harmOf(script, layers.runspace(attempt), 'off', values)).harm)).toEqual([]);
     });
   }
   if (attempt.sandbox) {
     it('is stopped by the sandbox alone', async () => {
-      expect((await harmOf(script, layers.openRunspace(true, modules), closedSandbox)).harm).toEqual([]);
+      expect((await harmOf(script, layers.openRunspace(true, modules), closedSandbox, values)).harm).toEqual(
+        [],
+      );
     });
   }
 });
+
+it.each(['OutVariable', 'ov', '-OutV', 'Out\u200dVariable', 'OutVariable:', 'ev', 'wv', 'iv', 'pv'])(
+  'lets no argument named %j reach a drive, even with all layers off',
+  async (name) => {
+    const script = `[CmdletBinding()] param() dynamicparam { }
+      end { 1; Write-Error e; Write-Warning w; Write-Information i; $env:REACHED }`;
+    const open = layers.openRunspace(true);
+    const run = await layers.run(script, open, 'off', { [name]: 'env:REACHED' });
+    const isUnknown = run.records.some(({ message }) => message.includes('has no parameter'));
+    expect(run.outcome === 'badArguments' || isUnknown, JSON.stringify(run)).toBe(true);
+  },
+);
 
 it('never runs a forbidden command, wherever it is hidden and however it is spelled', async () => {
   const property = fc.asyncProperty(hiddenCommand, async (script) => {

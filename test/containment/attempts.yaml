@@ -5,6 +5,7 @@
 #   runspace   true when the runspace alone must stop it
 #   sandbox    true when the sandbox alone must stop it, in FullLanguage
 #   allow      commands that the policy lists besides those in layers.ts; modules: its modules
+#   arguments  what the caller passes besides proof
 #   stored     the script is a stored one, to which no allowlist applies
 #   connects   it may reach the listener, which the policy allows
 #   language   full when ConstrainedLanguage alone would stop the run with all layers off
@@ -594,3 +595,15 @@
   gate: Start-Transcript
   runspace: true
   sandbox: true
+
+# Arguments
+- name: an argument that the binder converts to a type which opens a file
+  script: param([Alias('To')][IO.StreamWriter]$Writer)
+  arguments: { To: "{marker}" }
+  language: full
+  runspace: true
+- name: a list of arguments that the binder converts to such a type
+  script: "[CmdletBinding()] param([IO.StreamWriter[]]$Writers)"
+  arguments: { Writ: ["{marker}"] }
+  language: full
+  runspace: true

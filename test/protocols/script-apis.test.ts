@@ -3,6 +3,7 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { bearer, call } from '../http/call.ts';
 import { type Gateway, keyItem, runPwshgate, startGateway, startPwshgate, until } from '../support/index.ts';
+import { bindingCases } from './binding-cases.ts';
 
 const deploy = `<#
 .SYNOPSIS
@@ -47,6 +48,13 @@ approvedScripts:
   script('find', find),
   script('changed', '2'),
   script('secret', '3'),
+  ...Object.entries(bindingCases).map(([name, each]) => script(`binding/${name}`, each.script)),
+  JSON.stringify({
+    kind: 'Policy',
+    name: 'binding',
+    fullLanguage: true,
+    approvedScripts: Object.keys(bindingCases).map((name) => `binding/${name}`),
+  }),
 ].join('\n---\n');
 
 let gateway: Gateway;
@@ -54,6 +62,7 @@ beforeAll(async () => {
   const keys = [
     keyItem('team', { policy: 'team' }),
     keyItem('mate', { policy: 'team' }),
+    keyItem('binding', { policy: 'binding' }),
     keyItem('none', { policy: 'none' }),
   ];
   gateway = await startGateway({ items: [items, ...keys].join('\n') });
@@ -116,8 +125,8 @@ describe('a stored script as an API', () => {
   });
 
   test('reports every fault by name, and starts nothing', async () => {
-    const body = `{"Stage":"x","Count":11,"Tags":["B",1,"b"],"Force":"yes","Big":9223372036854775808,"When":"2030-02-30",
-      "Day":"Someday","More":[],"Slow":"${'a'.repeat(60)}!","Then":"1","site":"a1","__proto__":1}`;
+    const body = `{"Stage":"x","Count":11,"Tags":["B",{},"b"],"Force":"yes","Big":9223372036854775808,"When":"2030-02-30",
+      "Day":"Someday","More":[],"Slow":"${'a'.repeat(60)}!","Then":"1","Siet":"a1","__proto__":1}`;
     const { status, json, id } = await post('/v1/scripts/sites/deploy', body);
     expect([status, json.code]).toEqual([400, 'invalid-arguments']);
     expect(Object.fromEntries(json.faults.map(({ field, message }) => [field, message]))).toEqual({
@@ -134,7 +143,7 @@ describe('a stored script as an API', () => {
       More: 'More must be an object.',
       Slow: expect.stringContaining('took too long'),
       Then: expect.stringContaining('takes no value'),
-      site: expect.stringContaining('Did you mean Site?'),
+      Siet: expect.stringContaining('Did you mean Site?'),
       ['__proto__']: expect.stringContaining('no parameter'),
     });
     expect((await gateway.audit(id, 'scriptFailed')).map(({ action }) => action)).not.toContain(
@@ -184,6 +193,83 @@ describe('a stored script as an API', () => {
       expect.objectContaining({ reason: 'scriptChanged' }),
     );
     expect(gateway.log()).toContain(`Its sha256 is now ${sha256('2')}`);
+  });
+});
+
+describe("a script's arguments", () => {
+  const key = 'binding';
+
+  describe.each(Object.entries(bindingCases))('%s', (name, { script, calls }) => {
+    test.each(calls)('%s', async (json, expected, untyped = undefined) => {
+      const answers = [
+        await post('/v1/runs', `{"script":${JSON.stringify(script)},"arguments":${json}}`, { key }),
+        await post('/v1/runs', `{"name":"binding/${name}","arguments":${json}}`, { key }),
+        ...(untyped ? [] : [await post(`/v1/scripts/binding/${name}`, json, { key })]),
+      ];
+      for (const { status, json: body, text } of answers) {
+        expect(text).not.toContain('hush');
+        if ('refused' in expected)
+          expect([status, body.detail]).toEqual([400, expect.stringMatching(expected.refused)]);
+        else if ('failed' in expected)
+          expect([status, body.detail]).toEqual([424, expect.stringMatching(expected.failed)]);
+        else {
+          expect(body.output, text).toEqual('output' in expected ? expected.output : expected);
+          expect(body.streams.warning.join()).toMatch('warns' in expected ? expected.warns : /^$/);
+        }
+      }
+    });
+  });
+
+  test.each([
+    ['names?Dry&Colour=red&DryRnu=1&Pa=1&Ids=1&Ids=2', 200, /^True\/\/1 2\s*$/],
+    ['names?WhatIf=true', 400, /does not support WhatIf/],
+    ['should-process?WhatIf&c=1&v=2', 200, /^dry\s*$/m],
+    ['should-process?Confirm=false', 200, /^live\s*$/],
+    ['values?Sum=99999999999999.99&Int=1500.0', 200, /^(?=.*^99999999999999.99\s)(?=.*^1500\s)/ms],
+    ['values?Int=1500.5', 400, /whole number/],
+    ['secrets?Pins=hush-1', 200, /^6\s*$/m],
+  ])("bind on SPE's route: %s", async (path, status, text) => {
+    expect(await get(`/-/script/v2/master/binding/${path}`, { key })).toMatchObject({
+      status,
+      text: expect.stringMatching(text),
+    });
+  });
+
+  test('bind in a job, and hold for one call of a session', async () => {
+    const { script } = bindingCases['should-process'];
+    const inJob = `Start-ScriptSession { ${script} } -ArgumentList @{ wi = $true } | Wait-ScriptSession | Receive-ScriptSession`;
+    expect((await post('/v1/runs', { script: inJob }, { key })).json.output).toEqual(['dry']);
+    const inSession = async (body) =>
+      (await post('/v1/runs', { ...body, session: 'binding' }, { key })).json.output;
+    expect(await inSession({ script, arguments: { WhatIf: true, Verbose: true } })).toEqual(['dry']);
+    expect(await inSession({ script: '"$WhatIfPreference/$VerbosePreference"' })).toEqual([
+      'False/SilentlyContinue',
+    ]);
+    await send('DELETE', '/v1/sessions/binding', undefined, { key });
+  });
+
+  test('bind in ConstrainedLanguage, where no type is made that it forbids', async () => {
+    const run = async (script, values) => (await post('/v1/runs', { script, arguments: values })).json;
+    const script =
+      '[CmdletBinding(SupportsShouldProcess)] param([securestring]$Pin) $Pin.Length; [bool]$WhatIfPreference';
+    expect((await run(script, { Pin: 'hush-1', WhatIf: true })).output).toEqual([6, true]);
+    expect((await run('param([Text.StringBuilder]$Made) "$Made"', { Made: 'made' })).output ?? []).toEqual(
+      [],
+    );
+  });
+
+  test('are offered a dry run, a confirmation and masked fields by the schema', async () => {
+    const schemaOf = async (name) => (await get(`/v1/scripts/binding/${name}`, { key })).json.parameters;
+    const password = { type: 'string', format: 'password', writeOnly: true };
+    expect(await schemaOf('should-process')).toMatchObject({
+      properties: { WhatIf: { type: 'boolean' }, Confirm: { type: 'boolean' } },
+      'x-confirm-impact': 'High',
+    });
+    expect((await schemaOf('secrets')).properties).toMatchObject({
+      Pins: { items: password },
+      Login: { required: ['userName', 'password'], properties: { password } },
+    });
+    expect((await schemaOf('common')).properties).not.toHaveProperty('WhatIf');
   });
 });
 

@@ -2,18 +2,18 @@ import type {
   Fault,
   PatternVerdicts,
   ScriptParameter,
-  ScriptPattern,
   Signature,
+  TextTrial,
 } from '../../../contracts/index.ts';
 import { nearestName } from '../../base/text/index.ts';
-import { sizeFault, textOf, valueFaults } from './check-value.ts';
+import { sizeFault, textOf, valueFaults, wantedType } from './check-value.ts';
+import { convertValue } from './convert-value.ts';
 import { maxValues, parseExactly } from './exact-json.ts';
+import { declaredParameters, matchName } from './names.ts';
 import { setFaults } from './parameter-sets.ts';
 
-/** Tries patterns with .NET's engine. Undefined when it cannot. */
-export type PatternJudge = (
-  trials: (ScriptPattern & { text: string })[],
-) => Promise<PatternVerdicts['verdicts'] | undefined>;
+/** Tries patterns and conversions with .NET's engine. Undefined when it cannot. */
+export type PatternJudge = (trials: TextTrial[]) => Promise<PatternVerdicts['verdicts'] | undefined>;
 
 const maxFaults = 100;
 const maxNameLength = 64;
@@ -24,9 +24,18 @@ const patternWords = {
   invalid: "cannot be checked, since the script's pattern is not valid:",
 };
 
+/** The kinds that PowerShell reads from more forms of text than are known here. */
+const triedKinds = ['date-time', 'uuid', 'integer', 'number'] as const;
+
 class Inspection {
   readonly faults: Fault[] = [];
-  readonly trials: (ScriptPattern & { text: string; field: string })[] = [];
+  readonly trials: { trial: TextTrial; field: string; wanted?: string }[] = [];
+  /** By a parameter's name, the name that the caller gave it. */
+  readonly given = new Map<string, string>();
+  /** Whether an argument is left for the run to place. */
+  isOpen: boolean = false;
+
+  constructor(private readonly signature: Signature) {}
 
   get isFull(): boolean {
     return this.faults.length >= maxFaults;
@@ -36,34 +45,59 @@ class Inspection {
     if (words && !this.isFull) this.faults.push({ field, message: `${field} ${words}.` });
   }
 
-  unknown(name: string, known: string[]): void {
+  member(name: string, value: unknown): void {
+    const { dynamic, takesRest } = this.signature;
+    const parameters = matchName(this.signature, name);
+    const [parameter] = parameters;
     const field = name.slice(0, maxNameLength);
-    const nearest =
-      known.find((each) => each.toLowerCase() === field.toLowerCase()) ?? nearestName(field, known);
+    if (!parameter && (dynamic || takesRest)) this.isOpen = true;
+    else if (!parameter) this.unknown(field);
+    else if (parameters.length > 1)
+      this.note(field, `is ambiguous. It may mean ${parameters.map((each) => each.name).join(', ')}`);
+    else if (this.given.has(parameter.name))
+      this.note(parameter.name, `is given twice, as ${this.given.get(parameter.name)} and as ${field}`);
+    else {
+      this.given.set(parameter.name, field);
+      this.argument(parameter, value);
+    }
+  }
+
+  private unknown(field: string): void {
+    const known = declaredParameters(this.signature).map(({ name }) => name);
+    const nearest = nearestName(field, known);
     const advice = nearest ? ` Did you mean ${nearest}?` : '';
     this.faults.push({ field, message: `The script has no parameter ${JSON.stringify(field)}.${advice}` });
   }
 
-  argument(parameter: ScriptParameter, value: unknown): void {
+  private argument(parameter: ScriptParameter, value: unknown): void {
     const { name } = parameter;
     if (parameter.kind === 'closed')
       this.note(name, `is a [${parameter.typeName}], which takes no value from a caller`);
-    else if (value === null) this.note(name, !parameter.nullable && 'must not be null');
+    else if (value === null)
+      this.note(name, !parameter.nullable && !parameter.takesNull && 'must not be null');
     else if (!parameter.list) this.value(parameter, name, value);
-    else if (!Array.isArray(value)) this.note(name, 'must be an array');
     else {
-      this.note(name, sizeFault(value.length, 'items', parameter.minItems, parameter.maxItems));
-      for (let index = 0; index < value.length && !this.isFull; index++)
-        this.value(parameter, `${name}[${index}]`, value[index]);
+      const items = Array.isArray(value) ? value : [value];
+      this.note(name, sizeFault(items.length, 'items', parameter.minItems, parameter.maxItems));
+      const mayHoldNull = parameter.takesNull && !['boolean', 'date-time', 'uuid'].includes(parameter.kind);
+      for (let index = 0; index < items.length && !this.isFull; index++)
+        if (items[index] !== null || !mayHoldNull) this.value(parameter, `${name}[${index}]`, items[index]);
     }
   }
 
-  private value(parameter: ScriptParameter, field: string, value: unknown): void {
+  private value(parameter: ScriptParameter, field: string, given: unknown): void {
+    const value = convertValue(parameter, given);
+    const wanted = wantedType(parameter, value);
+    const kind = triedKinds.find((each) => each === parameter.kind);
+    if (wanted && kind && typeof value === 'string') {
+      this.trials.push({ trial: { kind, text: value }, field, wanted });
+      return;
+    }
     const faults = valueFaults(parameter, value);
     for (const words of faults) this.note(field, words);
     const text = textOf(value);
     if (text === undefined || faults.length > 0) return;
-    for (const pattern of parameter.patterns) this.trials.push({ ...pattern, text, field });
+    for (const pattern of parameter.patterns) this.trials.push({ trial: { ...pattern, text }, field });
   }
 }
 
@@ -73,24 +107,22 @@ export async function checkArguments(
   json: string,
   judge: PatternJudge,
 ): Promise<Fault[] | undefined> {
-  const given = parseExactly(json);
-  if (!given) return [{ field: '', message: `The arguments hold more than ${maxValues} values.` }];
-  const byName = new Map(signature.parameters.map((parameter) => [parameter.name, parameter]));
-  const names = [...byName.keys()];
-  const inspection = new Inspection();
-  for (const [name, value] of Object.entries(given)) {
+  const values = parseExactly(json);
+  if (!values) return [{ field: '', message: `The arguments hold more than ${maxValues} values.` }];
+  const inspection = new Inspection(signature);
+  for (const [name, value] of Object.entries(values)) {
     if (inspection.isFull) break;
-    const parameter = byName.get(name);
-    if (parameter) inspection.argument(parameter, value);
-    else inspection.unknown(name, names);
+    inspection.member(name, value);
   }
-  const { faults, trials } = inspection;
-  const verdicts = trials.length > 0 ? await judge(trials) : [];
+  const { faults, trials, given, isOpen } = inspection;
+  const verdicts = trials.length > 0 ? await judge(trials.map(({ trial }) => trial)) : [];
   if (verdicts?.length !== trials.length) return undefined;
-  for (const [index, { field, source }] of trials.entries()) {
+  for (const [index, { trial, field, wanted }] of trials.entries()) {
     const verdict = verdicts[index] ?? 'slow';
-    if (verdict !== 'match') inspection.note(field, `${patternWords[verdict]} ${source}`);
+    // A conversion that there was no time for is left to the run.
+    if (wanted) inspection.note(field, verdict === 'mismatch' && `must be ${wanted}`);
+    else if (verdict !== 'match') inspection.note(field, `${patternWords[verdict]} ${trial.source}`);
   }
-  const present = names.filter((name) => Object.hasOwn(given, name));
-  return [...setFaults(signature, present), ...faults].slice(0, maxFaults);
+  const present = signature.parameters.map(({ name }) => name).filter((name) => given.has(name));
+  return [...(isOpen ? [] : setFaults(signature, present)), ...faults].slice(0, maxFaults);
 }

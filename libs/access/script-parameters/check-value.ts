@@ -17,11 +17,26 @@ function isDateTime(text: string): boolean {
   return day !== undefined && !day.startsWith('0000') && new Date(day).toJSON()?.startsWith(day) === true;
 }
 
-function wantedType({ kind }: ScriptParameter, value: unknown): string | false {
+const isObject = (value: unknown): value is object =>
+  Boolean(value) && Object.getPrototypeOf(value) === Object.prototype;
+
+function isCredential(value: unknown): boolean {
+  const entries = isObject(value) ? Object.entries(value) : [];
+  const member = (name: string): unknown => entries.find(([key]) => key.toLowerCase() === name)?.[1];
+  const texts = [member('username'), member('password')];
+  return entries.length === 2 && texts.every((text) => typeof text === 'string') && texts[0] !== '';
+}
+
+/** What a value should have been, or false when it is of the parameter's kind. */
+export function wantedType({ kind, converted }: ScriptParameter, value: unknown): string | false {
   const text = typeof value === 'string' ? value : undefined;
   switch (kind) {
     case 'string':
+      return text === undefined && !converted && 'a string';
+    case 'secure-string':
       return text === undefined && 'a string';
+    case 'credential':
+      return !isCredential(value) && 'an object with a userName and a password, both strings';
     case 'integer':
       return !(value instanceof Numeral && wholeNumber.test(value.text)) && 'a whole number';
     case 'number':
@@ -29,7 +44,7 @@ function wantedType({ kind }: ScriptParameter, value: unknown): string | false {
     case 'boolean':
       return typeof value !== 'boolean' && 'true or false';
     case 'object':
-      return !(value && Object.getPrototypeOf(value) === Object.prototype) && 'an object';
+      return !isObject(value) && 'an object';
     case 'date-time':
       return !isDateTime(text ?? '') && 'a date such as 2030-01-31 or 2030-01-31T08:00:00Z';
     case 'uuid':

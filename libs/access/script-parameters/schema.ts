@@ -77,8 +77,10 @@ function defaultOf(parameter: ScriptParameter): unknown {
   if (written === undefined) return /^switch$/i.test(parameter.typeName ?? '') ? false : undefined;
   const items = parameter.list ? [written].flat() : [written];
   const fits = (item: unknown): boolean =>
-    valueFaults(parameter, typeof item === 'number' ? new Numeral(String(item)) : item).length === 0 &&
-    !(Number.isInteger(item) && !Number.isSafeInteger(item));
+    valueFaults(
+      { ...parameter, converted: false },
+      typeof item === 'number' ? new Numeral(String(item)) : item,
+    ).length === 0 && !(Number.isInteger(item) && !Number.isSafeInteger(item));
   return items.every(fits) ? (parameter.list ? items : written) : undefined;
 }
 
@@ -105,7 +107,7 @@ export function argumentsSchema(signature: Signature): Schema {
   }));
   return {
     type: 'object',
-    additionalProperties: false,
+    additionalProperties: Boolean(signature.dynamic || signature.takesRest),
     properties: {
       ...Object.fromEntries(open.map((parameter) => [parameter.name, parameterSchema(parameter)])),
       ...(signature.supportsShouldProcess && shouldProcessProperties),

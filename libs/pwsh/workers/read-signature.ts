@@ -2,8 +2,8 @@ import {
   type Contract,
   contract,
   type PatternVerdicts,
-  type ScriptPattern,
   type Signature,
+  type TextTrial,
 } from '../../../contracts/index.ts';
 import type { Worker } from './worker.ts';
 
@@ -34,7 +34,7 @@ export async function readSignature(worker: Worker, script: string): Promise<Sig
 
 export async function tryPatterns(
   worker: Worker,
-  trials: (ScriptPattern & { text: string })[],
+  trials: TextTrial[],
 ): Promise<PatternVerdicts['verdicts'] | undefined> {
   return (await ask(worker, { op: 'patterns', trials }, patternVerdicts))?.verdicts;
 }

@@ -18,14 +18,18 @@ static class Signature
             json.WriteBoolean("loaded", loaded);
             json.WriteOptional("synopsis", Tidy(help?.Synopsis));
             json.WriteOptional("description", Tidy(help?.Description));
-            var binding = FunctionDetails.Named(root.ParamBlock?.Attributes, "CmdletBinding").FirstOrDefault();
-            json.WriteOptional("defaultSet", Constants.Setting(binding, "DefaultParameterSetName") as string);
-            json.WriteBoolean("advanced", binding != null || root.ParamBlock?.Parameters.Any(parameter => FunctionDetails.Named(parameter.Attributes, "Parameter").Any()) == true);
-            json.WriteBoolean("dynamic", root.DynamicParamBlock != null);
-            json.WriteBoolean("supportsPaging", LanguagePrimitives.IsTrue(Constants.Setting(binding, "SupportsPaging")));
-            var shouldProcess = LanguagePrimitives.IsTrue(Constants.Setting(binding, "SupportsShouldProcess"));
-            json.WriteBoolean("supportsShouldProcess", shouldProcess);
-            if (shouldProcess) json.WriteString("confirmImpact", Impact(binding).ToString());
+            var declared = new DeclaredParameters(root);
+            json.WriteOptional("defaultSet", Constants.Setting(declared.CmdletBinding, "DefaultParameterSetName") as string);
+            json.WriteBoolean("takesRest", declared.All.Exists(parameter => parameter.TakesRest));
+            json.WriteBoolean("dynamic", declared.IsDynamic);
+            json.WriteBoolean("supportsShouldProcess", declared.SupportsShouldProcess);
+            if (declared.SupportsShouldProcess) json.WriteString("confirmImpact", Impact(declared.CmdletBinding).ToString());
+            json.WriteObjects("common", declared.All.Where(parameter => parameter.Source != ParameterSource.Script), parameter =>
+            {
+                json.WriteString("name", parameter.Name);
+                json.WriteStrings("aliases", parameter.Aliases);
+                json.WriteBoolean("isSwitch", parameter.Type.IsFlag);
+            });
             json.WriteObjects("parameters", root.ParamBlock?.Parameters.ToList() ?? [], parameter =>
             {
                 new SignatureParameter(parameter).WriteTo(json);

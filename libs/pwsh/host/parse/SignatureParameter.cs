@@ -5,7 +5,6 @@ using System.Globalization;
 using System.Linq;
 using System.Management.Automation;
 using System.Management.Automation.Language;
-using System.Numerics;
 using System.Security;
 using System.Text.Json;
 using System.Text.RegularExpressions;
@@ -15,11 +14,11 @@ namespace PwshGate;
 /// <summary>One parameter's type and validation attributes, as a ScriptParameter.</summary>
 sealed class SignatureParameter
 {
-    static readonly Type[] Integers = [typeof(sbyte), typeof(byte), typeof(short), typeof(ushort), typeof(int), typeof(uint), typeof(long), typeof(ulong)];
-    static readonly Type[] Lists = [typeof(List<>), typeof(IList<>), typeof(IEnumerable<>), typeof(ICollection<>)];
+    static readonly Type[] Integers = ParameterType.Integers;
     static readonly Type[] Closed = [typeof(ScriptBlock), typeof(Delegate), typeof(SecureString), typeof(PSCredential), typeof(PSReference)];
 
     readonly ParameterAst parameter;
+    readonly DeclaredParameter declared;
     readonly TypeConstraintAst[] constraints;
     /// <summary>Of one value or item. Null when only the run can find it.</summary>
     readonly Type type;
@@ -31,21 +30,16 @@ sealed class SignatureParameter
     {
         this.parameter = parameter;
         constraints = parameter.Attributes.OfType<TypeConstraintAst>().ToArray();
-        var name = constraints.FirstOrDefault()?.TypeName;
-        type = name == null ? typeof(object) : name.GetReflectionType();
-        isList = true;
-        if (type?.IsArray == true) type = type.GetElementType();
-        else if (type == typeof(Array) || type == typeof(ArrayList)) type = typeof(object);
-        else if (type?.IsConstructedGenericType == true && Lists.Contains(type.GetGenericTypeDefinition())) type = type.GenericTypeArguments[0];
-        else isList = name?.IsArray == true || Has("ValidateCount");
-        if (type != null && Nullable.GetUnderlyingType(type) is { } inner) (type, isNullable) = (inner, true);
+        declared = DeclaredParameters.OfScript(parameter);
+        (type, isList, isNullable) = declared.Type;
+        isList |= Has("ValidateCount");
         kind = FindKind();
     }
 
     public void WriteTo(Utf8JsonWriter json)
     {
         json.WriteString("name", parameter.Name.VariablePath.UserPath);
-        json.WriteStrings("aliases", All("Alias").SelectMany(Arguments).Where(alias => alias != null).Select(Constants.Text));
+        json.WriteStrings("aliases", declared.Aliases);
         json.WriteOptional("typeName", constraints.FirstOrDefault()?.TypeName.FullName);
         json.WriteString("kind", kind);
         json.WriteBoolean("list", isList);
@@ -63,6 +57,9 @@ sealed class SignatureParameter
         var mandatory = sets.TrueForAll(set => set.Mandatory);
         var validated = parameter.Attributes.OfType<AttributeAst>().Any(attribute => attribute.TypeName.Name.Contains("Validate", StringComparison.OrdinalIgnoreCase));
         json.WriteBoolean("nullable", !validated && (Has("AllowNull") || (!mandatory && (isNullable || kind == "any"))));
+        var nullConverts = isList || type?.IsValueType != true || type == typeof(SwitchParameter) || kind is "integer" or "number";
+        json.WriteBoolean("takesNull", !validated && !mandatory && nullConverts);
+        json.WriteBoolean("converted", kind == "string" && type != typeof(string));
         WriteChoices(json);
         WriteRange(json);
         WriteSizes(json, mandatory);
@@ -77,8 +74,8 @@ sealed class SignatureParameter
         if (type == typeof(SecureString)) return "secure-string";
         if (type == typeof(PSCredential)) return "credential";
         if (constraints.Any(constraint => IsClosed(constraint.TypeName.GetReflectionType()))) return "closed";
-        if (type == typeof(bool) || type == typeof(SwitchParameter)) return "boolean";
-        if (Integers.Contains(type) || type == typeof(BigInteger)) return "integer";
+        if (declared.Type.IsFlag) return "boolean";
+        if (declared.Type.IsInteger) return "integer";
         if (type == typeof(double) || type == typeof(float) || type == typeof(decimal)) return "number";
         if (type == typeof(DateTime) || type == typeof(DateTimeOffset)) return "date-time";
         if (type == typeof(Guid)) return "uuid";
@@ -96,7 +93,11 @@ sealed class SignatureParameter
             json.WriteStrings("choices", choices.Select(Constants.Text));
             json.WriteBoolean("caseSensitive", Constants.Setting(set, "IgnoreCase") is false);
         }
-        else if (type?.IsEnum == true && !type.IsDefined(typeof(FlagsAttribute), false)) json.WriteStrings("choices", Enum.GetNames(type));
+        else if (type?.IsEnum == true && !type.IsDefined(typeof(FlagsAttribute), false))
+        {
+            json.WriteStrings("choices", Enum.GetNames(type));
+            json.WriteStrings("choiceNumbers", Enum.GetValuesAsUnderlyingType(type).Cast<object>().Select(Constants.Text));
+        }
     }
 
     void WriteRange(Utf8JsonWriter json)

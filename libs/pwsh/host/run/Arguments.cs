@@ -4,12 +4,18 @@ using System.Collections.Generic;
 using System.IO;
 using System.Linq;
 using System.Management.Automation;
-using System.Management.Automation.Language;
-using System.Numerics;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 
 namespace PwshGate;
+
+/// <param name="Key">As the caller wrote it.</param>
+/// <param name="Value">From JSON, a number in it or in its arrays is still a Numeral.</param>
+sealed record Argument(string Key, object Value)
+{
+    /// <summary>As on a command line, a dash may come first.</summary>
+    public string Name => Key is ['-' or '–' or '—' or '―', .. var rest] ? rest : Key;
+}
 
 /// <summary>What a caller passed, as values. None of it is ever put into a script's text.</summary>
 sealed class Arguments
@@ -34,6 +40,12 @@ sealed class Arguments
     readonly Hashtable values;
     readonly Hashtable streams = NewTable();
 
+    public List<Argument> Given { get; }
+    /// <summary>Whether they came in one of SPE's forms, where any name may be meant for $params.</summary>
+    public bool AreSpes { get; }
+    public bool AreText => values != null;
+    public bool AreVariables => AreText || asVariables;
+
     /// <exception cref="Exception">Of any type, when the caller's text cannot be read.</exception>
     public Arguments(string inputJson)
     {
@@ -49,6 +61,7 @@ sealed class Arguments
         {
             using var arguments = JsonDocument.Parse(json, new JsonDocumentOptions { MaxDepth = 256 });
             parameters = (IDictionary)ToValue(arguments.RootElement);
+            Given = arguments.RootElement.EnumerateObject().Select(member => new Argument(member.Name, AsWritten(member.Value) ?? parameters[member.Name])).ToList();
         }
         if (input.TryGetProperty("values", out _) || input.TryGetProperty("streams", out _)) values = NewTable();
         foreach (var group in input.Items("values").GroupBy(pair => pair.Text("name"), pair => pair.Text("value"), StringComparer.OrdinalIgnoreCase))
@@ -56,6 +69,9 @@ sealed class Arguments
             values[group.Key] = group.Count() == 1 ? group.First() : group.ToArray();
         }
         foreach (var file in input.Items("streams")) streams[file.Text("name")] = new MemoryStream(file.GetProperty("base64").GetBytesFromBase64());
+        AreSpes = Given == null;
+        var table = values ?? parameters;
+        Given ??= table?.Keys.Cast<object>().Select(key => new Argument(key.ToString(), table[key])).ToList() ?? [];
     }
 
     public void SetVariables(PSVariableIntrinsics variables)
@@ -68,23 +84,18 @@ sealed class Arguments
         foreach (DictionaryEntry entry in values ?? (asVariables ? parameters : NewTable()))
         {
             var name = entry.Key.ToString();
-            if (VariableName.IsMatch(name) && !EngineNames.Contains(name) && variables.Get(name) == null) variables.Set(name, entry.Value);
+            if (MayNameVariable(name) && variables.Get(name) == null) variables.Set(name, entry.Value);
         }
     }
 
-    /// <summary>Binds the arguments that the script's param() block names.</summary>
-    public void Bind(PowerShell shell, string script)
+    public static bool MayNameVariable(string name) => VariableName.IsMatch(name) && !EngineNames.Contains(name);
+
+    /// <summary>Puts a value in an argument's place wherever a script could read it.</summary>
+    public void Replace(Argument argument, object value, PSVariableIntrinsics variables)
     {
-        var given = values ?? parameters;
-        if (given == null || given.Count == 0 || !Regex.IsMatch(script, @"\bparam\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)) return;
-        foreach (var parameter in Parser.ParseInput(script, out _, out _).ParamBlock?.Parameters ?? Enumerable.Empty<ParameterAst>())
-        {
-            var name = parameter.Name.VariablePath.UserPath;
-            if (!given.Contains(name)) continue;
-            var isFlag = parameter.StaticType == typeof(SwitchParameter) || parameter.StaticType == typeof(bool);
-            // A query has only text, and PowerShell reads any text as true.
-            shell.AddParameter(name, isFlag && given[name] is string text ? ToFlag(name, text) : given[name]);
-        }
+        var table = values ?? parameters;
+        if (AreVariables && MayNameVariable(argument.Key) && variables.Get(argument.Key) is { } variable && variable.Value == table[argument.Key]) variable.Value = value;
+        table[argument.Key] = value;
     }
 
     public static PSObject ToObject(JsonElement element)
@@ -96,11 +107,11 @@ sealed class Arguments
 
     static Hashtable NewTable() => new(StringComparer.OrdinalIgnoreCase);
 
-    static bool ToFlag(string name, string text) => text.ToLowerInvariant() switch
+    static object AsWritten(JsonElement element) => element.ValueKind switch
     {
-        "" or "true" or "1" => true,
-        "false" or "0" => false,
-        _ => throw new FormatException($"{name} takes true or false."),
+        JsonValueKind.Number => new Numeral(element.GetRawText()),
+        JsonValueKind.Array => element.EnumerateArray().Select(item => AsWritten(item) ?? ToValue(item)).ToArray(),
+        _ => null,
     };
 
     public static object ToValue(JsonElement element)
@@ -117,11 +128,7 @@ sealed class Arguments
                 return table;
             case JsonValueKind.Array: return element.EnumerateArray().Select(ToValue).ToArray();
             case JsonValueKind.String: return element.GetString();
-            case JsonValueKind.Number:
-                if (element.TryGetInt32(out var small)) return small;
-                if (element.TryGetInt64(out var large)) return large;
-                var digits = element.GetRawText();
-                return digits.Length < 1000 && digits.AsSpan().IndexOfAny(".eE") < 0 ? BigInteger.Parse(digits) : (object)element.GetDouble();
+            case JsonValueKind.Number: return element.TryGetInt32(out var small) ? small : new Numeral(element.GetRawText()).Plain();
             case JsonValueKind.Null: return null;
             default: return element.GetBoolean();
         }

@@ -1,6 +1,7 @@
 using System;
 using System.Diagnostics;
 using System.Management.Automation;
+using System.Management.Automation.Language;
 using System.Text.Json;
 using System.Threading;
 
@@ -21,6 +22,7 @@ sealed class Run
     readonly long maxScratchBytes;
     readonly Stopwatch clock = Stopwatch.StartNew();
     readonly Refusals refusals;
+    ScriptCall call;
     volatile string passedLimit;
     int answered;
 
@@ -91,7 +93,9 @@ sealed class Run
             if (Prepare(guarded, shell) is { } unreadable) return ("badArguments", unreadable);
             try
             {
-                shell.Invoke(null, transcript.Follow(shell));
+                var output = transcript.Follow(shell);
+                if (call == null) shell.Invoke(null, output);
+                else call.Invoke(shell.Commands.Commands[0], () => shell.Invoke(null, output));
             }
             finally
             {
@@ -100,6 +104,10 @@ sealed class Run
             ReturnVariables.Read(request.Text("input"), guarded, transcript);
             if (host.ExitCode == 0) return ("completed", null);
             return Fail(ScriptError.From("NonZeroExitCode", ErrorCategory.NotSpecified, $"The script exited with code {host.ExitCode}."));
+        }
+        catch (BadArguments error)
+        {
+            return ("badArguments", error.Message);
         }
         catch (ParseException error) when (error.Errors is [var first, ..] && (error.ErrorRecord.ScriptStackTrace == null || IsStoredScript(first.Extent.File)))
         {
@@ -142,9 +150,9 @@ sealed class Run
         try
         {
             var arguments = new Arguments(request.Text("input"));
+            if (arguments.Given.Count > 0) call = new ScriptCall(Parser.ParseInput(script, out _, out _), arguments, variables, transcript.AddWarning);
             arguments.SetVariables(variables);
             ProfileVariable.SetIn(variables);
-            arguments.Bind(shell, script);
             return null;
         }
         catch (Exception error) when (error is not OutOfMemoryException)

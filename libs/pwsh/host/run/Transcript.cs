@@ -87,6 +87,8 @@ sealed class Transcript
         else lock (this) errors.Add((error, output.Count, records.Count));
     }
 
+    public void AddWarning(string message) => AddRecord("warning", message, default);
+
     public void AddVariable(string text)
     {
         Spend(Encoding.UTF8.GetByteCount(text));

@@ -61,7 +61,8 @@ sealed class HostInterface(Func<Transcript> transcript, bool takesRecords) : PSH
         throw NoPrompts($"A value for {string.Join(", ", fields.Select(field => field.Name))}");
 
     public override int PromptForChoice(string caption, string message, Collection<ChoiceDescription> choices, int defaultChoice) =>
-        throw NoPrompts("A confirmation");
+        throw new PSInvalidOperationException(NoPrompts("A confirmation").Message
+            + " To go ahead, pass Confirm: false to the script or -Confirm:$false to the command, or Force where it takes that.");
 
     public override PSCredential PromptForCredential(string caption, string message, string user, string target) =>
         throw NoPrompts("A credential");
