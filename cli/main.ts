@@ -14,6 +14,7 @@ const commands: Record<string, () => Promise<Command>> = {
   import: async () => (await import('./commands/items/import.ts')).importCommand(),
   apply: async () => (await import('./commands/items/apply.ts')).applyCommand(),
   export: async () => (await import('./commands/items/export.ts')).exportCommand(),
+  pin: async () => (await import('./commands/items/pin.ts')).pinCommand(),
   explain: async () => (await import('./commands/access/explain.ts')).explainCommand(),
   test: async () => (await import('./commands/access/access-test.ts')).testCommand(),
   policy: async () => (await import('./commands/access/policy.ts')).policyCommand(),

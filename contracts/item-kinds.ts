@@ -31,7 +31,7 @@ const table = {
   Script: {
     writtenBy: 'Operator',
     secrets: {},
-    derived: ['byOperator', 'fileName', 'includedFiles'],
+    derived: ['byOperator', 'fileSha256'],
     references: {},
   },
   RoleCapability: { writtenBy: 'Administrator', secrets: {}, derived: ['rules'], references: {} },

@@ -14,6 +14,7 @@ import { EditConflict } from './edit-conflict.tsx';
 import { readItem, useEditing } from './editing.ts';
 import { entryOf } from './fields.ts';
 import { History } from './history.tsx';
+import { IncludedFiles } from './included-files.tsx';
 import { callerName, issuerOf, itemRoute } from './issuers.ts';
 import { fieldAbout, ItemFields } from './item-fields.tsx';
 import { KeySecret, RotateButton } from './key-secret.tsx';
@@ -172,6 +173,7 @@ function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; l
         </div>
         {base && <History key={base.etag} kind={kind} name={base.item.name} issuer={issuerOf(base.item)} />}
       </div>
+      {base?.pin && <IncludedFiles view={base} />}
       {saved?.sharedSecret && (
         <KeySecret saved={saved} close={() => setSaved({ ...saved, sharedSecret: undefined })} />
       )}

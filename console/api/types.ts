@@ -67,6 +67,7 @@ export interface ItemView {
   secrets: string[];
   broken?: boolean;
   byOperator?: boolean;
+  pin?: string;
 }
 
 export interface SavedItem extends ItemView {

@@ -31,10 +31,11 @@ function Rule({ rule, me }: { rule: AccessRule; me: Me }): VNode {
 function Reasons({ reasons, me }: { reasons: AccessReason[]; me: Me }): VNode {
   return (
     <ol class="timeline">
-      {reasons.map(({ what, line, column, advice, rules }, index) => (
-        <li key={`${line}:${column} ${what}`}>
+      {reasons.map(({ what, line, column, file, advice, rules }, index) => (
+        <li key={`${file} ${line}:${column} ${what}`}>
           <p>
-            <strong>{what}</strong> {line && <span class="hint">{`line ${line}, column ${column}`}</span>}
+            <strong>{what}</strong>{' '}
+            {line && <span class="hint">{`line ${line}, column ${column}${file ? ` of ${file}` : ''}`}</span>}
           </p>
           <ul class="list">
             {rules.map((rule) => (

@@ -761,6 +761,33 @@ paths:
         "502": *admin502
         "503": *admin503
 
+  /v1/script-files/{id}:
+    get:
+      tags: [admin]
+      operationId: getScriptFile
+      summary: Read a file that a script includes
+      x-needs: Reader
+      parameters:
+        - { name: id, in: path, required: true, description: The file's sha256., schema: { type: string } }
+      responses:
+        "200":
+          description: Its bytes.
+          headers: *callHeaders
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [sha256, size, base64]
+                properties: { sha256: { type: string }, size: { type: integer }, base64: { type: string } }
+        "400": *admin400
+        "401": *admin401
+        "403": *admin403
+        "404": *admin404
+        "429": *admin429
+        "500": *admin500
+        "502": *admin502
+        "503": *admin503
+
   /v1/apply:
     post:
       tags: [admin]
@@ -1868,6 +1895,8 @@ components:
           items: { enum: [sharedSecret, previousSharedSecret, password] }
         rules: { type: object, description: What a RoleCapability was read as. }
         byOperator: { type: boolean, description: An Operator wrote this Script last. }
+        pin: { type: string, description: The sha256 that pins this Script with its included files. }
+        fileSha256: { type: string, description: "Of this Script's file, where the text does not tell it." }
         broken: { type: boolean, description: This stands for a ProfileOverride that cannot be read. }
 
     WrittenItem:

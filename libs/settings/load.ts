@@ -86,6 +86,7 @@ export function checkSettings({ file: named, env = process.env, skipSecrets }: S
   warnAboutSettings(settings, files, report);
   origins.set(settings, {
     report,
+    files,
     references: [...blocked, ...warnAboutIneffectiveSettings(settings, report)],
   });
   settings.services = withSoapDefaults(settings.services);

@@ -2,6 +2,8 @@ import type { Place, Report } from '../base/yaml-file/index.ts';
 
 export interface SettingsOrigin {
   report: Report;
+  /** Their own file, and those of their secrets. */
+  files: string[];
   /** The roles and blocked commands that they name, which only the items and the installation can tell about. */
   references: Reference[];
 }

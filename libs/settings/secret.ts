@@ -31,6 +31,8 @@ export function resolveSecret(holder: object, path: Path, context: SecretContext
     context.report.error(sourcePath, `Give ${path.join('.')} or ${sourcePath.join('.')}, not both.`);
     return;
   }
+  if (context.skipSecrets && source.file && !source.file.includes('\0'))
+    context.secretFiles.add(context.locate(source.file, [...sourcePath, 'file']));
   const secret = context.skipSecrets
     ? randomBytes(32).toString('hex')
     : readSecret(source, sourcePath, context);

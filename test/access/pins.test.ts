@@ -43,7 +43,9 @@ test.each([
     kind: 'stored',
     name: 'daily',
   });
-  expect(whoRefuses(grant, 'daily', '2')).toEqual(from && expect.objectContaining({ from, changed: true }));
+  expect(whoRefuses(grant, 'daily', { body: '2' })).toEqual(
+    from && expect.objectContaining({ from, changed: true }),
+  );
 });
 
 test('a stale pin is a warning with the present hash', () => {

@@ -5,6 +5,7 @@ import { changeLines, indented, printable } from '../shared/access-text.ts';
 import type { Offline } from '../shared/offline.ts';
 import { shorten } from '../shared/shorten.ts';
 import type { TargetOptions } from '../shared/target.ts';
+import { withFilesWritten } from './portable-files.ts';
 import { differingFields, isWritten, portable, type Sourced } from './portable-items.ts';
 
 export interface ApplyOptions extends TargetOptions {
@@ -45,8 +46,9 @@ export async function applyToGateway(
       const source = written[Number(index)]?.source;
       return source ? `${shorten(source.file)}:${source.line}: ` : field;
     });
+  const sent = new Set<string>();
   const body = {
-    items: written.map(({ item }) => portable(item)),
+    items: written.map(({ item }) => portable(withFilesWritten(item, offline.contents, sent))),
     prune: options.prune,
     dryRun: options.dryRun,
   };

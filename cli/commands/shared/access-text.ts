@@ -36,8 +36,8 @@ function ruleLine({
   return `${place}${text}${through ? ` Through the role ${through.join(' > ')}.` : ''}`;
 }
 
-export function reasonLines({ what, line, column, advice, rules }: AccessReason): string[] {
-  const head = `${what}${line ? ` (line ${line}, column ${column})` : ''}${advice ? `: ${advice}` : ''}`;
+export function reasonLines({ what, line, column, file, advice, rules }: AccessReason): string[] {
+  const head = `${what}${line ? ` (line ${line}, column ${column}${file ? ` of ${file}` : ''})` : ''}${advice ? `: ${advice}` : ''}`;
   return [head, ...indented(rules.map(ruleLine))];
 }
 

@@ -2,7 +2,13 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Item, Settings } from '../../../contracts/index.ts';
 import { type AccessContext, finderOf, type Origins } from '../../../libs/access/explain/index.ts';
-import { itemKey, keyOfItem, type LoadedItem, loadItemsWithRoles } from '../../../libs/access/items/index.ts';
+import {
+  type FileContents,
+  itemKey,
+  keyOfItem,
+  type LoadedItem,
+  loadItemsWithRoles,
+} from '../../../libs/access/items/index.ts';
 import { DataFiles } from '../../../libs/access/role-files/index.ts';
 import { findProgram, providePrograms } from '../../../libs/base/programs/index.ts';
 import { type Finding, formatFinding, isError, readYamlFile } from '../../../libs/base/yaml-file/index.ts';
@@ -19,6 +25,8 @@ export function rejectErrors(findings: Finding[], conclusion: string): void {
 /** Items and settings from files. No decision depends on a secret, so none is read unless asked for. */
 export class Offline {
   readonly settings: Settings;
+  /** Of the files that the loaded items include. */
+  readonly contents: FileContents = new Map();
   private readonly settingsFile: string | undefined;
   private readonly dataFiles: DataFiles;
 
@@ -45,11 +53,12 @@ export class Offline {
 
   /** An item with an error would be left out, and every answer that it bears on would mislead. */
   async load(path: string, skipSecrets: boolean = true): Promise<LoadedItem[]> {
-    const { items, findings } = await loadItemsWithRoles(path, this.dataFiles, {
+    const { items, findings, contents } = await loadItemsWithRoles(path, this.dataFiles, {
       settings: this.settings,
       skipSecrets,
     });
     rejectErrors(findings, 'The items are not valid.');
+    for (const [sha256, bytes] of contents) this.contents.set(sha256, bytes);
     return items;
   }
 
@@ -62,6 +71,7 @@ export class Offline {
       settings,
       catalogues: { get: () => catalogue },
       readScript: (request) => parser.readScript(request),
+      readIncluded: async ({ sha256 }) => this.contents.get(sha256) as Buffer,
     };
   }
 

@@ -1,4 +1,11 @@
-import type { Caller, ItemFinder, Principal, ScriptFacts, Settings } from '../../../contracts/index.ts';
+import type {
+  Caller,
+  IncludedFile,
+  ItemFinder,
+  Principal,
+  ScriptFacts,
+  Settings,
+} from '../../../contracts/index.ts';
 import type { ScriptedRole } from '../../pwsh/security-environment/index.ts';
 import type { ParseRequest } from '../../pwsh/workers/index.ts';
 import type { Subject } from './callers.ts';
@@ -11,6 +18,7 @@ export interface AccessContext {
   catalogues: Catalogues;
   /** Undefined when the script is too much for the parser. */
   readScript(request: ParseRequest): Promise<ScriptFacts | undefined>;
+  readIncluded(file: IncludedFile): Promise<Buffer>;
   /** The names of the roles whose policy script says yes. Absent where none can run. */
   rolesByScript?(roles: ScriptedRole[], user: Principal): Promise<string[]>;
 }

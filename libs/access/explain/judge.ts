@@ -1,4 +1,4 @@
-import type { Caller, ErrorCode, Fact } from '../../../contracts/index.ts';
+import type { Caller, ErrorCode, Fact, ScriptFacts, ScriptItem } from '../../../contracts/index.ts';
 import { hasTooManyTokens, tooManyTokens, unreadCauses } from '../../pwsh/workers/index.ts';
 import {
   type Approval,
@@ -11,8 +11,9 @@ import {
   Rulebook,
   refusals,
   type ScriptEndpoint,
-  scriptHash,
+  scriptPin,
   whoRefuses,
+  withIncludedCode,
 } from '../grant/index.ts';
 import { type AccessContext, BadQuestion, type Persona, type RequestedScript } from './context.ts';
 
@@ -62,6 +63,7 @@ function checkEndpoint(
 function checkScript(
   { name }: RequestedScript,
   text: string | undefined,
+  stored: ScriptItem | undefined,
   grant: Grant,
 ): EarlyRefusal | undefined {
   if (text === undefined) return { code: 'script-not-found', what: `There is no stored script '${name}'.` };
@@ -74,10 +76,10 @@ function checkScript(
       needs,
     };
   }
-  const refusedBy = whoRefuses(grant, name, text);
+  const refusedBy = whoRefuses(grant, name, stored);
   if (!refusedBy) return undefined;
   if (refusedBy.changed) {
-    const what = `The stored script '${name}' is not the one that was pinned. Its sha256 is now ${scriptHash(text)}.`;
+    const what = `The stored script '${name}' is not the one that was pinned. Its sha256 is now ${scriptPin(stored ?? {})}.`;
     return { code: 'script-changed', what, refusedBy, script: name };
   }
   return refusedBy.from === 'policy'
@@ -87,6 +89,26 @@ function checkScript(
         what: `No enabled TrustedScript covers '${name}' for the profile '${refusedBy.name}'.`,
         refusedBy,
       };
+}
+
+/** With no facts, `unread` is the text that the parser gave up on. */
+async function readWithIncluded(
+  context: AccessContext,
+  { questions, defaultAuthority }: Rulebook,
+  text: string,
+  stored: ScriptItem | undefined,
+): Promise<{ parsed?: ScriptFacts; unread: { text: string; file?: string } }> {
+  const unread = { text };
+  const parse = (script: string): Promise<ScriptFacts | undefined> => {
+    unread.text = script;
+    return context.readScript({ script, ...questions });
+  };
+  const own = await parse(text);
+  if (!own || !stored) return { parsed: own, unread };
+  const all = await withIncludedCode(own, stored, { readFile: context.readIncluded, parse });
+  if ('unread' in all) return { unread: { ...unread, file: all.unread } };
+  // With no list, a mistake in an included file shows only if the run gets there.
+  return { parsed: defaultAuthority ? all : { ...all, syntaxErrors: own.syntaxErrors }, unread };
 }
 
 /** Takes the policy service's steps in its order, with the same grants and the same gate. */
@@ -107,9 +129,9 @@ export async function judge(
   if (grant instanceof Denied)
     return stopped({ code: 'access-denied', what: grant.detail, reason: grant.reason });
   verdict.grant = grant;
-  const text =
-    requested.name === undefined ? requested.script : context.items.find('Script', requested.name)?.body;
-  const stop = checkEndpoint(context, caller, verdict.service) ?? checkScript(requested, text, grant);
+  const stored = requested.name === undefined ? undefined : context.items.find('Script', requested.name);
+  const text = requested.script ?? stored?.body;
+  const stop = checkEndpoint(context, caller, verdict.service) ?? checkScript(requested, text, stored, grant);
   if (stop) return stopped(stop);
   if (requested.script?.trim() === '') return stopped({ code: 'empty-script', what: 'The script is empty.' });
 
@@ -120,13 +142,15 @@ export async function judge(
     );
   const rulebook = new Rulebook(grant, catalogue, kind);
   Object.assign(verdict, { rulebook, text });
-  const parsed = await context.readScript({ script: text ?? '', ...rulebook.questions });
+  const { parsed, unread } = await readWithIncluded(context, rulebook, text ?? '', stored);
   if (!parsed || parsed.nesting > grant.limits.maxScriptNesting) {
     if (!rulebook.defaultAuthority) return verdict;
-    if (hasTooManyTokens(text ?? '')) return stopped({ code: 'script-too-large', what: tooManyTokens });
+    const where = unread.file ? `In the included file ${unread.file}: ` : '';
+    if (hasTooManyTokens(unread.text))
+      return stopped({ code: 'script-too-large', what: where + tooManyTokens });
     const what = parsed
       ? `The script is too complex to check. maxScriptNesting is ${grant.limits.maxScriptNesting}.`
-      : unreadCauses['too-complex'];
+      : where + unreadCauses['too-complex'];
     return stopped({ code: 'script-too-complex', what, needs: parsed?.nesting });
   }
 

@@ -14,7 +14,7 @@ import {
   handsOverMachine,
   type Refusal,
   type Rulebook,
-  scriptHash,
+  scriptPin,
 } from '../grant/index.ts';
 import { type CallerItems, type Held, itemsOfCaller } from './caller-items.ts';
 import type { AccessContext, Persona, RequestedScript } from './context.ts';
@@ -62,7 +62,7 @@ export class Remedies {
       case 'script-changed': {
         const pinned = {
           name: script,
-          sha256: scriptHash(this.context.items.find('Script', script ?? '')?.body ?? ''),
+          sha256: scriptPin(this.context.items.find('Script', script ?? '') ?? {}),
         };
         if (refusedBy?.from === 'policy')
           return this.inPolicy((policy) => edit('add', fieldOf(policy, 'approvedScripts'), pinned));

@@ -9,6 +9,7 @@ import {
   type GrantResolver,
   Rulebook,
   type ScriptEndpoint,
+  scriptPin,
   whoRefuses,
 } from '../grant/index.ts';
 
@@ -187,9 +188,11 @@ export function rightsOf(
     rights.push({ area: 'login', what: 'inline scripts' }, ...commandRights(inline, catalogues));
   }
   const scripts = opensTo(caller, 'restfulv2', settings) ? resolver.items.all('Script') : [];
-  for (const { name, body: content } of scripts) {
+  for (const script of scripts) {
+    const { name } = script;
     const grant = resolver.resolve(caller, 'restfulv2', { kind: 'stored', name });
-    if (grant instanceof Denied || whoRefuses(grant, name, content)) continue;
+    if (grant instanceof Denied || whoRefuses(grant, name, script)) continue;
+    const content = scriptPin(script);
     grants.add(grant);
     const isBare = grant.policy === 'Execute' && !grant.approvals.some(({ from }) => from === 'policy');
     rights.push({ area: 'script', what: isBare ? `${name} (bare grant)` : name, wider: [name], content });

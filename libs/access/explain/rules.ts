@@ -75,8 +75,15 @@ export class Rules {
     if (stop)
       return [{ what: stop.what, line: stop.line, column: stop.column, rules: this.behindStop(stop) }];
     return refusals.map((refusal) => {
-      const { what, line, column, advice } = refusal;
-      return { what, line, column, advice, rules: rulebook ? this.behindRefusal(refusal, rulebook) : [] };
+      const { what, line, column, file, advice } = refusal;
+      return {
+        what,
+        line,
+        column,
+        file,
+        advice,
+        rules: rulebook ? this.behindRefusal(refusal, rulebook) : [],
+      };
     });
   }
 

@@ -103,14 +103,19 @@ function aboutPaths({ grant: { providers, pathRules }, mounts }: Rulebook): stri
 
 async function aboutAuditOnly(
   context: AccessContext,
-  { grant, text = '' }: Verdict,
+  { grant, text = '', facts: known }: Verdict,
   { name }: RequestedScript,
 ): Promise<string[]> {
   const catalogue = grant && context.catalogues.get(grant.pool);
   if (!grant?.auditOnly || !catalogue) return [];
   const rulebook = new Rulebook(grant.auditOnly, catalogue, name === undefined ? 'inline' : 'stored');
-  const facts = (await context.readScript({ script: text, ...rulebook.questions }))?.facts ?? [];
-  const wouldRefuse = name === undefined ? undefined : whoRefuses(grant.auditOnly, name, text);
+  // No profile's list holds a stored script, so its facts, with those of its included code, stay the same.
+  const facts =
+    name === undefined
+      ? ((await context.readScript({ script: text, ...rulebook.questions }))?.facts ?? [])
+      : known;
+  const wouldRefuse =
+    name === undefined ? undefined : whoRefuses(grant.auditOnly, name, context.items.find('Script', name));
   return [...(wouldRefuse ? [{ by: wouldRefuse, what: name }] : []), ...refusals(rulebook, facts)].map(
     ({ by, what }) => `The profile '${by.name}' is under Audit. Enforced, it would refuse ${what}.`,
   );

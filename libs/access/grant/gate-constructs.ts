@@ -84,6 +84,9 @@ const judges: Record<Exclude<Fact['kind'], 'command'>, Judge> = {
         }),
 
   function: () => undefined,
+  functionAlias: () => undefined,
+  sibling: () => undefined,
+  manifestEntry: () => undefined,
 
   fileRedirection: needs('Out-File', '(file redirection)', 'Redirect to $null, or return the output.'),
 

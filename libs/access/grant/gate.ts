@@ -10,6 +10,8 @@ export interface Refusal extends Objection {
   by: Authority;
   line: number;
   column: number;
+  /** The included file that it is in. */
+  file?: string;
 }
 
 /**
@@ -28,7 +30,7 @@ export function* refusals(
         ? judgeCommand(fact, rulebook, ownFunctions)
         : rulebook.constructsBy && judgeConstruct(fact, rulebook);
     const by = objection?.by ?? rulebook.constructsBy;
-    if (objection && by) yield { ...objection, by, line: fact.line, column: fact.column };
+    if (objection && by) yield { ...objection, by, line: fact.line, column: fact.column, file: fact.file };
   }
 }
 

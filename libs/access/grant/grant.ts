@@ -1,3 +1,4 @@
+import type { ScriptItem } from '../../../contracts/index.ts';
 import {
   type AuditLevel,
   type CapabilityRules,
@@ -16,7 +17,8 @@ import { fold, foldedSet } from './names.ts';
 import { pathRuleOf, sandboxFor } from './paths.ts';
 import { fullestLevel, onlyReads, type Profile } from './profiles.ts';
 import { limitNames } from './role-policy.ts';
-import { entryName, entryPin, scriptHash } from './script-entry.ts';
+import { entryName, entryPin } from './script-entry.ts';
+import { meetsPin } from './script-pins.ts';
 import type { Sources } from './sources.ts';
 import { type TransferRights, transferRights } from './transfers.ts';
 
@@ -190,14 +192,17 @@ export function compileGrant(sources: Sources, service: ServiceSettings, setting
   return { ...grant, auditOnly: compile(sources, service, settings, profiles) };
 }
 
-/** The first list that lacks a stored script. Without the script's body, no pin is met. */
-export function whoRefuses({ approvals }: Grant, scriptName: string, body?: string): RefusedBy | undefined {
+/** The first list that lacks a stored script. Without the script itself, no pin is met. */
+export function whoRefuses(
+  { approvals }: Grant,
+  scriptName: string,
+  script?: ScriptItem,
+): RefusedBy | undefined {
   for (const approval of approvals) {
     const pins = approval.scripts
       .filter((entry) => entryName(entry).toLowerCase() === scriptName.toLowerCase())
       .map(entryPin);
-    const isMet =
-      pins.includes(undefined) || (pins.length > 0 && body !== undefined && pins.includes(scriptHash(body)));
+    const isMet = pins.some((pin) => pin === undefined || (script && meetsPin(script, pin)));
     if (!isMet) return { ...approval, changed: pins.length > 0 };
   }
   return undefined;

@@ -17,6 +17,13 @@ export {
   type RefusedBy,
   whoRefuses,
 } from './grant.ts';
+export {
+  isCodeFile,
+  moduleFilesAt,
+  siblingPath,
+  type UnreadCode,
+  withIncludedCode,
+} from './included-code.ts';
 export { findClash, mergeSetups, union } from './merge.ts';
 export { fold, foldedSet, words } from './names.ts';
 export type { Cause } from './objection.ts';
@@ -30,8 +37,9 @@ export {
 export { plainPolicy } from './role-policy.ts';
 export { Rulebook } from './rulebook.ts';
 export { runspaceRights, runspaceSpec } from './runspace.ts';
-export { entryName, entryPin, entryText, scriptHash } from './script-entry.ts';
+export { entryName, entryPin, entryText } from './script-entry.ts';
 export { defaultFileName, scriptFileOf } from './script-file.ts';
+export { meetsPin, scriptHash, scriptPin } from './script-pins.ts';
 export { findSources } from './sources.ts';
 export { grantsRoot } from './transfers.ts';
 export { verdictMeanings } from './verdicts.ts';

@@ -15,7 +15,7 @@ import {
   type YamlDocument,
 } from '../../base/yaml-file/index.ts';
 import type { Reference } from '../../settings/index.ts';
-import { scriptHash } from '../grant/index.ts';
+import { meetsPin, scriptPin } from '../grant/index.ts';
 import { itemKey } from './item-key.ts';
 
 /** One document on its way to being an item. */
@@ -97,18 +97,18 @@ const itemReferences: Partial<Record<Reference['type'], [kind: WrittenKind, noun
 
 function warnAboutChangedScripts(candidates: Candidate[], usable: Item[]): void {
   const isPinned = candidates.some(({ references }) => references.some(({ pin }) => pin));
-  const hashes = new Map(
+  const scripts = new Map(
     usable.flatMap((item) =>
       isPinned && item.kind === 'Script' && item.body !== undefined
-        ? [[itemKey('Script', item.name), scriptHash(item.body)] as const]
+        ? [[itemKey('Script', item.name), item] as const]
         : [],
     ),
   );
   for (const { references, report } of candidates) {
     for (const { name, pin, place } of references) {
-      const hash = pin && hashes.get(itemKey('Script', name));
-      if (hash === undefined || hash === pin) continue;
-      const message = `The script ${quote(name)} is not the one that was pinned, so this entry allows nothing. Its sha256 is now ${hash}.`;
+      const script = pin && scripts.get(itemKey('Script', name));
+      if (!script || meetsPin(script, pin)) continue;
+      const message = `The script ${quote(name)} is not the one that was pinned, so this entry allows nothing. Its sha256 is now ${scriptPin(script)}.`;
       report.findings.push({ severity: 'warning', ...place, message });
     }
   }

@@ -1,6 +1,7 @@
 export { parseExpiry } from './expiry.ts';
 export { findItemFiles } from './find-files.ts';
 export type { ImportOptions } from './import-session.ts';
+export type { FileContents } from './included-files.ts';
 export { type Installation, warnAboutInstallation, warnAboutWritablePaths } from './installation.ts';
 export { installedIn } from './installed.ts';
 export { type ItemLabel, issuerOf, itemKey, keyOfItem, labelOfItem } from './item-key.ts';

@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import type { Item, Settings } from '../../../contracts/index.ts';
 import type { ReadFile } from '../../base/text/index.ts';
 import { type Finding, isError, Report, readYamlFile, sortFindings } from '../../base/yaml-file/index.ts';
@@ -14,6 +14,8 @@ import {
 } from './cross-check.ts';
 import { type FoundFiles, findItemFiles } from './find-files.ts';
 import { heldRestrictions } from './held-restrictions.ts';
+import { filesNamedIn, Includer, type Inclusion } from './include.ts';
+import type { FileContents } from './included-files.ts';
 import { warnAboutIneffectiveRules } from './ineffective-rules.ts';
 import type { LoginSettings } from './issuers.ts';
 import type { LoadedItem, LoadedItems } from './loaded.ts';
@@ -51,6 +53,8 @@ interface Reading {
   unreadable: UnreadableFile[];
   secretFiles: Set<string>;
   scriptFiles: Set<string>;
+  settingsFiles: string[];
+  contents: FileContents;
 }
 
 /**
@@ -117,15 +121,20 @@ function partOf({ file, role }: RoleFile): MergePart[] {
 
 function readFiles(path: string, { env = process.env, settings, skipSecrets, read }: LoadOptions): Reading {
   const found = findItemFiles(resolve(path));
-  const files = { secretFiles: new Set<string>(), scriptFiles: new Set<string>() };
-  const shared = { ...files, env, skipSecrets, read, profiles: settings?.profiles ?? {} };
+  const files = { secretFiles: new Set<string>(), scriptFiles: new Set<string>(), contents: new Map() };
+  const inclusions: Inclusion[] = [];
+  const settingsFiles: string[] = [];
+  const shared = { ...files, inclusions, env, skipSecrets, read, profiles: settings?.profiles ?? {} };
   const syntaxErrors: Finding[] = [];
   const candidates: Candidate[] = [];
   const unreadable = found.findings.filter(isError).map(({ file }) => unreadableAt(file));
 
   for (const file of found.files) {
     const parsed = readYamlFile(file, read);
-    if (isSettingsFile(file, parsed) && parsed.findings.length === 0) continue;
+    if (isSettingsFile(file, parsed) && parsed.findings.length === 0) {
+      settingsFiles.push(file);
+      continue;
+    }
     syntaxErrors.push(...parsed.findings);
     if (parsed.findings.length > 0) unreadable.push(unreadableAt(file, read));
     for (const document of parsed.documents) {
@@ -137,9 +146,31 @@ function readFiles(path: string, { env = process.env, settings, skipSecrets, rea
       candidates.push({ document, report, references, item: parsed.findings.length > 0 ? undefined : item });
     }
   }
+  const reading = { found, candidates, syntaxErrors, unreadable, settingsFiles, ...files };
+  if (inclusions.length > 0) includeFiles(inclusions, reading, resolve(path), { settings, read });
   rejectDuplicates(candidates);
   rejectRoleCycles(candidates);
-  return { found, candidates, syntaxErrors, unreadable, ...files };
+  return reading;
+}
+
+function includeFiles(
+  inclusions: Inclusion[],
+  reading: Reading,
+  path: string,
+  { settings, read }: LoadOptions,
+): void {
+  const { found, candidates, unreadable, settingsFiles, secretFiles, scriptFiles, contents } = reading;
+  const faulty = candidates.flatMap(({ report, document }) => (report.failed ? document.start.file : []));
+  const notUnderstood = [...new Set([...settingsFiles, ...faulty])].map((file) => unreadableAt(file, read));
+  const privateFiles = [
+    ...[...found.files, ...found.roleFiles, ...secretFiles],
+    ...((settings && origins.get(settings)?.files) ?? []),
+    ...[...unreadable, ...notUnderstood].flatMap(filesNamedIn),
+  ];
+  const includer = new Includer(found.folders[0] ?? dirname(path), privateFiles, contents, read);
+  for (const inclusion of inclusions) includer.follow(inclusion);
+  for (const file of includer.files) scriptFiles.add(file);
+  found.folders = [...new Set([...found.folders, ...includer.folders])];
 }
 
 function collectItems(
@@ -160,6 +191,11 @@ function collectItems(
   };
   warnAboutMissingItems(candidates, usable, capabilities?.unusable, [ofSettings]);
   warnAboutIneffectiveRules(candidates, { usable, settings });
+  const included = new Set(
+    written
+      .flatMap(({ item }) => (item.kind === 'Script' && item.includedFiles) || [])
+      .map(({ sha256 }) => sha256),
+  );
   const broken = brokenOverrides(reading, usable, stored);
 
   return {
@@ -176,6 +212,7 @@ function collectItems(
     sharedFiles: [],
     sharedFolders: [],
     secretFiles: [...reading.secretFiles],
+    contents: new Map([...reading.contents].filter(([sha256]) => included.has(sha256))),
     references: [...candidates, ofSettings].flatMap(({ references }) => references),
   };
 }

@@ -1,6 +1,8 @@
 import type { Item, Settings } from '../../../contracts/index.ts';
 import type { Finding } from '../../base/yaml-file/index.ts';
 import type { Reference, SecretContext } from '../../settings/index.ts';
+import type { Inclusion } from './include.ts';
+import type { FileContents } from './included-files.ts';
 
 /** An item, and where it was written. */
 export interface LoadedItem {
@@ -21,6 +23,8 @@ export interface LoadedItems {
   sharedFiles: string[];
   sharedFolders: string[];
   secretFiles: string[];
+  /** Those of the files that the items include. */
+  contents: FileContents;
   references: Reference[];
 }
 
@@ -30,5 +34,7 @@ export interface ItemContext extends SecretContext {
   /** It may name no file or variable, and may leave its secret out. */
   fromRequest?: boolean;
   scriptFiles: Set<string>;
+  contents?: FileContents;
+  inclusions?: Inclusion[];
   references: Reference[];
 }

@@ -1,11 +1,12 @@
 import { isAbsolute, resolve } from 'node:path';
-import type { Item, Settings } from '../../../contracts/index.ts';
+import type { IncludedFile, Item, Settings } from '../../../contracts/index.ts';
 import { type Finding, type Path, quote } from '../../base/yaml-file/index.ts';
 import type { Reference } from '../../settings/index.ts';
 import type { DataFiles, RoleFile } from '../role-files/index.ts';
 import { findCycles } from '../roles/index.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, warnAboutMissingItems, warnAboutSharedSecrets } from './cross-check.ts';
+import type { FileContents } from './included-files.ts';
 import { warnAboutIneffectiveRules } from './ineffective-rules.ts';
 import { itemKey, keyOfItem } from './item-key.ts';
 import type { ItemContext } from './loaded.ts';
@@ -17,6 +18,8 @@ import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
 export class RequestItems {
   /** Some content counts as broken only because the parser gave no answer. */
   unanswered = false;
+  /** Of the files that its scripts have written out. */
+  readonly contents: FileContents = new Map();
   private readonly candidates: Candidate[] = [];
   private readonly roleFiles = new Map<string, RoleFile>();
 
@@ -46,7 +49,7 @@ export class RequestItems {
     const report = new FieldReport(at);
     const context: ItemContext = {
       ...{ report, references: [], profiles: this.settings.profiles, fromRequest: true },
-      ...{ env: {}, secretFiles: new Set(), scriptFiles: new Set() },
+      ...{ env: {}, secretFiles: new Set(), scriptFiles: new Set(), contents: this.contents },
       locate(written: string, field: Path): string {
         if (isAbsolute(written) && !written.includes('\0')) return resolve(written);
         report.error(field, 'A path in a request must be absolute, and hold no NUL character.');
@@ -62,6 +65,21 @@ export class RequestItems {
     if (!file?.role) return;
     this.roleFiles.set(itemKey(item.kind, item.name), file);
     for (const reference of referencesOf(file.role)) context.references.push(reference);
+  }
+
+  /** A script may name only contents that the request carries, or that are `stored`. */
+  checkIncludedFiles(stored: IncludedFile[]): void {
+    const sizes = new Map(stored.map(({ sha256, size }) => [sha256, size]));
+    for (const [sha256, { length }] of this.contents) sizes.set(sha256, length);
+    for (const { item, report } of this.candidates) {
+      if (item?.kind !== 'Script' || report.failed) continue;
+      for (const { path, sha256, size } of item.includedFiles ?? [])
+        if (sizes.get(sha256) !== size)
+          report.error(
+            ['includedFiles'],
+            `No script includes a file with the sha256 and size of ${quote(path)}. Send it in files.`,
+          );
+    }
   }
 
   /** `others` are the items that will be in use beside these. */

@@ -15,12 +15,13 @@ import { DataFiles, type DataParser } from '../role-files/index.ts';
 import { findItemFiles } from './find-files.ts';
 import { type Installation, warnAboutInstallation, warnAboutWritablePaths } from './installation.ts';
 import { loadItemsWithRoles } from './load.ts';
+import { type ScriptParser, warnAboutMissingSiblings } from './missing-siblings.ts';
 import { isSettingsFile } from './settings-file.ts';
 
 export interface ValidateOptions {
   config?: string | undefined;
   env: NodeJS.ProcessEnv;
-  parser: DataParser;
+  parser: DataParser & ScriptParser;
   /** Resolves to nothing when there is no pwsh to ask. */
   describeInstallation(modulePaths: string[]): Promise<Installation | undefined>;
 }
@@ -79,6 +80,7 @@ export async function validatePath(path: string, options: ValidateOptions): Prom
   const { roleFileCount, mergedAll } = loaded;
   findings = findings.concat(
     loaded.findings,
+    await warnAboutMissingSiblings(loaded, options.parser),
     warnAboutWritablePaths(loaded, [...modulePaths, ...settingsFiles]),
   );
   if (loaded.files.length + roleFileCount === 0 && loaded.findings.length === 0) {

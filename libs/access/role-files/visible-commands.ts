@@ -35,6 +35,13 @@ export function readCommands(
 function isCommandName(reader: DataReader, { text, place }: Word): boolean {
   const { module, name } = splitName(text);
   if (name !== '' && module !== '' && !/[\\/]/.test(module ?? '') && !/[\s,;/]/.test(name)) return true;
+  if (/^[^\s\\/,;:]*[^\s\\/,;:.~]\/[^\s\\/,;]+$/.test(text)) {
+    reader.warn(
+      place,
+      `${quote(text)} names no command, so it allows nothing. Write ${quote(text.replace('/', '\\'))}, with a backslash.`,
+    );
+    return false;
+  }
   reader.error(
     place,
     `${quote(text)} is not a command's name. Write 'Name' or 'Module\\Name', each in quotes of its own. A program belongs in VisibleExternalCommands.`,

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import { realPath } from '../files/index.ts';
-import { type ReadFile, readSmallFile } from '../text/index.ts';
+import { type ReadFile, readSmallFile, StillOpen } from '../text/index.ts';
 import { fingerprint } from './status.ts';
 import { Writers } from './writers.ts';
 
@@ -54,7 +54,7 @@ export class ClosedFiles {
     if (former) return former;
     // An item file that is new holds nothing yet. What any other held is unknown.
     if (this.tried?.has(path) === false && /\.ya?ml$/i.test(path)) return Buffer.alloc(0);
-    throw new Error('A program has it open for writing.');
+    throw new StillOpen('A program has it open for writing.');
   }
 
   private awaitClosing(): void {

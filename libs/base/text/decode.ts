@@ -32,7 +32,7 @@ export function decodeText(bytes: Uint8Array): string {
 }
 
 /** Windows-1252 from 0x80 to 0x9F, where it differs from Latin-1. Some Node versions decode it as Latin-1. */
-const windows1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+export const windows1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 /** Accents and typographic signs in UTF-8. A file that mixes them with other bytes has no right reading. */
 const signsOfUtf8 = /[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x82][\x80-\xbf]/;
@@ -51,6 +51,17 @@ export function decodeScript(buffer: Buffer): { text: string; legacyLine?: numbe
     const text = bytes.replace(/[\x80-\x9f]/g, (byte) => windows1252.charAt(byte.charCodeAt(0) - 0x80));
     return { text: withLineFeeds(text), legacyLine: (error as TextError).line };
   }
+}
+
+/** As pwsh reads a script's file: in the encoding of its byte order mark, or else as UTF-8, whatever is invalid in it. */
+export function decodeAsPowerShell(buffer: Buffer): string {
+  const start = buffer.toString('hex', 0, 4);
+  const [, encoding = 'UTF-8'] = byteOrderMarks.find(([hex]) => start.startsWith(hex)) ?? [];
+  if (!encoding.startsWith('UTF-32')) return new TextDecoder(encoding).decode(buffer);
+  return Array.from({ length: Math.floor(buffer.length / 4) - 1 }, (_, index) => {
+    const point = buffer[encoding === 'UTF-32LE' ? 'readUInt32LE' : 'readUInt32BE'](index * 4 + 4);
+    return point > 0x10ffff ? '\uFFFD' : String.fromCodePoint(point);
+  }).join('');
 }
 
 function withLineFeeds(text: string): string {

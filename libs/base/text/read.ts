@@ -7,12 +7,17 @@ export function readTextFile(path: string): string {
 
 export type ReadFile = (path: string, maxBytes: number) => Buffer;
 
+export class TooLarge extends Error {}
+
+/** A program is writing the file, and what it held before is not known. */
+export class StillOpen extends Error {}
+
 /** For files that a service reads, where a pipe, a device or a huge file must not hold it up. */
 export function readSmallFile(path: string, maxBytes: number): Buffer {
   const stats = statSync(path);
   if (stats.isDirectory()) throw new Error('It is a folder, not a file.');
   if (!stats.isFile()) throw new Error('It is not a regular file.');
-  if (stats.size > maxBytes) throw new Error(`It is larger than ${maxBytes} bytes.`);
+  if (stats.size > maxBytes) throw new TooLarge(`It is larger than ${maxBytes} bytes.`);
   return readFileSync(path);
 }
 

@@ -4,7 +4,7 @@ import { type Fault, faultsOf, parseBounded } from './bounded-parse.ts';
 import type { Finding, Place } from './finding.ts';
 import { explainSyntaxError } from './syntax-errors.ts';
 
-const maxFileBytes = 8 * 1024 * 1024;
+export const maxYamlBytes = 8 * 1024 * 1024;
 const maxSyntaxErrors = 20;
 
 export interface YamlDocument {
@@ -28,7 +28,7 @@ export interface YamlFile {
 export function readYamlFile(file: string, read?: ReadFile): YamlFile {
   let text: string;
   try {
-    text = readSmallTextFile(file, maxFileBytes, read);
+    text = readSmallTextFile(file, maxYamlBytes, read);
   } catch (error) {
     const line = error instanceof TextError ? error.line : 0;
     return failure({ file, line }, `The file cannot be read. ${describeReadError(error)}`);

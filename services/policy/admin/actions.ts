@@ -6,6 +6,7 @@ import { explainAccess, suggestPolicyFor } from './explain.ts';
 import { getHistory } from './history.ts';
 import { deleteItem, getItem, listItems, putItem } from './items.ts';
 import { getMe } from './me.ts';
+import { getScriptFile } from './script-files.ts';
 import { changePassword, rotateKey } from './secrets.ts';
 import { listHoldings, listStores, removeHoldings } from './stores.ts';
 import { grantToken, listTokens, revokeToken } from './tokens.ts';
@@ -19,6 +20,7 @@ export interface Action {
 export const actions: Record<AdminAction, Action> = {
   listItems: { needs: 'Reader', handle: listItems },
   getItem: { needs: 'Reader', handle: getItem },
+  getScriptFile: { needs: 'Reader', handle: getScriptFile },
   putItem: { needs: 'Operator', handle: putItem },
   deleteItem: { needs: 'Operator', handle: deleteItem },
   applyItems: { needs: 'Administrator', handle: applyItems },

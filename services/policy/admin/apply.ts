@@ -15,7 +15,7 @@ const labelOf = ({ item }: StoredItem): object => labelOfItem(item);
 
 /** The fields that differ. Who wrote a script is ignored, and a file's capability is compared by its rules alone. */
 function differences(before: StoredItem, after: StoredItem): string[] {
-  const ignored = before.source ? ['file', 'content'] : ['byOperator'];
+  const ignored = before.source ? ['file', 'content', 'fileName', 'fileSha256'] : ['byOperator'];
   const plain = (stored: StoredItem): StoredItem => {
     const fields = Object.entries(stored.item).filter(([field]) => !ignored.includes(field));
     return { ...stored, item: Object.fromEntries(fields) as StoredItem['item'] };
@@ -77,7 +77,11 @@ export async function applyItems(call: AdminCall): Promise<Result> {
             call.settings,
           )
         : [];
-    return { changes, body: { dryRun, created, changed, removed, unchanged, access, warnings } };
+    return {
+      changes,
+      contents: written.contents,
+      body: { dryRun, created, changed, removed, unchanged, access, warnings },
+    };
   }
   return dryRun ? { body: (await plan(call.items)).body } : call.change(plan);
 }

@@ -9,11 +9,13 @@ import {
   type StoredItem,
 } from '../../../contracts/index.ts';
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
+import type { FileContents } from '../../../libs/access/items/index.ts';
 import type { DataFiles } from '../../../libs/access/role-files/index.ts';
 import type { AuditEvent, AuditRecords, History } from '../../../libs/bus/index.ts';
 import type { Change } from '../items/changes.ts';
 import type { Sealer } from '../items/sealer.ts';
 import type { Grants } from '../parts/grants.ts';
+import type { IncludedFiles } from '../parts/included-files.ts';
 import type { Parser } from '../parts/parser.ts';
 import type { SharedStores } from './shared-stores.ts';
 
@@ -23,6 +25,7 @@ export interface AdminTools {
   catalogues: ReadonlyMap<string, Catalogue>;
   grants: Grants;
   parser: Parser;
+  includedFiles: IncludedFiles;
   dataFiles: DataFiles;
   sealer: Sealer;
   history: History;
@@ -58,6 +61,8 @@ export interface Result {
 
 export interface Plan extends Result {
   changes: Change[];
+  /** Of the included files that the changes bring. */
+  contents?: FileContents;
 }
 
 export function fail(code: ErrorCode, detail: string): never {

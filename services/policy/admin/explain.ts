@@ -40,10 +40,12 @@ function contextOf({
   settings,
   catalogues,
   parser,
+  includedFiles,
   request: { caller, startBy },
 }: AdminCall): AccessContext {
   return {
     ...{ items: finderOver(items), settings, catalogues },
+    readIncluded: (file) => includedFiles.read(file),
     async readScript({ script, ...questions }) {
       const hash = createHash('sha256').update(script).digest('hex');
       const parsed = await parser.read(hash, script, questions, caller.id, startBy);

@@ -31,6 +31,7 @@ import { entriesOf } from '../items/changes.ts';
 import { actions } from './actions.ts';
 import { type AdminCall, type AdminTools, Forbidden, fail, type Result } from './call.ts';
 import { keepAnAdministrator, refuseScopedLogin, requireRole } from './guards.ts';
+import { storeContents } from './script-files.ts';
 
 const adminRequests = contract<AdminRequest>('AdminRequest');
 
@@ -139,9 +140,10 @@ export class AdminHandler {
   ): Promise<Result> {
     const { writer, recorder, log } = this.parts;
     return writer.inTurn(startBy, async (turn) => {
-      const { changes, ...result } = await plan(turn.items);
+      const { changes, contents, ...result } = await plan(turn.items);
       if (changes.length === 0) return result;
       keepAnAdministrator(turn.items, changes);
+      if (contents) await storeContents(this.parts.tools, contents);
       await recorder.record(changes, context);
       const revision = await turn.commit(entriesOf(changes)).catch((err) => {
         log.error({ err, requestId: context.requestId }, 'a change may not have been stored');

@@ -17,6 +17,7 @@ export function startAdminApi(
   const stopping = new AbortController();
   const tools: AdminTools = {
     ...{ settings, settingsFile, catalogues, grants, parser, sealer, history, sourceOf },
+    includedFiles: parts.includedFiles,
     auditRecords: new AuditRecords(connection),
     stores: sharedStores(connection, settings, jobStore, payloads),
     stopping: stopping.signal,

@@ -1,4 +1,5 @@
 import { type Item, type ItemKind, itemKinds, knownKind, type StoredItem } from '../../../contracts/index.ts';
+import { scriptPin } from '../../../libs/access/grant/index.ts';
 import { type ItemSnapshot, namesakesIn, storeId, storeIdOf } from '../../../libs/access/item-store/index.ts';
 import { issuerOf } from '../../../libs/access/items/index.ts';
 import { quote } from '../../../libs/base/yaml-file/index.ts';
@@ -21,6 +22,7 @@ export function viewOf({ sourceOf }: AdminCall, stored: StoredItem): object {
     item: Object.fromEntries(fields.filter(([field]) => !derived.includes(field))),
     source: source ? { type: 'file', ...source } : { type: 'api' },
     etag: etagOf(stored),
+    pin: stored.item.kind === 'Script' ? scriptPin(stored.item) : undefined,
     secrets: sealedSlots.flatMap((slot) => (stored[slot] && secrets[slot]) || []),
     ...Object.fromEntries(fields.filter(([field]) => derived.includes(field))),
   };
@@ -115,6 +117,7 @@ export async function putItem(call: AdminCall): Promise<Result> {
     const shown = isSame ? before : after;
     return {
       changes: isSame ? [] : [change, ...carried, ...tokensFollowing(items, change, call.sealer)],
+      contents: written.contents,
       status: before ? 200 : 201,
       body: { ...viewOf(call, shown), warnings, sharedSecret },
       etag: etagOf(shown),

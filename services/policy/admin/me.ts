@@ -38,7 +38,7 @@ export function getMe(call: AdminCall): Result {
   const resolver = grants.under(items);
   const mayRun = (name: string): boolean => {
     const grant = resolver.resolve(caller, 'restfulv2', { kind: 'stored', name });
-    return !(grant instanceof Denied || whoRefuses(grant, name, resolver.items.find('Script', name)?.body));
+    return !(grant instanceof Denied || whoRefuses(grant, name, resolver.items.find('Script', name)));
   };
   const stored = endpointDenial(caller, 'restfulv2', settings.services.restfulv2)
     ? []

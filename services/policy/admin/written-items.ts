@@ -10,6 +10,7 @@ import {
 import type { Path } from '../../../libs/base/yaml-file/index.ts';
 import { refersTo } from '../items/references.ts';
 import { installedAnywhere } from '../parts/catalogues.ts';
+import { filesIn } from '../parts/included-files.ts';
 import type { AdminCall } from './call.ts';
 import { guardPasswords, isAdministrator } from './guards.ts';
 import { rejectErrors } from './input.ts';
@@ -22,6 +23,7 @@ export async function readWritten(
   const written = new RequestItems(call.dataFiles, call.settings);
   for (const [value, at] of values) await written.add(value, at);
   if (written.unanswered) throw new ProblemError(notRun("PowerShell's parser gave no answer."));
+  written.checkIncludedFiles(filesIn(call.items));
   guardPasswords(call.request, written.items);
   return written;
 }

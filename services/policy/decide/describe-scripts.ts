@@ -5,7 +5,13 @@ import {
   type RunOutput,
   type ScriptItem,
 } from '../../../contracts/index.ts';
-import { Denied, type GrantResolver, scriptHash, whoRefuses } from '../../../libs/access/grant/index.ts';
+import {
+  Denied,
+  type GrantResolver,
+  scriptHash,
+  scriptPin,
+  whoRefuses,
+} from '../../../libs/access/grant/index.ts';
 import { argumentsSchema, type ScriptDescription } from '../../../libs/access/script-parameters/index.ts';
 import { holderOf, type LargePayloads } from '../../../libs/bus/index.ts';
 import { type Decision, refuse } from './decision.ts';
@@ -19,9 +25,10 @@ export async function describeScripts(
   signatures: Signatures,
   payloads: LargePayloads,
 ): Promise<Decision> {
-  const mayRun = ({ name, body }: ScriptItem): boolean => {
+  const mayRun = (script: ScriptItem): boolean => {
+    const { name, body } = script;
     const grant = resolver.resolve(request.caller, 'restfulv2', { kind: 'stored', name });
-    return body !== undefined && !(grant instanceof Denied) && !whoRefuses(grant, name, body);
+    return body !== undefined && !(grant instanceof Denied) && !whoRefuses(grant, name, script);
   };
   const { items } = resolver;
   const scripts = (wanted === undefined ? items.all('Script') : [items.find('Script', wanted) ?? []].flat())
@@ -31,13 +38,13 @@ export async function describeScripts(
     return refuse(problem('script-not-found', 'No stored script that this caller may run has that name.'));
 
   const described: RunOutput = { output: [], errors: [], records: [] };
-  for (const { name, description, body = '' } of scripts) {
-    const sha256 = scriptHash(body);
-    const signature = await signatures.read(request, sha256, body);
+  for (const script of scripts) {
+    const { name, description, body = '' } = script;
+    const signature = await signatures.read(request, scriptHash(body), body);
     if (!signature) return refuse(notRun(`No parser read the parameters of '${name}' in time.`));
     const entry: ScriptDescription = {
       name,
-      sha256,
+      sha256: scriptPin(script),
       summary: signature.synopsis ?? description,
       description: signature.description,
       parameters: argumentsSchema(signature),

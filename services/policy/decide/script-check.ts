@@ -4,6 +4,7 @@ import {
   notRun,
   problem,
   type ScriptFacts,
+  type ScriptItem,
 } from '../../../contracts/index.ts';
 import {
   gate,
@@ -13,10 +14,14 @@ import {
   type Refusal,
   type Rulebook,
   refusals,
+  scriptHash,
+  type UnreadCode,
+  withIncludedCode,
 } from '../../../libs/access/grant/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
 import { unreadCauses } from '../../../libs/pwsh/workers/index.ts';
 import type { Prepared } from '../parts/grants.ts';
+import type { IncludedFiles } from '../parts/included-files.ts';
 import type { ParseOutcome, Parser } from '../parts/parser.ts';
 import { type Decision, refuse } from './decision.ts';
 
@@ -32,6 +37,8 @@ export interface ScriptCheck {
   parser: Parser;
   /** Those that earlier scripts of its session defined. */
   keptFunctions?: string[];
+  /** For a stored script, whose included code is checked with it. */
+  stored?: { script: ScriptItem; files: IncludedFiles };
 }
 
 function whereIs({ what, line, column }: Refusal): { command: string; line: number; column: number } {
@@ -42,7 +49,7 @@ function blocked(refusal: Refusal, { groupsLeftOut }: Caller): Decision {
   const { from, name } = refusal.by;
   const where = whereIs(refusal);
   const refuser = from === 'service' ? "The service's allowlist" : `The ${from} '${name}'`;
-  const detail = `${refuser} does not allow ${where.command} at line ${where.line}, column ${where.column}. ${refusal.advice.slice(0, 3 * maxShownLength)}${groupsLeftOut ? ` ${groupsLeftOutCause}` : ''}`;
+  const detail = `${refuser} does not allow ${where.command} at line ${where.line}, column ${where.column}${refusal.file ? ` of the included file ${refusal.file}` : ''}. ${refusal.advice.slice(0, 3 * maxShownLength)}${groupsLeftOut ? ` ${groupsLeftOutCause}` : ''}`;
   const profile = from === 'profile' ? { profile: name } : {};
   return refuse(
     from === 'policy'
@@ -57,19 +64,35 @@ function blocked(refusal: Refusal, { groupsLeftOut }: Caller): Decision {
   );
 }
 
-function parse({ request, text, hash, parser }: ScriptCheck, { questions }: Rulebook): Promise<ParseOutcome> {
-  return parser.read(hash, text, questions, request.caller.id, request.startBy);
+type Outcome = ParseOutcome | UnreadCode<Exclude<ParseOutcome, ScriptFacts>>;
+
+async function parse(
+  { request, text, hash, parser, stored }: ScriptCheck,
+  { questions }: Rulebook,
+): Promise<Outcome> {
+  const read = (code: string, codeHash: string = scriptHash(code)): Promise<ParseOutcome> =>
+    parser.read(codeHash, code, questions, request.caller.id, request.startBy);
+  const parsed = await read(text, hash);
+  if (!stored || typeof parsed === 'string') return parsed;
+  return withIncludedCode(parsed, stored.script, {
+    readFile: (file) => stored.files.read(file),
+    parse: read,
+  });
 }
 
-function hasFacts(parsed: ParseOutcome, { questions }: Rulebook): parsed is ScriptFacts {
-  return typeof parsed === 'object' && parsed.nesting <= questions.maxNesting;
+function hasFacts(parsed: Outcome, { questions }: Rulebook): parsed is ScriptFacts {
+  return typeof parsed === 'object' && 'facts' in parsed && parsed.nesting <= questions.maxNesting;
 }
 
-function unparsed(parsed: ParseOutcome, { grant }: Rulebook): Decision {
+function unparsed(outcome: Outcome, { grant }: Rulebook): Decision {
+  const [parsed, where] =
+    typeof outcome === 'object' && 'unread' in outcome
+      ? [outcome.cause, `In the included file ${outcome.unread}: `]
+      : [outcome, ''];
   if (parsed === 'busy') return refuse(notRun('No parser was free in time.'));
   if (typeof parsed === 'string') {
     const code = parsed === 'too-long' ? 'script-too-large' : 'script-too-complex';
-    return refuse(problem(code, unreadCauses[parsed], { policy: grant.policy }), {
+    return refuse(problem(code, where + unreadCauses[parsed], { policy: grant.policy }), {
       action: 'scriptRejectedByPolicy',
       reason: parsed === 'too-complex' ? 'maxScriptNesting' : 'tooLongToCheck',
     });

@@ -1,6 +1,13 @@
 import { createHash } from 'node:crypto';
-import { languageMode, notRun, type Operation, type Payload, problem } from '../../../contracts/index.ts';
-import { runDigest, scriptFileOf, whoRefuses } from '../../../libs/access/grant/index.ts';
+import {
+  languageMode,
+  notRun,
+  type Operation,
+  type Payload,
+  problem,
+  type ScriptItem,
+} from '../../../contracts/index.ts';
+import { runDigest, scriptFileOf, scriptPin, whoRefuses } from '../../../libs/access/grant/index.ts';
 import { findItem } from '../../../libs/access/item-store/index.ts';
 import { type AuditEvent, holderOf } from '../../../libs/bus/index.ts';
 import type { PolicyParts } from '../parts/index.ts';
@@ -14,7 +21,7 @@ import type { SessionHandler } from './sessions.ts';
 import { Signatures } from './signatures.ts';
 
 export interface ScriptHandlerParts
-  extends Pick<PolicyParts, 'store' | 'grants' | 'catalogues' | 'payloads' | 'parser' | 'storeKey'> {
+  extends Pick<PolicyParts, 'store' | 'grants' | 'catalogues' | 'payloads' | 'parser' | 'storeKey' | 'includedFiles'> {
   sessions: SessionHandler;
   check: typeof checkScript;
 }
@@ -25,7 +32,7 @@ type ScriptOperation = OperationOf<'inline' | 'stored'>;
 const maxNameLength = 256;
 
 function refuseIfUnapproved({ grant, items }: GrantedCall, name: string): Decision | undefined {
-  const refusedBy = whoRefuses(grant, name, findItem(items, 'Script', name)?.body);
+  const refusedBy = whoRefuses(grant, name, findItem(items, 'Script', name));
   return refusedBy && refuseUnapproved(name, refusedBy);
 }
 
@@ -64,11 +71,11 @@ export class ScriptHandler {
     context.scriptName = script?.name ?? operation.name.slice(0, maxNameLength);
     if (script?.body === undefined)
       return refuse(problem('script-not-found', `There is no stored script '${context.scriptName}'.`));
-    const refusedBy = whoRefuses(grant, script.name, script.body);
+    const refusedBy = whoRefuses(grant, script.name, script);
     if (refusedBy) return refuseUnapproved(script.name, refusedBy);
-    const decision = await this.decideText(call, operation, script.body);
+    const decision = await this.decideText(call, operation, script.body, [], script);
     if (decision.kind === 'run') decision.work.scriptFile = scriptFileOf(script);
-    const wouldRefuse = grant.auditOnly && whoRefuses(grant.auditOnly, script.name, script.body);
+    const wouldRefuse = grant.auditOnly && whoRefuses(grant.auditOnly, script.name, script);
     if (wouldRefuse)
       decision.events.unshift({ action: 'scriptNotApproved', profile: wouldRefuse.name, enforced: false });
     return decision;
@@ -102,10 +109,11 @@ export class ScriptHandler {
     operation: ScriptOperation,
     text: string,
     keptFunctions: string[] = [],
+    storedScript?: ScriptItem,
   ): Promise<Decision> {
     const { catalogues, payloads, parser, store, grants, check } = this.parts;
     const hash = createHash('sha256').update(text).digest('hex');
-    context.scriptHash = hash;
+    context.scriptHash = storedScript?.includedFiles ? scriptPin(storedScript) : hash;
     const { maxScriptBytes } = grant.limits;
     if (operation.kind === 'inline' && Buffer.byteLength(text) > maxScriptBytes) {
       const detail = `The script is larger than the limit maxScriptBytes, which is ${maxScriptBytes}.`;
@@ -118,7 +126,8 @@ export class ScriptHandler {
     if (!catalogue) return refuse(notRun(`No executor of the pool '${grant.pool}' has started.`));
 
     const { rulebook, auditOnly, runGrant } = grants.prepare(grant, catalogue, operation.kind);
-    const checked = { request, text, hash, parser, keptFunctions };
+    const stored = storedScript && { script: storedScript, files: this.parts.includedFiles };
+    const checked = { request, text, hash, parser, keptFunctions, stored };
     const stopped = await check(checked, rulebook);
     if (stopped) return stopped;
     if (operation.kind === 'stored' && operation.typed) {

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { ItemStore, StoreKey, StoreWriter } from '../../../libs/access/item-store/index.ts';
 import { createLog } from '../../../libs/base/service/index.ts';
-import { Connection, createRequestStreams } from '../../../libs/bus/index.ts';
+import { Connection, createRequestStreams, ScriptFileStore } from '../../../libs/bus/index.ts';
 import { startNats } from '../../../test/support/index.ts';
 import { tempFolder, writeFiles } from '../../../test/support/temp-folder.ts';
 import { ItemSync } from './item-sync.ts';
@@ -21,6 +21,7 @@ test("a replica's older reading of the files does not undo another's newer one",
     await writer.inTurn(Date.now() + 20_000, (turn) => turn.commit(new Map()));
     const sync = new ItemSync(folder, {
       ...{ store, writer, storeKey, log, sealer: new Sealer(storeKey), catalogues: new Map() },
+      includedFiles: { store: new ScriptFileStore(connection) },
       settings: { modulePaths: [] },
       recorder: { record: (changes) => recorded.push(...changes) },
     });

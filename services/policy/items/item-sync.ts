@@ -22,6 +22,7 @@ import type { Log } from '../../../libs/base/service/index.ts';
 import { type Finding, formatFinding, isError, quote } from '../../../libs/base/yaml-file/index.ts';
 import type { AuditEvent, AuditTrail } from '../../../libs/bus/index.ts';
 import { installedAnywhere } from '../parts/catalogues.ts';
+import type { IncludedFiles } from '../parts/included-files.ts';
 import { type ChangeRecorder, eventsPerMessage } from './change-recorder.ts';
 import { entriesOf } from './changes.ts';
 import { FileComparison } from './file-comparison.ts';
@@ -49,6 +50,7 @@ export interface ItemSyncParts {
   recorder: ChangeRecorder;
   storeKey: StoreKey;
   sealer: Sealer;
+  includedFiles: IncludedFiles;
   parser: DataParser;
   catalogues: ReadonlyMap<string, Catalogue>;
   audit: AuditTrail;
@@ -149,6 +151,7 @@ export class ItemSync {
         sealer,
       );
       const entries = new Map([...entriesOf([...changes, ...found.moves]), ...holds]);
+      await this.parts.includedFiles.store.write(loaded.contents);
       await recorder.record(changes, context, true);
       const held = store.lastCommit?.heldScripts ?? [];
       const lost = changes.flatMap(({ before, after }) =>

@@ -11,6 +11,7 @@ import {
   createShareAccounts,
   Hops,
   LargePayloads,
+  ScriptFileStore,
   SessionHosts,
   streams,
   waitForStream,
@@ -18,6 +19,7 @@ import {
 import { Launcher } from '../../../libs/pwsh/workers/index.ts';
 import { followCatalogues, type LiveCatalogues } from './catalogues.ts';
 import { Grants } from './grants.ts';
+import { IncludedFiles } from './included-files.ts';
 import { Parser } from './parser.ts';
 
 /** Above the user ids that an executor on the same machine gives its workers. */
@@ -35,6 +37,7 @@ export interface PolicyParts extends LiveCatalogues {
   hosts: SessionHosts;
   store: ItemStore;
   storeKey: StoreKey;
+  includedFiles: IncludedFiles;
   grants: Grants;
   parser: Parser;
 }
@@ -50,15 +53,16 @@ export async function openParts(context: ServiceContext): Promise<PolicyParts> {
   await createJobStreams(connection, settings.jobs);
   const parser = new Parser(await Launcher.forService(context, parserUserIdOffset), log);
   const audit = auditTrail(connection);
+  const includedFiles = new IncludedFiles(new ScriptFileStore(connection));
   const [store, payloads, liveCatalogues] = await Promise.all([
-    ItemStore.open(connection),
+    ItemStore.open(connection, (items) => includedFiles.noteItems(items)),
     LargePayloads.open(connection),
     followCatalogues(connection),
     waitForStream(connection, streams.events),
     parser.warm(),
   ]);
   return {
-    ...{ settings, log, connection, audit, payloads, store, storeKey, parser },
+    ...{ settings, log, connection, audit, payloads, store, storeKey, parser, includedFiles },
     ...liveCatalogues,
     settingsFile: context.settingsFiles[0],
     hops: new Hops(connection),

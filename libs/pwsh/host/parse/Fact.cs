@@ -7,7 +7,7 @@ namespace PwshGate;
 sealed record ArgumentFact(string Kind, string Text = null, string[] Parts = null, bool Attached = false);
 
 /// <summary>One thing that a script's text shows. The policy service judges it; nothing is decided here.</summary>
-sealed record Fact(string Kind, string Name = null, string Use = null, string Owner = null, bool IsEnum = false, bool Defined = false)
+sealed record Fact(string Kind, string Name = null, string Use = null, string Owner = null, bool IsEnum = false, bool Defined = false, string Sibling = null, bool Joined = false)
 {
     public List<ArgumentFact> Arguments { get; init; }
 
@@ -28,6 +28,8 @@ sealed record Fact(string Kind, string Name = null, string Use = null, string Ow
         json.WriteOptional("owner", Owner);
         if (IsEnum) json.WriteBoolean("isEnum", true);
         if (Defined) json.WriteBoolean("defined", true);
+        json.WriteOptional("sibling", Sibling);
+        if (Joined) json.WriteBoolean("joined", true);
         if (Arguments == null) return;
         json.WriteObjects("arguments", Arguments, argument =>
         {

@@ -12,12 +12,13 @@ sealed class FactFinder(ScriptBlockAst root, ArgumentQuery query, Action<Fact, I
         ["OutVariable", "ErrorVariable", "WarningVariable", "InformationVariable", "PipelineVariable", "ov", "ev", "wv", "iv", "pv"];
 
     readonly OwnFunctions ownFunctions = new(root);
+    readonly SiblingPaths siblings = new(root);
     readonly HashSet<Type> nodeTypes = new();
 
     public void Look(Ast node)
     {
         if (nodeTypes.Add(node.GetType())) report(new Fact("node", node.GetType().Name), node.Extent);
-        foreach (var fact in FactsOf(node)) report(fact, node.Extent);
+        foreach (var fact in FactsOf(node).Concat(SiblingFacts.Of(node, siblings))) report(fact, node.Extent);
     }
 
     /// <summary>Whether it could be -OutVariable or its like, which every cmdlet has.</summary>
@@ -53,7 +54,9 @@ sealed class FactFinder(ScriptBlockAst root, ArgumentQuery query, Action<Fact, I
         var name = command.GetCommandName();
         var wanted = name != null && (query.WantArgumentsOf(name)
             || command.CommandElements.OfType<CommandParameterAst>().Any(parameter => MayNameVariable(parameter.ParameterName)));
-        yield return new Fact("command", name, Defined: name != null && ownFunctions.SurelyDefine(command, name))
+        var sibling = siblings.RunBy(command) ?? siblings.BuiltBy(command);
+        yield return new Fact("command", name, Defined: name != null && ownFunctions.SurelyDefine(command, name),
+            Sibling: sibling, Joined: sibling != null && SiblingPaths.UsesJoinPath(command))
         {
             Arguments = wanted ? command.CommandElements.Skip(1).SelectMany(ElementFacts).ToList() : null,
         };

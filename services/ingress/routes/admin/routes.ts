@@ -7,6 +7,7 @@ import { adminAdapter } from './adapter.ts';
 const actionsByPath: Record<string, Record<string, AdminAction>> = {
   '/v1/items/:kind': { GET: 'listItems' },
   '/v1/items/:kind/*': { GET: 'getItem', PUT: 'putItem', DELETE: 'deleteItem' },
+  '/v1/script-files/:id': { GET: 'getScriptFile' },
   '/v1/apply': { POST: 'applyItems' },
   '/v1/keys/:name/rotate': { POST: 'rotateKey' },
   '/v1/audit': { GET: 'readAudit' },
