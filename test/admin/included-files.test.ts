@@ -5,7 +5,15 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { createLog } from '../../libs/base/service/index.ts';
 import { Connection, ScriptFileStore } from '../../libs/bus/index.ts';
 import { IncludedFiles, unusedLifeMs } from '../../services/policy/parts/included-files.ts';
-import { keyItem, runPwshgate, startGateway, tempFolder, until, writeFiles } from '../support/index.ts';
+import {
+  type Gateway,
+  keyItem,
+  runPwshgate,
+  startGateway,
+  tempFolder,
+  until,
+  writeFiles,
+} from '../support/index.ts';
 import { basic, Client, itemPath } from './client.ts';
 import { credentialLine } from './fixture.ts';
 
@@ -22,8 +30,8 @@ const items = {
   'big.yaml': 'kind: Script\nname: big\nbody: (Get-FileHash $PSScriptRoot/big.bin).Hash\ninclude: big.bin',
   'big.bin': big,
 };
-let gateway;
-let admin;
+let gateway: Gateway;
+let admin: Client;
 
 beforeAll(async () => {
   gateway = await startGateway({

@@ -84,6 +84,8 @@ it('backs up a running gateway', async () => {
     profile: 'unrestricted',
     impersonateUser: 'ann',
   });
+  const files = [{ path: 'a.bin', base64: 'AP8NCg==' }];
+  [made.included] = (await made.robot.create('Script', 'made', { body: '1', files })).item.includedFiles;
   made.history = await made.robot.get('/v1/history');
   const ann = await keyClient(first);
   made.done = (await startJob(ann, '6 * 7', { 'idempotency-key': 'once' })).json.id;
@@ -177,6 +179,8 @@ it('restores into a new data folder, where all is as it was and nothing runs aga
 
   const ann = await keyClient(restored);
   expect(await made.robot.at(restored.url).get('/v1/history')).toEqual(made.history);
+  const included = await made.robot.at(restored.url).get(`/v1/script-files/${made.included.sha256}`);
+  expect(included.base64).toBe('AP8NCg==');
   expect(await ann.get(`/v1/runs/${made.done}`)).toEqual(made.result);
   expect(JSON.stringify(made.result)).toContain('[42]');
   expect((await startJob(ann, '6 * 7', { 'idempotency-key': 'once' })).json.id).toBe(made.done);

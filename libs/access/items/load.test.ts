@@ -57,7 +57,7 @@ describe('a sound folder', () => {
           throttleAction: 'Block',
         },
       },
-      { kind: 'Script', name: 'reports/daily', body: "'bär'\n" },
+      { kind: 'Script', name: 'reports/daily', fileName: 's.ps1', body: "'bär'\n" },
     ]);
     expect(items.map(({ item }) => validators()('Item')(item))).toEqual([true, true, true]);
     expect(items[1].source).toEqual({ file: join(folder, 'k.yaml'), line: 2 });

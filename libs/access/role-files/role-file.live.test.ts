@@ -196,6 +196,7 @@ test.each([
 });
 
 test.each([
+  ["VisibleCmdlets = 'Tools/Get-Thing', 'Get-Date'", /^2:18 warning .* Write "Tools\\Get-Thing"/],
   ["VisibleCmdlets = 'Get-*'", /^2:18 warning The wildcard "Get-\*" .* later\.$/],
   ["VisibleCmdlets = '*-Expression'", /reaches what hands over the machine: Invoke-Expression\.$/],
   ["VisibleCmdlets = 'Tools\\*'", /later\.$/],

@@ -21,7 +21,10 @@ import type { SessionHandler } from './sessions.ts';
 import { Signatures } from './signatures.ts';
 
 export interface ScriptHandlerParts
-  extends Pick<PolicyParts, 'store' | 'grants' | 'catalogues' | 'payloads' | 'parser' | 'storeKey' | 'includedFiles'> {
+  extends Pick<
+    PolicyParts,
+    'store' | 'grants' | 'catalogues' | 'payloads' | 'parser' | 'storeKey' | 'includedFiles'
+  > {
   sessions: SessionHandler;
   check: typeof checkScript;
 }
