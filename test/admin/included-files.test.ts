@@ -55,6 +55,8 @@ test('16 MiB reach the run byte for byte', async () => {
 test('a change, addition or removal applies when saved, is gated, and counts in a pin', async () => {
   expect(await run('s')).toMatchObject({ output: ['one', 'B'] });
   const pin = (await pwshgate('pin', 's')).stdout.trim();
+  const described = await admin.get('/v1/scripts/s');
+  expect(described).toMatchObject({ sha256: pin, parameters: { properties: { N: { type: 'integer' } } } });
   expect((await runPwshgate(['pin', 's', '--items', gateway.itemsDir])).stdout).toBe(`${pin}\n`);
 
   gateway.writeItems('lib/a.ps1', "function Get-Own { 'two' }");

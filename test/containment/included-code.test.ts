@@ -55,7 +55,7 @@ test.each([
   'Import-Module -Name (Join-Path $PSScriptRoot Mod)',
   'using module ./Mod/Mod.psm1\nclass Own : Base {}\nGet-Own',
 ])('a stored script may run its own files: %s', async (script) => {
-  expect(await decide(script)).toMatchObject({ decision: 'allow', refusals: [] });
+  expect(await decide(script)).toMatchObject({ decision: 'allowed', refusals: [] });
 });
 
 const dynamic = { what: '(dynamic invocation)' };

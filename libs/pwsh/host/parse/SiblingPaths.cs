@@ -73,6 +73,7 @@ sealed class SiblingPaths(ScriptBlockAst root)
         var names = new List<string>();
         foreach (var name in text[1..].Split('/', '\\').Where(name => name is not ("" or ".")))
         {
+            if (name == ".." && names is [.., var last] && last.Contains('*')) return null;
             if (name == ".." && names is [.., not ".."]) names.RemoveAt(names.Count - 1);
             else names.Add(name);
         }
