@@ -1,3 +1,5 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { basename, dirname, join, normalize } from 'node:path';
 import { Command } from 'commander';
 import type { Suggestion } from '../../../libs/access/explain/index.ts';
 import { exitCodes } from '../../client/index.ts';
@@ -29,6 +31,19 @@ export function policyCommand(): Command {
     .addCommand(withTarget(suggest, help).action(suggestFor));
 }
 
+/** Those that are there. The last part of a path may have wildcards. */
+function includedScripts({ stored = [] }: Suggestion): string[] {
+  const paths = stored.flatMap(({ file, include }) => include.map((path) => join(dirname(file), path)));
+  const found = paths.flatMap((path) => {
+    const [start = '', ...others] = basename(path).split('*');
+    if (others.length === 0 || !existsSync(dirname(path))) return existsSync(path) ? [path] : [];
+    return readdirSync(dirname(path))
+      .filter((name) => name.startsWith(start) && name.endsWith(others.at(-1) ?? ''))
+      .map((name) => join(dirname(path), name));
+  });
+  return [...new Set(found)].filter((path) => /\.psm?1$/i.test(path));
+}
+
 async function suggestFor(
   files: string[],
   options: TargetOptions & { name: string },
@@ -43,21 +58,36 @@ async function suggestFor(
   const { stringify } = await import('yaml');
 
   const { name } = options;
-  const scripts = await Promise.all(files.map(async (file) => ({ file, text: await readScript(file) })));
+  const scripts: { file: string; text: string }[] = [];
+  /** Asks again for as long as the answer names included scripts that were not read yet. */
+  async function withSiblings(ask: () => Promise<Suggestion>, more: string[]): Promise<Suggestion> {
+    for (const file of more) scripts.push({ file, text: await readScript(file) });
+    const answer = await ask();
+    const unread = includedScripts(answer).filter((path) =>
+      scripts.every(({ file }) => normalize(file) !== path),
+    );
+    return unread.length > 0 ? withSiblings(ask, unread) : answer;
+  }
   const suggestion = asksGateway(command)
-    ? await askAdminApi<Suggestion>(options, 'POST', '/v1/explain/policy', { name, scripts })
-    : await withDataParser(async (parser) =>
-        suggestPolicy(await new Offline(options, parser).contextWithoutItems(), name, scripts).catch(
-          asUsageError,
-        ),
-      );
+    ? await withSiblings(() => askAdminApi(options, 'POST', '/v1/explain/policy', { name, scripts }), files)
+    : await withDataParser(async (parser) => {
+        const context = await new Offline(options, parser).contextWithoutItems();
+        return withSiblings(() => suggestPolicy(context, name, scripts).catch(asUsageError), files);
+      });
   if (options.json) return console.log(JSON.stringify(suggestion));
-  const { policy, fullLanguageFor, notes } = suggestion;
+  const { policy, fullLanguageFor, notes, stored = [] } = suggestion;
   const why =
     fullLanguageFor.length > 0
       ? ['fullLanguage hands over the machine, as far as the sandbox lets it. Only these need it:']
       : [];
-  const comments = [...why, ...fullLanguageFor.map((line) => `  ${line}`), ...notes].map(
+  const items = stored.flatMap((item) => [
+    `${item.file} uses $PSScriptRoot, so store it with this item. Its file is relative to the item file.`,
+    ...stringify(item, { lineWidth: 0 })
+      .trimEnd()
+      .split('\n')
+      .map((line) => `  ${line}`),
+  ]);
+  const comments = [...why, ...fullLanguageFor.map((line) => `  ${line}`), ...notes, ...items].map(
     (line) => `# ${line}`,
   );
   process.stdout.write(printable(['---', ...comments, '']) + stringify(policy, { lineWidth: 0 }));

@@ -1,18 +1,14 @@
-import type { Fact, PolicyItem } from '../../../contracts/index.ts';
-import {
-  fold,
-  handsOverMachine,
-  ownFunctionNames,
-  plainPolicy,
-  type Rulebook,
-  union,
-} from '../grant/index.ts';
+import { posix } from 'node:path';
+import type { Fact, Mention, PolicyItem } from '../../../contracts/index.ts';
+import { fold, ownFunctionNames, plainPolicy, union } from '../grant/index.ts';
 import { type AccessContext, BadQuestion, withParseCache } from './context.ts';
 import { withEdits } from './edits.ts';
 import { finderOf } from './finder.ts';
 import { planFix } from './fix.ts';
 import { findPersona } from './persona.ts';
-import { reachesNetwork, refusedByEngine, usesProviders } from './run-time.ts';
+import { refusedByEngine } from './run-time.ts';
+import { RunNeeds, siblingPath } from './suggest-needs.ts';
+import { fewestPlaces } from './suggest-paths.ts';
 
 export interface Suggestion {
   /** Only the fields that differ from the defaults. */
@@ -20,19 +16,26 @@ export interface Suggestion {
   /** What needs FullLanguage, and where. */
   fullLanguageFor: string[];
   notes: string[];
+  /** The items for the scripts that use $PSScriptRoot, which only a stored script has. */
+  stored: { kind: 'Script'; name: string; file: string; include: string[] }[];
 }
 
-type Needs = Record<'commands' | 'modules' | 'providers' | 'fullLanguageFor' | 'notes', string[]> & {
-  anyCommand: boolean;
-  limits: Pick<PolicyItem, 'maxScriptBytes' | 'maxScriptNesting'>;
-};
+interface ReadScript {
+  file: string;
+  text: string;
+  facts: Fact[];
+  mentions: Mention[];
+}
 
-const driveProviders: Record<string, string> = {
-  env: 'Environment',
-  variable: 'Variable',
-  function: 'Function',
-  alias: 'Alias',
-};
+interface Needs {
+  file: string;
+  /** What the gate asks for. */
+  policy: PolicyItem;
+  fullLanguageFor: string[];
+  run: RunNeeds;
+}
+
+const maxNesting = 10_000;
 
 /** One key under an empty policy, with no profile and no list of a service's. */
 function emptyContext(tools: Omit<AccessContext, 'items'>): AccessContext {
@@ -50,115 +53,122 @@ function emptyContext(tools: Omit<AccessContext, 'items'>): AccessContext {
   return withParseCache({ ...tools, items, settings: { ...tools.settings, services } });
 }
 
-/** What the arguments show that the gate does not ask for. */
-function readArguments(fact: Fact, { commands: index }: Rulebook, at: string, needs: Needs): void {
-  const { name, module } = index.resolve(fact.name ?? '');
-  const texts = (fact.arguments ?? []).flatMap((one) =>
-    one.kind === 'text' ? [one.text ?? ''] : (one.parts ?? []),
+/** The gate judges inline scripts, which have no siblings. So it gets the text without them, on the same lines. */
+function withoutSiblings({ text, mentions }: ReadScript): string {
+  const calls = mentions.filter(
+    ({ kind, name }) => (kind === 'command' || kind === 'using') && siblingPath(name, kind) !== undefined,
   );
-  const drives = texts.flatMap((text) => driveProviders[fold(/^(\w+):/.exec(text)?.[1] ?? '')] ?? []);
-  if (usesProviders(name)) {
-    needs.providers.push(...(drives.length > 0 ? drives : ['FileSystem']));
-    if (drives.length === 0) {
-      const paths = texts.filter((text) => text.startsWith('/'));
-      needs.notes.push(
-        `${at}: ${name} uses ${paths.join(', ') || 'a path'}. Outside the scratch folder that needs sandbox.read or sandbox.write.`,
-      );
-    }
-  }
-  if (reachesNetwork(name)) needs.notes.push(`${at}: ${name} needs sandbox.network.`);
-  if (fact.arguments?.some(({ kind, text = '' }) => kind === 'parameter' && /^outf/i.test(text)))
-    needs.providers.push('FileSystem');
-  if (handsOverMachine(name))
-    needs.notes.push(`${at}: ${name} hands over the machine, and the text cannot show what it runs.`);
-  if (!module && (name.includes('/') || index.isProgram(name)))
-    needs.notes.push(`${at}: ${name} is a program or a script. The text cannot show what it does or needs.`);
-  else if (!module)
-    needs.notes.push(
-      `${at}: ${name} is not installed here, so its module is unknown. Give the settings whose modulePaths hold it.`,
-    );
+  return [...new Map(calls.map((call) => [call.start, call])).values()]
+    .sort((one, other) => other.start - one.start)
+    .reduce((rest, { kind, start, end }) => {
+      const lineEnds = text.slice(start, end).replace(/[^\n]/g, '');
+      return `${rest.slice(0, start)}${kind === 'using' ? '' : ' Out-Null'}<#${lineEnds}#>${rest.slice(end)}`;
+    }, text);
 }
 
-async function needsOf(context: AccessContext, file: string, script: string): Promise<Needs> {
+async function needsOf(context: AccessContext, script: ReadScript, functions: Set<string>): Promise<Needs> {
+  const { file } = script;
+  const text = withoutSiblings(script);
   const persona = await findPersona({ as: 'key:k' }, context);
-  const { edits, verdict, met } = await planFix(context, persona, { script });
+  const { edits, verdict, met } = await planFix(context, persona, { script: text });
   const { stop, rulebook, facts } = verdict;
   if (verdict.code || !rulebook) {
     const [{ what = '', line = 1 } = {}] = stop ? [stop] : verdict.refusals;
     throw new BadQuestion(`${file}:${line}: No policy would run this script. ${what}`);
   }
-  const {
-    allowedCommands,
-    providers = [],
-    fullLanguage,
-    maxScriptBytes,
-    maxScriptNesting,
-  } = withEdits(context, edits).items.find('Policy', 'p') as PolicyItem;
-  const byEngine = refusedByEngine(facts, script);
+  const policy = withEdits(context, edits).items.find('Policy', 'p') as PolicyItem;
   const byGate = met.filter(
     ({ what, rules }) => rules[0]?.path?.[0] === 'fullLanguage' || what === '(dynamic invocation)',
   );
-  const needs: Needs = {
-    commands: [allowedCommands ?? []].flat(),
-    anyCommand: allowedCommands === undefined,
-    modules: [],
-    providers: [...providers],
-    fullLanguageFor: [...(fullLanguage ? byGate : []), ...byEngine].map(
-      ({ what, line }) => `${file}:${line}: ${what}`,
-    ),
-    notes: [],
-    limits: { maxScriptBytes, maxScriptNesting },
-  };
-
-  const own = ownFunctionNames(facts);
-  const called = facts.flatMap(({ kind, name }) =>
-    kind === 'command' && name && !own.has(fold(name)) ? name : [],
+  const fullLanguageFor = [...(policy.fullLanguage ? byGate : []), ...refusedByEngine(facts, text)].map(
+    ({ what, line }) => `${file}:${line}: ${what}`,
   );
-  const detailed = Object.fromEntries(called.map((name) => [name.split('\\').at(-1), []]));
-  for (const fact of (await context.readScript({ ...rulebook.questions, script, detailed }))?.facts ?? []) {
-    if (fact.kind === 'fileRedirection' || fact.kind === 'switchFile') needs.providers.push('FileSystem');
-    if (fact.kind === 'drive') needs.providers.push(driveProviders[fold(fact.name ?? '')] ?? 'FileSystem');
-    if (fact.kind !== 'command' || !called.includes(fact.name ?? '')) continue;
-    const { module, builtIn } = rulebook.commands.resolve(fact.name ?? '');
-    if (module && !builtIn) needs.modules.push(module);
-    readArguments(fact, rulebook, `${file}:${fact.line}`, needs);
-  }
-  if (facts.some(({ kind }) => kind === 'method') && needs.fullLanguageFor.length === 0)
-    needs.notes.push(
+
+  const run = new RunNeeds(file, rulebook.commands, functions);
+  for (const fact of facts) run.addFact(fact);
+  for (const mention of script.mentions) run.addMention(mention);
+  if (facts.some(({ kind }) => kind === 'method') && fullLanguageFor.length === 0)
+    run.notes.push(
       `${file}: Whether ConstrainedLanguage allows a method depends on the object's type, which only a run shows.`,
     );
-  return needs;
+  return { file, policy, fullLanguageFor, run };
 }
 
-/** The least policy under which the scripts run as inline scripts. */
+/** A script that another includes is no item of its own, and what it includes goes to that one. */
+function storedScripts(all: Needs[]): Suggestion['stored'] {
+  const pathsOf = ({ file, run }: Needs): string[] =>
+    run.include.map((path) => posix.join(posix.dirname(file), path));
+  const includes = (outer: Needs, inner: Needs): boolean =>
+    outer !== inner &&
+    pathsOf(outer).some((path) =>
+      new RegExp(`^${path.replace(/[.+?^${}()|[\]\\]/g, '\\$&').replace(/\*+/g, '[^/]*')}$`).test(
+        posix.normalize(inner.file),
+      ),
+    );
+  return all
+    .filter((needs) => needs.run.mustBeStored && !all.some((other) => includes(other, needs)))
+    .map((needs) => {
+      const reached = new Set([needs]);
+      for (const outer of reached) for (const inner of all) if (includes(outer, inner)) reached.add(inner);
+      const { file } = needs;
+      const include = [...reached].flatMap(pathsOf).map((path) => posix.relative(posix.dirname(file), path));
+      return { kind: 'Script', name: posix.parse(file).name, file, include: [...new Set(include)].sort() };
+    });
+}
+
+const unlessEmpty = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
+
+/** The least policy under which the scripts run: inline, or stored if they use $PSScriptRoot. */
 export async function suggestPolicy(
   tools: Omit<AccessContext, 'items'>,
   name: string,
-  scripts: { file: string; text: string }[],
+  given: { file: string; text: string }[],
 ): Promise<Suggestion> {
   const context = emptyContext(tools);
+  const scripts: ReadScript[] = [];
+  for (const { file, text } of given) {
+    const read = await context.readScript({ script: text, detailed: {}, maxNesting, withMentions: true });
+    scripts.push({ file, text, facts: read?.facts ?? [], mentions: read?.mentions ?? [] });
+  }
+  const everyFunction = ownFunctionNames(scripts.flatMap(({ facts }) => facts));
+  const hasSiblings = scripts.some(({ mentions }) =>
+    mentions.some(({ kind, name }) => (kind === 'variable' ? /^ps/i.test(name) : siblingPath(name, kind))),
+  );
   const all: Needs[] = [];
-  for (const { file, text } of scripts) all.push(await needsOf(context, file, text));
-  const each = (field: 'commands' | 'modules' | 'providers'): string[] =>
-    union(
-      all.flatMap((needs) => needs[field]),
-      String,
-    );
-  const largest = (limit: keyof Needs['limits']): number | undefined =>
-    Math.max(0, ...all.map(({ limits }) => limits[limit] ?? 0)) || undefined;
+  for (const script of scripts)
+    all.push(await needsOf(context, script, hasSiblings ? everyFunction : ownFunctionNames(script.facts)));
+
+  const each = (pick: (needs: Needs) => string[]): string[] => union(all.flatMap(pick), String);
+  const ofRuns = (field: 'read' | 'write' | 'written' | 'notes'): string[] =>
+    all.flatMap(({ run }) => run[field]);
+  const largest = (limit: 'maxScriptBytes' | 'maxScriptNesting'): number | undefined =>
+    Math.max(0, ...all.map(({ policy }) => policy[limit] ?? 0)) || undefined;
   const fullLanguageFor = [...new Set(all.flatMap((needs) => needs.fullLanguageFor))];
+  const fullLanguage = fullLanguageFor.length > 0 || all.some(({ policy }) => policy.fullLanguage);
+  const commands = each(({ policy }) => [policy.allowedCommands ?? []].flat()).filter(
+    (command) => !(hasSiblings && everyFunction.has(fold(command))),
+  );
+  const places = fewestPlaces(ofRuns('read'), ofRuns('write'), ofRuns('written'));
+  const network = all.some(({ run }) => run.network);
+  const stored = storedScripts(all);
   return {
     policy: {
       kind: 'Policy',
       name,
-      fullLanguage: fullLanguageFor.length > 0 || undefined,
-      allowedCommands: all.some(({ anyCommand }) => anyCommand) ? undefined : each('commands'),
-      modules: each('modules').length > 0 ? each('modules') : undefined,
-      providers: each('providers'),
+      fullLanguage: fullLanguage || undefined,
+      allowedCommands: all.every(({ policy }) => policy.allowedCommands) ? commands : undefined,
+      approvedScripts: unlessEmpty(stored.map((script) => script.name)),
+      modules: unlessEmpty(each(({ run }) => run.modules)),
+      // Under FullLanguage a list of providers keeps nothing out, and modules' own code needs them.
+      providers: fullLanguage
+        ? undefined
+        : each(({ policy, run }) => [...(policy.providers ?? []), ...run.providers]),
+      sandbox: network || places.read.length + places.write.length > 0 ? { ...places, network } : undefined,
       maxScriptBytes: largest('maxScriptBytes'),
       maxScriptNesting: largest('maxScriptNesting'),
     },
     fullLanguageFor,
-    notes: [...new Set(all.flatMap(({ notes }) => notes))],
+    notes: [...new Set(ofRuns('notes'))],
+    stored,
   };
 }

@@ -42,7 +42,7 @@ public static class Worker
                 case "parse":
                     var script = request.GetProperty("script").GetString();
                     var maxNesting = request.GetProperty("maxNesting").GetInt32();
-                    channel.Send(ScriptReader.Read(script, new ArgumentQuery(request.GetProperty("detailed")), maxNesting));
+                    channel.Send(ScriptReader.Read(script, new ArgumentQuery(request.GetProperty("detailed")), maxNesting, request.Flag("withMentions")));
                     break;
                 case "signature":
                     channel.Send(Signature.Read(request.Text("script")));

@@ -13,6 +13,7 @@ export interface ParseRequest {
   detailed: Record<string, string[]>;
   /** A deeper script gets its nesting reported, and no facts. */
   maxNesting: number;
+  withMentions?: boolean;
 }
 
 /** Why a script has no facts. */

@@ -8,7 +8,7 @@ namespace PwshGate;
 /// <summary>Parses a script with PowerShell's own parser and reports what its text shows.</summary>
 static class ScriptReader
 {
-    public static ReadOnlyMemory<byte> Read(string script, ArgumentQuery query, int maxNesting)
+    public static ReadOnlyMemory<byte> Read(string script, ArgumentQuery query, int maxNesting, bool withMentions = false)
     {
         var root = Parser.ParseInput(script, out _, out var errors);
         var nodes = new List<Ast>();
@@ -39,6 +39,7 @@ static class ScriptReader
                 json.WriteNumber("line", entry.At.LineNumber);
                 json.WriteNumber("column", entry.At.ColumnNumber);
             });
+            if (withMentions && nesting <= maxNesting) new Mentions(nodes).WriteTo(json);
             if (query.PatternTimedOut) json.WriteBoolean("hurried", true);
             json.WriteObjects("syntaxErrors", ScriptError.From(errors), error => error.WriteTo(json));
         });
