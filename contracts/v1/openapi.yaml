@@ -2054,6 +2054,8 @@ components:
         policy: { type: object }
         fullLanguageFor: { type: array, items: { type: string } }
         notes: { type: array, items: { type: string } }
+        stored:
+          { type: array, items: { type: object }, description: A Script item for each script that uses $PSScriptRoot. }
     ApplyRequest:
       type: object
       additionalProperties: false

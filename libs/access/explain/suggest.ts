@@ -53,10 +53,10 @@ function emptyContext(tools: Omit<AccessContext, 'items'>): AccessContext {
   return withParseCache({ ...tools, items, settings: { ...tools.settings, services } });
 }
 
-/** The gate judges inline scripts, which have no siblings. So it gets the text without them, on the same lines. */
+/** The gate judges inline scripts, and its parser finds no siblings or modules. So it gets the text without them, on the same lines. */
 function withoutSiblings({ text, mentions }: ReadScript): string {
   const calls = mentions.filter(
-    ({ kind, name }) => (kind === 'command' || kind === 'using') && siblingPath(name, kind) !== undefined,
+    ({ kind, name }) => kind === 'using' || (kind === 'command' && siblingPath(name) !== undefined),
   );
   return [...new Map(calls.map((call) => [call.start, call])).values()]
     .sort((one, other) => other.start - one.start)
@@ -84,6 +84,13 @@ async function needsOf(context: AccessContext, script: ReadScript, functions: Se
     ({ what, line }) => `${file}:${line}: ${what}`,
   );
 
+  const used = script.mentions.filter(({ kind, name }) => kind === 'using' && !siblingPath(name, kind));
+  fullLanguageFor.push(
+    ...used.map(
+      ({ name, line }) => `${file}:${line}: using module ${name}, which no list of commands can check`,
+    ),
+  );
+
   const run = new RunNeeds(file, rulebook.commands, functions);
   for (const fact of facts) run.addFact(fact);
   for (const mention of script.mentions) run.addMention(mention);
@@ -91,7 +98,8 @@ async function needsOf(context: AccessContext, script: ReadScript, functions: Se
     run.notes.push(
       `${file}: Whether ConstrainedLanguage allows a method depends on the object's type, which only a run shows.`,
     );
-  return { file, policy, fullLanguageFor, run };
+  const allowedCommands = used.length > 0 ? undefined : policy.allowedCommands;
+  return { file, policy: { ...policy, allowedCommands }, fullLanguageFor, run };
 }
 
 /** A script that another includes is no item of its own, and what it includes goes to that one. */
