@@ -11,6 +11,7 @@ export interface JobStatus {
   id: string;
   state: string;
   scriptName?: string;
+  dryRun?: boolean;
   createdAt: string;
   durationMs?: number;
   problem?: { code: string; status: number; detail: string };

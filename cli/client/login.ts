@@ -1,26 +1,15 @@
-import { createInterface } from 'node:readline/promises';
-import { Writable } from 'node:stream';
 import type { CredentialOptions } from './credential-options.ts';
 import { givenToken, readSecret, tokenSigner } from './credentials.ts';
 import { usageError } from './exit-codes.ts';
+import { ask, canAsk } from './prompt.ts';
 
 async function askForPassword(user: string): Promise<string> {
-  if (!process.stdin.isTTY) {
+  if (!canAsk()) {
     throw usageError(
       `No credentials for ${user}. Give a password in --password-file or PWSHGATE_PASSWORD, or the legacy secret in --secret-file or PWSHGATE_SECRET.`,
     );
   }
-  const silent = new Writable({ write: (_chunk, _encoding, done) => done() });
-  const terminal = createInterface({ input: process.stdin, output: silent, terminal: true, historySize: 0 });
-  process.stderr.write(`Password for ${user}: `);
-  try {
-    return await new Promise<string>((resolve, reject) => {
-      terminal.once('line', resolve).once('close', () => reject(usageError('No password was given.')));
-    });
-  } finally {
-    terminal.close();
-    process.stderr.write('\n');
-  }
+  return ask(`Password for ${user}: `, { hidden: true });
 }
 
 /** The user who logs in with a password. Undefined when the credentials are a secret to sign with. */

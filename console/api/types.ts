@@ -95,6 +95,7 @@ export interface ParameterSchema {
   maximum?: number;
   minLength?: number;
   minItems?: number;
+  properties?: Record<string, ParameterSchema>;
   'x-powershell-type'?: string;
 }
 
@@ -103,6 +104,7 @@ export interface ArgumentsSchema {
   required?: string[];
   /** The parameter sets. Each lists the parameters that it lacks. */
   anyOf?: { title: string; required: string[]; properties: Record<string, false> }[];
+  'x-confirm-impact'?: 'High';
 }
 
 export interface ScriptDescription {
@@ -116,6 +118,7 @@ export interface Run {
   id: string;
   state: 'queued' | 'running' | 'completed' | 'failed' | 'cancelled' | 'lost' | 'notRun';
   scriptName?: string;
+  dryRun?: boolean;
   createdAt: string;
   durationMs?: number;
   problem?: { code: string; detail: string };

@@ -8,7 +8,17 @@ export interface Parameter {
   name: string;
   required: boolean;
   schema: ParameterSchema;
-  control: 'check' | 'choice' | 'choices' | 'lines' | 'json' | 'time' | 'number' | 'secret' | 'text';
+  control:
+    | 'check'
+    | 'choice'
+    | 'choices'
+    | 'lines'
+    | 'json'
+    | 'time'
+    | 'number'
+    | 'secret'
+    | 'credential'
+    | 'text';
   choices: string[];
   initial: Entry;
   /** It is not in the first set, which would run if no such parameter were sent. */
@@ -18,7 +28,15 @@ export interface Parameter {
 const typeOf = ({ type }: ParameterSchema = {}): string | undefined => [type].flat()[0];
 const isNumeric = (schema?: ParameterSchema): boolean => ['integer', 'number'].includes(typeOf(schema) ?? '');
 
-export const isSecret = (name: string): boolean => /(password|passphrase|secret|token)$/i.test(name);
+const soundsSecret = (name: string): boolean => /(password|passphrase|secret|token)$/i.test(name);
+
+export const isMasked = ({ control }: Parameter): boolean => control === 'secret' || control === 'credential';
+
+/** PowerShell's own WhatIf and Confirm have no default, unlike a switch that the script declares. */
+export const hasDryRun = ({ properties: { WhatIf, Confirm } }: ArgumentsSchema): boolean =>
+  [WhatIf, Confirm].every(
+    (schema) => schema?.['x-powershell-type'] === 'switch' && schema.default === undefined,
+  );
 
 /** A parameter without a type takes that of its default: the text "false" would be true in PowerShell. */
 function typed(schema: ParameterSchema): ParameterSchema {
@@ -30,6 +48,9 @@ function typed(schema: ParameterSchema): ParameterSchema {
 
 function controlOf(name: string, schema: ParameterSchema, required: boolean): Parameter['control'] {
   const type = typeOf(schema);
+  const single = schema.items ?? schema;
+  if (single.format === 'password') return 'secret';
+  if (single.properties?.password?.format === 'password') return 'credential';
   if (type === 'array') return schema.items?.enum ? 'choices' : 'lines';
   // A checkbox cannot be left unset, which a parameter with a computed default needs.
   if (type === 'boolean') return required || schema.default !== undefined ? 'check' : 'choice';
@@ -37,23 +58,23 @@ function controlOf(name: string, schema: ParameterSchema, required: boolean): Pa
   if (type === 'object') return 'json';
   if (schema.format === 'date-time') return 'time';
   if (isNumeric(schema)) return 'number';
-  return isSecret(name) ? 'secret' : 'text';
+  return soundsSecret(name) ? 'secret' : 'text';
 }
 
 function initialOf(control: Parameter['control'], given: unknown): Entry {
   if (control === 'check') return given === true;
+  if (control === 'credential') return ['', ''];
   const texts = [given ?? []].flat().map(valueText);
   return control === 'choices' ? texts : control === 'time' ? '' : texts.join('\n');
 }
 
 /** Those of one parameter set, in the script's order. */
-export function parametersOf(
-  { properties, required = [], anyOf }: ArgumentsSchema,
-  setName?: string,
-): Parameter[] {
+export function parametersOf(script: ArgumentsSchema, setName?: string): Parameter[] {
+  const { properties, required = [], anyOf } = script;
+  const byButtons = hasDryRun(script) ? ['WhatIf', 'Confirm'] : [];
   const set = anyOf?.find(({ title }) => title === setName) ?? anyOf?.[0];
   return Object.entries(properties)
-    .filter(([name]) => !Object.hasOwn(set?.properties ?? {}, name))
+    .filter(([name]) => !Object.hasOwn(set?.properties ?? {}, name) && !byButtons.includes(name))
     .map(([name, described]) => {
       const schema = typed(described);
       const isRequired = (set?.required ?? required).includes(name);
@@ -95,6 +116,10 @@ function scalarJson(text: string, schema: ParameterSchema | undefined): string {
 
 function jsonOf({ control, schema }: Parameter, entry: Entry): string {
   if (typeof entry === 'boolean') return String(entry);
+  if (control === 'secret' || control === 'credential') {
+    const value = control === 'secret' ? entry : { userName: entry[0], password: entry[1] };
+    return JSON.stringify(typeOf(schema) === 'array' ? [value] : value);
+  }
   if (Array.isArray(entry) || control === 'lines')
     return `[${(Array.isArray(entry) ? entry : linesOf(entry)).map((text) => scalarJson(text, schema.items)).join()}]`;
   return scalarJson(control === 'time' ? (new Date(entry).toJSON() ?? entry) : entry, schema);
@@ -102,16 +127,22 @@ function jsonOf({ control, schema }: Parameter, entry: Entry): string {
 
 /** What is left as it was is not sent, so the script's own default applies. */
 function isSent({ required, initial, control, schema }: Parameter, entry: Entry): boolean {
+  if (control === 'credential') return [entry].flat().some(Boolean);
   if (String(entry) === String(initial) && !required) return false;
   if (String(entry) !== '') return true;
   // Empty text and an empty list are values, where the script takes them. An empty number is none.
-  const mayBeEmpty = schema.type !== undefined && !schema.minLength && !schema.minItems;
+  const mayBeEmpty =
+    schema.type !== undefined &&
+    (schema.items ?? schema).format !== 'password' &&
+    !schema.minLength &&
+    !schema.minItems;
   return ['text', 'secret', 'lines', 'choices'].includes(control) && (mayBeEmpty || String(initial) !== '');
 }
 
 export function argumentsJson(
   parameters: Parameter[],
   entries: ReadonlyMap<string, Entry>,
+  switches: Record<string, boolean> = {},
 ): { json: string; faults: Fault[] } {
   const faults: Fault[] = [];
   const entryOf = ({ name, initial }: Parameter): Entry => entries.get(name) ?? initial;
@@ -132,5 +163,6 @@ export function argumentsJson(
       return [];
     }
   });
+  members.push(...Object.entries(switches).map(([name, isOn]) => `${JSON.stringify(name)}:${isOn}`));
   return { json: `{${members.join()}}`, faults };
 }

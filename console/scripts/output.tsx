@@ -3,20 +3,14 @@ import { useMemo } from 'preact/hooks';
 import { countText } from '../ui/format.ts';
 import { Scroller } from '../ui/parts.tsx';
 import { type Column, Table } from '../ui/table.tsx';
-import { stringifyExactly } from './exact-json.ts';
+import { blocksOf, type Piece, type Row, textOf, type Written } from './terminal-lines.ts';
 
 const maxColumns = 40;
 const maxLines = 5000;
 const maxCellLength = 2000;
 
-type Row = Record<string, unknown>;
-
-const isRow = (value: unknown): value is Row =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 const isNumber = (value: unknown): value is number | bigint =>
   typeof value === 'number' || typeof value === 'bigint';
-const textOf = (value: unknown): string =>
-  value === null || value === undefined ? '' : typeof value === 'string' ? value : stringifyExactly(value);
 
 function columnOf(name: string, rows: Row[]): Column<Row> {
   const valueIn = (row: Row): unknown => (Object.hasOwn(row, name) ? row[name] : undefined);
@@ -37,37 +31,56 @@ function columnOf(name: string, rows: Row[]): Column<Row> {
   };
 }
 
-/** Objects as a table, and everything else as the lines that a terminal would show. */
-export function Output({ values }: { values: unknown[] }): VNode {
-  const { rows, names, lines } = useMemo(() => {
-    const rows = values.filter(isRow);
-    return {
-      rows,
-      names: [...new Set(rows.flatMap(Object.keys))],
-      lines: values.filter((value) => !isRow(value)),
-    };
-  }, [values]);
-  const left = [
-    names.length > maxColumns && `the first ${maxColumns} of ${countText(names.length)} properties`,
-    lines.length > maxLines && `the last ${countText(maxLines)} of ${countText(lines.length)} lines`,
-  ].filter(Boolean);
+function Objects({ rows }: { rows: Row[] }): VNode | null {
+  const names = useMemo(() => [...new Set(rows.flatMap(Object.keys))], [rows]);
+  if (names.length === 0) return null;
   return (
     <>
-      {lines.length > 0 && (
-        <Scroller label="Output text" tall>
-          <pre class="sample">{lines.slice(-maxLines).map(textOf).join('\n')}</pre>
-        </Scroller>
+      <Table
+        label="Output objects"
+        rows={rows}
+        pageSize={25}
+        columns={names.slice(0, maxColumns).map((name) => columnOf(name, rows))}
+      />
+      {names.length > maxColumns && (
+        <p class="hint">
+          Only the first {maxColumns} of {countText(names.length)} properties are shown. Copy as JSON has them
+          all.
+        </p>
       )}
-      {names.length > 0 && (
-        <Table
-          label="Output objects"
-          rows={rows}
-          pageSize={25}
-          columns={names.slice(0, maxColumns).map((name) => columnOf(name, rows))}
-        />
+    </>
+  );
+}
+
+function Lines({ pieces }: { pieces: Piece[] }): VNode {
+  return (
+    <>
+      {pieces.length > maxLines && (
+        <p class="hint">
+          Only the last {countText(maxLines)} of {countText(pieces.length)} lines are shown. Copy as JSON has
+          all output.
+        </p>
       )}
-      {left.length > 0 && (
-        <p class="hint">Only {left.join(' and ')} are shown. Copy as JSON has everything.</p>
+      <Scroller label="Output text" tall>
+        <pre class="terminal">
+          {pieces.slice(-maxLines).map(({ text, tone }, index) => (
+            <span key={index} data-tone={tone}>
+              {text}
+            </span>
+          ))}
+        </pre>
+      </Scroller>
+    </>
+  );
+}
+
+/** In the order of writing: objects as tables, and everything else as a terminal would show it. */
+export function Output({ records }: { records: Written[] }): VNode {
+  const blocks = useMemo(() => blocksOf(records), [records]);
+  return (
+    <>
+      {blocks.map((block, index) =>
+        block.rows ? <Objects key={index} rows={block.rows} /> : <Lines key={index} pieces={block.pieces} />,
       )}
     </>
   );

@@ -3,12 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { ApiError, api, path, pause, send } from '../api/client.ts';
 import type { Run } from '../api/types.ts';
 import { parseExactly } from './exact-json.ts';
-
-export interface Message {
-  stream: string;
-  time: string;
-  text: string;
-}
+import type { Written } from './terminal-lines.ts';
 
 export interface Progress {
   activityId: number;
@@ -21,8 +16,7 @@ export interface Progress {
 
 export interface LiveRun {
   run?: Run;
-  output: unknown[];
-  messages: Message[];
+  records: Written[];
   progress: Progress[];
   /** Why no events are arriving. After a temporary error, the reader keeps trying. */
   error?: ApiError;
@@ -35,8 +29,7 @@ const retryMs = 1000;
 class RunEventReader {
   private run: Run | undefined;
   private error: ApiError | undefined;
-  private readonly output: unknown[] = [];
-  private readonly messages: Message[] = [];
+  private readonly records: Written[] = [];
   private readonly progress = new Map<number, Progress>();
   private lastId = '0';
 
@@ -51,8 +44,7 @@ class RunEventReader {
     return {
       run,
       error,
-      output: [...this.output],
-      messages: [...this.messages],
+      records: [...this.records],
       progress: [...this.progress.values()],
     };
   }
@@ -87,8 +79,8 @@ class RunEventReader {
     if (event === 'end') {
       this.run = data;
       this.progress.clear();
-    } else if (event === 'output') this.output.push(data.value);
-    else if (event !== 'progress') this.messages.push({ stream: event, time: data.time, text: data.message });
+    } else if (event === 'output') this.records.push({ stream: event, value: data.value });
+    else if (event !== 'progress') this.records.push({ ...data, stream: event, value: data.message });
     else if (data.recordType === 'Completed') this.progress.delete(data.activityId);
     else this.progress.set(data.activityId, data);
     this.changed();
@@ -96,7 +88,7 @@ class RunEventReader {
 }
 
 export function useRunEvents(id: string): LiveRun {
-  const [followed, setFollowed] = useState<LiveRun>({ output: [], messages: [], progress: [] });
+  const [followed, setFollowed] = useState<LiveRun>({ records: [], progress: [] });
   useEffect(() => {
     const leaving = new AbortController();
     let timer: ReturnType<typeof setTimeout> | undefined;

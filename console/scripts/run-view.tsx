@@ -5,19 +5,27 @@ import { useAction } from '../ui/async-hooks.ts';
 import { CopyButton } from '../ui/copy.tsx';
 import { durationText, timeText, wordsOf } from '../ui/format.ts';
 import { Badge, Card, Empty, Failure, Notice, type Tone } from '../ui/parts.tsx';
-import { Table } from '../ui/table.tsx';
 import { stringifyExactly } from './exact-json.ts';
 import { Output } from './output.tsx';
-import { cancelRun, type Message, type Progress, useRunEvents } from './run-events.ts';
+import { cancelRun, type Progress, useRunEvents } from './run-events.ts';
 
 const stateTones: Record<Run['state'], Tone> = {
   ...{ queued: 'info', running: 'info', completed: 'good', cancelled: 'plain' },
   ...{ failed: 'bad', lost: 'bad', notRun: 'warn' },
 };
-const streamTones: Record<string, Tone> = { error: 'bad', warning: 'warn', information: 'info' };
 
-export function StateBadge({ state }: Pick<Run, 'state'>): VNode {
-  return <Badge tone={stateTones[state]}>{wordsOf(state)}</Badge>;
+export function StateBadge({ state, dryRun }: Pick<Run, 'state' | 'dryRun'>): VNode {
+  return (
+    <>
+      <Badge tone={stateTones[state]}>{wordsOf(state)}</Badge>
+      {dryRun && (
+        <>
+          {' '}
+          <Badge tone="warn">Dry run</Badge>
+        </>
+      )}
+    </>
+  );
 }
 
 function ProgressBar({ activity, statusDescription, currentOperation, percentComplete }: Progress): VNode {
@@ -35,39 +43,15 @@ function ProgressBar({ activity, statusDescription, currentOperation, percentCom
   );
 }
 
-function Messages({ messages }: { messages: Message[] }): VNode {
-  return (
-    <Table
-      label="Messages"
-      rows={messages}
-      pageSize={25}
-      columns={[
-        {
-          title: 'Stream',
-          class: 'nowrap',
-          sortBy: ({ stream }) => stream,
-          cell: ({ stream }) => <Badge tone={streamTones[stream]}>{wordsOf(stream)}</Badge>,
-        },
-        { title: 'Message', class: 'wide', cell: ({ text }) => <span class="lines">{text}</span> },
-        {
-          title: 'Time',
-          class: 'minor nowrap',
-          sortBy: ({ time }) => time,
-          cell: ({ time }) => new Date(time).toLocaleTimeString(),
-        },
-      ]}
-    />
-  );
-}
-
 /** One run, live until it ends. */
 export function RunView({ id, ended }: { id: string; ended?(run: Run): void }): VNode {
-  const { run, output, messages, progress, error } = useRunEvents(id);
+  const { run, records, progress, error } = useRunEvents(id);
   const cancelling = useAction();
   useEffect(() => run && ended?.(run), [run]);
   if (error && !error.passes) return <Failure error={error} />;
-  const isSilent = output.length + messages.length + progress.length === 0;
-  const errorCount = messages.filter(({ stream }) => stream === 'error').length;
+  const isSilent = records.length + progress.length === 0;
+  const output = records.filter(({ stream }) => stream === 'output').map(({ value }) => value);
+  const errorCount = records.filter(({ stream }) => stream === 'error').length;
   const tools = (
     <>
       {output.length > 0 && <CopyButton label="Copy as JSON" text={() => stringifyExactly(output, 2)} />}
@@ -87,7 +71,7 @@ export function RunView({ id, ended }: { id: string; ended?(run: Run): void }): 
     <Card title="Output" tools={tools}>
       <p class="buttons" role="status">
         {run ? (
-          <StateBadge state={run.state} />
+          <StateBadge state={run.state} dryRun={run.dryRun} />
         ) : (
           <Badge tone="info">{isSilent ? 'Started' : 'Running'}</Badge>
         )}
@@ -99,6 +83,11 @@ export function RunView({ id, ended }: { id: string; ended?(run: Run): void }): 
           </span>
         )}
       </p>
+      {run?.dryRun && (
+        <Notice tone="warn">
+          This was a dry run: the script was asked to change nothing. That is only as good as the script.
+        </Notice>
+      )}
       {error && (
         <Notice tone="warn">
           The gateway cannot be reached. The run goes on, and so will this page when it is back.
@@ -109,8 +98,7 @@ export function RunView({ id, ended }: { id: string; ended?(run: Run): void }): 
       {progress.slice(0, 10).map((record) => (
         <ProgressBar key={record.activityId} {...record} />
       ))}
-      <Output values={output} />
-      {messages.length > 0 && <Messages messages={messages} />}
+      <Output records={records} />
       {isSilent && <Empty>{run ? 'The script wrote nothing.' : 'Nothing yet.'}</Empty>}
     </Card>
   );

@@ -18,7 +18,11 @@ export const runColumns = (hrefOf: (run: Run) => string): Column<Run>[] => [
     sortBy: ({ createdAt }) => createdAt,
     cell: (run) => <a href={hrefOf(run)}>{timeText(run.createdAt)}</a>,
   },
-  { title: 'State', sortBy: ({ state }) => state, cell: ({ state }) => <StateBadge state={state} /> },
+  {
+    title: 'State',
+    sortBy: ({ state }) => state,
+    cell: ({ state, dryRun }) => <StateBadge {...{ state, dryRun }} />,
+  },
   {
     ...{ title: 'Took', class: 'minor number', sortBy: ({ durationMs }) => durationMs },
     cell: ({ durationMs }) => durationMs !== undefined && durationText(durationMs),

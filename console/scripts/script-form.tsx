@@ -1,14 +1,17 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import { ApiError } from '../api/client.ts';
 import type { ScriptDescription } from '../api/types.ts';
 import { useAction } from '../ui/async-hooks.ts';
-import { readDraft, useDraft } from '../ui/drafts.ts';
+import { FormDialog } from '../ui/dialog.tsx';
+import { useDraft } from '../ui/drafts.ts';
 import {
   CheckField,
   ChoiceField,
   ChoicesField,
   Form,
   isAbout,
+  isFilledIn,
   LinesField,
   messagesAbout,
   TextField,
@@ -16,7 +19,7 @@ import {
 } from '../ui/form.tsx';
 import { wordsOf } from '../ui/format.ts';
 import { Failure, Notice } from '../ui/parts.tsx';
-import { argumentsJson, type Entry, isSecret, type Parameter, parametersOf } from './arguments.ts';
+import { argumentsJson, type Entry, hasDryRun, isMasked, type Parameter, parametersOf } from './arguments.ts';
 import { startOnce } from './start-once.ts';
 
 interface FormValues {
@@ -58,6 +61,27 @@ function ParameterField({
     );
   if (control === 'lines' || control === 'json') return <LinesField {...props} />;
   if (control === 'secret') return <TextField {...props} type="password" autocomplete="new-password" />;
+  if (control === 'credential') {
+    const [user = '', password = ''] = value as string[];
+    return (
+      <>
+        <TextField
+          {...props}
+          label={`${props.label}: user name`}
+          value={user}
+          set={(text) => set([text, password])}
+        />
+        <TextField
+          label={`${props.label}: password`}
+          type="password"
+          autocomplete="new-password"
+          required={required}
+          value={password}
+          set={(text) => set([user, text])}
+        />
+      </>
+    );
+  }
   return (
     <TextField
       {...props}
@@ -81,52 +105,91 @@ export function ScriptForm({
   const sets = script.parameters.anyOf?.map(({ title }) => title);
   const setName = filled.setName ?? sets?.[0];
   const parameters = parametersOf(script.parameters, setName);
-  const { run, busy, error } = useAction();
+  // What is masked stays out of the draft, so it goes when the page does.
+  const [masked, setMasked] = useState<FormValues['entries']>(new Map());
+  const [asking, setAsking] = useState(false);
+  const action = useAction();
+  const { run, busy, error } = action;
+  const values = new Map([...entries, ...masked]);
+  const isHighImpact = script.parameters['x-confirm-impact'] === 'High';
 
-  async function start(): Promise<void> {
-    const { json, faults } = argumentsJson(parameters, entries);
+  async function start(switches: Record<string, boolean> = {}): Promise<void> {
+    setAsking(false);
+    const { json, faults } = argumentsJson(parameters, values, switches);
     if (faults.length > 0) throw new ApiError('', 400, '', faults);
     const id = await startOnce(script.name, json, verbose);
     if (!id) return;
-    const latest = readDraft<FormValues>(draftKey) ?? filled;
-    keep({ ...latest, entries: new Map([...latest.entries].filter(([name]) => !isSecret(name))) });
+    // The real run is likely to follow a dry one.
+    if (!switches.WhatIf) setMasked(new Map());
     started(id);
   }
 
   const faults = error?.faults ?? [];
   const homeless = faults.filter((fault) => !parameters.some(({ name }) => isAbout(fault, name)));
   return (
-    <Form submit={() => run(start)} failure={error}>
-      {sets && (
-        <ChoiceField
-          label="Parameter set"
-          choices={sets}
-          value={setName ?? ''}
-          set={(name) => keep({ ...filled, setName: name })}
-        />
+    <>
+      <Form submit={() => (isHighImpact ? setAsking(!busy) : run(start))} failure={error}>
+        {sets && (
+          <ChoiceField
+            label="Parameter set"
+            choices={sets}
+            value={setName ?? ''}
+            set={(name) => keep({ ...filled, setName: name })}
+          />
+        )}
+        {parameters.map((parameter) => (
+          <ParameterField
+            key={parameter.name}
+            parameter={parameter}
+            value={values.get(parameter.name) ?? parameter.initial}
+            set={(entry) =>
+              isMasked(parameter)
+                ? setMasked(new Map(masked).set(parameter.name, entry))
+                : keep({ ...filled, entries: new Map(entries).set(parameter.name, entry) })
+            }
+            errors={messagesAbout(parameter.name, faults)}
+          />
+        ))}
+        {parameters.length === 0 && <p class="hint">This script takes no parameters.</p>}
+        {faults.length === 0 && <Failure error={error} />}
+        {homeless.length > 0 && (
+          <Notice tone="bad">{homeless.map(({ message }) => message).join(' ')}</Notice>
+        )}
+        <div class="buttons apart actions">
+          <div class="buttons">
+            <button type="submit" class="primary" aria-busy={busy}>
+              Run
+            </button>
+            {hasDryRun(script.parameters) && (
+              <button
+                type="button"
+                onClick={({ currentTarget }) =>
+                  isFilledIn(currentTarget.form) && run(() => start({ WhatIf: true }))
+                }
+              >
+                Dry run
+              </button>
+            )}
+          </div>
+          <CheckField
+            label="Verbose and debug messages"
+            value={verbose}
+            set={(value) => keep({ ...filled, verbose: value })}
+          />
+        </div>
+      </Form>
+      {asking && (
+        <FormDialog
+          title={`Run ${script.name}?`}
+          verb="Run"
+          danger
+          action={{ ...action, error: undefined }}
+          submit={() => start({ Confirm: false })}
+          close={() => setAsking(false)}
+        >
+          <p>The script declares a high impact, and will not ask again. A dry run shows what it would do.</p>
+        </FormDialog>
       )}
-      {parameters.map((parameter) => (
-        <ParameterField
-          key={parameter.name}
-          parameter={parameter}
-          value={entries.get(parameter.name) ?? parameter.initial}
-          set={(entry) => keep({ ...filled, entries: new Map(entries).set(parameter.name, entry) })}
-          errors={messagesAbout(parameter.name, faults)}
-        />
-      ))}
-      {parameters.length === 0 && <p class="hint">This script takes no parameters.</p>}
-      {faults.length === 0 && <Failure error={error} />}
-      {homeless.length > 0 && <Notice tone="bad">{homeless.map(({ message }) => message).join(' ')}</Notice>}
-      <div class="buttons apart actions">
-        <button type="submit" class="primary" aria-busy={busy}>
-          Run
-        </button>
-        <CheckField
-          label="Verbose and debug messages"
-          value={verbose}
-          set={(value) => keep({ ...filled, verbose: value })}
-        />
-      </div>
-    </Form>
+    </>
   );
 }

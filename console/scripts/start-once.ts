@@ -13,7 +13,9 @@ export async function startOnce(script: string, json: string, verbose: boolean):
     lastPress.at = performance.now();
     return undefined;
   }
-  const request = `${verbose} ${json}`;
+  // A digest, since the arguments may hold a password.
+  const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(`${verbose} ${json}`));
+  const request = new Uint8Array(digest).join();
   const earlier = unsettled.get(script);
   const key = earlier?.request === request ? earlier.key : crypto.randomUUID();
   unsettled.set(script, { request, key });

@@ -3,6 +3,13 @@ import { useEffect, useId, useRef } from 'preact/hooks';
 import type { Fault } from '../api/types.ts';
 import type { WithChildren } from './parts.tsx';
 
+/** A date that is half typed has an empty value, and would pass for one that was left out. This points at it. */
+export function isFilledIn(form: HTMLFormElement | null): boolean {
+  const unfinished = [...(form?.querySelectorAll('input') ?? [])].find(({ validity }) => validity.badInput);
+  unfinished?.reportValidity();
+  return !unfinished;
+}
+
 /** The gateway judges what is typed. When `failure` changes, the first field with a mistake gets the focus. */
 export function Form({
   submit,
@@ -21,12 +28,7 @@ export function Form({
       onSubmit={(event) => {
         event.preventDefault();
         event.stopPropagation();
-        // A date that is half typed has an empty value, and would pass for one that was left out.
-        const unfinished = [...event.currentTarget.querySelectorAll('input')].find(
-          ({ validity }) => validity.badInput,
-        );
-        if (unfinished) unfinished.reportValidity();
-        else submit();
+        if (isFilledIn(event.currentTarget)) submit();
       }}
       onKeyDown={({ key, ctrlKey, metaKey, currentTarget }) =>
         key === 'Enter' && (ctrlKey || metaKey) && currentTarget.requestSubmit()

@@ -1704,6 +1704,12 @@ components:
         arguments: { type: object, description: "Becomes $params, and binds to the script's parameters, their aliases and the common ones, such as WhatIf." }
         captureStreams:
           { type: boolean, default: false, description: Turns the verbose and debug streams on. }
+        dryRun:
+          { type: boolean, default: false, description: "Passes WhatIf, and refuses a script that does not take it." }
+        refuseHighImpact:
+          type: boolean
+          default: false
+          description: Refuses a script whose ConfirmImpact is High, with a fault for Confirm. A dry run passes.
 
     Run:
       type: object
@@ -1833,6 +1839,7 @@ components:
         id: { type: string, format: uuid }
         state: { $ref: "#/components/schemas/RunState" }
         scriptName: { type: string }
+        dryRun: { const: true }
         languageMode: { $ref: "#/components/schemas/LanguageMode" }
         createdAt: { type: string, format: date-time }
         startedAt: { type: string, format: date-time }

@@ -33,6 +33,15 @@ Rebuilds the search index.
 #>
 'started'; Write-Progress Indexing -Status 'Page 2 of 5' -PercentComplete 40; Start-Sleep 50; 'too late'`;
 
+export const resetAccount = `[CmdletBinding(SupportsShouldProcess, ConfirmImpact = 'High')]
+param([Parameter(Mandatory)][string]$User, [Parameter(Mandatory)][securestring]$Pin, [pscredential]$Admin)
+Write-Host 'Checking... ' -NoNewline; Write-Host ok -ForegroundColor Green
+Get-Item /usr | Format-Table Name, @{ n = 'A wide column for a narrow screen'; e = { 'x' } }
+Write-Warning 'Last chance'
+if ($PSCmdlet.ShouldProcess($User, 'Reset')) { "reset $($Pin.Length) $($Admin.UserName) $($Admin.Password.Length)" }
+Write-Error 'No mail was sent'
+"\`e]0;title\`a\`e[2Jend"`;
+
 export const documents = (...items) => items.map((item) => `---\n${stringify(item)}`).join('');
 
 export const helpDeskItems = documents(

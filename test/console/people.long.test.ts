@@ -5,7 +5,7 @@ import { basic, Client } from '../admin/client.ts';
 import { startServer } from '../logins/issuer.ts';
 import { until } from '../support/index.ts';
 import { startBrowser, Visitor } from './browser.ts';
-import { documents, helpDeskItems, password } from './items.ts';
+import { documents, helpDeskItems, password, resetAccount } from './items.ts';
 import { type Stage, startStage } from './stage.ts';
 
 const markup = '<img src=x onerror=alert(1)><b id="made">&amp;';
@@ -38,7 +38,12 @@ const markupFields = {
   TrustedScript: { scripts: [markup] },
   Script: { body: markupScript },
 };
-const people = { sam: { groups: ['helpdesk'] }, [markup]: { note: markup }, nobody: {} };
+const people = {
+  sam: { groups: ['helpdesk'] },
+  [markup]: { note: markup },
+  nobody: {},
+  kim: { groups: ['resets'] },
+};
 
 let stage: Stage;
 let browser: Browser;
@@ -46,7 +51,13 @@ let api: Client;
 
 beforeAll(async () => {
   const items =
-    helpDeskItems + documents({ kind: 'Identity', name: 'root', password, roles: ['Administrator'] });
+    helpDeskItems +
+    documents(
+      { kind: 'Identity', name: 'root', password, roles: ['Administrator'] },
+      { kind: 'Script', name: 'reset', body: resetAccount },
+      { kind: 'Policy', name: 'resets', approvedScripts: ['reset'] },
+      { kind: 'Role', name: 'Resets', policy: 'resets', claimType: 'groups', claimValue: 'resets' },
+    );
   [stage, browser] = await Promise.all([startStage({ items, people }), startBrowser()]);
   api = new Client(stage.gateway.url, basic('root', password));
 });
@@ -86,10 +97,11 @@ test('a help-desk user signs in at the provider, lands on their default route, a
   await sam.button('Run').click();
   await sam.see('Completed');
   await sam.see('did not answer');
-  expect(await sam.column('Messages', 2)).toEqual([
-    'Searching 2 hours',
-    'One controller in Oslo did not answer.',
+  expect(await sam.page.getByLabel('Output text').allTextContents()).toEqual([
+    'VERBOSE: Searching 2 hours\n',
+    'WARNING: One controller in Oslo did not answer.\n',
   ]);
+  expect(await sam.button('Dry run').count()).toBe(0);
   expect(await sam.column('Output objects', 4)).toEqual(Array(5).fill('true'));
   await sam.button('Failures').click();
   expect(await sam.column('Output objects', 2)).toEqual(['2', '9', '10', '17', '31']);
@@ -119,7 +131,7 @@ test('a help-desk user signs in at the provider, lands on their default route, a
   });
   await sam.see('Page 2 of 5');
   expect(await sam.page.getByRole('progressbar').getAttribute('value')).toBe('40');
-  expect(await sam.page.getByLabel('Output text').innerText()).toBe('started');
+  expect(await sam.page.getByLabel('Output text').textContent()).toBe('started\n');
   await sam.button('Cancel').click();
   await sam.see('Cancelled');
 
@@ -135,6 +147,47 @@ test('a help-desk user signs in at the provider, lands on their default route, a
   await sam.see('Select-Object');
   await sam.expectAccessible();
   await sam.leave();
+});
+
+test('a script of high impact has a dry run, asks first, and keeps no masked value', async () => {
+  const kim = await arriveAs('kim', 'scripts/reset');
+  const text = () => kim.page.getByLabel('Output text').textContent();
+  const masked = { Pin: 'pin-4711', 'Admin: password': 'admin-secret' };
+  const maskedValues = () => Promise.all(Object.keys(masked).map((label) => kim.field(label).inputValue()));
+  await kim.fill({ User: 'ada', 'Admin: user name': 'root' });
+  await kim.button('Dry run').click();
+  expect(await kim.mistakeAt('Pin')).toBe('Pin is mandatory.');
+  await kim.fill(masked);
+  for (const label of Object.keys(masked))
+    expect(await kim.field(label).getAttribute('type')).toBe('password');
+  await kim.button('Dry run').click();
+  await kim.see('only as good as the script');
+  expect(await text()).toMatch(
+    /^Checking\.\.\. ok\n+Name A wide.*\n-{4} -+\nusr {2}x\n+WARNING: Last chance\nWhat if: .*"ada".*\nERROR: No mail was sent\nend\n$/,
+  );
+  await kim.expectAccessible();
+
+  await kim.field('User').press('Enter');
+  await kim.see('declares a high impact');
+  await kim.expectAccessible();
+  await kim.button('Cancel').click();
+  await kim.button('Run').click();
+  // The form takes presses that follow closely for one.
+  await kim.page.waitForTimeout(700);
+  await kim.button('Run').click();
+  await kim.see('reset 8 root 12');
+  await kim.see('Completed');
+  expect(await kim.page.getByText('only as good as the script').count()).toBe(0);
+  expect(await maskedValues()).toEqual(['', '']);
+
+  await kim.fill(masked);
+  await kim.open('runs');
+  expect(await kim.column('Runs', 3)).toEqual(['Completed', 'Completed Dry run']);
+  await kim.open('scripts/reset');
+  expect([await kim.field('User').inputValue(), ...(await maskedValues())]).toEqual(['ada', '', '']);
+  const kept = await kim.page.evaluate(() => JSON.stringify([location.href, localStorage, sessionStorage]));
+  expect(kept).not.toMatch(/4711|admin-secret/);
+  await kim.leave();
 });
 
 test("a provider's user whose login ends signs in again in another tab, and keeps the form", async () => {

@@ -7,7 +7,13 @@ import { type Gateway, keyItem, runPwshgate, secretFor, startGateway, writeFiles
 const items = `
 kind: Policy
 name: narrow
-approvedScripts: [greet]
+approvedScripts: [greet, wipe]
+---
+kind: Script
+name: wipe
+body: |
+  [CmdletBinding(SupportsShouldProcess, ConfirmImpact = 'High')] param([securestring]$Pin, [pscredential]$As)
+  if ($PSCmdlet.ShouldProcess('disk')) { "wiped $($Pin.Length) $($As.UserName) $($As.Password.Length)".Trim() }
 ---
 kind: Script
 name: greet
@@ -36,7 +42,7 @@ describe('run', () => {
     const script = "'text'; @{a = 9007199254740993}; Write-Warning 'w'; Write-Verbose 'v'; Write-Error 'e'";
     const { code, stdout, stderr } = await run(['-c', script, '--verbose']);
     expect([code, stdout]).toEqual([0, 'text\n{"a":9007199254740993}\n']);
-    expect(stderr).toMatch(/^VERBOSE: v\nWARNING: w\nERROR: e.*\n$/);
+    expect(stderr).toMatch(/^WARNING: w\nVERBOSE: v\nERROR: e.*\n$/);
   });
 
   test('takes a file in any encoding, standard input or a stored script', async () => {
@@ -74,6 +80,71 @@ describe('run', () => {
   ])('logs in with %s', async (_case, args, env) => {
     expect(await cli(['run', '-c', '1', ...args], { env })).toEqual({ code: 0, stdout: '1\n', stderr: '' });
   });
+});
+
+describe('a careful run', () => {
+  const wipe = ['--name', 'wipe'];
+
+  test.each([[[]], [['--follow']]])('is dry, refused or confirmed %j', async (more) => {
+    expect(await run([...wipe, '--dry-run', ...more])).toEqual({
+      code: 0,
+      stdout: '',
+      stderr: expect.stringMatching(/^DRY RUN: .*only as good as the script\.\nWhat if: .*"disk"\.\n$/),
+    });
+    expect(await run([...wipe, ...more])).toMatchObject({
+      code: 2,
+      stdout: '',
+      stderr: expect.stringContaining('--yes'),
+    });
+    expect(await run([...wipe, '--yes', ...more])).toEqual({ code: 0, stdout: 'wiped 0  0\n', stderr: '' });
+  });
+
+  test('is never a real run under the name of a dry one', async () => {
+    for (const script of [
+      ['--name', 'greet'],
+      ['-c', "# SupportsShouldProcess\n'ran'"],
+    ])
+      expect(await run([...script, '--dry-run'])).toMatchObject({
+        code: 2,
+        stdout: '',
+        stderr: expect.stringContaining('has no dry run'),
+      });
+    expect((await run([...wipe, '--dry-run', '--args', '{"whatif": false}'])).code).toBe(2);
+  });
+
+  test('takes secrets from a variable and standard input', async () => {
+    const args = [...wipe, '-y', '--arg-env', 'Pin=PIN', '--credential', 'As=ada', '--arg-file', 'as=-'];
+    expect((await run(args, { env: { PIN: 'pin-4711' }, input: 'horse battery\r\n' })).stdout).toBe(
+      'wiped 8 ada 13\n',
+    );
+    expect(await run([...wipe, '--arg-prompt', 'Pin'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('no terminal'),
+    });
+  });
+
+  test('hands aliases, switches and exact numbers to the binder, and shows its warning', async () => {
+    const script = `param([Alias('Dry')][switch]$DryRun, [decimal]$Sum) "$DryRun $Sum"`;
+    expect(
+      await run(['-c', script, '--switch', 'Dry', '--arg', 'Sum=99999999999999.99', '--arg', 'Colour=x']),
+    ).toEqual({
+      code: 0,
+      stdout: 'True 99999999999999.99\n',
+      stderr: expect.stringMatching(/^WARNING: .*Colour/),
+    });
+  });
+
+  test.each([[[]], [['--follow']]])(
+    'prints host text as a terminal would, and steers none %j',
+    async (more) => {
+      const script =
+        'Write-Host a -NoNewline; Write-Host b; Write-Error "`e[2Je"; Write-Warning "`e]0;t`aw"; "`e[6no`u{9b}"';
+      expect(await run(['-c', script, ...more])).toMatchObject({
+        stdout: 'o\n',
+        stderr: expect.stringMatching(/^ab\nERROR: e.*\nWARNING: w\n$/),
+      });
+    },
+  );
 });
 
 describe('exit codes', () => {

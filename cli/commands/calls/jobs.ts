@@ -47,8 +47,8 @@ async function connect(options: JobsOptions): Promise<JobsApi> {
   return new JobsApi(gatewayUrl(options.url), await authorizer(options));
 }
 
-function statusLine({ id, state, createdAt, scriptName = '(inline)' }: JobStatus): string {
-  return `${id}  ${state.padEnd(9)}  ${createdAt}  ${scriptName}\n`;
+function statusLine({ id, state, createdAt, dryRun, scriptName = '(inline)' }: JobStatus): string {
+  return `${id}  ${state.padEnd(9)}  ${createdAt}  ${scriptName}${dryRun ? '  (dry run)' : ''}\n`;
 }
 
 async function list(options: JobsOptions): Promise<void> {
@@ -57,15 +57,15 @@ async function list(options: JobsOptions): Promise<void> {
 }
 
 async function show(id: string, options: JobsOptions): Promise<void> {
-  const { runReport } = await import('../../client/run-report.ts');
+  const { reportRun } = await import('../../client/run-report.ts');
+  const { Printer } = await import('../../client/printer.ts');
   const body = await (await connect(options)).show(id);
-  if (options.json) return void process.stdout.write(`${body}\n`);
+  const printer = new Printer();
+  if (options.json) return printer.json(body);
   const job: JobStatus = JSON.parse(body);
-  process.stderr.write(statusLine(job) + (job.problem ? `${job.problem.code}: ${job.problem.detail}\n` : ''));
-  if (!('output' in job)) return;
-  const { stdout, stderr } = runReport({ status: 200, body }, {});
-  process.stdout.write(stdout);
-  process.stderr.write(stderr);
+  await printer.note(statusLine(job).trimEnd());
+  if (job.problem) await printer.note(`${job.problem.code}: ${job.problem.detail}`);
+  if ('output' in job) await reportRun({ status: 200, body }, { dryRun: job.dryRun });
 }
 
 async function follow(id: string, options: JobsOptions): Promise<void> {

@@ -27,7 +27,8 @@ Exit codes:
 Examples:
   pwshgate run --key reporting --items ./items -c 'Get-Date'
   pwshgate run --key-id nightly_01 --secret-file nightly.secret report.ps1 --args '{"days": 7}'
-  pwshgate run --name reports/daily --arg region=west`;
+  pwshgate run --name reports/daily --arg region=west
+  pwshgate run --name accounts/reset --arg User=ada --arg-prompt NewPassword --dry-run`;
 
 export function runCommand(): Command {
   const command = new Command('run')
@@ -37,6 +38,17 @@ export function runCommand(): Command {
     .option('--name <script>', 'a stored script')
     .option('--arg <name=value>', 'a string argument; may be repeated', collect)
     .option('--args <json>', 'arguments of any type, as a JSON object')
+    .option('--switch <name>', 'a switch to turn on; may be repeated', collect)
+    .option('--arg-prompt <name>', 'an argument to type without showing it', collect)
+    .option('--arg-env <name=variable>', 'an argument from an environment variable', collect)
+    .option('--arg-file <name=file>', 'an argument from a file; - is standard input', collect)
+    .option(
+      '--credential <name=user>',
+      "a credential; its password is the name's argument, or asked for",
+      collect,
+    )
+    .option('--dry-run', 'pass WhatIf, and refuse a script that does not take it')
+    .option('-y, --yes', 'run a script of high impact without asking')
     .option('-v, --verbose', 'turn the verbose and debug streams on')
     .option('-f, --follow', 'run it as a job, and print its streams and progress as they come')
     .addOption(new Option('--detach', 'run it as a job, and print only its id').conflicts('follow'))
@@ -52,28 +64,25 @@ export function runCommand(): Command {
 async function run(file: string | undefined, options: RunOptions): Promise<void> {
   const { gatewayUrl } = await import('../../client/credentials.ts');
   const { authorizer } = await import('../../client/login.ts');
-  const { runRequest } = await import('../../client/run-request.ts');
+  const { confirmsAfter, runRequest } = await import('../../client/run-request.ts');
   const { post } = await import('../../client/post.ts');
-  const { runReport } = await import('../../client/run-report.ts');
+  const { reportRun } = await import('../../client/run-report.ts');
 
   const url = gatewayUrl(options.url);
   const authorize = await authorizer(options);
   const request = await runRequest(file, options);
-  let posted: Posted | number;
-  if (options.follow || options.detach) {
-    const { runAsJob } = await import('../../client/run-as-job.ts');
-    posted = await runAsJob(url, authorize, request, options);
-  } else {
+  async function send(body: string): Promise<Posted | number> {
+    if (options.follow || options.detach) {
+      const { runAsJob } = await import('../../client/run-as-job.ts');
+      return runAsJob(url, authorize, body, options);
+    }
     // The gateway ends a run whose caller has gone.
     process.once('SIGINT', () => process.exit(exitCodes.cancelled));
-    posted = await post(url, '/v1/runs', await authorize(), request);
+    return post(url, '/v1/runs', await authorize(), body);
   }
-  if (typeof posted === 'number') {
-    process.exitCode = posted;
-    return;
-  }
-  const report = runReport(posted, options);
-  process.stdout.write(report.stdout);
-  process.stderr.write(report.stderr);
-  process.exitCode = report.exitCode;
+  const first = request(false);
+  let posted = await send(first);
+  if (typeof posted !== 'number' && (await confirmsAfter(posted, first, options)))
+    posted = await send(request(true));
+  process.exitCode = typeof posted === 'number' ? posted : await reportRun(posted, options);
 }

@@ -12,6 +12,7 @@ import { findItem } from '../../../libs/access/item-store/index.ts';
 import { type AuditEvent, holderOf } from '../../../libs/bus/index.ts';
 import type { PolicyParts } from '../parts/index.ts';
 import { refuseUnapproved } from './admission.ts';
+import { checkCaution } from './caution.ts';
 import { type Decision, type GrantedCall, refuse } from './decision.ts';
 import { describeScripts } from './describe-scripts.ts';
 import { inputForWork, readInput } from './run-input.ts';
@@ -133,6 +134,8 @@ export class ScriptHandler {
     const checked = { request, text, hash, parser, keptFunctions, stored };
     const stopped = await check(checked, rulebook);
     if (stopped) return stopped;
+    const rash = await checkCaution(this.signatures, request, operation.options, checked);
+    if (rash) return rash;
     if (operation.kind === 'stored' && operation.typed) {
       const { json = '{}' } = JSON.parse(await readInput(this.parts, request, operation));
       const unfit = await this.signatures.check(request, hash, text, json);

@@ -158,6 +158,7 @@ export class JobHandler {
       format: granted.work.options.format,
       languageMode: languageMode(granted.work.grant.runspace.fullLanguage),
       scriptName: context.scriptName,
+      dryRun: granted.work.options.dryRun,
       audit: context,
     };
     const work: Work = {

@@ -17,10 +17,10 @@ export class JobView {
   constructor(private readonly detailsHidden: boolean) {}
 
   status(job: Job): object {
-    const { id, state, scriptName, languageMode, durationMs } = job;
+    const { id, state, scriptName, dryRun, languageMode, durationMs } = job;
     const { problem } = this.disclose({ problem: job.problem }, job);
     return {
-      ...{ id, state, scriptName, languageMode },
+      ...{ id, state, scriptName, dryRun, languageMode },
       createdAt: timeOf(job.createdAt),
       startedAt: timeOf(job.startedAt),
       endedAt: timeOf(job.endedAt),

@@ -6,7 +6,7 @@ import { reject } from '../../http/reject.ts';
 import { checkedSessionId } from '../../http/session-id.ts';
 import { outline } from './json-outline.ts';
 
-const fieldNames = ['script', 'name', 'arguments', 'captureStreams', 'session'];
+const fieldNames = ['script', 'name', 'arguments', 'captureStreams', 'session', 'dryRun', 'refuseHighImpact'];
 
 export interface RunBody {
   fields: Record<string, unknown>;
@@ -37,23 +37,43 @@ export function parseRunBody(json: string, maxArgumentDepth: number): RunBody {
 }
 
 export function runOperation({ fields, texts }: RunBody): RequestedOperation {
-  const { script, name, arguments: values = {}, captureStreams = false } = fields;
+  const { script, name, arguments: values = {} } = fields;
   if ((script === undefined) === (name === undefined)) {
     reject('bad-request', 'Give either "script", the text to run, or "name", a stored script.');
   }
   if (!isObject(values)) reject('bad-arguments', '"arguments" must be a JSON object.');
-  if (typeof captureStreams !== 'boolean') reject('bad-request', '"captureStreams" must be true or false.');
+  const [captureStreams = false, dryRun, refuseHighImpact] = [
+    'captureStreams',
+    'dryRun',
+    'refuseHighImpact',
+  ].map((field) => isOn(fields, field));
 
   const session =
     'session' in fields ? { id: checkedSessionId(fields.session, '"session"'), keep: true } : undefined;
   if (session && name !== undefined) reject('bad-request', '"session" goes with "script", not with "name".');
 
-  const input = { json: texts.get('arguments') };
-  const options = { format: 'json', captureStreams, parameterCount: Object.keys(values).length } as const;
+  const json = texts.get('arguments');
+  const input = { json: dryRun ? withWhatIf(values, json) : json };
+  const parameterCount = Object.keys(values).length + (dryRun ? 1 : 0);
+  const options = { format: 'json', captureStreams, parameterCount, dryRun, refuseHighImpact } as const;
   if (typeof script === 'string')
     return { kind: 'inline', script: checkedScript(script), session, input, options };
   if (typeof name === 'string') return { kind: 'stored', name: checkedScriptName(name), input, options };
   return reject('bad-request', `"${script === undefined ? 'name' : 'script'}" must be a string.`);
+}
+
+function isOn(fields: RunBody['fields'], field: string): true | undefined {
+  const { [field]: value = false } = fields;
+  if (typeof value !== 'boolean') reject('bad-request', `"${field}" must be true or false.`);
+  return value || undefined;
+}
+
+/** The other arguments stay as they were written. */
+function withWhatIf(values: object, json: string = '{}'): string {
+  const names = Object.keys(values);
+  if (names.some((name) => /^(whatif|wi)$/i.test(name)))
+    reject('bad-arguments', 'Ask for a dry run or give the argument WhatIf, not both.');
+  return names.length === 0 ? '{"WhatIf":true}' : `{"WhatIf":true,${json.trim().slice(1)}`;
 }
 
 /** A body that is the arguments themselves. */

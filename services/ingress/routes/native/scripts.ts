@@ -40,8 +40,9 @@ export function scriptRoutes(limits: Settings['limits'], calls: CallServer): Rou
     refuseFormsFromSites(request.message);
     const captureStreams = flagIn(readQuery(request, ['captureStreams']), 'captureStreams');
     const json = bodyText(await readBody(request.message, limits.maxBodyBytes)).trim() || '{}';
-    const parameterCount = Object.keys(parseArguments(json, limits.maxArgumentDepth)).length;
-    const options = { format: 'json', captureStreams, parameterCount } as const;
+    const values = Object.entries(parseArguments(json, limits.maxArgumentDepth));
+    const dryRun = values.some(([name, value]) => /^whatif$/i.test(name) && value === true) || undefined;
+    const options = { format: 'json', captureStreams, parameterCount: values.length, dryRun } as const;
     return { kind: 'stored', name: nameIn(request), typed: true, input: { json }, options };
   }
 
