@@ -41,7 +41,7 @@ const cases: [string, object?][] = [
   ['[bool]$PWD.Path'],
   ["$env:SITE = 'x'; (Get-Item Env:SITE).Value", { providers: ['Environment'] }],
   ["$a = 4; $p = 'Variable:a'; Get-Content $p; Get-Variable a -ValueOnly", { providers: ['Variable'] }],
-  ['function f { 1 }; Test-Path Function:\\f; Test-Path Alias:gci'],
+  ['function f { 1 }; Test-Path Function:\\f; Test-Path Alias:echo'],
   ["Set-Content Temp:/suggested.txt 'x'; Get-Content Temp:/suggested.txt; Remove-Item Temp:/suggested.txt"],
   ["'x' > here.txt; switch -File here.txt { x { 'found' } }"],
   ['#requires -Modules Greeter\nGet-Greeting', greets],

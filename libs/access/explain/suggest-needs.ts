@@ -149,6 +149,7 @@ export class RunNeeds {
     const { path, access } = use;
     if (path === '$null') return;
     if (usesProvider) this.providers.push(providerOf(path));
+    if (/^alias:/i.test(path)) this.note(line, 'Alias: holds only the aliases of allowed commands.');
     if (access === 'name' || providerOf(path) !== 'FileSystem') return;
     const sibling = siblingPath(path);
     if (sibling !== undefined) this.addSibling(sibling, use, line);

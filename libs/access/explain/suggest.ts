@@ -62,7 +62,7 @@ function withoutSiblings({ text, mentions }: ReadScript): string {
     .sort((one, other) => other.start - one.start)
     .reduce((rest, { kind, start, end }) => {
       const lineEnds = text.slice(start, end).replace(/[^\n]/g, '');
-      return `${rest.slice(0, start)}${kind === 'using' ? '' : ' Out-Null'}<#${lineEnds}#>${rest.slice(end)}`;
+      return `${rest.slice(0, start)}${kind === 'using' ? '' : ' Out-Null '}<#${lineEnds}#>${rest.slice(end)}`;
     }, text);
 }
 
