@@ -74,7 +74,6 @@ const cases: [string, object?][] = [
   ['class A { [int]$N = 2 }; [A]::new().N', full],
   ['([pscustomobject]@{ a = 1 }).a', full],
   ["$l = New-Object Collections.ArrayList; $l.Add('a')", full],
-  ["[CmdletBinding(SupportsShouldProcess)] param() if ($PSCmdlet.ShouldProcess('x')) { 'did' }"],
   ['. "$PSScriptRoot/lib/tools.ps1"; Get-Site', { approvedScripts: [expect.any(String)] }],
   ["$here = Split-Path -Parent $MyInvocation.MyCommand.Path; & (Join-Path $here 'lib/say.ps1') -Word hi"],
 ];

@@ -55,7 +55,7 @@ beforeAll(async () => {
     documents(
       { kind: 'Identity', name: 'root', password, roles: ['Administrator'] },
       { kind: 'Script', name: 'reset', body: resetAccount },
-      { kind: 'Policy', name: 'resets', approvedScripts: ['reset'] },
+      { kind: 'Policy', name: 'resets', approvedScripts: ['reset'], fullLanguage: true },
       { kind: 'Role', name: 'Resets', policy: 'resets', claimType: 'groups', claimValue: 'resets' },
     );
   [stage, browser] = await Promise.all([startStage({ items, people }), startBrowser()]);

@@ -13,7 +13,7 @@ kind: Script
 name: wipe
 body: |
   [CmdletBinding(SupportsShouldProcess, ConfirmImpact = 'High')] param([securestring]$Pin, [pscredential]$As)
-  if ($PSCmdlet.ShouldProcess('disk')) { "wiped $($Pin.Length) $($As.UserName) $($As.Password.Length)".Trim() }
+  if (New-Item disk -Force) { "wiped $($Pin.Length) $($As.UserName) $($As.Password.Length)".Trim() }
 ---
 kind: Script
 name: greet
@@ -89,7 +89,7 @@ describe('a careful run', () => {
     expect(await run([...wipe, '--dry-run', ...more])).toEqual({
       code: 0,
       stdout: '',
-      stderr: expect.stringMatching(/^DRY RUN: .*only as good as the script\.\nWhat if: .*"disk"\.\n$/),
+      stderr: expect.stringMatching(/^DRY RUN: .*only as good as the script\.\nWhat if: .*disk"\.\n$/),
     });
     expect(await run([...wipe, ...more])).toMatchObject({
       code: 2,

@@ -68,7 +68,8 @@ function withoutSiblings({ text, mentions }: ReadScript): string {
 
 async function needsOf(context: AccessContext, script: ReadScript, functions: Set<string>): Promise<Needs> {
   const { file } = script;
-  const text = withoutSiblings(script);
+  // A required module goes under modules, which is all that the gate asks of it.
+  const text = withoutSiblings(script).replace(/^([ \t]*#)requires(?=.*\s-mod)(?!.*\s-ass)/gim, '$1');
   const persona = await findPersona({ as: 'key:k' }, context);
   const { edits, verdict, met } = await planFix(context, persona, { script: text });
   const { stop, rulebook, facts } = verdict;
