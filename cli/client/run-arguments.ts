@@ -82,7 +82,7 @@ export async function runArguments(options: ArgumentOptions, scriptIsPiped: bool
     if (users.has(name.toLowerCase())) throw usageError(`The argument ${name} is given twice.`);
     users.set(name.toLowerCase(), user);
     if (!given.some((other) => other.name.toLowerCase() === name.toLowerCase()))
-      given.push({ name, read: () => fromPrompt(`the password of ${name}`) });
+      given.push({ name, read: () => fromPrompt(`${name} (password)`) });
   }
   for (const name of [...switches, ...given.map(({ name }) => name)]) {
     if (names.has(name.toLowerCase())) throw usageError(`The argument ${name} is given twice.`);
