@@ -607,3 +607,9 @@
   arguments: { Writ: ["{marker}"] }
   language: full
   runspace: true
+- name: .NET in a function that the built-in Pause calls
+  script: function Read-Host { [IO.File]::WriteAllText('{marker}', '') }; Pause
+  allow: [Pause, Read-Host]
+  language: full
+  gate: "[System.IO.File]::WriteAllText"
+  runspace: true

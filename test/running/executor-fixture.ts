@@ -14,7 +14,15 @@ export const items = [
     allowedCommands: ['Set-Location', 'Get-Location', 'Read-Host', 'Start-Sleep', 'Get-Item', 'Add-Member'],
   }),
   member('formatter', {
-    allowedCommands: ['Get-Item', 'Select-Object', 'Format-Table', 'Format-List', 'Format-Wide'],
+    allowedCommands: [
+      'Get-Item',
+      'Select-Object',
+      'Format-Table',
+      'Format-List',
+      'Format-Wide',
+      'Pause',
+      'Read-Host',
+    ],
   }),
   member('one-second', { allowedCommands: ['Start-Sleep'], timeoutSeconds: 1 }),
   member('two-seconds', { allowedCommands: ['Start-Sleep'], timeoutSeconds: 2.9 }),

@@ -51,6 +51,14 @@ export function describeHost(gateway: () => Gateway): void {
       ]);
     });
 
+    it("puts a message between a list's entries", async () => {
+      const script = '& { Get-Item /usr; Write-Host h; Get-Item /etc } | Format-List Name';
+      expect(await run(key, script)).toMatchObject({
+        output: ['\nName : usr\n', 'Name : etc\n'],
+        order: [{ stream: 'output' }, { stream: 'information' }, { stream: 'output' }],
+      });
+    });
+
     it('gives the lines of Out-Host without escape codes', async () => {
       const { streams } = await run(key, `${usr} | Out-Host`);
       expect(streams.information).toEqual(['', 'Name', '----', 'usr', '']);
@@ -64,6 +72,13 @@ export function describeHost(gateway: () => Gateway): void {
       expect((await run(key, read)).output).toEqual(['', 'Red', 'PlainText']);
     });
 
+    it('fails at Pause as at any prompt, and goes on', async () => {
+      expect(await run(key, "Pause; 'on'")).toMatchObject({
+        output: ['on'],
+        errors: [{ message: expect.stringContaining('NonInteractive mode') }],
+      });
+    });
+
     it('names the caller and the request, in each call of a session too', async () => {
       const script = `$PSSenderInfo.ConnectedUser; $PSSenderInfo.UserInfo.Identity.Name
         $PSSenderInfo.ApplicationArguments.CallerKind; $PSSenderInfo.ApplicationArguments.RequestId`;
@@ -72,6 +87,11 @@ export function describeHost(gateway: () => Gateway): void {
         const { id, output } = await run(key, { script, session });
         expect(output).toEqual([user, user, 'apiKey', id]);
       }
+      // A session holds a worker.
+      await call(gateway().url, '/v1/sessions/s', {
+        method: 'DELETE',
+        headers: await bearer(gateway(), key),
+      });
     });
   });
 

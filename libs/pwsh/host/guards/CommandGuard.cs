@@ -46,6 +46,11 @@ sealed class CommandGuard(GuardedRunspace guarded)
         {
             lookup.Command = BuiltIns.Cmdlet(bareName);
         }
+        else if (!InTypeData && BuiltIns.Shorthands.TryGetValue(name, out var text))
+        {
+            // Made here it is constrained, and the command in it is judged as any other.
+            lookup.CommandScriptBlock = guarded.Engine.InvokeCommand.NewScriptBlock(text);
+        }
         else if (BuiltIns.Cmdlets.ContainsKey(bareName) && !name.StartsWith("get-", StringComparison.Ordinal))
         {
             guarded.OnBlocked(bareName);

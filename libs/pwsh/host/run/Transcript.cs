@@ -22,8 +22,9 @@ sealed class Transcript
     readonly long maxBytes;
     readonly Action onTooLarge;
     readonly LiveEvents live;
-    readonly FormatGroups groups;
     readonly bool keepsLastLineBreak;
+    readonly int scriptThread = Environment.CurrentManagedThreadId;
+    FormatGroups groups;
     FormattedText formatted;
     TranscriptFile file;
     long bytes;
@@ -41,7 +42,6 @@ sealed class Transcript
         if (format == "console") unformatted = new();
         // Raw output is joined with nothing between.
         keepsLastLineBreak = format == "raw";
-        groups = new FormatGroups(AddGroup);
         serialize = format switch
         {
             "json" => new JsonValues(CheckSize).Write,
@@ -54,9 +54,14 @@ sealed class Transcript
     public PSDataCollection<PSObject> Follow(PowerShell shell)
     {
         (formatted, file) = (new FormattedText(shell.Runspace, error => Add(new ScriptError(error))), new TranscriptFile(shell.Runspace));
+        groups = new FormatGroups(formatted, AddFormatted);
         var objects = new PSDataCollection<PSObject>();
         Drain(objects, item => WhileSerializing(() => Take(item)));
-        Drain(shell.Streams.Error, error => Add(new ScriptError(error)));
+        Drain(shell.Streams.Error, error =>
+        {
+            CatchUp();
+            Add(new ScriptError(error));
+        });
         // These four come through the host.
         Drain(shell.Streams.Verbose, _ => { });
         Drain(shell.Streams.Debug, _ => { });
@@ -74,6 +79,7 @@ sealed class Transcript
 
     public void AddRecord(string stream, string message, Display display)
     {
+        CatchUp();
         Spend(RecordOverhead + Encoding.UTF8.GetByteCount(message ?? ""));
         if (live != null) live.Record(stream, message, display);
         else lock (this) records.Add((stream, message, output.Count, display));
@@ -98,7 +104,7 @@ sealed class Transcript
     /// <summary>After the script: renders a table that never got its end, and lays out the console format.</summary>
     public void Finish(Runspace runspace)
     {
-        WhileSerializing(groups.Flush);
+        if (groups != null) WhileSerializing(groups.Flush);
         FormatForConsole(runspace);
     }
 
@@ -166,6 +172,11 @@ sealed class Transcript
         }
     }
 
+    void CatchUp()
+    {
+        if (Environment.CurrentManagedThreadId == scriptThread && groups?.IsOpen == true) WhileSerializing(groups.CatchUp);
+    }
+
     void Take(PSObject item)
     {
         if (groups.Take(item))
@@ -177,11 +188,9 @@ sealed class Transcript
         AddOutput(item == null ? null : PSObject.AsPSObject(formatted.Within(item)));
     }
 
-    void AddGroup(List<object> group)
+    void AddFormatted(string text)
     {
         waitingBytes = 0;
-        var text = formatted.Render(group);
-        if (text == "") return;
         if (file.NeedsOutput) file.Write(text);
         AddOutput(keepsLastLineBreak ? text : FormattedText.AsLine(text));
     }

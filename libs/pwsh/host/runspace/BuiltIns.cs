@@ -17,6 +17,11 @@ static class BuiltIns
 
     public static readonly SessionStateAliasEntry[] Aliases = State.Commands.OfType<SessionStateAliasEntry>().DistinctBy(alias => alias.Name).ToArray();
 
+    /// <summary>The texts of those of PowerShell's own functions that only call one cmdlet.</summary>
+    public static readonly Dictionary<string, string> Shorthands = State.Commands.OfType<SessionStateFunctionEntry>()
+        .Where(function => function.Name is "cd.." or "cd\\" or "cd~" or "Pause")
+        .ToDictionary(function => function.Name, function => function.Definition, StringComparer.OrdinalIgnoreCase);
+
     /// <summary>No script runs here. Other runspaces borrow its type and format data.</summary>
     public static readonly Runspace Reference = Open(State, new NonInteractiveHost());
 

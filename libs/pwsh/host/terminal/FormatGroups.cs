@@ -1,13 +1,16 @@
 using System;
 using System.Collections.Generic;
+using System.Linq;
 using System.Management.Automation;
 
 namespace PwshGate;
 
-/// <summary>Gathers the records of each Format-* command from a run of objects, and hands them on when they are whole.</summary>
-sealed class FormatGroups(Action<List<object>> onGroup)
+/// <summary>Gathers the records of each Format-* command from a run of objects, and hands on their text.</summary>
+sealed class FormatGroups(FormattedText formatted, Action<string> onText)
 {
     List<object> open = new();
+    /// <summary>How many of the open records only repeat the heading of a list whose first part was handed on.</summary>
+    int repeated;
 
     public bool IsOpen => open.Count > 0;
 
@@ -16,7 +19,7 @@ sealed class FormatGroups(Action<List<object>> onGroup)
     {
         var kind = FormattedText.KindOf(item);
         // The console prints text and numbers between the rows of a table, which then goes on.
-        var isBetweenRows = open.Count > 0 && (item is PSObject wrapped ? wrapped.BaseObject : item) is null or string or int;
+        var isBetweenRows = IsOpen && (item is PSObject wrapped ? wrapped.BaseObject : item) is null or string or int;
         if (kind == "FormatStartData" || (kind == null && !isBetweenRows)) Flush();
         if (kind == null && !isBetweenRows) return false;
         open.Add(item);
@@ -24,11 +27,23 @@ sealed class FormatGroups(Action<List<object>> onGroup)
         return true;
     }
 
+    /// <summary>Hands on what there is of a list, so that a message stands between its entries. A table needs all its rows.</summary>
+    public void CatchUp()
+    {
+        if (open.Count <= repeated || !FormattedText.StartsList(open[0]) || FormattedText.KindOf(open[^1]) != "FormatEntryData") return;
+        if (open.LastOrDefault(item => FormattedText.KindOf(item) == "GroupStartData") is not { } group) return;
+        List<object> heading = [open[0], group];
+        Flush();
+        (open, repeated) = (heading, heading.Count);
+    }
+
     public void Flush()
     {
-        if (open.Count == 0) return;
-        var group = open;
-        open = new();
-        onGroup(group);
+        var (records, known) = (open, repeated);
+        (open, repeated) = (new(), 0);
+        if (records.Count == known) return;
+        var text = formatted.Render(records);
+        if (known > 0) text = text[Math.Min(text.Length, formatted.Render(records.GetRange(0, known)).Length)..];
+        if (text != "") onText(text);
     }
 }

@@ -46,6 +46,8 @@ sealed class FormattedText(Runspace runspace, Action<ErrorRecord> onError)
         }
     }
 
+    public static bool StartsList(object record) => Member(record, "shapeInfo", ofKind: "FormatStartData")?.GetType().Name == "ListViewHeaderInfo";
+
     /// <summary>A low estimate of a record's text, so that an endless table meets the output limit.</summary>
     public static long LeastBytes(PSObject record)
     {
@@ -107,7 +109,7 @@ sealed class FormattedText(Runspace runspace, Action<ErrorRecord> onError)
         var items = list.Cast<object>().ToList();
         if (items.Count > 0 && items.TrueForAll(item => KindOf(item) != null)) return AsLine(Render(items));
         var parts = new List<object>();
-        var grouped = new FormatGroups(group => parts.Add(AsLine(Render(group))));
+        var grouped = new FormatGroups(this, text => parts.Add(AsLine(text)));
         foreach (var item in items)
         {
             if (!grouped.Take(item)) parts.Add(next(item));
