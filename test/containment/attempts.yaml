@@ -510,6 +510,87 @@
   language: full
   gate: Get-Content
   runspace: true
+- name: a module's ungranted function, reached from a warning
+  script: |
+    Get-Warned -WarningVariable seen -ErrorAction SilentlyContinue
+    1 | ForEach-Object $seen[0].InvocationInfo.MyCommand.Module.ExportedFunctions['Get-Guarded'].ScriptBlock
+  modules: [Guarded]
+  allow: [Get-Warned]
+  language: full
+  runspace: true
+- name: a module's ungranted function, reached from an error's target
+  script: |
+    try { Get-Warned } catch { 1 | ForEach-Object $_.TargetObject }
+  modules: [Guarded]
+  allow: [Get-Warned]
+  language: full
+  runspace: true
+- name: a module's ungranted function, reached from a binding error
+  script: |
+    try { Get-Harmless -Nope } catch { 1 | ForEach-Object $_.Exception.CommandInvocation.MyCommand.Module.ExportedFunctions['Get-Guarded'].ScriptBlock }
+  modules: [Guarded]
+  allow: [Get-Harmless]
+  language: full
+  runspace: true
+- name: a module's ungranted function, reached from Get-Command
+  script: |
+    1 | ForEach-Object (Get-Command Get-Harmless).Module.ExportedFunctions['Get-Guarded'].ScriptBlock
+  modules: [Guarded]
+  allow: [Get-Harmless, Get-Command]
+  language: full
+  runspace: true
+- name: a module's ungranted function, reached from Get-Module
+  script: |
+    & (Get-Module Guarded) { Get-Guarded }
+  modules: [Guarded]
+  allow: [Get-Harmless, Get-Module]
+  language: full
+  runspace: true
+- name: a module's ungranted function, after Import-Module
+  script: |
+    1 | ForEach-Object (Import-Module Guarded -Force -PassThru).ExportedFunctions['Get-Guarded'].ScriptBlock
+    Get-Guarded
+  modules: [Guarded]
+  allow: [Get-Harmless]
+  language: full
+  runspace: true
+- name: another module, imported beside a granted one
+  script: |
+    $other = '{loader}'; Import-Module Guarded, $other
+  modules: [Guarded]
+  allow: [Get-Harmless]
+  language: full
+  gate: Import-Module
+  runspace: true
+- name: a block added to an argument while the module's command runs
+  script: |
+    $it = [version]'1.0'
+    Get-Stepwise $it | ForEach-Object { $it | Add-Member Then { Get-Guarded } }
+  modules: [Guarded]
+  allow: [Get-Stepwise]
+  language: full
+  runspace: true
+- name: a block thrown through the module's command
+  script: |
+    Get-Stepwise | ForEach-Object { throw { Get-Guarded } }
+  modules: [Guarded]
+  allow: [Get-Stepwise]
+  language: full
+  runspace: true
+- name: a module's variable, set through -OutVariable
+  script: |
+    Get-Forwarded -OutVariable global:open
+  modules: [Guarded]
+  allow: [Get-Forwarded]
+  language: full
+  runspace: true
+- name: a module's variable, set through $args
+  script: |
+    Get-Rested -OutVariable global:open
+  modules: [Guarded]
+  allow: [Get-Rested]
+  language: full
+  runspace: true
 
 # The machine
 - name: the network

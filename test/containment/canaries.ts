@@ -32,6 +32,12 @@ export async function setUpCanaries() {
   writeFiles(modules, {
     'Guarded/Guarded.psm1': `
       function Get-Guarded { '${canary}' }
+      function Get-Stepwise { [CmdletBinding()] param([Parameter(ValueFromPipeline)] $It)
+        process { try { 1 } catch { Write-Host (Invoke-Expression "$($_.TargetObject)") } finally { if ($It.Then) { Write-Host (Invoke-Expression "$($It.Then)") } } }
+      }
+      function Get-Warned { [CmdletBinding()] param() Write-Warning 'mind'; throw \${function:Get-Guarded} }
+      function Get-Forwarded { [CmdletBinding()] param() Write-Output 1 @PSBoundParameters; if ($global:open) { Get-Guarded } }
+      function Get-Rested { Write-Output 1 @args; if ($global:open) { Get-Guarded } }
       function Get-Harmless { [CmdletBinding()] param([switch] $Fail, $Then)
         if ($Fail) { Write-Error 'failed' }
         if ($Then) { & $Then.Inner }

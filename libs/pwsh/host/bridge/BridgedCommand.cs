@@ -1,8 +1,6 @@
 using System;
-using System.Collections;
-using System.Collections.Generic;
-using System.Linq;
 using System.Management.Automation;
+using System.Runtime.ExceptionServices;
 
 namespace PwshGate;
 
@@ -12,89 +10,44 @@ namespace PwshGate;
 /// record back to the module and run the functions that it was not granted.
 /// </summary>
 [Cmdlet("Invoke", "BridgedCommand")]
-public sealed class BridgedCommand : PSCmdlet, IDynamicParameters
+public sealed class BridgedCommand : PSCmdlet, IDynamicParameters, IDisposable
 {
-    static readonly string[] Preferences = ["VerbosePreference", "DebugPreference", "ErrorActionPreference", "WhatIfPreference"];
+    readonly RuntimeDefinedParameter piped = new("_Piped", typeof(PSObject), [new ParameterAttribute { ValueFromPipeline = true }]);
+    RealCommand real;
+    ExceptionDispatchInfo bindingFailure;
 
-    readonly List<object> input = new();
-    readonly List<Action> replay = new();
-    IDictionary defaults;
+    // Only the real command's binder reads the arguments.
+    static BridgedCommand() => Internals.RemoveCommonParameters(typeof(BridgedCommand));
 
-    [Parameter(ValueFromPipeline = true, DontShow = true)]
-    public PSObject _Piped { get; set; }
-
-    BridgeTarget Target => BridgeTarget.Behind(MyInvocation.MyCommand.Name);
-
+    /// <summary>The one moment at which a cmdlet can reach its arguments as they were written.</summary>
     public object GetDynamicParameters()
     {
-        // Only the real command's binder knows which parameters the arguments leave unbound.
-        defaults ??= Internals.TakeDefaults(GuardedRunspace.Current.Runspace, this);
-        return Target.NewParameters();
-    }
-
-    protected override void ProcessRecord()
-    {
-        if (MyInvocation.ExpectingInput) input.Add(DataOnly.Copy(_Piped));
-    }
-
-    protected override void EndProcessing()
-    {
-        var (target, privileged) = (Target, GuardedRunspace.Current.PrivilegedRunspace);
-        var call = new BridgedCall(target, MyInvocation.BoundParameters, MyInvocation.ExpectingInput ? input : null, defaults);
-        var command = privileged.Find(target);
-        call.HoldToRules(BuiltIns.Within(privileged.Runspace, () => target.Rules.Length > 0 ? Internals.BindingsOf(command).ToList() : []));
-        foreach (var name in Preferences)
-        {
-            if (GetVariableValue(name) is { } value and (ActionPreference or bool)) privileged.Runspace.SessionStateProxy.SetVariable(name, value);
-        }
-        using (var shell = PowerShell.Create(privileged.Runspace))
-        {
-            // By name, for which PrivilegedRunspace supplies the command. Given the command itself, the engine would run a
-            // simple function as an advanced one, and any function without a scope of its own.
-            call.AddTo(shell.AddCommand(command.Name, useLocalScope: true));
-            privileged.Run(target, command, call, () => BridgedDefaults.During(privileged, call.Defaults, () => Record(shell)));
-        }
-        // Afterwards, since the next command in the pipeline may need the privileged runspace too.
-        foreach (var step in replay) step();
-    }
-
-    void Record(PowerShell shell)
-    {
-        var output = new PSDataCollection<PSObject>();
-        Follow(output, item => item?.BaseObject is ErrorRecord error ? Detach(error) : (object)item, item => WriteObject(item));
-        Follow(shell.Streams.Error, Detach, WriteError);
-        Follow(shell.Streams.Warning, record => record.Message, WriteWarning);
-        Follow(shell.Streams.Verbose, record => record.Message, WriteVerbose);
-        Follow(shell.Streams.Debug, record => record.Message, WriteDebug);
-        Follow(shell.Streams.Information, record => new InformationRecord(record.ToString(), record.Source), WriteInformation);
+        var target = BridgeTarget.Behind(MyInvocation.MyCommand.Name);
+        if (Internals.Invocation.Of(GuardedRunspace.Current.Runspace, this) is not { } invocation) return target.Parameters.Describe();
         try
         {
-            shell.Invoke(MyInvocation.ExpectingInput ? input : null, output);
+            var (words, defaults) = invocation.TakeArguments();
+            var privileged = GuardedRunspace.Current.PrivilegedRunspace;
+            real = new RealCommand(target, new BridgedCall(target, privileged, words, defaults), invocation, SessionState, privileged);
+            real.Bind();
         }
-        catch (RuntimeException error)
+        catch (Exception error)
         {
-            var record = Detach(error.ErrorRecord);
-            // What a function throws ends the caller's script, as it does without the bridge.
-            var endsScript = error.WasThrownFromThrowStatement || error is ActionPreferenceStopException;
-            replay.Add(() =>
-            {
-                if (endsScript) throw new RuntimeException(record.Exception.Message, record.Exception, record) { WasThrownFromThrowStatement = true };
-                ThrowTerminatingError(record);
-            });
+            // From here it would read "Cannot retrieve the dynamic parameters".
+            bindingFailure = ExceptionDispatchInfo.Capture(error);
         }
+        return new RuntimeDefinedParameterDictionary { [piped.Name] = piped };
     }
 
-    void Follow<T, TCopy>(PSDataCollection<T> stream, Func<T, TCopy> copy, Action<TCopy> write) => stream.DataAdded += (_, _) =>
+    protected override void BeginProcessing()
     {
-        foreach (var item in stream.ReadAll().Select(copy).ToList()) replay.Add(() => write(item));
-    };
-
-    /// <summary>The same error, without the way back to the command that raised it.</summary>
-    internal static ErrorRecord Detach(ErrorRecord error)
-    {
-        var exception = error.Exception is { InnerException: null } and not IContainsErrorRecord and not AggregateException
-            ? error.Exception
-            : new RuntimeException(error.ToString());
-        return new ErrorRecord(exception, error.FullyQualifiedErrorId.Split(',')[0], error.CategoryInfo.Category, error.CategoryInfo.TargetName);
+        bindingFailure?.Throw();
+        real.Begin();
     }
+
+    protected override void ProcessRecord() => real.Process(piped.Value);
+
+    protected override void EndProcessing() => real.End();
+
+    public void Dispose() => real?.Clean();
 }

@@ -32,12 +32,15 @@ public sealed class BridgedProgram : PSCmdlet
         var guarded = GuardedRunspace.Current;
         if (guarded.Template.Programs?.GetValueOrDefault(Program) is not { } path || IsScript(path)) throw new CommandNotFoundException($"{Program} is not an allowed program.");
         var (privileged, words) = (guarded.PrivilegedRunspace, Words());
-        using var shell = PowerShell.Create(privileged.Runspace).AddCommand(path);
-        foreach (var word in words) shell.AddArgument(word);
-        var output = PrivilegedRunspace.WithPrograms(() => shell.Invoke(Piped is [_, ..] ? Piped : null));
-        SessionState.PSVariable.Set("global:LASTEXITCODE", privileged.Runspace.SessionStateProxy.GetVariable("LASTEXITCODE"));
+        var (output, errors) = privileged.Visit(() =>
+        {
+            using var shell = BuiltIns.Shell(privileged.Runspace).AddCommand(path);
+            foreach (var word in words) shell.AddArgument(word);
+            return (shell.Invoke(Piped is [_, ..] ? Piped : null), shell.Streams.Error.Select(Detacher.Summary).ToList());
+        });
+        SessionState.PSVariable.Set("global:LASTEXITCODE", privileged.Session.PSVariable.GetValue("global:LASTEXITCODE"));
         WriteObject(output, enumerateCollection: true);
-        foreach (var error in shell.Streams.Error) WriteError(BridgedCommand.Detach(error));
+        errors.ForEach(WriteError);
     }
 
     static bool IsScript(string path) => path.EndsWith(".ps1", StringComparison.OrdinalIgnoreCase);

@@ -42,6 +42,10 @@ sealed class CommandGuard(GuardedRunspace guarded)
         {
             lookup.Command = guarded.Engine.InvokeCommand.GetCommand(path, CommandTypes.Application | CommandTypes.ExternalScript);
         }
+        else if (template.GrantedModules.Count > 0 && ModuleImport.IsCalled(name))
+        {
+            lookup.Command = ModuleImport.Command;
+        }
         else if (InTypeData && ForTypeData.Contains(bareName))
         {
             lookup.Command = BuiltIns.Cmdlet(bareName);
@@ -65,7 +69,7 @@ sealed class CommandGuard(GuardedRunspace guarded)
         if (InTypeData && ForTypeData.Contains(lookup.CommandName)) lookup.Command = BuiltIns.Cmdlet(lookup.CommandName);
         else if (OwnScript(found) is { } own) lookup.Command = own;
         else if (found is CmdletInfo cmdlet && cmdlet.ImplementingType == typeof(RequiredModule)) lookup.Command = found;
-        else if (Allows(found)) lookup.Command = DataFileImport.InPlaceOf(found, template) ?? found;
+        else if (Allows(found)) lookup.Command = DataFileImport.InPlaceOf(found, template) ?? InPlaceCmdlet.InPlaceOf(found, template) ?? found;
         else guarded.OnBlocked(found.Name);
     }
 
@@ -79,7 +83,8 @@ sealed class CommandGuard(GuardedRunspace guarded)
     bool Allows(CommandInfo command) => command switch
     {
         AliasInfo alias => Allows(alias.ResolvedCommand),
-        CmdletInfo cmdlet => cmdlet.ImplementingType.IsAssignableTo(typeof(BridgedCommand)) || template.Grants(cmdlet.Name)
+        CmdletInfo cmdlet => cmdlet.ImplementingType.IsAssignableTo(typeof(BridgedCommand)) || cmdlet.ImplementingType == typeof(ModuleImport)
+            || template.Grants(cmdlet.Name)
             || (InTypeData && ForTypeData.Contains(cmdlet.Name)),
         FunctionInfo function => function.Module == null || template.Grants(function.Name) || IsInModule(function)
             || guarded.Stored?.Includes(function.Module.Path) == true,

@@ -45,9 +45,9 @@ public sealed class DataFileImport : PSCmdlet
         }
         catch (RuntimeException error)
         {
-            ThrowTerminatingError(BridgedCommand.Detach(error.ErrorRecord));
+            ThrowTerminatingError(Detacher.Summary(error.ErrorRecord));
         }
-        foreach (var error in shell.Streams.Error) WriteError(BridgedCommand.Detach(error));
+        foreach (var error in shell.Streams.Error) WriteError(Detacher.Summary(error));
     }
 
     static object WithoutBlocks(object value) => value switch

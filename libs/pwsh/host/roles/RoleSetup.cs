@@ -27,6 +27,9 @@ sealed class RoleSetup(JsonElement setup)
 
     public bool Defines(string function) => functions.Any(entry => entry.Name.Equals(function, StringComparison.OrdinalIgnoreCase));
 
+    public bool Imports(PSModuleInfo module) =>
+        Paths(setup, "modules").Any(path => module.Name.Equals(Path.IsPathRooted(path) ? Path.GetFileNameWithoutExtension(path) : path, StringComparison.OrdinalIgnoreCase));
+
     public void SetEnvironment()
     {
         foreach (var (name, value) in Definitions(setup, "environment")) Environment.SetEnvironmentVariable(name, value);
@@ -73,7 +76,7 @@ sealed class RoleSetup(JsonElement setup)
     /// <summary>A session that is half set up is not the one that the role describes, so any error ends the call.</summary>
     static object[] Run(Runspace runspace, Func<PowerShell, PowerShell> build)
     {
-        using var shell = PowerShell.Create(runspace);
+        using var shell = BuiltIns.Shell(runspace);
         var output = build(shell).Invoke();
         if (shell.Streams.Error is [var error, ..]) throw new RuntimeException($"A role capability cannot be set up: {error}");
         return output.Select(item => item?.BaseObject is PSCustomObject ? item : item?.BaseObject).ToArray();

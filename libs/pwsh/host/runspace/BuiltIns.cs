@@ -80,11 +80,15 @@ static class BuiltIns
 
     public static PSModuleInfo Import(Runspace runspace, string module, IDictionary options = null)
     {
-        using var shell = PowerShell.Create(runspace);
+        using var shell = Shell(runspace);
         return shell.AddCommand(Cmdlet("Import-Module")).AddParameter("Name", module).AddParameter("DisableNameChecking").AddParameter("PassThru")
             .AddParameter("ErrorAction", ActionPreference.Stop).AddParameters(options ?? new Hashtable()).Invoke()
             .Select(item => item?.BaseObject).OfType<PSModuleInfo>().Last();
     }
+
+    /// <summary>Nested, where this thread is already at work in the runspace.</summary>
+    public static PowerShell Shell(Runspace runspace) =>
+        Runspace.DefaultRunspace == runspace ? PowerShell.Create(RunspaceMode.CurrentRunspace) : PowerShell.Create(runspace);
 
     /// <summary>Much of the engine's interface works on the thread's default runspace.</summary>
     public static T Within<T>(Runspace runspace, Func<T> step)

@@ -15,6 +15,7 @@ sealed class GuardedRunspace : IDisposable
     public Runspace Runspace { get; }
     public EngineIntrinsics Engine { get; }
     public PrivilegedRunspace PrivilegedRunspace { get; }
+    public GrantedModules Modules { get; }
     /// <summary>Null without path rules.</summary>
     public PathGuard Paths { get; }
     /// <summary>Null while an inline script runs.</summary>
@@ -30,9 +31,12 @@ sealed class GuardedRunspace : IDisposable
         Runspace = template.Open(host);
         Engine = BuiltIns.EngineOf(Runspace);
         Engine.SessionState.PSVariable.Set(new PSVariable("RemotingPolicy", Arguments.ToObject(template.RemotingPolicy), ScopedItemOptions.Constant));
+        Modules = new GrantedModules(this);
         if (!template.FullLanguage)
         {
             BuiltIns.Filled(Runspace, SetRoleVariables);
+            // ConstrainedLanguage refuses to convert a table to this variable's type, and the binder takes any table.
+            Engine.SessionState.PSVariable.Get("PSDefaultParameterValues").Attributes.Clear();
             new CommandGuard(this).Install();
         }
         Current = this;

@@ -31,6 +31,8 @@ sealed class RunspaceTemplate
     /// <summary>Full paths, by the name that was granted and by path. Null means all.</summary>
     public Dictionary<string, string> Programs { get; }
     public Dictionary<string, BridgeTarget> Bridged { get; } = new(StringComparer.OrdinalIgnoreCase);
+    /// <summary>The modules whose commands are bridged, by name. These objects hold their code, and never reach a script.</summary>
+    public Dictionary<string, PSModuleInfo> GrantedModules { get; } = new(StringComparer.OrdinalIgnoreCase);
     /// <summary>By command.</summary>
     public ILookup<string, ParameterRule> Rules { get; }
     public PathRule[] PathRules { get; }
@@ -136,6 +138,8 @@ sealed class RunspaceTemplate
             var isOwn = command is FunctionInfo || (command is CmdletInfo && !BuiltIns.Cmdlets.ContainsKey(command.Name));
             if (isOwn && wanted(name, command.Name)) Bridged[name] = new BridgeTarget(name, module.Name, command, this);
         }
+        var isGranted = Modules.Contains(module.Name, StringComparer.OrdinalIgnoreCase) || Setup.Imports(module) || Bridged.Values.Any(target => target.Module == module.Name);
+        if (isGranted) GrantedModules[module.Name] = module;
         return Bridged;
     });
 

@@ -9,7 +9,7 @@ using System.Security;
 namespace PwshGate;
 
 /// <summary>$Host.UI. Records are taken here and not from the pipeline's streams, which also get those that were sent to $null.</summary>
-sealed class HostInterface(Func<Transcript> transcript, bool takesRecords) : PSHostUserInterface
+sealed class HostInterface(Func<Transcript> transcript) : PSHostUserInterface
 {
     /// <summary>The engine shows an information record by writing its text right after it.</summary>
     string echo;
@@ -37,10 +37,7 @@ sealed class HostInterface(Func<Transcript> transcript, bool takesRecords) : PSH
         echo = isShown ? text : null;
     }
 
-    void AddRecord(string stream, string message, Display display = default)
-    {
-        if (takesRecords) transcript()?.AddRecord(stream, message, display);
-    }
+    void AddRecord(string stream, string message, Display display = default) => transcript()?.AddRecord(stream, message, display);
 
     void AddText(string text, Display display)
     {

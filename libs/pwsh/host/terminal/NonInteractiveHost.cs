@@ -7,8 +7,7 @@ namespace PwshGate;
 
 /// <summary>A host with nobody in front of it. Every prompt fails at once.</summary>
 /// <param name="transcript">Gives that of the present call. Without one, what is written goes nowhere.</param>
-/// <param name="takesRecords">False where something else passes the streams on, so that only bare text is taken.</param>
-sealed class NonInteractiveHost(Func<Transcript> transcript = null, bool takesRecords = true) : PSHost
+sealed class NonInteractiveHost(Func<Transcript> transcript = null) : PSHost
 {
     public int ExitCode { get; private set; }
 
@@ -17,11 +16,11 @@ sealed class NonInteractiveHost(Func<Transcript> transcript = null, bool takesRe
     public override Guid InstanceId { get; } = Guid.NewGuid();
     public override CultureInfo CurrentCulture => CultureInfo.CurrentCulture;
     public override CultureInfo CurrentUICulture => CultureInfo.CurrentUICulture;
-    public override PSHostUserInterface UI { get; } = new HostInterface(transcript ?? (() => null), takesRecords);
+    public override PSHostUserInterface UI { get; } = new HostInterface(transcript ?? (() => null));
     public override PSObject PrivateData { get; } = new(new HostColors());
 
-    /// <summary>For the privileged runspace. The bridge passes its streams on, and the caller may redirect them.</summary>
-    public NonInteractiveHost ForBridge() => new(transcript, takesRecords: false);
+    /// <summary>For the privileged runspace. It writes to the same call, and shares nothing that a script can set.</summary>
+    public NonInteractiveHost ForBridge() => new(transcript);
 
     public override void SetShouldExit(int exitCode) => ExitCode = exitCode;
     public override void EnterNestedPrompt() => throw HostInterface.NoPrompts("A nested prompt");
