@@ -75,6 +75,19 @@ test.each([
   }
 });
 
+test.each([
+  [
+    'param([Management.Automation.Credential()]$Login)',
+    '$Login.Password',
+    { Login: { userName: 'a', password: secret } },
+  ],
+  ['param([securestring[]]$Pins)', '$Pins[1]', { Pins: ['another', secret] }],
+])('%s is secure too', async (block, secure, values) => {
+  expect(await run({ script: `${block} ${reveal(secure)}`, arguments: values })).toMatchObject({
+    output: ['***'],
+  });
+});
+
 test('the typed route, with a kept answer and with a fault', async () => {
   const send = (values: object, key: string) =>
     ann.send('POST', '/v1/scripts/echo', values, { 'idempotency-key': key });
@@ -116,7 +129,7 @@ test("each of PowerShell's own spellings is masked, in every stream and in a job
   const script = `param([securestring]$Pin) $plain = ${reveal('$Pin')}
     ${spellings.join('\n')}
     Write-Warning "w $plain"; Write-Host "h $plain"; Write-Progress "p $plain"
-    Write-Error "e $plain" -TargetObject $plain; & $plain; throw "t $plain"`;
+    Write-Error "e $plain" -TargetObject $plain; [int]$plain; throw "t $plain"`;
   const body = { script, arguments: { Pin: secret } };
   for (const result of [await run(body), await ended(await startJob(body))]) {
     expect(result.output).toEqual(Array(spellings.length + 1).fill('***'));

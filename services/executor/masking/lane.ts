@@ -65,9 +65,9 @@ export class Lane {
   }
 }
 
-/** The text with *** for each stretch that one of its lanes hides. `next` says where it starts in each, and is moved on. */
-export function masked(text: string, lanes: Lane[], next: (lane: Lane) => Span): string {
-  const spans = lanes.map(next);
+/** The text with *** for each stretch that one of its lanes hides. `spanIn` says where the text starts in each; that start is moved past it. */
+export function masked(text: string, lanes: Lane[], spanIn: (lane: Lane) => Span): string {
+  const spans = lanes.map(spanIn);
   const hides = (lane: Lane, index: number): boolean => {
     const span = spans[index] as Span;
     return lane.hidesAnyOf({ start: span.start, end: ++span.start });
