@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { parse } from 'yaml';
+import { realSyntaxErrors } from '../../libs/access/grant/index.ts';
 import type { RunspaceSpec } from '../../libs/pwsh/workers/index.ts';
 import { Layers } from '../containment/layers.ts';
 import { plainPwsh } from '../support/plain-pwsh.ts';
@@ -46,6 +47,37 @@ async function run(script: string, runspace: RunspaceSpec, params = {}, included
   const errors = result.errors.map(({ invocationInfo, scriptStackTrace, ...rest }) => rest);
   return { outcome, output: output.map((json) => JSON.parse(json)), errors, records, refusals };
 }
+
+describe('an inline script whose policy lacks Import-Module', () => {
+  const rights = { modules: ['Works'], allow: ['Get-Bound'] };
+
+  it.each([
+    'Import-Module Works',
+    'ipmo -Name works -Force -ErrorAction Stop -MinimumVersion 1.0 -Verbose:$false',
+    'using module Works',
+  ])('may say %s', async (line) => {
+    const script = `${line}\nGet-Bound a`;
+    const rulebook = layers.rulebook(rights);
+    expect(await layers.gate(script, rights)).toBeUndefined();
+    expect(realSyntaxErrors(await layers.facts(script, rulebook), rulebook)).toEqual([]);
+    expect(await run(script, layers.runspace(rights))).toMatchObject({
+      output: ['ByName a 0 here False Name'],
+      errors: [],
+    });
+  });
+
+  it.each([
+    ['Import-Module Depot', 'Import-Module', 'takes only the modules'],
+    ['Import-Module Works, Depot', 'Import-Module', 'takes only the modules'],
+    ['Import-Module Works -Prefix My', 'Import-Module', 'takes no -Prefix'],
+    ['using module Depot', '(using module)', 'does not allow'],
+  ])('may not say %s', async (script, what, reason) => {
+    expect(await layers.gate(script, rights)).toMatchObject({ what });
+    expect((await run(script, layers.runspace(rights))).errors).toMatchObject([
+      { message: expect.stringContaining(reason) },
+    ]);
+  });
+});
 
 describe.each<Owner>(['module', 'role'])("a %s's command", (owner) => {
   const cases = Object.entries(groups)

@@ -9,6 +9,7 @@ import {
   hidesSyntaxErrors,
   type Refusal,
   Rulebook,
+  realSyntaxErrors,
   refusals,
   type ScriptEndpoint,
   scriptPin,
@@ -156,7 +157,7 @@ export async function judge(
 
   const found = [...refusals(rulebook, parsed.facts)];
   const [first] = found;
-  const [error] = parsed.syntaxErrors;
+  const [error] = realSyntaxErrors(parsed, rulebook);
   // With no list, the gateway does not parse first, and the run may find modules that this parser cannot.
   const isUnsure = !rulebook.defaultAuthority && parsed.facts.some((fact) => fact.kind === 'using');
   if (error && !hidesSyntaxErrors(first) && !isUnsure) {

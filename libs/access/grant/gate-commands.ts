@@ -1,5 +1,6 @@
 import type { Fact } from '../../../contracts/index.ts';
 import { judgeArguments } from './gate-arguments.ts';
+import { importsOnlyGranted } from './gate-imports.ts';
 import { fold } from './names.ts';
 import type { Objection } from './objection.ts';
 import type { Rulebook } from './rulebook.ts';
@@ -34,6 +35,10 @@ export function judgeCommand(
     const shared = command.builtIn ? rulebook.rulesOf({ name: anyCommand }) : [];
     return judgeArguments(fact, command, [...rulebook.rulesOf(command), ...shared]);
   }
+
+  const isUnlistedImport = command.name === 'Import-Module' && objection.cause?.list === 'allowed';
+  if (isUnlistedImport && !rulebook.grant.fullLanguage && importsOnlyGranted(fact, rulebook))
+    return undefined;
 
   if (!ownFunctions.has(fold(name))) return objection;
   if (command.module || rulebook.commands.isAlias(name)) {

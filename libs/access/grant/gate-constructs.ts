@@ -1,4 +1,5 @@
 import type { Fact } from '../../../contracts/index.ts';
+import { usesGrantedModule } from './gate-imports.ts';
 import { fold } from './names.ts';
 import type { Objection } from './objection.ts';
 import type { Rulebook } from './rulebook.ts';
@@ -155,5 +156,6 @@ const judges: Record<Exclude<Fact['kind'], 'command'>, Judge> = {
 };
 
 export function judgeConstruct(fact: Fact, rulebook: Rulebook): Objection | undefined {
+  if (usesGrantedModule(fact, rulebook)) return undefined;
   return judges[fact.kind as keyof typeof judges](fact, rulebook);
 }

@@ -9,6 +9,7 @@ export { endpointAdmits } from './endpoint-roles.ts';
 export { alwaysAllowed } from './filter.ts';
 export { gate, hidesSyntaxErrors, type Refusal, refusals } from './gate.ts';
 export { ownFunctionNames } from './gate-commands.ts';
+export { realSyntaxErrors } from './gate-imports.ts';
 export {
   type Approval,
   type Authority,

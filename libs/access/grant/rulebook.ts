@@ -1,6 +1,6 @@
 import type { Catalogue } from '../../../contracts/index.ts';
 import type { ParseRequest } from '../../pwsh/workers/index.ts';
-import { bringsUnlistedCommands, sessionContents } from './capabilities.ts';
+import { bringsUnlistedCommands, moduleNameOf, sessionContents } from './capabilities.ts';
 import { type Command, CommandIndex } from './commands.ts';
 import { Filter } from './filter.ts';
 import type { Authority, Grant } from './grant.ts';
@@ -95,6 +95,18 @@ export class Rulebook {
 
   grants(name: string): boolean {
     return this.objectionTo(this.commands.resolve(name)) === undefined;
+  }
+
+  /** Whether the module is built in or is loaded for this grant, so that a #requires for it can be met. */
+  grantsModule(name: string): boolean {
+    const { modules, setup } = this.grant;
+    if (foldedSet([...modules, ...(setup?.modules.map(moduleNameOf) ?? [])]).has(fold(name))) return true;
+    return this.commands
+      .all()
+      .some(
+        (command) =>
+          fold(command.module ?? '') === fold(name) && (command.builtIn || !this.objectionTo(command)),
+      );
   }
 
   grantsProvider(name: string): boolean {

@@ -13,6 +13,7 @@ import {
   ownFunctionNames,
   type Refusal,
   type Rulebook,
+  realSyntaxErrors,
   refusals,
   scriptHash,
   type UnreadCode,
@@ -111,10 +112,11 @@ export async function checkScript(check: ScriptCheck, rulebook: Rulebook): Promi
   if (!hasFacts(parsed, rulebook)) return unparsed(parsed, rulebook);
 
   const refusal = gate(rulebook, parsed.facts, check.keptFunctions);
-  if (parsed.syntaxErrors.length > 0 && !hidesSyntaxErrors(refusal)) {
+  const errors = realSyntaxErrors(parsed, rulebook);
+  if (errors.length > 0 && !hidesSyntaxErrors(refusal)) {
     return {
       kind: 'syntaxErrors',
-      errors: parsed.syntaxErrors,
+      errors,
       fullLanguage: rulebook.grant.fullLanguage,
       events: [{ action: 'scriptFailed', reason: 'syntaxError' }],
     };

@@ -2,6 +2,8 @@ using System;
 using System.Collections.Generic;
 using System.Linq;
 using System.Management.Automation;
+using System.Management.Automation.Language;
+using System.Text.RegularExpressions;
 using Microsoft.PowerShell.Commands;
 
 namespace PwshGate;
@@ -15,6 +17,18 @@ sealed class GrantedModules(GuardedRunspace guarded)
     /// <summary>By its name, or by the path of its folder or of a file of its name in there.</summary>
     public PSModuleInfo Find(string name) => modules.Find(module => module.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
         || name.TrimEnd('/') == module.ModuleBase || name == module.Path || name == $"{module.ModuleBase}/{module.Name}.psd1");
+
+    /// <summary>Blanks each `using module Name` of a granted module, for which the engine would load a second copy.</summary>
+    public string WithoutUsings(string script)
+    {
+        if (modules.Count == 0 || !script.Contains("using", StringComparison.OrdinalIgnoreCase)) return script;
+        foreach (var used in BuiltIns.Within(guarded.Runspace, () => Parser.ParseInput(script, out _, out _)).UsingStatements)
+        {
+            if (used is not { UsingStatementKind: UsingStatementKind.Module, Name.Value: var name, Extent: var at } || Find(name) == null) continue;
+            script = script[..at.StartOffset] + Regex.Replace(at.Text, @"[^\r\n]", " ") + script[at.EndOffset..];
+        }
+        return script;
+    }
 
     /// <returns>Null if the module is the one that is asked for.</returns>
     public static string WhyNot(PSModuleInfo module, ModuleSpecification wanted)

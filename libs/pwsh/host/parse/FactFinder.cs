@@ -31,7 +31,7 @@ sealed class FactFinder(ScriptBlockAst root, ArgumentQuery query, Action<Fact, I
         FileRedirectionAst redirection when !IsNull(redirection.Location) => [new Fact("fileRedirection")],
         SwitchStatementAst statement when statement.Flags.HasFlag(SwitchFlags.File) => [new Fact("switchFile")],
         PipelineAst { Background: true } or PipelineChainAst { Background: true } => [new Fact("background")],
-        UsingStatementAst statement => [new Fact("using", statement.UsingStatementKind.ToString().ToLowerInvariant())],
+        UsingStatementAst statement => [new Fact("using", statement.UsingStatementKind.ToString().ToLowerInvariant(), Owner: statement.Name?.Value)],
         ScriptBlockAst { ScriptRequirements: { } needs } when needs.RequiredModules.Count + needs.RequiredAssemblies.Count > 0 => [new Fact("requires")],
         VariableExpressionAst { VariablePath.IsDriveQualified: true } variable => [new Fact("drive", variable.VariablePath.DriveName)],
         AttributeAst attribute => [new Fact("type", attribute.TypeName.GetType() == typeof(TypeName) && attribute.TypeName.AssemblyName == null
@@ -77,6 +77,8 @@ sealed class FactFinder(ScriptBlockAst root, ArgumentQuery query, Action<Fact, I
     static ArgumentFact ValueFact(Ast value) => Unwrap(value) switch
     {
         var constant when TextOf(constant) is { } text => new ArgumentFact("text", text),
+        ArrayLiteralAst list when list.Elements.Select(TextOf).ToArray() is var texts && !texts.Contains(null) =>
+            new ArgumentFact("computed", string.Join(',', texts), Parts: texts),
         ArrayLiteralAst list => new ArgumentFact("computed", Parts: list.Elements.Select(TextOf).OfType<string>().ToArray()),
         ScriptBlockExpressionAst => new ArgumentFact("block"),
         TypeExpressionAst => new ArgumentFact("type"),

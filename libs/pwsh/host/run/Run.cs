@@ -134,7 +134,7 @@ sealed class Run
     /// <returns>Why the arguments cannot be read, or null.</returns>
     string Prepare(GuardedRunspace guarded, PowerShell shell)
     {
-        var script = request.Text("script");
+        var script = guarded.Modules.WithoutUsings(request.Text("script"));
         guarded.Stored = request.TryGetProperty("file", out var file) ? new StoredScript(file, script, guarded) : null;
         guarded.CheckUsings(script);
         Requirements.Verify(guarded, script);
