@@ -29,6 +29,9 @@ const items = {
   'lib/a.ps1': "function Get-Own { 'one' }",
   'big.yaml': 'kind: Script\nname: big\nbody: (Get-FileHash $PSScriptRoot/big.bin).Hash\ninclude: big.bin',
   'big.bin': big,
+  'held.yaml': `kind: Script\nname: joined\nbody: . (Join-Path $PSScriptRoot own.ps1); Get-Own
+files: [{path: own.ps1, body: 'function Get-Own { 7 }'}]
+---\nkind: Policy\nname: held\napprovedScripts: [joined]${keyItem('held', { policy: 'held' })}`,
 };
 let gateway: Gateway;
 let admin: Client;
@@ -50,6 +53,10 @@ const pwshgate = (...args) =>
 test('16 MiB reach the run byte for byte', async () => {
   expect(await run('big')).toMatchObject({ output: [hash('sha256', big).toUpperCase()] });
   rmSync(join(gateway.itemsDir, 'big.yaml'));
+});
+
+test('a constrained run has the unlisted Join-Path that the gate let pass', async () => {
+  expect((await gateway.run('held', { name: 'joined' })).body).toMatchObject({ output: [7], errors: [] });
 });
 
 test('a change, addition or removal applies when saved, is gated, and counts in a pin', async () => {

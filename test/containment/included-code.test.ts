@@ -51,8 +51,6 @@ test.each([
   '. (Join-Path (Split-Path $PSScriptRoot -Parent) shared up.ps1)',
   ". ($PSScriptRoot + '\\lib.ps1')",
   '$here = $PSScriptRoot; . "$here/lib.ps1"',
-  'Import-Module "$PSScriptRoot/Mod/Mod.psd1" -Force -ErrorAction Stop; Get-Own',
-  'Import-Module -Name (Join-Path $PSScriptRoot Mod)',
   'using module ./Mod/Mod.psm1\nclass Own : Base {}\nGet-Own',
 ])('a stored script may run its own files: %s', async (script) => {
   expect(await decide(script)).toMatchObject({ decision: 'allowed', refusals: [] });
@@ -76,6 +74,7 @@ test.each([
   [`function f { [Alias('Join-Path')] param() 'Remove-Item' }; ${joined}`, {}, dynamic],
   [`$\{function:Join-Path} = { 'Remove-Item' }; ${joined}`, {}, dynamic],
   ['Import-Module "$PSScriptRoot/Mod", Other', {}, { what: 'Import-Module' }],
+  ['Import-Module -Name (Join-Path $PSScriptRoot Mod)', {}, { what: 'Import-Module' }],
   ['Import-Module "$PSScriptRoot/Mod" @more', {}, { what: 'Import-Module' }],
   ['. "$PSScriptRoot/lib.ps1" (Remove-Item a)', {}, { what: 'Remove-Item' }],
   ['Remove-Item a', { 'x.ps1': 'function Remove-Item {}' }, { what: 'Remove-Item' }],

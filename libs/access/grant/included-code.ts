@@ -24,6 +24,9 @@ interface CodeReader<Cause> {
 /** The parser has none of the files, so it misses their modules and classes. The run tells if one is really missing. */
 const missedByParser = /^(ModuleNotFoundDuringParse|TypeNotFound)\b/;
 
+/** The gate lets these pass unlisted where they serve a script's own code, so its runspace needs them. */
+export const ownCodeCommands: string[] = ['Join-Path', 'Split-Path', 'Export-ModuleMember'];
+
 export const isCodeFile = (path: string): boolean => /\.ps(1|m1|d1)$/i.test(path);
 
 /** A fact's `sibling`, from the script's folder. */
@@ -67,7 +70,8 @@ function merged(parts: Part[]): ScriptFacts {
     const { kind, name, file = '', joined } = fact;
     if (kind === 'manifestEntry' && /\.psd1$/i.test(file))
       return isOwnCode({ ...fact, name: '' }) ? [] : [{ ...fact, kind: 'command', name: 'Import-Module' }];
-    if (kind !== 'command') return [fact];
+    // A runspace has Import-Module only if the list does.
+    if (kind !== 'command' || fold(name ?? '') === 'import-module') return [fact];
     const exports = fold(name ?? '') === 'export-modulemember' && /\.psm1$/i.test(file);
     return exports || (isOwnCode(fact) && (trustsJoinPath || !joined)) ? [] : [fact];
   });

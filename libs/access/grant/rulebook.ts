@@ -36,7 +36,7 @@ export class Rulebook {
   constructor(
     readonly grant: Grant,
     readonly catalogue: Catalogue,
-    source: 'inline' | 'stored',
+    readonly source: 'inline' | 'stored',
   ) {
     const { setup, modules } = grant;
     const entries = grant.filters.flatMap(({ capabilities = [] }) =>

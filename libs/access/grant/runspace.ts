@@ -3,6 +3,7 @@ import type { RunspaceSpec } from '../../pwsh/workers/index.ts';
 import { moduleNameOf } from './capabilities.ts';
 import type { Command } from './commands.ts';
 import { alwaysAllowed, type Filter } from './filter.ts';
+import { ownCodeCommands } from './included-code.ts';
 import { union } from './merge.ts';
 import { fold, foldedSet } from './names.ts';
 import { constrainedParameterRules, programStartingRules } from './parameter-rules.ts';
@@ -92,6 +93,8 @@ export function runspaceRights(rulebook: Rulebook): RunspaceRights {
     programs,
     (command) => !limitsPrograms || !rulebook.grants(command) || isOnEveryList(granting, command),
   );
+  const forOwnCode =
+    rulebook.source === 'stored' ? ownCodeCommands.filter((name) => !rulebook.grants(name)) : [];
   const ownList = grant.filters.find(({ from }) => from === 'policy');
   const shown = namesOf(listed).filter((name) => !alwaysAllowed.includes(name));
   return {
@@ -99,7 +102,7 @@ export function runspaceRights(rulebook: Rulebook): RunspaceRights {
     unguarded: grant.constrainedBy ? undefined : true,
     commands:
       filters.length > 0
-        ? [...namesOf(installed.filter((command) => passes(filters, command))), ...programs]
+        ? [...namesOf(installed.filter((command) => passes(filters, command))), ...programs, ...forOwnCode]
         : undefined,
     programs: limitsPrograms ? programs : undefined,
     moduleCommands: moduleCommands(rulebook, installed),
