@@ -28,8 +28,5 @@ export async function checkCaution(
   );
   return signature.supportsShouldProcess || takesWhatIf
     ? undefined
-    : refuseOver(
-        'WhatIf',
-        'The script has no dry run: it does not declare SupportsShouldProcess. Nothing was run.',
-      );
+    : refuseOver('WhatIf', 'The script does not support WhatIf, so it has no dry run. Nothing was run.');
 }

@@ -134,13 +134,13 @@ export class ScriptHandler {
     const checked = { request, text, hash, parser, keptFunctions, stored };
     const stopped = await check(checked, rulebook);
     if (stopped) return stopped;
-    const rash = await checkCaution(this.signatures, request, operation.options, checked);
-    if (rash) return rash;
     if (operation.kind === 'stored' && operation.typed) {
       const { json = '{}' } = JSON.parse(await readInput(this.parts, request, operation));
       const unfit = await this.signatures.check(request, hash, text, json);
       if (unfit) return unfit;
     }
+    const rash = await checkCaution(this.signatures, request, operation.options, checked);
+    if (rash) return rash;
 
     const input = await inputForWork(this.parts, this.signatures, request, operation, checked);
     if ('problem' in input) return input;
