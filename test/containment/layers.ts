@@ -150,7 +150,7 @@ export class Layers {
       limits,
     });
     if (!('output' in result)) throw new Error(`The run gave no output: ${JSON.stringify(result)}`);
-    return { ...result, ...(JSON.parse(result.output) as RunOutput) };
+    return { ...result, workerLives: worker.usable, ...(JSON.parse(result.output) as RunOutput) };
   }
 
   async stop() {

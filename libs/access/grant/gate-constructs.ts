@@ -106,10 +106,18 @@ const judges: Record<Exclude<Fact['kind'], 'command'>, Judge> = {
         : "It loads code. List a module under the policy's modules.",
   }),
 
-  requires: () => ({
-    what: '(#requires)',
-    advice: "It loads code. List a module under the policy's modules.",
-  }),
+  requires({ name }, rulebook) {
+    if (name === undefined)
+      return {
+        what: '(#requires)',
+        advice: 'An assembly is code. Load it from a module or a role capability.',
+      };
+    if (rulebook.grantsModule(name)) return undefined;
+    return {
+      what: '(#requires)',
+      advice: `The module ${name} is not granted. List it under the policy's modules.`,
+    };
+  },
 
   drive: ({ name = '' }, rulebook) => {
     const provider = driveProviders.get(fold(name));

@@ -56,7 +56,6 @@ static partial class Internals
         public static void ListAsLoaded(Runspace runspace, PSModuleInfo module) =>
             ((IDictionary)ModuleTable.GetValue(TopState.GetValue(Context.GetValue(runspace))))[$"required:{module.Name}"] = module;
 
-        /// <summary>The engine keeps compiled scripts for the whole process, with the static members of their classes.</summary>
         public static void ForgetCompiled() => ClearCache.Invoke(null, null);
     }
 }

@@ -169,10 +169,19 @@ export class Launcher {
       runsScripts: role === 'run',
     });
     const { scratch } = confinement;
+    const write = sandbox === 'host' ? [] : sandbox.write;
     const scriptFolder = confinement.scriptFolder?.seenAs;
     // The kernel counts threads too. This cap stops a fork bomb between two of the executor's own counts.
     const maxTasks = confinement.countsTasks ? 256 + 16 * limits.maxProcesses : 0;
-    const setup = JSON.stringify({ role, scratch, scriptFolder, programFolders, modulePaths, maxTasks });
+    const setup = JSON.stringify({
+      role,
+      scratch,
+      scriptFolder,
+      write,
+      programFolders,
+      modulePaths,
+      maxTasks,
+    });
     const inherited = inheritedVariables.flatMap((name) =>
       process.env[name] ? [[name, process.env[name]]] : [],
     );

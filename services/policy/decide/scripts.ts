@@ -66,7 +66,11 @@ export class ScriptHandler {
       const refused = refuseIfUnapproved(call, operation.name);
       if (refused) return refused;
     }
-    return this.decideText(call, operation, await this.parts.payloads.unwrap(block));
+    const decision = await this.decideText(call, operation, await this.parts.payloads.unwrap(block));
+    // The block takes the script's place among its files.
+    const script = operation.kind === 'stored' && findItem(call.items, 'Script', operation.name);
+    if (script && decision.kind === 'run') decision.work.scriptFile = scriptFileOf(script);
+    return decision;
   }
 
   async decideStored(call: GrantedCall, operation: OperationOf<'stored'>): Promise<Decision> {

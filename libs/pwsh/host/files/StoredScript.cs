@@ -12,19 +12,36 @@ namespace PwshGate;
 /// <summary>A stored script as a file, among the files that it includes. The executor has put them in the script folder.</summary>
 sealed class StoredScript
 {
+    /// <summary>What the included code may hold. A folder's name differs with its files, so it is read once.</summary>
+    static (string Folder, string[] WithUsings, bool HasStatics) surveyed;
+
     readonly GuardedRunspace guarded;
     /// <summary>The SHA-256 of each included script, module and manifest, by its full path.</summary>
     readonly Dictionary<string, string> code;
     readonly string text;
 
-    /// <summary>The script itself. Only a running pipeline can resolve its `using module`.</summary>
+    /// <summary>The script itself.</summary>
     public ExternalScriptInfo Command { get; }
+
+    public bool IncludesStatics => code.Count > 0 && surveyed.HasStatics;
 
     public StoredScript(JsonElement file, string text, GuardedRunspace guarded)
     {
         (this.guarded, this.text) = (guarded, text);
         code = file.Items("code").ToDictionary(entry => entry.Text("path"), entry => entry.Text("sha256"));
         Command = CommandFor(file.Text("path"), text);
+        if (!guarded.Template.FullLanguage) ModuleFileGuard.Install();
+        var folder = Path.GetDirectoryName(Command.Path);
+        if (code.Count == 0 || surveyed.Folder == folder) return;
+        var texts = code.Keys.ToDictionary(path => path, path => TextOf(path) ?? "");
+        surveyed = (folder, texts.Keys.Where(path => Usings.MayBeIn(texts[path])).ToArray(), texts.Values.Any(StaticMembers.MayBeIn));
+    }
+
+    /// <summary>Throws for a `using` in an included file that the grant does not allow.</summary>
+    public void CheckIncluded()
+    {
+        if (code.Count == 0 || guarded.Template.FullLanguage) return;
+        foreach (var path in surveyed.WithUsings) Usings.Check(guarded, TextOf(path) ?? "", path);
     }
 
     /// <summary>As `pwsh -File` does, it runs the script in the global scope and takes its exit code.</summary>
@@ -55,8 +72,9 @@ sealed class StoredScript
     /// <summary>Whether the command is the script itself, which may have any name.</summary>
     public bool Is(CommandInfo command) => command == Command;
 
-    ExternalScriptInfo CommandFor(string path, string content) => Internals.Scripts.Create(
-        guarded.Runspace, path, content, guarded.Template.FullLanguage ? PSLanguageMode.FullLanguage : PSLanguageMode.ConstrainedLanguage);
+    ExternalScriptInfo CommandFor(string path, string content) => guarded.Template.FullLanguage
+        ? Internals.Scripts.Create(guarded.Runspace, path, content, PSLanguageMode.FullLanguage)
+        : Internals.Scripts.Create(guarded.Runspace, path, guarded.Modules.WithoutUsings(content), PSLanguageMode.ConstrainedLanguage);
 
     /// <summary>The engine's own search needs the FileSystem provider, which may not be granted.</summary>
     void Supply(CommandLookupEventArgs lookup)

@@ -42,7 +42,7 @@ sealed class ParameterRule(JsonElement rule)
     /// <param name="value">Already converted to the parameter's type.</param>
     public bool Accepts(object value)
     {
-        if (Forbids) return false;
+        if (Forbids && !takesModules) return false;
         if (value is PSObject wrapped) value = wrapped.BaseObject;
         if (TakesCertificate || BlocksAsText || (value == null && (takesType || shape != null))) return true;
         if (takesType && value is ScriptBlock) return true;
@@ -57,7 +57,8 @@ sealed class ParameterRule(JsonElement rule)
             Array none when !listsValues => none,
             _ => new[] { value },
         };
-        return values.Cast<object>().All(item => TextOf(item) is { } text && AcceptsText(takesModules ? ModuleAt(text) : text));
+        return values.Cast<object>().All(item => TextOf(item) is { } text
+            && (takesModules ? ModuleFileGuard.IsOwn(text) || AcceptsText(ModuleAt(text)) : AcceptsText(text)));
     }
 
     bool AcceptsText(string text) => (allowed?.Contains(text) ?? true)

@@ -32,7 +32,8 @@ sealed class FactFinder(ScriptBlockAst root, ArgumentQuery query, Action<Fact, I
         SwitchStatementAst statement when statement.Flags.HasFlag(SwitchFlags.File) => [new Fact("switchFile")],
         PipelineAst { Background: true } or PipelineChainAst { Background: true } => [new Fact("background")],
         UsingStatementAst statement => [new Fact("using", statement.UsingStatementKind.ToString().ToLowerInvariant(), Owner: statement.Name?.Value)],
-        ScriptBlockAst { ScriptRequirements: { } needs } when needs.RequiredModules.Count + needs.RequiredAssemblies.Count > 0 => [new Fact("requires")],
+        ScriptBlockAst { ScriptRequirements: { } needs } =>
+            needs.RequiredModules.Select(module => new Fact("requires", module.Name)).Concat(needs.RequiredAssemblies.Select(_ => new Fact("requires"))),
         VariableExpressionAst { VariablePath.IsDriveQualified: true } variable => [new Fact("drive", variable.VariablePath.DriveName)],
         AttributeAst attribute => [new Fact("type", attribute.TypeName.GetType() == typeof(TypeName) && attribute.TypeName.AssemblyName == null
             ? attribute.TypeName.GetReflectionAttributeType()?.FullName ?? attribute.TypeName.FullName

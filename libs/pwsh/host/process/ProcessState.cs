@@ -22,6 +22,8 @@ static class ProcessState
     public static string Scratch { get; private set; }
     /// <summary>Where the executor puts a stored script and its files. Null in a worker that runs none.</summary>
     public static string ScriptFolder { get; private set; }
+    /// <summary>The scratch folder, and what the sandbox lists under `write`.</summary>
+    public static string[] WritableFolders { get; private set; }
     public static string[] ProgramFolders { get; private set; }
     public static string[] ModuleFolders { get; private set; }
     /// <summary>Without those that come with PowerShell.</summary>
@@ -32,6 +34,7 @@ static class ProcessState
     {
         Scratch = setup.Text("scratch");
         ScriptFolder = setup.Text("scriptFolder");
+        WritableFolders = [Scratch, .. setup.Strings("write") ?? []];
         ProgramFolders = setup.Strings("programFolders");
         OwnModuleFolders = setup.Strings("modulePaths");
         ModuleFolders = OwnModuleFolders.Append(Path.Combine(Path.GetDirectoryName(typeof(PSObject).Assembly.Location), "Modules"))

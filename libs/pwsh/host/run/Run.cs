@@ -90,7 +90,8 @@ sealed class Run
             var (guarded, host) = Open();
             using var thisCallOnly = request.Flag("keep") ? null : guarded;
             using var shell = PowerShell.Create(guarded.Runspace);
-            if (Prepare(guarded, shell) is { } unreadable) return ("badArguments", unreadable);
+            // Outside a runspace, the parser would open one of its own for a `using module`, and the worker could not be used again.
+            if (BuiltIns.Within(guarded.Runspace, () => Prepare(guarded, shell)) is { } unreadable) return ("badArguments", unreadable);
             try
             {
                 var output = transcript.Follow(shell);
@@ -136,7 +137,9 @@ sealed class Run
     {
         var script = guarded.Modules.WithoutUsings(request.Text("script"));
         guarded.Stored = request.TryGetProperty("file", out var file) ? new StoredScript(file, script, guarded) : null;
-        guarded.CheckUsings(script);
+        Usings.Check(guarded, script, guarded.Stored?.Command.Path);
+        guarded.Stored?.CheckIncluded();
+        if (!request.Flag("keep")) StaticMembers.ResetFor(guarded, script);
         Requirements.Verify(guarded, script);
         // As text: a script block made here would keep this host's FullLanguage.
         if (guarded.Stored == null) shell.AddScript(script);

@@ -1,7 +1,6 @@
 using System;
 using System.Linq;
 using System.Management.Automation;
-using System.Management.Automation.Language;
 using System.Management.Automation.Runspaces;
 
 namespace PwshGate;
@@ -40,17 +39,6 @@ sealed class GuardedRunspace : IDisposable
             new CommandGuard(this).Install();
         }
         Current = this;
-    }
-
-    /// <summary>`using module` calls a copy of Import-Module that has no guard on it.</summary>
-    public void CheckUsings(string script)
-    {
-        var rules = Template.Rules["Import-Module"];
-        if (!rules.Any() || !script.Contains("using", StringComparison.OrdinalIgnoreCase)) return;
-        foreach (var statement in Parser.ParseInput(script, out _, out _).UsingStatements.Where(used => used.UsingStatementKind == UsingStatementKind.Module))
-        {
-            ParameterGuard.Check("Import-Module", "Name", statement.Name?.Value, rules);
-        }
     }
 
     public void Dispose()
