@@ -14,8 +14,9 @@ approvedScripts: [starter]
 const password = 'a long password for an operator';
 const items = {
   'policies.yaml': policies(),
+  'days.ps1': '2',
   'items.yaml': [
-    'kind: Script\nname: starter\nbody: "Start-ScriptSession { (New-TimeSpan -Days 2).Days } | Wait-ScriptSession | Receive-ScriptSession"',
+    'kind: Script\nname: starter\ninclude: [days.ps1]\nbody: "Start-ScriptSession { (New-TimeSpan -Days (& $PSScriptRoot/days.ps1)).Days } | Wait-ScriptSession | Receive-ScriptSession"',
     keyItem('ann', { policy: 'jobs', requestLimit: 100_000 }),
     keyItem('bob', { profile: 'read-only' }),
     keyItem('una', { profile: 'unrestricted' }),
