@@ -66,9 +66,10 @@ export class ScriptHandler {
       const refused = refuseIfUnapproved(call, operation.name);
       if (refused) return refused;
     }
-    const decision = await this.decideText(call, operation, await this.parts.payloads.unwrap(block));
-    // The block takes the script's place among its files.
-    const script = operation.kind === 'stored' && findItem(call.items, 'Script', operation.name);
+    // The block takes the script's place among its files, which are gated with it.
+    const script = operation.kind === 'stored' ? findItem(call.items, 'Script', operation.name) : undefined;
+    const text = await this.parts.payloads.unwrap(block);
+    const decision = await this.decideText(call, operation, text, [], script);
     if (script && decision.kind === 'run') decision.work.scriptFile = scriptFileOf(script);
     return decision;
   }
@@ -121,7 +122,8 @@ export class ScriptHandler {
   ): Promise<Decision> {
     const { catalogues, payloads, parser, store, grants, check } = this.parts;
     const hash = createHash('sha256').update(text).digest('hex');
-    context.scriptHash = storedScript?.includedFiles ? scriptPin(storedScript) : hash;
+    context.scriptHash =
+      storedScript?.includedFiles && storedScript.body === text ? scriptPin(storedScript) : hash;
     const { maxScriptBytes } = grant.limits;
     if (operation.kind === 'inline' && Buffer.byteLength(text) > maxScriptBytes) {
       const detail = `The script is larger than the limit maxScriptBytes, which is ${maxScriptBytes}.`;
