@@ -19,7 +19,7 @@ import { credentialLine } from './fixture.ts';
 
 const big = randomBytes(16 << 20);
 const policy = (...approved) =>
-  `kind: Policy\nname: p\napprovedScripts: ${JSON.stringify(['big', 'sent', ...approved])}\nfullLanguage: true`;
+  `kind: Policy\nname: p\napprovedScripts: ${JSON.stringify(['big', 'sent', 'climbs', ...approved])}\nfullLanguage: true`;
 const items = {
   'items.yaml': `kind: Script\nname: s\nfile: jobs/run.ps1\ninclude: [../lib]\n${keyItem('k', { policy: 'p' })}`,
   'policy.yaml': policy('s'),
@@ -32,6 +32,11 @@ const items = {
   'held.yaml': `kind: Script\nname: joined\nbody: . (Join-Path $PSScriptRoot own.ps1); Get-Own
 files: [{path: own.ps1, body: 'function Get-Own { 7 }'}]
 ---\nkind: Policy\nname: held\napprovedScripts: [joined]${keyItem('held', { policy: 'held' })}`,
+  'climbs.yaml': 'kind: Script\nname: climbs\nfile: tools/daily/climb.ps1\ninclude: [note.txt, ../top.txt]',
+  'tools/daily/climb.ps1':
+    '[IO.File]::ReadAllText("$PSScriptRoot/../../tools/daily/note.txt"); [IO.File]::ReadAllText("$PSScriptRoot/../../tools/top.txt")',
+  'tools/daily/note.txt': 'note',
+  'tools/top.txt': 'top',
 };
 let gateway: Gateway;
 let admin: Client;
@@ -57,6 +62,10 @@ test('16 MiB reach the run byte for byte', async () => {
 
 test('a constrained run has the unlisted Join-Path that the gate let pass', async () => {
   expect((await gateway.run('held', { name: 'joined' })).body).toMatchObject({ output: [7], errors: [] });
+});
+
+test('the folders above a script keep their names', async () => {
+  expect(await run('climbs')).toMatchObject({ output: ['note', 'top'], errors: [] });
 });
 
 test('a change, addition or removal applies when saved, is gated, and counts in a pin', async () => {
@@ -121,6 +130,7 @@ test.each([
   [{ include: ['lib/a.ps1'] }, 'include'],
   [{ includedFiles: [{ path: 'a', sha256: 'a'.repeat(64), size: 1 }] }, 'includedFiles'],
   [{ files: [{ path: 'a/../../b', body: '1' }] }, 'files'],
+  [{ folder: 'a/../../b' }, 'folder'],
   [{ fileSha256: 'a'.repeat(64) }, 'fileSha256'],
 ])('a request with %j is refused', async (fields, field) => {
   const { json } = await admin.put('Script', 'bad', { body: '1', ...fields });

@@ -9,6 +9,6 @@ export function defaultFileName(scriptName: string): string {
   return `${[...stem].slice(0, maxStemLength).join('') || 'script'}.ps1`;
 }
 
-export function scriptFileOf({ name, fileName, includedFiles = [] }: ScriptItem): ScriptFile {
-  return { name: fileName ?? defaultFileName(name), files: includedFiles };
+export function scriptFileOf({ name, fileName, folder, includedFiles = [] }: ScriptItem): ScriptFile {
+  return { name: fileName ?? defaultFileName(name), ...(folder && { folder }), files: includedFiles };
 }

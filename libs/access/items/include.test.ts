@@ -56,6 +56,7 @@ describe('include', () => {
       name: 's',
       body: 'Get-Date\n',
       fileName: 'run.ps1',
+      folder: 'jobs',
       includedFiles,
     });
     expect([...contents.values()]).toEqual([bytes]);
@@ -71,6 +72,8 @@ describe('include', () => {
     ['include: [.env]', /^error .*starts with a dot/],
     ['include: [../s.yaml]', /^error .*item, settings or secret file/],
     ['files: [{path: a/../../b}]', /^error .*not a plain path/],
+    ['folder: ../up', /^error .*folder must be a plain path/],
+    ['folder: /top', /^error .*folder must be a plain path/],
     ['files: [{path: /a}]', /^error .*not a plain path/],
     ['files: [{path: run.ps1}]', /^error .*the script itself/],
     ['files: [{path: a}, {path: a/b}]', /^error .*both a file and a folder/],

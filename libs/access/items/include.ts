@@ -12,6 +12,7 @@ import { quote, type Report } from '../../base/yaml-file/index.ts';
 import { BadPattern, IncludableFiles, identityOf } from './include-patterns.ts';
 import {
   type FileContents,
+  isFolderPath,
   keepContent,
   maxIncludedBytes,
   maxIncludedFiles,
@@ -46,7 +47,7 @@ export class Includer {
   readonly files = new Set<string>();
 
   constructor(
-    root: string,
+    private readonly root: string,
     privateFiles: string[],
     private readonly contents: FileContents,
     private readonly read: ReadFile = readSmallFile,
@@ -81,6 +82,9 @@ export class Includer {
       }
     }
     script.includedFiles = included;
+    // Scripts climb to the top of their tree and come down again by name.
+    const folder = relative(this.root, dirname(beside));
+    if (isFolderPath(folder)) script.folder ??= folder;
     settleIncludedFiles(script, report, ['include']);
     const excess = !report.failed && describeExcess(script);
     if (excess) report.error([], excess);

@@ -37,6 +37,8 @@ export function faultOfPath(path: string): string | undefined {
 
 export const isFileName = (name: string): boolean => /^[^/]+\.ps1$/i.test(name) && !faultOfPath(name);
 
+export const isFolderPath = (path: string): boolean => !path.split('/').includes('..') && !faultOfPath(path);
+
 /** Moves the files that are written out in the item to its `includedFiles`. */
 export function takeWrittenFiles(script: ScriptItem, report: Report, contents: FileContents): void {
   const { files = [] } = script;

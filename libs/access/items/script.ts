@@ -4,7 +4,7 @@ import type { ScriptEntry, ScriptItem } from '../../../contracts/index.ts';
 import { decodeScript, describeReadError, readSmallFile } from '../../base/text/index.ts';
 import { quote } from '../../base/yaml-file/index.ts';
 import { defaultFileName, entryName, entryPin, meetsPin } from '../grant/index.ts';
-import { isFileName, settleIncludedFiles, takeWrittenFiles } from './included-files.ts';
+import { isFileName, isFolderPath, settleIncludedFiles, takeWrittenFiles } from './included-files.ts';
 import type { ItemContext } from './loaded.ts';
 
 const maxBodyBytes = 512 * 1024;
@@ -25,6 +25,8 @@ export function finishScript(script: ScriptItem, context: ItemContext): void {
   }
   if (script.fileName !== undefined && !isFileName(script.fileName))
     report.error(['fileName'], 'fileName must be the name of a .ps1 file, with no folder.');
+  if (script.folder !== undefined && !isFolderPath(script.folder))
+    report.error(['folder'], 'folder must be a plain path such as tools/reports, with no "..".');
   const path = file === undefined ? undefined : readScriptFile(script, file, context);
   const at = [file ? 'file' : 'body'];
   if (script.body?.trim() === '') report.warn(at, 'The script is empty.');

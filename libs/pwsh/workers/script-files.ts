@@ -31,14 +31,16 @@ function levelsUp(path: string): number {
 }
 
 /**
- * $PSScriptRoot within the script folder, deep enough for each `../`. Its name differs with the files, because
+ * $PSScriptRoot within the script folder, deep enough for each `../`. Its path differs with the files, because
  * PowerShell and .NET remember modules and assemblies by their paths.
  */
-function rootFor(files: IncludedFile[]): string {
-  if (files.length === 0) return '.';
+function rootFor({ files, folder }: ScriptFile): string {
+  const names = folder?.split('/') ?? [];
+  if (!names.every(isName)) throw new Error(`${JSON.stringify(folder)} cannot be the folder of a script.`);
+  if (files.length === 0) return posix.join('.', ...names);
   const name = hash('sha256', JSON.stringify(files)).slice(0, 12);
   const depth = files.reduce((most, { path }) => Math.max(most, levelsUp(path)), 0);
-  return `${name}/`.repeat(depth + 1);
+  return posix.join(`${name}/`.repeat(Math.max(depth - names.length, 0) + 1), ...names);
 }
 
 /** Keeps one worker's script folder holding the files of its present run, and no others. */
@@ -53,7 +55,9 @@ export class ScriptFiles {
     const { folder, content } = this;
     if (!script && content === 'empty') return undefined;
     if (!folder) throw new Error('This worker has no script folder.');
-    const key = script ? hash('sha256', JSON.stringify([script.name, script.files, script.text])) : '';
+    const key = script
+      ? hash('sha256', JSON.stringify([script.name, script.folder, script.files, script.text]))
+      : '';
     if (folder.readOnly && typeof content === 'object' && content.key === key) return content.placed;
 
     this.content = 'unknown';
@@ -64,9 +68,10 @@ export class ScriptFiles {
   }
 }
 
-async function place({ name, files, text, read }: StoredScript, folder: ScriptFolder): Promise<PlacedScript> {
+async function place(script: StoredScript, folder: ScriptFolder): Promise<PlacedScript> {
+  const { name, files, text, read } = script;
   if (!isName(name)) throw new Error(`${JSON.stringify(name)} cannot be the name of a script's file.`);
-  const root = rootFor(files);
+  const root = rootFor(script);
   const made = new Set([folder.path]);
   // Each mode is set outright, or the umask could shut out a worker that runs as another user.
   const makeFolder = async (path: string): Promise<void> => {
