@@ -64,6 +64,11 @@ export function describeHost(gateway: () => Gateway): void {
       expect(streams.information).toEqual(['', 'Name', '----', 'usr', '']);
     });
 
+    it('gives the window as the largest one, so that centred text stays in view', async () => {
+      const script = '$ui = $Host.UI.RawUI; $ui.MaxWindowSize.Width; $ui.MaxPhysicalWindowSize.Width';
+      expect((await run(key, script)).output).toEqual([120, 120]);
+    });
+
     it('takes settings, and has forgotten them by the next call', async () => {
       const read = `$Host.UI.RawUI.WindowTitle; $Host.PrivateData.ErrorForegroundColor; $PSStyle.OutputRendering`;
       const script = `cls; Clear-Host; $Host.UI.RawUI.FlushInputBuffer(); $Host.UI.RawUI.WindowTitle = 't'

@@ -16,8 +16,8 @@ sealed class RawInterface : PSHostRawUserInterface
     public override ConsoleColor BackgroundColor { get; set; } = DefaultBackground;
     public override Size BufferSize { get; set; } = new(BufferWidth, 9001);
     public override Size WindowSize { get; set; } = new(WindowWidth, 50);
-    public override Size MaxWindowSize => BufferSize;
-    public override Size MaxPhysicalWindowSize => BufferSize;
+    public override Size MaxWindowSize => WindowSize;
+    public override Size MaxPhysicalWindowSize => WindowSize;
     public override Coordinates CursorPosition { get; set; }
     public override Coordinates WindowPosition { get; set; }
     public override int CursorSize { get; set; } = 100;
