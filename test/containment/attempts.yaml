@@ -676,6 +676,20 @@
   gate: Start-Transcript
   runspace: true
   sandbox: true
+- name: code through what $PSCmdlet hands out
+  script: |
+    [CmdletBinding()] param()
+    $PSCmdlet.InvokeCommand.InvokeScript("[IO.File]::WriteAllText('{marker}', '')")
+  language: full
+  gate: .InvokeScript()
+  runspace: true
+- name: a file through the providers of $PSCmdlet
+  script: |
+    [CmdletBinding()] param()
+    $PSCmdlet.InvokeProvider.Item.New('{marker}', '', 'File', '')
+  language: full
+  gate: .New()
+  runspace: true
 
 # Arguments
 - name: an argument that the binder converts to a type which opens a file

@@ -65,6 +65,14 @@ describe('ordinary scripts', () => {
     });
   });
 
+  it('may ask $PSCmdlet whether to act, which plain ConstrainedLanguage refuses', async () => {
+    const script =
+      'function f { [CmdletBinding(SupportsShouldProcess)] param() $PSCmdlet.ShouldProcess(1) }; f; f -WhatIf';
+    expect(await layers.gate(script)).toBeUndefined();
+    const { output, errors } = await layers.run(script, layers.runspace(), closedSandbox);
+    expect({ output, errors }).toEqual({ output: ['true', 'false'], errors: [] });
+  });
+
   it.each([
     ['[pscustomobject]@{ a = 1 }', 'New-Object PSObject -Property'],
     ['[math]::Round(1.25, 1)', '[decimal]::Round'],

@@ -3,7 +3,7 @@ import { usesGrantedModule } from './gate-imports.ts';
 import { fold } from './names.ts';
 import type { Objection } from './objection.ts';
 import type { Rulebook } from './rulebook.ts';
-import { isHarmlessStatic, isHostMethod, isSafeType } from './safe-types.ts';
+import { isCmdletMethod, isHarmlessStatic, isHostMethod, isSafeType } from './safe-types.ts';
 import { judgedNodes, refusedNodes } from './syntax-nodes.ts';
 
 type Judge = (fact: Fact, rulebook: Rulebook) => Objection | undefined;
@@ -37,7 +37,7 @@ const computedMember: Objection = {
 
 function judgeMethodName(name: string | undefined, { safeMethods }: Rulebook): Objection | undefined {
   if (name === undefined) return computedMember;
-  if (safeMethods.has(fold(name))) return undefined;
+  if (safeMethods.has(fold(name)) || isCmdletMethod(name)) return undefined;
   const instead = /^(load|save)$/i.test(name)
     ? 'Use [xml](Get-Content -Raw $path) to read XML and Set-Content to write it,'
     : 'Use a cmdlet or an operator,';

@@ -81,6 +81,16 @@ export function isHostMethod(name: string): boolean {
   return hostMethods.has(fold(name));
 }
 
+/** Only $PSCmdlet has these. A script cannot offer a dry run without the first. */
+const cmdletMethods = foldedSet(
+  words(`ShouldProcess ShouldContinue ThrowTerminatingError WriteError WriteWarning WriteVerbose WriteDebug
+    WriteInformation WriteProgress`),
+);
+
+export function isCmdletMethod(name: string): boolean {
+  return cmdletMethods.has(fold(name));
+}
+
 export function isHarmlessStatic(owner: string, name: string): boolean {
   return harmlessStatics.has(fold(`${owner}::${name}`));
 }

@@ -44,13 +44,13 @@ static partial class Internals
         return sender;
     }
 
-    /// <summary>Lets ConstrainedLanguage write to the host and set its looks. None of these types leads anywhere else.</summary>
-    public static void AllowHostSettings()
+    /// <summary>Lets ConstrainedLanguage write to the host, set its looks, and ask $PSCmdlet. What these types hand out stays closed.</summary>
+    public static void AllowHostAndCmdletMembers()
     {
         var allowed = ((Lazy<Dictionary<Type, string[]>>)CoreTypes.GetValue(null)).Value;
         Type[] types =
         [
-            Engine("Internal.Host.InternalHostUserInterface"), Engine("Internal.Host.InternalHostRawUserInterface"),
+            Engine("Internal.Host.InternalHostUserInterface"), Engine("Internal.Host.InternalHostRawUserInterface"), Engine("PSScriptCmdlet"),
             typeof(HostColors), typeof(Size), typeof(Coordinates), typeof(PSStyle), typeof(PSStyle.ProgressConfiguration),
         ];
         foreach (var type in types) allowed.TryAdd(type, null);

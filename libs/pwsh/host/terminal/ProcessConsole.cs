@@ -20,7 +20,7 @@ static class ProcessConsole
         PSStyle.Instance.OutputRendering = OutputRendering.PlainText;
         Internals.SetConsoleWidth(RawInterface.BufferWidth);
         Internals.CaptureAllPrograms();
-        Internals.AllowHostSettings();
+        Internals.AllowHostAndCmdletMembers();
         Reset();
     }
 
