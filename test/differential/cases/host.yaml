@@ -30,7 +30,7 @@ the window's title: { script: "$Host.UI.RawUI.WindowTitle = 'Report'; 1" }
 the window's size: { script: "$null -ne $Host.UI.RawUI.WindowSize; $null -ne $Host.UI.RawUI.BufferSize" }
 the colours: { script: "$Host.UI.RawUI.ForegroundColor = 'Green'; 1" }
 the colours of errors: { script: "$Host.PrivateData.ErrorForegroundColor = 'Red'; 1", fullLanguage: true }
-clearing the screen: { script: "Clear-Host; cls; 1", differs: { see: Clear-Host, output: [1] } }
+clearing the screen: { script: "Clear-Host; cls; 1" }
 progress: { script: "1..2 | ForEach-Object { Write-Progress Copying -PercentComplete (50 * $_); $_ }" }
 a question: { script: "try { Read-Host Name } catch { $_.CategoryInfo.Reason }" }
 a question for a credential: { script: "try { Get-Credential; 'asked' } catch { 'failed' }", hostOnly: true }
