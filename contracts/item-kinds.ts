@@ -20,7 +20,7 @@ const table = {
     writtenBy: 'Administrator',
     secrets: {},
     derived: [],
-    references: { approvedScripts: 'Script', capabilities: 'RoleCapability' },
+    references: { approvedScripts: 'Script', capabilities: 'RoleCapability', secrets: 'Secret' },
   },
   ApiKey: {
     writtenBy: 'Administrator',
@@ -49,6 +49,7 @@ const table = {
     derived: [],
     references: { roles: 'Role' },
   },
+  Secret: { writtenBy: 'Administrator', secrets: { sealedSecret: 'value' }, derived: [], references: {} },
   AppToken: { writtenBy: 'gateway', secrets: {}, derived: [], references: { roles: 'Role' } },
 } satisfies { [Kind in ItemKind]: KindFacts<keyof ItemOf<Kind>> };
 

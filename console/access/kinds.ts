@@ -80,6 +80,7 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
             'None. Under FullLanguage all',
           ),
           scripts('approvedScripts', 'Approved scripts'),
+          lines('secrets', 'Secrets', 'What its scripts may read, by name.'),
           {
             path: 'fullLanguage',
             label: 'FullLanguage',
@@ -266,6 +267,25 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
           },
           { path: 'temporaryPassword', label: 'Ask for a new password at the next sign-in', type: 'check' },
           enabled,
+        ],
+      ],
+    ],
+  },
+  Secret: {
+    slug: 'secrets',
+    one: 'secret',
+    plural: 'Secrets',
+    listed: ['userName', 'onlyTo'],
+    about: 'Tokens and passwords that scripts use, and their callers never see.',
+    sections: [
+      [
+        'Secret',
+        [
+          ...naming,
+          { path: 'value', label: 'Value', type: 'secret', help: 'Left empty, it stays as it is.' },
+          { path: 'userName', label: 'User name', type: 'text', help: 'Makes it a PSCredential.' },
+          lines('onlyTo', 'Only to', 'As host:port.', 'Scripts get the value itself'),
+          { path: 'header', label: 'Header', type: 'text', placeholder: 'Authorization' },
         ],
       ],
     ],

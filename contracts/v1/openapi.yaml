@@ -1811,7 +1811,7 @@ components:
 
     Kind:
       type: string
-      enum: [Policy, ApiKey, Script, RoleCapability, ProfileOverride, TrustedScript, Role, Identity]
+      enum: [Policy, ApiKey, Script, RoleCapability, ProfileOverride, TrustedScript, Role, Identity, Secret]
 
     Item:
       type: object

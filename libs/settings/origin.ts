@@ -22,6 +22,7 @@ export interface Reference {
     | 'script'
     | 'trustedScript'
     | 'capability'
+    | 'secret'
     | 'role';
   name: string;
   /** The SHA-256 that a script is pinned to. */

@@ -38,6 +38,7 @@ const exportRules: { [Kind in ItemKind]: ExportRule<ItemOf<Kind>> } = {
   TrustedScript: {},
   Role: {},
   Identity: {},
+  Secret: { inPlaceOfSecrets: { keepSecret: true } },
   AppToken: { obstacle: () => 'only the gateway makes one' },
 };
 

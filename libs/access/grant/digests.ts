@@ -15,7 +15,13 @@ function digestOf(partsOf: (grant: Grant) => unknown[]): (grant: Grant) => strin
 /** All that a kept runspace and its sandbox are built from. What each call is held to anew is left out. */
 export const sessionDigest: (grant: Grant) => string = digestOf((grant) => {
   const { approvals: _approvals, auditLevel: _level, auditOnly: _auditOnly, limits, ...built } = grant;
-  return [built, limits.maxMemoryBytes, limits.maxProcesses, limits.maxScratchBytes];
+  // secretRules has the names too, and a grant without secrets keeps its digest over an upgrade.
+  return [
+    { ...built, secrets: undefined },
+    limits.maxMemoryBytes,
+    limits.maxProcesses,
+    limits.maxScratchBytes,
+  ];
 });
 
 /** All that a running script may do and use. A job that it starts must have the same. */

@@ -3,6 +3,7 @@ import {
   type AuditLevel,
   type CapabilityRules,
   commandList,
+  type GrantedSecret,
   type PathRule,
   type PolicyItem,
   type RunLimits,
@@ -71,6 +72,10 @@ export interface Grant {
   providers: string[] | undefined;
   pathRules: PathRule[];
   transfers: TransferRights;
+  /** The names of those that scripts may read. Only a policy gives any. */
+  secrets: string[];
+  /** The same, each with where it may be sent. Absent when there is none. */
+  secretRules?: GrantedSecret[];
   pool: string;
   sandbox: Sandbox;
   /** An enforced profile only reads, so inline scripts get the sandbox read-only. */
@@ -177,6 +182,8 @@ function compile(sources: Sources, service: ServiceSettings, settings: Settings,
     ]),
     pathRules,
     transfers: transferRights(sources, enforced),
+    secrets: sources.secrets.map(({ name }) => name),
+    secretRules: sources.secrets.length > 0 ? sources.secrets : undefined,
     pool: policy?.pool ?? 'default',
     sandbox: sandboxFor(sources, settings, pathRules),
     readOnly: enforced.some(onlyReads) || undefined,

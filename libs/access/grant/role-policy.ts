@@ -88,6 +88,7 @@ function mergePolicies(parts: PolicyItem[], settings: Settings): MergedPolicy {
     approvedScripts: mergeEntries(parts.flatMap(({ approvedScripts }) => approvedScripts)),
     capabilities: all('capabilities'),
     modules: all('modules'),
+    secrets: union(parts.flatMap(({ secrets }) => secrets ?? [])),
     providers: widestList(parts.map(providersOf)),
     transfers: {
       upload: union(parts.flatMap(({ transfers }) => transfers?.upload ?? [])),

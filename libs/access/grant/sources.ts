@@ -1,5 +1,6 @@
 import {
   type CapabilityRules,
+  type GrantedSecret,
   type ItemFinder,
   type Settings,
   type TrustedScriptItem,
@@ -10,11 +11,13 @@ import type { GrantKey } from './grant-key.ts';
 import { findClash, mergeSetups } from './merge.ts';
 import { findProfile, type Profile } from './profiles.ts';
 import { type MergedPolicy, plainPolicy, policyOfRoles } from './role-policy.ts';
+import { findSecrets } from './secrets.ts';
 
 /** What a grant is compiled from. */
 export interface Sources {
   policy?: MergedPolicy;
   capabilities: CapabilityRules[];
+  secrets: GrantedSecret[];
   profile: Profile;
   scopes: Profile[];
   trust: TrustedScriptItem[];
@@ -71,5 +74,7 @@ export function findSources(grantKey: GrantKey, items: ItemFinder, settings: Set
     return new Denied('capabilityMissing', 'A role capability does not exist or cannot be read.');
   const clash = findClash(mergeSetups(capabilities.map(({ setup }) => setup)));
   if (clash) return new Denied('capabilityClash', `Two role capabilities define ${clash} differently.`);
-  return { policy, capabilities, profile, scopes, trust: items.all('TrustedScript') };
+  const secrets = findSecrets(policy?.secrets ?? [], items);
+  if (secrets instanceof Denied) return secrets;
+  return { policy, capabilities, secrets, profile, scopes, trust: items.all('TrustedScript') };
 }

@@ -92,6 +92,7 @@ const itemReferences: Partial<Record<Reference['type'], [kind: WrittenKind, noun
     script: ['Script', 'approved script', '.'],
     trustedScript: ['Script', 'trusted script', '.'],
     capability: ['RoleCapability', 'capability', ', so whoever depends on it is denied.'],
+    secret: ['Secret', 'secret', ', so whoever depends on it is denied.'],
     role: ['Role', 'role', '.'],
   };
 

@@ -13,6 +13,7 @@ export function finishPolicy(policy: PolicyItem, context: ItemContext): void {
   finishSandbox(policy, context);
   for (const [index, name] of policy.capabilities.entries())
     refer('capability', name, ['capabilities', index]);
+  for (const [index, name] of policy.secrets?.entries() ?? []) refer('secret', name, ['secrets', index]);
 
   for (const [index, entry] of [policy.allowedCommands ?? []].flat().entries()) {
     const at = ['allowedCommands', index];

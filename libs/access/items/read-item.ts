@@ -24,6 +24,7 @@ import { finishPolicy } from './policy.ts';
 import { finishOverride, finishTrustedScript } from './profile-items.ts';
 import { finishIdentity, finishRole } from './role-items.ts';
 import { finishScript } from './script.ts';
+import { finishSecret } from './secret.ts';
 
 /** For each kind, the checks and conversions that its schema cannot express. They change the item in place. */
 const finishers: { [Kind in WrittenKind]: (item: ItemOf<Kind>, context: ItemContext) => void } = {
@@ -35,6 +36,7 @@ const finishers: { [Kind in WrittenKind]: (item: ItemOf<Kind>, context: ItemCont
   TrustedScript: finishTrustedScript,
   Role: finishRole,
   Identity: finishIdentity,
+  Secret: finishSecret,
 };
 
 function finish<Kind extends WrittenKind>(kind: Kind, item: ItemOf<Kind>, context: ItemContext): void {

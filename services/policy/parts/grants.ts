@@ -54,7 +54,13 @@ export class Grants {
     const prepared = {
       rulebook,
       auditOnly: grant.auditOnly && new Rulebook(grant.auditOnly, catalogue, source),
-      runGrant: { id, runspace: runspaceRights(rulebook), ...rulebook.mounts, limits },
+      runGrant: {
+        id,
+        runspace: runspaceRights(rulebook),
+        ...rulebook.mounts,
+        secrets: grant.secretRules,
+        limits,
+      },
       catalogue,
     };
     this.prepared.set(grant, prepared);

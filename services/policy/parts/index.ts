@@ -22,6 +22,8 @@ import { Grants } from './grants.ts';
 import { IncludedFiles } from './included-files.ts';
 import { Parser } from './parser.ts';
 
+export { type OpenedSecret, openSecret } from './secret-values.ts';
+
 /** Above the user ids that an executor on the same machine gives its workers. */
 const parserUserIdOffset = 10_000;
 
