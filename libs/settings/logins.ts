@@ -18,6 +18,11 @@ export function resolveLogins(settings: Settings, context: SecretContext): void 
     locate,
   );
   environment.sandbox = resolveSandbox(environment.sandbox, locate, report, ['securityEnvironment']);
+  if (environment.sandbox !== 'host' && environment.sandbox.hosts)
+    report.error(
+      ['securityEnvironment', 'sandbox', 'hosts'],
+      'Only executors can keep a script to named hosts. Login scripts need network: true.',
+    );
   checkProviders(settings, context);
   checkIssuers(settings, report);
   if (ldap) resolveLdap(ldap, context);

@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type { Sandbox } from '../../contracts/index.ts';
 import { ancestorsOf } from '../base/files/index.ts';
 import { labelOf, type Path, type Report } from '../base/yaml-file/index.ts';
+import { resolveHosts } from './hosts.ts';
 
 const maxPathLength = 4096;
 
@@ -59,6 +60,7 @@ export function resolveSandbox(
     read: locateAll(read, [...holder, 'sandbox', 'read'], locate),
     write: locateAll(write, [...holder, 'sandbox', 'write'], locate),
     network,
+    ...resolveHosts(sandbox, [...holder, 'sandbox'], report),
   };
 }
 

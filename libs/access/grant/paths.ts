@@ -21,8 +21,8 @@ function overlap(opened: string[], allowed: string[]): string[] {
 
 function narrow(sandbox: Sandbox, { allowed, enforced }: PathRule): Sandbox {
   if (!allowed || !enforced) return sandbox;
-  const { read, write, network } = sandbox === 'host' ? { read: [], write: ['/'], network: true } : sandbox;
-  return { read: overlap(read, allowed), write: overlap(write, allowed), network };
+  const rules = sandbox === 'host' ? { read: [], write: ['/'], network: true } : sandbox;
+  return { ...rules, read: overlap(rules.read, allowed), write: overlap(rules.write, allowed) };
 }
 
 function profileSandbox({ sandbox, mountsPaths, allowedPaths = [] }: Profile, usual: Sandbox): Sandbox {

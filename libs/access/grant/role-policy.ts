@@ -44,12 +44,14 @@ export function plainPolicy(name: string): PolicyItem {
 function widestSandbox(sandboxes: Sandbox[]): Sandbox {
   const rules = sandboxes.filter((sandbox) => sandbox !== 'host');
   if (rules.length < sandboxes.length) return 'host';
-  const paths = (access: 'read' | 'write'): string[] =>
+  const all = (field: 'read' | 'write' | 'hosts'): string[] =>
     union(
-      rules.flatMap((rule) => rule[access]),
+      rules.flatMap((rule) => rule[field] ?? []),
       String,
     );
-  return { read: paths('read'), write: paths('write'), network: rules.some(({ network }) => network) };
+  const network = rules.some((rule) => rule.network);
+  const hosts = network ? [] : all('hosts');
+  return { read: all('read'), write: all('write'), network, ...(hosts.length > 0 && { hosts }) };
 }
 
 function providersOf({ providers, fullLanguage, capabilities }: PolicyItem): string[] | undefined {

@@ -131,7 +131,10 @@ describe('an error leaves the item out', () => {
     ['- kind: Policy\n  name: p', ':1 error An item is a set of fields'],
     [policy('fullLanguage: false\nfullLanguage: true'), ':4 error fullLanguage is given twice'],
     [policy('fullLanguage: yes'), ':3 error fullLanguage must be true or false'],
-    [policy('sandbox: none'), ':3 error sandbox must be host or a set of fields (read, write, network)'],
+    [
+      policy('sandbox: none'),
+      ':3 error sandbox must be host or a set of fields (read, write, network, hosts)',
+    ],
     [
       policy('sandbox:\n  netwrok: true'),
       ':4 error Unknown sandbox field "netwrok". Did you mean "network"?',

@@ -1,6 +1,16 @@
 // Reads host names and ports, and tells which addresses are local or safe to fetch from.
 import { isIP } from 'node:net';
 
+export {
+  coversHost,
+  type HostEntry,
+  hostEntryText,
+  isHostName,
+  listsHost,
+  plainAddress,
+  readHostEntry,
+} from './host-entry.ts';
+
 /** True for HTTPS, or HTTP on loopback, without credentials in the URL. */
 export function isSafeToFetch(address: string): boolean {
   const url = URL.canParse(address) && new URL(address);
