@@ -32,7 +32,7 @@ const table = {
     writtenBy: 'Operator',
     secrets: {},
     derived: ['byOperator', 'fileSha256'],
-    references: {},
+    references: { runAs: 'Policy' },
   },
   RoleCapability: { writtenBy: 'Administrator', secrets: {}, derived: ['rules'], references: {} },
   ProfileOverride: { writtenBy: 'Administrator', secrets: {}, derived: ['broken'], references: {} },

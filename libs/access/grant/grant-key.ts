@@ -14,6 +14,10 @@ export interface GrantKey {
   roles?: string[];
   /** In place of both: any stored script, with nothing more than the defaults. */
   bare?: boolean;
+  /** `policy` is a script's own. */
+  runAs?: true;
+  /** For inline code, which a policy can refuse. */
+  inline?: true;
   profile?: string;
   /** Further profiles. They only narrow. */
   scopes: string[];

@@ -48,11 +48,15 @@ export interface CommandFilter extends Authority {
 /** One list that a stored script must be on. */
 export interface Approval extends Authority {
   scripts: ScriptEntry[];
+  /** For a script with runAs, where that list is shorter: only a trust that names the profile counts. */
+  runAsScripts?: ScriptEntry[];
 }
 
 export interface RefusedBy extends Approval {
   /** It names the script, but pins another text. */
   changed: boolean;
+  /** The script has runAs, and would pass without it. */
+  overRunAs?: true;
 }
 
 /** All that a caller may do. The gate and the executor know nothing else of items and settings. */
@@ -60,6 +64,8 @@ export interface Grant {
   /** The policy's name, or the sentinel Unrestricted. Absent when a profile stands alone. */
   policy?: string;
   profile?: string;
+  /** It is a script's own. So it never equals a caller's grant, and shares no process with one. */
+  runAs?: true;
   auditLevel: AuditLevel;
   fullLanguage: boolean;
   /** Who holds scripts inside ConstrainedLanguage. Absent when nobody enforces that. */
@@ -116,7 +122,10 @@ function trustedUnder({ name }: Profile, { trust }: Sources): Approval {
     ({ enabled, allowedProfiles }) =>
       enabled && (allowedProfiles.length === 0 || foldedSet(allowedProfiles).has(fold(name))),
   );
-  return { from: 'profile', name, scripts: mergeEntries(covering.flatMap(({ scripts }) => scripts)) };
+  const entriesOf = (some: typeof trust): ScriptEntry[] =>
+    mergeEntries(some.flatMap(({ scripts }) => scripts));
+  const naming = covering.filter(({ allowedProfiles }) => allowedProfiles.length > 0);
+  return { from: 'profile', name, scripts: entriesOf(covering), runAsScripts: entriesOf(naming) };
 }
 
 function policyProviders({ policy, capabilities }: Sources, fullLanguage: boolean): string[] | undefined {
@@ -153,7 +162,11 @@ function compile(sources: Sources, service: ServiceSettings, settings: Settings,
   return {
     policy: policy?.name ?? (shownProfile ? undefined : 'Unrestricted'),
     profile: shownProfile,
-    auditLevel: fullestLevel([policy ?? sources.profile, ...restricted].map(({ auditLevel }) => auditLevel)),
+    runAs: sources.runAs,
+    auditLevel: fullestLevel([
+      ...[policy ?? sources.profile, ...restricted].map(({ auditLevel }) => auditLevel),
+      sources.runAs ? 'Standard' : 'None',
+    ]),
     fullLanguage,
     constrainedBy:
       policy?.fullLanguage === false
@@ -199,12 +212,23 @@ export function compileGrant(sources: Sources, service: ServiceSettings, setting
   return { ...grant, auditOnly: compile(sources, service, settings, profiles) };
 }
 
+/** The lists for a script with runAs. A grant that approves every script approves none of these. */
+function runAsApprovals({ approvals, policy = 'Unrestricted' }: Grant): Approval[] {
+  const lists = approvals.map((one) => ({ ...one, scripts: one.runAsScripts ?? one.scripts }));
+  return lists.some(({ from }) => from === 'policy')
+    ? lists
+    : [{ from: 'policy', name: policy, scripts: [] }];
+}
+
 /** The first list that lacks a stored script. Without the script itself, no pin is met. */
-export function whoRefuses(
-  { approvals }: Grant,
-  scriptName: string,
-  script?: ScriptItem,
-): RefusedBy | undefined {
+export function whoRefuses(grant: Grant, scriptName: string, script?: ScriptItem): RefusedBy | undefined {
+  const refusedBy = firstLacking(grant.approvals, scriptName, script);
+  if (refusedBy || script?.runAs === undefined) return refusedBy;
+  const overRunAs = firstLacking(runAsApprovals(grant), scriptName, script);
+  return overRunAs && { ...overRunAs, overRunAs: true };
+}
+
+function firstLacking(approvals: Approval[], scriptName: string, script?: ScriptItem): RefusedBy | undefined {
   for (const approval of approvals) {
     const pins = approval.scripts
       .filter((entry) => entryName(entry).toLowerCase() === scriptName.toLowerCase())

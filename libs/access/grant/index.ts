@@ -29,6 +29,7 @@ export { findClash, mergeSetups, union } from './merge.ts';
 export { fold, foldedSet, words } from './names.ts';
 export type { Cause } from './objection.ts';
 export { setupPaths } from './paths.ts';
+export { fullestLevel } from './profiles.ts';
 export {
   type Endpoint,
   GrantResolver,
@@ -37,6 +38,7 @@ export {
 } from './resolver.ts';
 export { plainPolicy } from './role-policy.ts';
 export { Rulebook } from './rulebook.ts';
+export type { ScriptRights } from './run-as.ts';
 export { runspaceRights, runspaceSpec } from './runspace.ts';
 export { entryName, entryPin, entryText } from './script-entry.ts';
 export { defaultFileName, scriptFileOf } from './script-file.ts';

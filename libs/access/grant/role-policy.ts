@@ -41,6 +41,9 @@ export function plainPolicy(name: string): PolicyItem {
   };
 }
 
+export const movesEverything = ({ fullLanguage, transfers, inlineScripts }: PolicyItem): boolean =>
+  fullLanguage && !transfers && inlineScripts !== false;
+
 function widestSandbox(sandboxes: Sandbox[]): Sandbox {
   const rules = sandboxes.filter((sandbox) => sandbox !== 'host');
   if (rules.length < sandboxes.length) return 'host';
@@ -96,7 +99,7 @@ function mergePolicies(parts: PolicyItem[], settings: Settings): MergedPolicy {
       upload: union(parts.flatMap(({ transfers }) => transfers?.upload ?? [])),
       download: union(parts.flatMap(({ transfers }) => transfers?.download ?? [])),
     },
-    movesEverything: parts.some(({ fullLanguage, transfers }) => fullLanguage && !transfers),
+    movesEverything: parts.some(movesEverything),
     pool: parts[0]?.pool ?? 'default',
   };
 }
@@ -139,4 +142,31 @@ export function policyOfRoles(
       ? widestSandbox([...sandboxes, ...(usesDefaultSandbox ? [settings.sandbox] : [])])
       : undefined;
   return { ...mergePolicies(parts, settings), sandbox };
+}
+
+export function noInlineScripts(policies: string[]): Denied {
+  return new Denied(
+    'noInlineScripts',
+    `The policy '${union(policies).join(' + ')}' allows only stored scripts, since it has inlineScripts: false.`,
+  );
+}
+
+/** A role whose policy takes no inline scripts adds nothing to them: not even its own capabilities or sandbox. */
+export function inlinePolicyOfRoles(
+  roles: RoleItem[],
+  items: ItemFinder,
+  settings: Settings,
+): MergedPolicy | Denied {
+  const leftOut = roles.filter(
+    ({ policy }) => policy !== undefined && items.find('Policy', policy)?.inlineScripts === false,
+  );
+  const merged = policyOfRoles(
+    roles.filter((role) => !leftOut.includes(role)),
+    items,
+    settings,
+  );
+  const hasNoOther = merged instanceof Denied && ['noRole', noScriptRights].includes(merged.reason);
+  return hasNoOther && leftOut.length > 0
+    ? noInlineScripts(leftOut.flatMap(({ policy }) => policy ?? []))
+    : merged;
 }

@@ -10,7 +10,13 @@ import { Denied } from './denied.ts';
 import type { GrantKey } from './grant-key.ts';
 import { findClash, mergeSetups } from './merge.ts';
 import { findProfile, type Profile } from './profiles.ts';
-import { type MergedPolicy, plainPolicy, policyOfRoles } from './role-policy.ts';
+import {
+  inlinePolicyOfRoles,
+  type MergedPolicy,
+  noInlineScripts,
+  plainPolicy,
+  policyOfRoles,
+} from './role-policy.ts';
 import { findSecrets } from './secrets.ts';
 
 /** What a grant is compiled from. */
@@ -21,6 +27,7 @@ export interface Sources {
   profile: Profile;
   scopes: Profile[];
   trust: TrustedScriptItem[];
+  runAs?: true;
 }
 
 const barePolicy: MergedPolicy = {
@@ -34,7 +41,7 @@ function allFound<T>(found: (T | undefined)[]): found is T[] {
 }
 
 function findPolicy(
-  { policy, roles, bare }: GrantKey,
+  { policy, roles, bare, inline }: GrantKey,
   items: ItemFinder,
   settings: Settings,
 ): MergedPolicy | Denied | undefined {
@@ -45,13 +52,12 @@ function findPolicy(
     const inForce = withBuiltIns(items.all('Role')).filter(
       ({ name, disabled }) => !disabled && held.has(name.toLowerCase()),
     );
-    return policyOfRoles(inForce, items, settings);
+    return (inline ? inlinePolicyOfRoles : policyOfRoles)(inForce, items, settings);
   }
   if (policy === undefined) return undefined;
-  return (
-    items.find('Policy', policy) ??
-    new Denied('policyMissing', "The key's policy does not exist or cannot be read.")
-  );
+  const found = items.find('Policy', policy);
+  if (!found) return new Denied('policyMissing', "The key's policy does not exist or cannot be read.");
+  return inline && found.inlineScripts === false ? noInlineScripts([found.name]) : found;
 }
 
 /** Whatever is missing, unreadable or ambiguous denies. */
@@ -76,5 +82,13 @@ export function findSources(grantKey: GrantKey, items: ItemFinder, settings: Set
   if (clash) return new Denied('capabilityClash', `Two role capabilities define ${clash} differently.`);
   const secrets = findSecrets(policy?.secrets ?? [], items);
   if (secrets instanceof Denied) return secrets;
-  return { policy, capabilities, secrets, profile, scopes, trust: items.all('TrustedScript') };
+  return {
+    policy,
+    capabilities,
+    secrets,
+    profile,
+    scopes,
+    trust: items.all('TrustedScript'),
+    runAs: grantKey.runAs,
+  };
 }

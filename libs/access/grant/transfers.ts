@@ -1,6 +1,7 @@
 import type { Transfer } from '../../../contracts/index.ts';
 import { fold, foldedSet } from './names.ts';
 import { onlyReads, type Profile } from './profiles.ts';
+import { movesEverything } from './role-policy.ts';
 import type { Sources } from './sources.ts';
 
 /** The roots for each direction. Undefined means all. */
@@ -8,7 +9,7 @@ export type TransferRights = Record<Transfer['direction'], string[] | undefined>
 
 /** The policy and each profile give a list, and a root must be on all of them. So a further profile only narrows. */
 export function transferRights({ policy, profile, scopes }: Sources, enforced: Profile[]): TransferRights {
-  const movesAll = !policy || (policy.movesEverything ?? (policy.fullLanguage && !policy.transfers));
+  const movesAll = !policy || (policy.movesEverything ?? movesEverything(policy));
   const rootsFor = (direction: Transfer['direction']): string[] | undefined => {
     if (direction === 'upload' && enforced.some(onlyReads)) return [];
     const named = policy?.transfers?.[direction] ?? [];

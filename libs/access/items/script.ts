@@ -18,6 +18,8 @@ export function finishScript(script: ScriptItem, context: ItemContext): void {
   const { report } = context;
   const { file } = script;
   delete script.file;
+  if (script.runAs !== undefined && !report.isFaulty(['runAs']))
+    context.references.push({ type: 'policy', name: script.runAs, place: report.placeOf(['runAs']) });
   if (report.isFaulty(['body']) || report.isFaulty(['file'])) return;
   if ((file === undefined) === (script.body === undefined)) {
     report.error(['file'], file ? 'Give body or file, not both.' : 'The script needs a body or a file.');

@@ -18,7 +18,7 @@ export function deny({ caller }: GateRequest, { reason, detail }: Denied): Decis
   });
 }
 
-export function refuseUnapproved(script: string, { from, name, changed }: RefusedBy): Decision {
+export function refuseUnapproved(script: string, { from, name, changed, overRunAs }: RefusedBy): Decision {
   if (changed) {
     const detail = `The script '${script}' has changed since its SHA-256 was pinned for the ${from} '${name}'.`;
     const profile = from === 'profile' ? { profile: name } : undefined;
@@ -29,10 +29,14 @@ export function refuseUnapproved(script: string, { from, name, changed }: Refuse
     });
   }
   if (from === 'policy') {
-    const detail = `The policy '${name}' does not list '${script}' in its approvedScripts.`;
+    const detail = overRunAs
+      ? `The script '${script}' has rights of its own (runAs), so the caller needs a policy that lists it in approvedScripts. Being allowed every script is not enough.`
+      : `The policy '${name}' does not list '${script}' in its approvedScripts.`;
     return refuse(problem('script-not-approved', detail, { policy: name }), { action: 'scriptNotApproved' });
   }
-  const detail = `No enabled TrustedScript covers '${script}' for the profile '${name}'.`;
+  const detail = overRunAs
+    ? `The script '${script}' has rights of its own (runAs), so its TrustedScript must name the profile '${name}' in allowedProfiles.`
+    : `No enabled TrustedScript covers '${script}' for the profile '${name}'.`;
   return refuse(problem('script-not-trusted', detail, { profile: name }), {
     action: 'scriptNotApproved',
     profile: name,

@@ -65,7 +65,9 @@ export class Decider {
     if (!items) return refuse(notRun('The item store is out of reach.'));
     const grant = this.parts.grants.under(items).resolve(request.caller, endpoint, request.operation);
     Object.assign(context, { policy: grant.policy, profile: grant.profile, level: grant.auditLevel });
-    return grant instanceof Denied ? deny(request, grant) : decide({ request, grant, items, context });
+    return grant instanceof Denied
+      ? deny(request, grant)
+      : decide({ request, endpoint, grant, items, context });
   }
 
   private async decideOperation(call: GrantedCall): Promise<Decision> {

@@ -8,13 +8,14 @@ import type {
   SessionView,
   Work,
 } from '../../../contracts/index.ts';
-import type { Grant } from '../../../libs/access/grant/index.ts';
+import type { Endpoint, Grant } from '../../../libs/access/grant/index.ts';
 import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
 
 /** A request whose caller has a grant, with the items that the grant was made from. */
 export interface GrantedCall {
   request: GateRequest;
+  endpoint: Endpoint;
   grant: Grant;
   items: ItemSnapshot;
   /** For the audit records. A handler adds what it learns. */

@@ -11,7 +11,6 @@ import { runDigest, scriptFileOf, scriptPin, whoRefuses } from '../../../libs/ac
 import { findItem } from '../../../libs/access/item-store/index.ts';
 import { type AuditEvent, holderOf } from '../../../libs/bus/index.ts';
 import type { PolicyParts } from '../parts/index.ts';
-import { refuseUnapproved } from './admission.ts';
 import { checkCaution } from './caution.ts';
 import { type Decision, type GrantedCall, refuse } from './decision.ts';
 import { describeScripts } from './describe-scripts.ts';
@@ -20,6 +19,7 @@ import { checkAuditOnly, type checkScript, definedFunctions } from './script-che
 import { senderOf } from './sender.ts';
 import type { SessionHandler } from './sessions.ts';
 import { Signatures } from './signatures.ts';
+import { admitStored } from './stored-call.ts';
 
 export interface ScriptHandlerParts
   extends Pick<
@@ -34,11 +34,6 @@ type OperationOf<Kind extends Operation['kind']> = Extract<Operation, { kind: Ki
 type ScriptOperation = OperationOf<'inline' | 'stored'>;
 
 const maxNameLength = 256;
-
-function refuseIfUnapproved({ grant, items }: GrantedCall, name: string): Decision | undefined {
-  const refusedBy = whoRefuses(grant, name, findItem(items, 'Script', name));
-  return refusedBy && refuseUnapproved(name, refusedBy);
-}
 
 /** Holds a script to the caller's grant, and makes the work for an executor from one that passes. */
 export class ScriptHandler {
@@ -55,7 +50,7 @@ export class ScriptHandler {
 
   /** A kept result is sent again only while the caller may still run its script. */
   decideReplay(call: GrantedCall, { name, of: firstRequestId }: OperationOf<'replay'>): Decision {
-    const refused = name ? refuseIfUnapproved(call, name) : undefined;
+    const refused = name ? this.refuseIfUnapproved(call, name) : undefined;
     return refused ?? { kind: 'done', events: [{ action: 'resultReplayed', firstRequestId }] };
   }
 
@@ -63,11 +58,16 @@ export class ScriptHandler {
   async decideBlock(call: GrantedCall, operation: ScriptOperation, block: Payload): Promise<Decision> {
     if (operation.kind === 'stored') {
       call.context.scriptName = operation.name;
-      const refused = refuseIfUnapproved(call, operation.name);
+      const refused = this.refuseIfUnapproved(call, operation.name);
       if (refused) return refused;
     }
     // The block takes the script's place among its files, which are gated with it.
     const script = operation.kind === 'stored' ? findItem(call.items, 'Script', operation.name) : undefined;
+    if (script?.runAs !== undefined || call.grant.secrets.length > 0)
+      return refuse(problem('access-denied', 'A run with runAs or secrets cannot start jobs.'), {
+        action: 'userUnauthorized',
+        reason: 'jobsNotGranted',
+      });
     const text = await this.parts.payloads.unwrap(block);
     const decision = await this.decideText(call, operation, text, [], script);
     if (script && decision.kind === 'run') decision.work.scriptFile = scriptFileOf(script);
@@ -80,9 +80,9 @@ export class ScriptHandler {
     context.scriptName = script?.name ?? operation.name.slice(0, maxNameLength);
     if (script?.body === undefined)
       return refuse(problem('script-not-found', `There is no stored script '${context.scriptName}'.`));
-    const refusedBy = whoRefuses(grant, script.name, script);
-    if (refusedBy) return refuseUnapproved(script.name, refusedBy);
-    const decision = await this.decideText(call, operation, script.body, [], script);
+    const admitted = admitStored(call, script, this.parts.grants.under(items));
+    if ('kind' in admitted) return admitted;
+    const decision = await this.decideText(admitted, operation, script.body, [], script);
     if (decision.kind === 'run') decision.work.scriptFile = scriptFileOf(script);
     const wouldRefuse = grant.auditOnly && whoRefuses(grant.auditOnly, script.name, script);
     if (wouldRefuse)
@@ -113,6 +113,13 @@ export class ScriptHandler {
     });
   }
 
+  /** The script may have been removed since it ran. */
+  private refuseIfUnapproved(call: GrantedCall, name: string): Decision | undefined {
+    const script = findItem(call.items, 'Script', name) ?? { kind: 'Script', name };
+    const admitted = admitStored(call, script, this.parts.grants.under(call.items));
+    return 'kind' in admitted ? admitted : undefined;
+  }
+
   private async decideText(
     { request, grant, items, context }: GrantedCall,
     operation: ScriptOperation,
@@ -122,8 +129,7 @@ export class ScriptHandler {
   ): Promise<Decision> {
     const { catalogues, payloads, parser, store, grants, check } = this.parts;
     const hash = createHash('sha256').update(text).digest('hex');
-    context.scriptHash =
-      storedScript?.includedFiles && storedScript.body === text ? scriptPin(storedScript) : hash;
+    context.scriptHash = storedScript?.body === text ? scriptPin(storedScript) : hash;
     const { maxScriptBytes } = grant.limits;
     if (operation.kind === 'inline' && Buffer.byteLength(text) > maxScriptBytes) {
       const detail = `The script is larger than the limit maxScriptBytes, which is ${maxScriptBytes}.`;
@@ -151,7 +157,7 @@ export class ScriptHandler {
     const input = await inputForWork(this.parts, this.signatures, request, operation, checked);
     if ('problem' in input) return input;
 
-    const { options } = operation;
+    const options = { ...operation.options, delegated: grant.runAs };
     const events: AuditEvent[] = [
       ...(await checkAuditOnly(checked, auditOnly)),
       ...(operation.kind === 'stored' ? [{ action: 'scriptApproved' } as const] : []),

@@ -59,6 +59,7 @@ export class Grants {
         runspace: runspaceRights(rulebook),
         ...rulebook.mounts,
         secrets: grant.secretRules,
+        runAs: grant.runAs && grant.policy,
         limits,
       },
       catalogue,
