@@ -23,6 +23,8 @@ export const actionLevels: Record<AuditAction, AuditLevel> = {
   itemRemoved: 'None',
   itemRejected: 'None',
   holdingRemoved: 'None',
+  secretRead: 'None',
+  secretBlocked: 'None',
   commandBlocked: 'Violations',
   scriptRejected: 'Violations',
   scriptRejectedByPolicy: 'Violations',

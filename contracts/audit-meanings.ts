@@ -44,6 +44,8 @@ const meanings: Record<AuditAction, [AuditActivity, Outcome, message: string]> =
   itemRemoved: ['itemDelete', 'done', 'An item was removed'],
   itemRejected: ['itemUpdate', 'failed', 'An item file has an error'],
   holdingRemoved: ['itemDelete', 'done', "A caller's job, blob or kept answer was removed"],
+  secretRead: ['read', 'done', 'A script read a secret'],
+  secretBlocked: ['read', 'refused', 'A run was refused a secret'],
   commandBlocked: ['execute', 'refused', 'A command was refused'],
   scriptRejected: ['execute', 'refused', "The service's allowlist refused a script"],
   scriptRejectedByPolicy: ['execute', 'refused', 'A policy or a profile refused a script'],

@@ -133,9 +133,8 @@ const rights: Record<NatsUser, Rights> = {
         poolsStream,
         payloadsStream,
       ].flatMap(create),
-      ...[streams.work, streams.logins, streams.setAside, reservationsStream].map(
-        (stream) => `$JS.API.STREAM.INFO.${stream}`,
-      ),
+      ...[streams.work, streams.logins, streams.setAside].map((stream) => `$JS.API.STREAM.INFO.${stream}`),
+      ...look(reservationsStream),
       ...read(itemsStream),
       ...read(poolsStream),
       ...payloads,

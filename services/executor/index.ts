@@ -54,7 +54,7 @@ export async function start(
 
   const hops = new Hops(connection);
   const audit = auditTrail(connection);
-  const inputs = new SealedInputs(connection);
+  const inputs = new SealedInputs(connection, audit);
   const jobs = await openJobs({ connection, reservations, payloads, audit, inputs }, launcher, settings);
   const records = await SessionStore.open(connection, audit);
   const sessions = new PersistentSessions({ settings, records, pool, launcher, log });

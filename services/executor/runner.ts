@@ -41,6 +41,7 @@ import type { ExecutorJobs } from './jobs/index.ts';
 import { runMasked } from './masking/index.ts';
 import { describeOutcome } from './outcome.ts';
 import type { SealedInputs } from './sealed-inputs/index.ts';
+import { RunSecrets } from './secrets/index.ts';
 import type { PersistentSessions } from './sessions.ts';
 import { launchSpecFor, withRealPaths } from './workers/confinement.ts';
 import { waitForWorker } from './workers/wait-for-worker.ts';
@@ -105,7 +106,7 @@ export class Runner {
 
   private async handle(delivery: Delivery<Work>): Promise<void> {
     const { message: work, acknowledge } = delivery;
-    const { pool, reservations, hops, log, maxWaitingPerCaller } = this.parts;
+    const { pool, reservations, inputs, hops, log, maxWaitingPerCaller } = this.parts;
     if (!work.session && Date.now() <= work.startBy && pool.waitingOf(work.callerId) >= maxWaitingPerCaller) {
       // A call that is reserved already, as an abandoned one is, leaves the queue. The others are delivered again.
       if (await reservations.read(work.id)) acknowledge();
@@ -132,7 +133,7 @@ export class Runner {
     try {
       const isReserved = await reservations.take(
         work.id,
-        { v: 1, by: 'executor', audit: work.audit, rate: work.rate },
+        { v: 1, by: 'executor', audit: work.audit, rate: work.rate, publicKey: inputs.publicKeyFor(work) },
         work.startBy,
       );
       acknowledge();
@@ -172,7 +173,9 @@ export class Runner {
     if (!(await audit.confirm(work.audit, [{ action: 'scriptStarting' }], work.startBy)))
       return this.refuse(work, 'The audit stream is full or out of reach.');
 
-    const { input, masked } = opened;
+    const { input } = opened;
+    const secrets = new RunSecrets(opened.secrets, lease.worker, audit, work.audit);
+    const masks = { ...secrets.masks, values: [...secrets.masks.values, ...opened.masked] };
     const { format, captureStreams } = options;
     const run = {
       id,
@@ -187,12 +190,14 @@ export class Runner {
       keep: work.session !== undefined,
     };
     const started = performance.now();
-    const result = await runMasked(masked, format, listening ?? {}, (masking) =>
+    const result = await runMasked(masks, format, listening ?? {}, (masking) =>
       runScript(lease.worker, run, () => launcher.identify(spec) === lease.launchId, {
         ...masking,
         answer: (question, runEnded) => this.parts.jobs.commands.answer(work, question, runEnded),
+        answerSecret: (question) => secrets.answer(question),
       }),
     );
+    const countedReads = secrets.end();
     const durationMs = Math.round((performance.now() - started) * 10) / 10;
     if (work.session) await this.parts.sessions.noteRun(work.session, result, id);
     lease.release();
@@ -200,7 +205,7 @@ export class Runner {
     const { problem, output, events } = describeOutcome(result, work, durationMs);
     noteRun(work, durationMs, problem);
     // Sent before the reply, so that the audit record of a run's end never follows its answer.
-    void audit.emit(work.audit, events);
+    void audit.emit(work.audit, [...countedReads, ...events]);
     if (output === undefined) return { kind: 'refused', problem };
     return {
       kind: 'ran',

@@ -1,12 +1,13 @@
-// Sends one secret on every route, and then looks for it in all that the gateway has kept or passed on.
+// Sends a secure argument on every route, and has scripts read a Secret. Then it looks for both in all that the gateway has kept or passed on.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect, type NatsConnection } from 'nats';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { Recipient, SealingKey } from '../../libs/access/sealing/index.ts';
-import { subjects } from '../../libs/bus/index.ts';
+import { buckets, subjects } from '../../libs/bus/index.ts';
 import { Client } from '../admin/client.ts';
 import { bearer } from '../http/call.ts';
+import { startCollector } from '../monitoring/collector.ts';
 import { descendantsOf, type Gateway, keyItem, runPwshgate, startGateway, until } from '../support/index.ts';
 
 /** Every spelling but base64 and hex leaves this part as it is. */
@@ -18,20 +19,26 @@ const echo = `param([Alias('Code')][securestring]$Pin, [pscredential]$Login, [st
 $plain = ${reveal('($Pin ?? $Login.Password)')}
 "$($plain.Length) $plain $($Login.UserName)$P"`;
 const echoed = `${secret.length} *** `;
+const stored = 'pearComet58Harbour';
 
 const items = [
   'kind: Policy\nname: full\nfullLanguage: true\nauditLevel: Full\napprovedScripts: [echo]\n---\n',
   `${JSON.stringify({ kind: 'Script', name: 'echo', body: echo })}\n`,
   keyItem('ann', { policy: 'full' }),
+  'kind: Policy\nname: reader\nfullLanguage: true\nauditLevel: Full\nsecrets: [token]\n',
+  keyItem('bob', { policy: 'reader' }),
 ].join('');
 
 let gateway: Gateway;
 let ann: Client;
+let collector: Awaited<ReturnType<typeof startCollector>>;
 let tap: NatsConnection;
 const tapped: { subject: string; text: string }[] = [];
 
 beforeAll(async () => {
-  gateway = await startGateway({ items, settings: { logLevel: 'debug', jobs: { workersPerCaller: 1 } } });
+  collector = await startCollector();
+  const settings = { logLevel: 'debug', jobs: { workersPerCaller: 1 }, tracing: { endpoint: collector.url } };
+  gateway = await startGateway({ items, settings });
   ann = new Client(gateway.url, await bearer(gateway, 'ann'));
   // No user of the gateway may read every subject, so this test's NATS gets one more.
   const file = join(gateway.dataDir, 'nats', 'nats.conf');
@@ -48,6 +55,7 @@ beforeAll(async () => {
 afterAll(async () => {
   await tap?.close();
   await gateway?.stop();
+  collector?.stop();
 });
 
 const run = async (body: object) => (await ann.send('POST', '/v1/runs', body)).json;
@@ -178,7 +186,7 @@ test('too much to mask is refused, and a short value is left alone', async () =>
   expect((await run({ name: 'echo', arguments: { Pin: '123' } })).output).toEqual(['3 123 ']);
 });
 
-test("a ticket opens only its own run's input, and a changed one opens nothing", async () => {
+test("a ticket opens only its own run's input, for the one who reserved it, and a changed one opens nothing", async () => {
   const newWork = async () => {
     await run({ name: 'echo', arguments: { Pin: secret } });
     await tap.flush();
@@ -191,6 +199,10 @@ test("a ticket opens only its own run's input, and a changed one opens nothing",
     const options = { timeout: 10_000, noMux: true, reply: subjects.runValuesAnswers('test') };
     return (await tap.request(subjects.runValues, question, options)).json<{ sealed }>();
   };
+  expect(await ask(work.ticket)).toEqual({ v: 1 });
+  const reservation = JSON.stringify({ v: 1, by: 'executor', publicKey: recipient.publicKey });
+  await tap.request(`$KV.${buckets.claims}.${work.id}`, reservation);
+  expect(await ask(other.ticket)).toEqual({ v: 1 });
   const { sealed } = await ask(work.ticket);
   const key = new SealingKey(JSON.parse(recipient.open(sealed)).inputKey);
   expect(key.open(work.input.text)).toContain(core);
@@ -234,7 +246,29 @@ test('nothing runs without the key, or beside an older service that cannot seal'
   });
 });
 
-test('the value is nowhere in NATS, the data folder, a backup, the log or a process', async () => {
+test('a Secret is masked in a call, a session and a job, and in all that a failing run leaves', async () => {
+  writeFileSync(join(gateway.itemsDir, 'token.yaml'), `kind: Secret\nname: token\nvalue: ${stored}\n`);
+  const bob = new Client(gateway.url, await bearer(gateway, 'bob'));
+  const send = async (body: object, headers = {}) => (await bob.send('POST', '/v1/runs', body, headers)).json;
+  await until('the secret', async () => (await send({ script: '1' })).output);
+  const script = `$t = Get-Secret token -AsPlainText; $t.Length; $t
+    Write-Warning $t; Write-Progress $t; Write-Verbose $t -Verbose; [Console]::Error.WriteLine($t)
+    Get-Secret $t; Get-Item "/$t"; & $t; throw $t`;
+  const { id } = await send({ script }, { prefer: 'respond-async' });
+  const job = await until('the end of the job', async () => {
+    const now = await bob.get(`/v1/runs/${id}`);
+    return now.state === 'failed' && now;
+  });
+  for (const result of [job, await send({ script }), await send({ script, session: 's' })]) {
+    expect(result.output).toEqual([stored.length, '***']);
+    expect(JSON.stringify(result)).not.toContain(stored);
+  }
+  const crash = await send({ script: '[Environment]::FailFast($Secret:token)' });
+  expect([crash.code, JSON.stringify(crash).includes(stored)]).toEqual(['run-lost', false]);
+  await send({ script: '$null = $Secret:token' });
+});
+
+test('neither value is in NATS, the data folder, a backup, the log, a trace or a process', async () => {
   // The control: the same search finds an ordinary argument, and ordinary output.
   const ordinary = 'anOrdinaryArgument';
   const job = await ended(await startJob({ script: '$params.Note', arguments: { Note: ordinary } }));
@@ -242,6 +276,7 @@ test('the value is nowhere in NATS, the data folder, a backup, the log or a proc
   const backup = await runPwshgate(['backup', 'all.backup', '--data', 'data'], { cwd: gateway.folder });
   expect(backup).toMatchObject({ code: 0 });
   await tap.flush();
+  await until('the traces', () => Buffer.concat(collector.bodies).includes(job.id));
 
   const files = readdirSync(gateway.dataDir, { recursive: true, withFileTypes: true }).filter((entry) =>
     entry.isFile(),
@@ -252,6 +287,7 @@ test('the value is nowhere in NATS, the data folder, a backup, the log or a proc
     data: files.map(({ parentPath, name }) => read(join(parentPath, name))).join('\n'),
     backup: read(join(gateway.folder, 'all.backup')),
     log: gateway.log(),
+    traces: Buffer.concat(collector.bodies).toString('latin1'),
     processes: descendantsOf(gateway.pid('executor'))
       .flatMap((pid) => ['cmdline', 'environ'].map((part) => read(`/proc/${pid}/${part}`)))
       .join('\n'),
@@ -265,4 +301,5 @@ test('the value is nowhere in NATS, the data folder, a backup, the log or a proc
   expect(placesWith(ordinary)).toEqual(['nats', 'data', 'backup']);
   expect(places.processes).toContain('pwsh');
   expect(placesWith(core)).toEqual([]);
+  expect(placesWith(stored)).toEqual([]);
 });

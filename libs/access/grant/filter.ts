@@ -5,6 +5,7 @@ import { handsOverMachine, opensRemoteSession } from './dangers.ts';
 import type { Authority, CommandFilter } from './grant.ts';
 import { fold, foldedSet, words } from './names.ts';
 import type { Cause, Objection } from './objection.ts';
+import { isSecretCommand } from './secret-commands.ts';
 import { hasWildcard, namesCommand, splitName } from './wildcard.ts';
 import { writes, writingParameterRules } from './writing.ts';
 
@@ -45,7 +46,11 @@ export class Filter {
       from === 'profile' && hasWildcard(entry)
         ? index.all().filter((command) => namesCommand(entry, command))
         : [index.resolve(entry)];
-    const free = index.all().filter((command) => command.builtIn && alwaysAllowed.includes(command.name));
+    const free = index
+      .all()
+      .filter(
+        (command) => (command.builtIn && alwaysAllowed.includes(command.name)) || isSecretCommand(command),
+      );
     const open = [
       ...(list.allowed ?? list.programs ?? []),
       ...capabilities.flatMap(({ programs }) => programs),

@@ -120,6 +120,10 @@ const judges: Record<Exclude<Fact['kind'], 'command'>, Judge> = {
   },
 
   drive: ({ name = '' }, rulebook) => {
+    if (fold(name) === 'secret') {
+      const advice = "The policy lists no secret. Ask for this one to be added to the policy's secrets.";
+      return rulebook.grant.secrets.length > 0 ? undefined : { what: `$${name}:`, advice };
+    }
     const provider = driveProviders.get(fold(name));
     if (provider && rulebook.grantsProvider(provider)) return undefined;
     const advice = provider

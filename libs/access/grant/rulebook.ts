@@ -9,6 +9,7 @@ import type { Objection } from './objection.ts';
 import { constrainedParameterRules, type VerdictRule } from './parameter-rules.ts';
 import { mountsFor } from './paths.ts';
 import { judgeMethods } from './safe-types.ts';
+import { withSecretCommands } from './secret-commands.ts';
 import { anyCommand } from './verdicts.ts';
 
 export interface OwnedRule {
@@ -43,7 +44,7 @@ export class Rulebook {
       capabilities.flatMap(({ commands }) => commands),
     );
     const index = new CommandIndex(
-      catalogue,
+      grant.secrets.length > 0 ? withSecretCommands(catalogue) : catalogue,
       setup ? sessionContents(entries, setup, modules, catalogue) : { modules },
     );
     this.commands = index;

@@ -69,6 +69,7 @@ export function runspaceRights(rulebook: Rulebook): RunspaceRights {
   const shared = {
     shownPrograms: someOf(ownPrograms.filter((name) => name.startsWith('/'))),
     fullLanguage,
+    hasSecrets: grant.secrets.length > 0 || undefined,
     modules,
     providers,
     setup: loadableSetup(rulebook),

@@ -4,12 +4,15 @@ import { contract, type RunReservation } from '../../../contracts/index.ts';
 import { type Connection, decode } from '../transport/connection.ts';
 import { buckets } from '../transport/subjects.ts';
 import { retryThroughOutage } from '../transport/through-outage.ts';
-import { waitForStream } from '../transport/topology.ts';
+import { waitForStream, waitingLifeMs } from '../transport/topology.ts';
 
 const reservationShape = contract<RunReservation>('Claim');
 
 /** A run can be reserved only once. That is what keeps a script from running twice, or after a 503. */
 export class RunReservations {
+  /** A reservation is gone after this time, also while its run goes on. */
+  static readonly lifeMs: number = waitingLifeMs;
+
   private constructor(
     private readonly connection: Connection,
     private readonly bucket: KV,

@@ -6,7 +6,7 @@ import { wholeBlocks } from './padding.ts';
 import { buckets, streams, subjects } from './subjects.ts';
 
 /** Longer than any call may wait (limits.queueWaitSeconds), so that a reservation outlives its work. */
-const waitingLifeMs = 6 * 60_000;
+export const waitingLifeMs = 6 * 60_000;
 const idempotencyLifeMs = 24 * 3_600_000;
 /** The most that console.loginHours allows. */
 const longestLoginMs = 168 * 3_600_000;

@@ -24,8 +24,10 @@ static partial class Internals
     static readonly MethodInfo CallWrite = Need(CallOf.PropertyType.GetMethod("WriteObject", Any), "WriteObject");
 
     static readonly Type StateType = Engine("SessionStateInternal");
-    static readonly MethodInfo AddProvider = Need(StateType.GetMethod("AddSessionStateEntry", Any, [typeof(SessionStateProviderEntry)]), "AddSessionStateEntry");
+    static readonly MethodInfo AddEntry = Need(StateType.GetMethod("AddSessionStateEntry", Any, [typeof(SessionStateProviderEntry)]), "AddSessionStateEntry");
     static readonly PropertyInfo CurrentDrive = Property(StateType, "CurrentDrive");
+
+    public static void AddProvider(Runspace runspace, SessionStateProviderEntry provider) => AddEntry.Invoke(TopState.GetValue(Context.GetValue(runspace)), [provider]);
 
     /// <summary>
     /// Gives a runspace that was opened without providers its own, and the current folder as its location. Opening it
@@ -34,7 +36,7 @@ static partial class Internals
     public static void AddProviders(Runspace runspace, IEnumerable<SessionStateProviderEntry> providers)
     {
         var state = TopState.GetValue(Context.GetValue(runspace));
-        foreach (var provider in providers) AddProvider.Invoke(state, [provider]);
+        foreach (var provider in providers) AddProvider(runspace, provider);
         var guarded = BuiltIns.EngineOf(runspace).SessionState;
         var root = guarded.Drive.Get("/");
         root.CurrentLocation = Environment.CurrentDirectory[1..];

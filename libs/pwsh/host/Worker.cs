@@ -25,7 +25,7 @@ public static class Worker
     static void Loop(JsonElement setup, bool parses, string hostFolder)
     {
         var channel = new Channel();
-        JobChannel.Receive = channel.Receive;
+        Executor.Receive = channel.Receive;
         ProcessState.Adopt(setup);
         var sample = File.ReadAllText(Path.Combine(hostFolder, "warm-up.ps1"));
         if (parses) ScriptReader.Read(sample, new ArgumentQuery(), int.MaxValue);

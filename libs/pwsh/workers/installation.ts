@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { createHash, randomUUID } from 'node:crypto';
 import {
+  cpSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -75,7 +76,7 @@ function engineModified({ home }: Description): number | undefined {
 function hostFolderFor(pwsh: string): string {
   const hash = createHash('sha256').update(realpathSync(pwsh));
   const sources = readdirSync(hostSource, { recursive: true, encoding: 'utf8' }).filter((name) =>
-    /\.(cs|ps1)$/.test(name),
+    /\.(cs|ps1|psd1)$/.test(name),
   );
   for (const name of sources.sort()) hash.update(readFileSync(join(hostSource, name)));
   return join(cacheFolder(), 'host', hash.digest('hex').slice(0, 16));
@@ -106,6 +107,7 @@ async function buildHost(build: Build, description: Description, hostFolder: str
   try {
     await runHostScript(build, 'compile.ps1', join(staging, 'host.dll'));
     writeFileSync(join(staging, 'warm-up.ps1'), readFileSync(join(hostSource, 'warm-up.ps1')));
+    cpSync(join(hostSource, 'secrets', 'modules'), join(staging, 'modules'), { recursive: true });
     writeFileSync(join(staging, 'pwsh.json'), JSON.stringify(description));
     if (existsSync(hostFolder) && !readDescription(hostFolder))
       rmSync(hostFolder, { recursive: true, force: true });

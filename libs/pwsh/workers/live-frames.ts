@@ -1,8 +1,9 @@
-import { contract, type JobEvent, type JobQuestion } from '../../../contracts/index.ts';
+import { contract, type JobEvent, type JobQuestion, type SecretQuestion } from '../../../contracts/index.ts';
 import type { Worker } from './worker.ts';
 
 const events = contract<JobEvent>('JobEvent');
 const questions = contract<JobQuestion>('JobQuestion');
+const secretQuestions = contract<SecretQuestion>('SecretQuestion');
 
 /** What the caller of runScript takes from a script while it runs. */
 export interface RunListeners {
@@ -10,6 +11,8 @@ export interface RunListeners {
   onEvent?(event: JobEvent): void;
   /** Never rejects. */
   answer?(question: JobQuestion, runEnded: AbortSignal): Promise<object>;
+  /** Never rejects. Without it the run has no secrets. */
+  answerSecret?(question: SecretQuestion): Promise<object>;
   /** Ends the worker and all that it started. */
   stop?: AbortSignal;
 }
@@ -26,7 +29,7 @@ export class LiveFrames {
 
   /** False for a frame of another kind. Throws at one that the host would not have sent. */
   handle(head: string): boolean {
-    const { onEvent, answer } = this.listeners;
+    const { onEvent } = this.listeners;
     if (head.startsWith('{"stream":') && onEvent) {
       this.bytesLeft -= head.length;
       if (this.bytesLeft < 0) throw new Error('The worker wrote past its output limit.');
@@ -35,11 +38,10 @@ export class LiveFrames {
     }
     if (!head.startsWith('{"ask":')) return false;
     if (this.asked) throw new Error('The worker asked out of turn.');
-    const question = questions.parse(head);
     const asked = new AbortController();
+    const answering = this.answerTo(head, asked.signal);
     this.asked = asked;
-    const unanswerable = { problem: { code: 'not-implemented', detail: 'There are no jobs here.' } };
-    void (answer?.(question, asked.signal) ?? Promise.resolve(unanswerable)).then((reply) => {
+    void answering.then((reply) => {
       if (asked.signal.aborted) return;
       this.asked = undefined;
       this.worker.tell(reply);
@@ -51,5 +53,16 @@ export class LiveFrames {
   end(): boolean {
     this.asked?.abort();
     return this.asked === undefined;
+  }
+
+  private answerTo(head: string, runEnded: AbortSignal): Promise<object> {
+    const { answer, answerSecret } = this.listeners;
+    if (head.startsWith('{"ask":"secret')) {
+      const question = secretQuestions.parse(head);
+      return answerSecret?.(question) ?? Promise.resolve({});
+    }
+    const question = questions.parse(head);
+    const unanswerable = { problem: { code: 'not-implemented', detail: 'There are no jobs here.' } };
+    return answer?.(question, runEnded) ?? Promise.resolve(unanswerable);
   }
 }

@@ -2,7 +2,7 @@ import type { Settings } from '../../../contracts/index.ts';
 import { JobStore } from '../../../libs/bus/index.ts';
 import type { Launcher } from '../../../libs/pwsh/workers/index.ts';
 import { startPool } from '../workers/pool.ts';
-import { JobCommands, type JobCommandsParts } from './job-commands.ts';
+import { JobCommands } from './job-commands.ts';
 import { JobRunner, type JobRunnerParts } from './job-runner.ts';
 
 /** Runs queued jobs, and answers the commands with which a script manages its caller's jobs. */
@@ -12,7 +12,7 @@ export interface ExecutorJobs {
 }
 
 export async function openJobs(
-  parts: Omit<JobRunnerParts, 'jobStore' | 'newPool' | 'settings'> & Pick<JobCommandsParts, 'inputs'>,
+  parts: Omit<JobRunnerParts, 'jobStore' | 'newPool' | 'settings'>,
   launcher: Launcher,
   settings: Settings,
 ): Promise<ExecutorJobs> {

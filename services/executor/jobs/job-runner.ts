@@ -31,6 +31,7 @@ import {
 } from '../../../libs/bus/index.ts';
 import { UntrustedLink } from '../../../libs/pwsh/sandbox/index.ts';
 import type { LaunchSpec, Lease, RunListeners, WorkerPool } from '../../../libs/pwsh/workers/index.ts';
+import type { SealedInputs } from '../sealed-inputs/index.ts';
 import { launchSpecFor } from '../workers/confinement.ts';
 import { waitForWorker } from '../workers/wait-for-worker.ts';
 import { LogWriter } from './log-writer.ts';
@@ -46,6 +47,7 @@ export interface JobRunnerParts {
   jobStore: JobStore;
   reservations: RunReservations;
   payloads: LargePayloads;
+  inputs: SealedInputs;
   audit: AuditTrail;
   settings: Settings['jobs'];
   newPool(): WorkerPool;
@@ -82,7 +84,7 @@ export class JobRunner {
 
   async handle(delivery: Delivery<Work>, run: Run): Promise<void> {
     const { message: work, acknowledge } = delivery;
-    const { jobStore, reservations, connection, payloads, settings } = this.parts;
+    const { jobStore, reservations, connection, payloads, inputs, settings } = this.parts;
     const { id, callerId: owner, grant, startBy, jobDepth = 1 } = work;
     const address = { owner, id };
     if ((await jobStore.read(address))?.job.state !== 'queued' || Date.now() > startBy) return acknowledge();
@@ -103,7 +105,11 @@ export class JobRunner {
 
     try {
       // Ingress reserves the run itself when it has had to tell the caller that nothing was run.
-      const isReserved = await reservations.take(id, { v: 1, by: 'executor', audit: work.audit }, startBy);
+      const isReserved = await reservations.take(
+        id,
+        { v: 1, by: 'executor', audit: work.audit, publicKey: inputs.publicKeyFor(work) },
+        startBy,
+      );
       acknowledge();
       if (!isReserved) {
         if ((await reservations.read(id))?.by === 'ingress')

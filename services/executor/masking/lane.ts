@@ -3,6 +3,8 @@ import { minMaskedLength } from './spellings.ts';
 
 const [lineFeed, carriageReturn, space, ellipsis] = [0x0a, 0x0d, 0x20, 0x2026];
 const isBlank = (code: number): boolean => code === space || code === lineFeed || code === carriageReturn;
+/** So much of a value's start is masked before a blank, where a table may have wrapped it. Less could be an ordinary word. */
+const minWrappedLength = 12;
 
 /** A stretch of a lane. Spaces and line breaks are not counted. */
 export interface Span {
@@ -18,14 +20,21 @@ export class Lane {
   /** In order, and apart from each other. */
   private readonly hidden: Span[] = [];
   private passed = 0;
+  /** The state in which a value was last cut by a blank, or 0. Its rest may come after another column's text. */
+  private cut = 0;
 
   constructor(private readonly matcher: Matcher) {}
 
   read(text: string): void {
     const { matcher } = this;
+    let wordStart = 0;
     for (let at = 0; at < text.length; at++) {
       const code = text.charCodeAt(at);
-      if (isBlank(code)) continue;
+      if (isBlank(code)) {
+        if (at > wordStart) this.endWord(text, wordStart, at);
+        wordStart = at + 1;
+        continue;
+      }
       // PowerShell cuts a long text short with it.
       if (code === ellipsis) this.hideStarted();
       this.state = matcher.step(this.state, code);
@@ -33,6 +42,7 @@ export class Lane {
       const found = matcher.foundLength(this.state);
       if (found > 0) this.hideLast(found);
     }
+    this.hideIfRest(text, wordStart, text.length);
   }
 
   /** Whether no later text can show a value to have begun in this span. */
@@ -51,6 +61,25 @@ export class Lane {
     const { hidden } = this;
     while ((hidden[this.passed]?.end ?? Number.POSITIVE_INFINITY) <= start) this.passed++;
     return (hidden[this.passed]?.start ?? end) < end;
+  }
+
+  private endWord(text: string, start: number, end: number): void {
+    this.hideIfRest(text, start, end);
+    const started = this.matcher.startedLength(this.state);
+    if (started < minWrappedLength) return;
+    this.hideLast(started);
+    this.cut = this.state;
+  }
+
+  /** Hides the word that was just read if the value that was cut goes on with all of it. */
+  private hideIfRest(text: string, start: number, end: number): void {
+    let state = this.cut;
+    for (let at = start; at < end && state > 0; at++)
+      state = this.matcher.successor(state, text.charCodeAt(at));
+    if (state === 0 || start === end) return;
+    if (end - start < minMaskedLength && this.matcher.foundLength(state) === 0) return;
+    this.hideLast(end - start);
+    this.cut = state;
   }
 
   private hideLast(count: number): void {

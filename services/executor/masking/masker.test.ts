@@ -4,6 +4,7 @@ import { expect, test, vi } from 'vitest';
 import type { JobEvent, RunOptions } from '../../../contracts/index.ts';
 import { escapeText, unescapeText } from '../../../libs/base/text/index.ts';
 import { Masker } from './masker.ts';
+import { masksOfSecrets } from './masks.ts';
 import { runMasked } from './run-masked.ts';
 
 type Format = RunOptions['format'];
@@ -194,20 +195,58 @@ test('live output waits only briefly for the rest of a value, and a result is ma
   vi.useFakeTimers();
   const sent: unknown[] = [];
   const onEvent = (event: JobEvent) => sent.push(Reflect.get(event, 'value'));
-  const result = await runMasked(['plum-orbit'], 'raw', { onEvent }, async (listeners) => {
-    const write = (value: string) => listeners.onEvent?.({ stream: 'output', value });
-    for (const value of ['at once.', 'then plum-']) write(value);
-    expect(sent).toEqual(['at once.']);
-    vi.advanceTimersByTime(1000);
-    expect(sent).toEqual(['at once.', 'then ***']);
-    for (const value of ['orbit!', 'last plum']) write(value);
-    return {
-      outcome: 'failed',
-      errorCount: 0,
-      message: 'plum-orbit?',
-      refusals: [{ command: 'plum-orbit' }],
-    };
-  }).finally(() => vi.useRealTimers());
+  const result = await runMasked(
+    { values: ['plum-orbit'], words: [] },
+    'raw',
+    { onEvent },
+    async (listeners) => {
+      const write = (value: string) => listeners.onEvent?.({ stream: 'output', value });
+      for (const value of ['at once.', 'then plum-']) write(value);
+      expect(sent).toEqual(['at once.']);
+      vi.advanceTimersByTime(1000);
+      expect(sent).toEqual(['at once.', 'then ***']);
+      for (const value of ['orbit!', 'last plum']) write(value);
+      return {
+        outcome: 'failed',
+        errorCount: 0,
+        message: 'plum-orbit?',
+        refusals: [{ command: 'plum-orbit' }],
+      };
+    },
+  ).finally(() => vi.useRealTimers());
   expect(sent.slice(2)).toEqual(['***!', 'last plum']);
   expect(result).toMatchObject({ message: '***?', refusals: [{ command: '***' }] });
+});
+
+test('a value that a table wraps beside another column is masked in each line', () => {
+  const tokens = fc.stringMatching(/^[a-f0-9]{13,60}$/);
+  fc.assert(
+    fc.property(tokens, fc.integer({ min: 12, max: 30 }), (value, width) => {
+      const rows = value.match(new RegExp(`.{1,${width}}`, 'g')) ?? [];
+      const lines = rows.map((part) => `left ${part} right\n`);
+      const expected = 'left *** right\n'.repeat(rows.length);
+      expect(maskOutput(value, 'raw', lines.join(''))).toEqual([expected]);
+      expect(maskOutput(value, 'raw', ...lines).join('')).toBe(expected);
+    }),
+    seeded,
+  );
+});
+
+test.each([
+  ['q7z', 'pin=q7z; (q7z) cTd6', 'pin=***; (***) ***'],
+  ['q7z', 'aq7z q7zé q7', 'aq7z q7zé q7'],
+  ['.*', 'ab .* cd', 'ab *** cd'],
+  [' ', 'a b', 'a b'],
+  ['ab', 'ab-long-value ab', '*** ***'],
+])('the short secret %j is masked where it stands alone in %j', (value, text, expected) => {
+  const { values: long, words } = masksOfSecrets([{ value }, { value: 'ab-long-value' }]);
+  const masker = new Masker(long, 'json', words);
+  expect(masker.text(text)).toBe(expected);
+  const { output } = masker.output({ output: [JSON.stringify([text])], errors: [], records: [] });
+  expect(output).toEqual([JSON.stringify([expected])]);
+});
+
+test("a credential's Basic header is masked whole, even with a short password", () => {
+  const { values: long, words } = masksOfSecrets([{ userName: 'svc', value: 'q7' }]);
+  expect(new Masker(long, 'raw', words).text(`Basic ${base64('svc:q7')}`)).toBe('Basic ***');
 });

@@ -1,13 +1,13 @@
 import type { JobEvent, RunOptions, RunOutput } from '../../../contracts/index.ts';
 import { rewriteOutput } from './formats.ts';
 import { Lane, masked, type Span } from './lane.ts';
-import { Matcher } from './matcher.ts';
-import { spellingsOf } from './spellings.ts';
+import { matcherFor, patternFor } from './masks.ts';
+import type { Matcher } from './matcher.ts';
 
 /** Fields that hold one of the gateway's own words. */
 const ownWords = ['stream', 'recordType', 'errorCategory', 'display'];
 /** The host may have cut a text of this length short. */
-const cutLength = 256;
+const cutLength = 199;
 
 /** Gets each text of an event with the lanes that it is read in, and returns what is to stand for it. */
 type Visit = (text: string, lanes: Lane[]) => string;
@@ -25,6 +25,7 @@ interface Held {
  */
 export class Masker {
   private readonly matcher: Matcher;
+  private readonly words: RegExp | undefined;
   private readonly lanes = new Map<string, Lane>();
   private held: Held[] = [];
   private sent = 0;
@@ -32,8 +33,10 @@ export class Masker {
   constructor(
     values: string[],
     private readonly format: RunOptions['format'],
+    words: string[] = [],
   ) {
-    this.matcher = new Matcher(values.flatMap(spellingsOf));
+    this.matcher = matcherFor(values);
+    this.words = patternFor(words);
   }
 
   get isHolding(): boolean {
@@ -72,7 +75,7 @@ export class Masker {
     const lane = new Lane(this.matcher);
     lane.read(text);
     if (text.length >= cutLength) lane.hideStarted();
-    return masked(text, [lane], () => ({ start: 0, end: lane.length }));
+    return this.withoutWords(masked(text, [lane], () => ({ start: 0, end: lane.length })));
   }
 
   /** What a run has written that was not sent as it happened. Ends the run. */
@@ -102,12 +105,20 @@ export class Masker {
       const { event, spans, send } = next;
       this.sent++;
       const mask: Visit = (text, lanes) => masked(text, lanes, (lane) => spans.get(lane) as Span);
-      send([...spans].some(([lane, span]) => lane.hidesAnyOf(span)) ? this.visit(event, mask) : event);
+      const shown = [...spans].some(([lane, span]) => lane.hidesAnyOf(span))
+        ? this.visit(event, mask)
+        : event;
+      send(this.words ? this.visit(shown, (text) => this.withoutWords(text)) : shown);
     }
     // Not at each event, which would take a time that grows with the square of their number.
     if (this.sent * 2 < this.held.length) return;
     this.held = this.held.slice(this.sent);
     this.sent = 0;
+  }
+
+  /** After the values, since a word may be part of one. */
+  private withoutWords(text: string): string {
+    return this.words ? text.replace(this.words, '***') : text;
   }
 
   private lane(name: string): Lane {

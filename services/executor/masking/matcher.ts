@@ -24,6 +24,11 @@ export class Matcher {
     this.linkFallbacks();
   }
 
+  /** How many states it has memory for. */
+  get size(): number {
+    return this.labels.length;
+  }
+
   step(from: number, code: number): number {
     for (let state = from; ; state = this.fallbacks[state] as number) {
       const next = this.successor(state, code);
@@ -41,7 +46,8 @@ export class Matcher {
     return this.depths[state] as number;
   }
 
-  private successor(state: number, code: number): number {
+  /** 0 when no wanted text goes on with this character. */
+  successor(state: number, code: number): number {
     if (this.leadsToNext[state] && this.labels[state + 1] === code) return state + 1;
     return this.branches.get(state)?.get(code) ?? 0;
   }

@@ -1,6 +1,7 @@
 import { contract, type JobEvent, type RunOptions, type RunOutput } from '../../../contracts/index.ts';
 import type { RunListeners, RunResult } from '../../../libs/pwsh/workers/index.ts';
 import { Masker } from './masker.ts';
+import type { Masks } from './masks.ts';
 
 const runOutputs = contract<RunOutput>('RunOutput');
 /** How long live output waits for the rest of what may be a value. */
@@ -22,15 +23,15 @@ function maskResult(result: RunResult, masker: Masker): RunResult {
   }
 }
 
-/** Calls `run`, and masks `values` in its live events and in its result. */
+/** Calls `run`, and masks the values and words in its live events and in its result. */
 export async function runMasked(
-  values: string[],
+  { values, words }: Masks,
   format: RunOptions['format'],
   listeners: RunListeners,
   run: (listeners: RunListeners) => Promise<RunResult>,
 ): Promise<RunResult> {
-  if (values.length === 0) return run(listeners);
-  const masker = new Masker(values, format);
+  if (values.length + words.length === 0) return run(listeners);
+  const masker = new Masker(values, format, words);
   const { onEvent: send } = listeners;
   let timer: NodeJS.Timeout | undefined;
   const onEvent = (event: JobEvent): void => {

@@ -75,9 +75,11 @@ function base64Spellings(bytes: Buffer): string[] {
 /** A value may be wrapped and indented, or lose its own lines, so spaces and line breaks count neither in it nor in the text. */
 const withoutBlanks: Speller = (text) => text.replace(/[ \r\n]/g, '');
 
+export const isTooShort = (value: string): boolean => withoutBlanks(value).length < minMaskedLength;
+
 /** The ways in which a script may write a value by accident. None for a value that is too short. */
 export function spellingsOf(value: string): string[] {
-  if (withoutBlanks(value).length < minMaskedLength) return [];
+  if (isTooShort(value)) return [];
   const utf16 = Buffer.from(value, 'utf16le');
   const spellings = [
     value,

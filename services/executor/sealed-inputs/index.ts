@@ -1,27 +1,30 @@
 import {
-  contract,
   notRun,
   ProblemError,
   problem,
   type RunInput,
-  type RunValues,
+  type RunSecret,
   type Work,
 } from '../../../contracts/index.ts';
-import { Recipient, SealingKey } from '../../../libs/access/sealing/index.ts';
+import { SealingKey } from '../../../libs/access/sealing/index.ts';
 import { secureValuesIn } from '../../../libs/access/secure-arguments/index.ts';
-import { askRunValues, type Connection } from '../../../libs/bus/index.ts';
+import { type AuditTrail, type Connection, RunReservations } from '../../../libs/bus/index.ts';
 import type { Worker } from '../../../libs/pwsh/workers/index.ts';
 import { maxMaskedBytes } from '../masking/index.ts';
+import { RunValuesSource } from './run-values.ts';
 
-const runValues = contract<RunValues>('RunValues');
 /** Long enough for the only policy replica to restart. */
 const policyWaitMs = 15_000;
 
-export interface OpenedInput {
+interface ReadInput {
   /** A RunInput as JSON. */
   input: string;
   /** What must not leave the executor. */
   masked: string[];
+}
+
+export interface OpenedInput extends ReadInput {
+  secrets: RunSecret[];
 }
 
 /** As many of the values as can be masked together, from the first on. */
@@ -33,17 +36,27 @@ function thoseThatFit(values: string[]): string[] {
   });
 }
 
-/** Opens a run's sealed input with the key that policy gives for its ticket, and seals that of the jobs which it starts. */
+/** Opens a run's sealed input and its secrets, which policy gives for its ticket, and seals the input of the jobs that it starts. */
 export class SealedInputs {
   private readonly maskedInRun = new WeakMap<Work, string[]>();
   /** A session's variables keep what its earlier calls were given. */
   private readonly maskedInSession = new WeakMap<Worker, string[]>();
+  private readonly values: RunValuesSource;
 
-  constructor(private readonly connection: Connection) {}
+  constructor(connection: Connection, audit: AuditTrail) {
+    this.values = new RunValuesSource(connection, audit);
+  }
+
+  /** For the run's reservation. */
+  publicKeyFor(work: Work): string {
+    return this.values.recipientFor(work).publicKey;
+  }
 
   /** Throws a ProblemError when the script must not start. */
   async open(work: Work, text: string, worker: Worker): Promise<OpenedInput> {
-    const { input, masked: own } = await this.read(work, text);
+    const giveUpAt = Math.min(work.startBy, Date.now() + policyWaitMs);
+    const { secrets = [] } = work.grant.secrets ? await this.values.of(work, giveUpAt) : {};
+    const { input, masked: own } = await this.read(work, text, giveUpAt);
     if (thoseThatFit(own).length < own.length) {
       const detail = `A run's secure strings and passwords may have ${maxMaskedBytes} bytes together.`;
       throw new ProblemError(problem('bad-arguments', detail));
@@ -52,20 +65,28 @@ export class SealedInputs {
     const masked = earlier ? thoseThatFit([...new Set([...own, ...earlier])]) : own;
     if (work.session) this.maskedInSession.set(worker, masked);
     if (masked.length > 0) this.maskedInRun.set(work, masked);
-    return { input, masked };
+    this.fetchKeyEarly(work);
+    return { input, masked, secrets };
   }
 
   /** The job masks what its starter does, since it may be handed any of it. Throws a ProblemError without the key. */
   async sealForJob(starter: Work, input: RunInput): Promise<string> {
-    const key = await this.keyOf(starter, Date.now() + policyWaitMs);
-    return key.seal(
+    const { inputKey } = await this.values.of(starter, Date.now() + policyWaitMs);
+    return new SealingKey(inputKey).seal(
       JSON.stringify({ ...input, maskedValues: this.maskedInRun.get(starter) } satisfies RunInput),
     );
   }
 
-  private async read(work: Work, text: string): Promise<OpenedInput> {
+  /** A long run may start a job when its reservation is gone, and policy would then give it no key. */
+  private fetchKeyEarly(work: Work): void {
+    if (!work.ticket || work.grant.limits.timeoutSeconds * 1000 + policyWaitMs < RunReservations.lifeMs)
+      return;
+    this.values.of(work, Date.now() + RunReservations.lifeMs).catch(() => undefined);
+  }
+
+  private async read(work: Work, text: string, giveUpAt: number): Promise<ReadInput> {
     if (!work.sealedInput) return { input: text, masked: [] };
-    const key = await this.keyOf(work, Math.min(work.startBy, Date.now() + policyWaitMs));
+    const key = new SealingKey((await this.values.of(work, giveUpAt)).inputKey);
     try {
       const input = key.open(text);
       return { input, masked: secureValuesIn(JSON.parse(input), work.sealedInput) };
@@ -74,20 +95,6 @@ export class SealedInputs {
       throw new ProblemError(
         notRun('The sealed arguments cannot be opened. Do all replicas have one storeKey?'),
       );
-    }
-  }
-
-  private async keyOf({ id, ticket }: Work, giveUpAt: number): Promise<SealingKey> {
-    try {
-      if (!ticket) throw new Error('The run has no ticket.');
-      const recipient = new Recipient();
-      const question = { v: 1, ticket, publicKey: recipient.publicKey } as const;
-      const { sealed } = await askRunValues(this.connection, question, giveUpAt);
-      if (!sealed) throw new Error("Policy did not accept the run's ticket.");
-      return new SealingKey(runValues.parse(recipient.open(sealed)).inputKey);
-    } catch (err) {
-      this.connection.log.error({ err, requestId: id }, "policy did not give a run's sealed values");
-      throw new ProblemError(notRun('Policy did not give the key to the sealed arguments.'));
     }
   }
 }

@@ -138,6 +138,7 @@ export class JobHandler {
       scriptName,
       rights,
       sealedFor: 'sealedFor' in operation ? operation.sealedFor : undefined,
+      secrets: work.grant.secrets,
       depth,
       until,
     });

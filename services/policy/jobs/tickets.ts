@@ -1,4 +1,4 @@
-import type { GateRequest, JobTicket } from '../../../contracts/index.ts';
+import type { GateRequest, GrantedSecret, JobTicket } from '../../../contracts/index.ts';
 import type { StoreKey } from '../../../libs/access/item-store/index.ts';
 import { isSameSecret } from '../../../libs/access/tokens/index.ts';
 
@@ -11,6 +11,8 @@ export interface Starter extends Pick<GateRequest, 'id' | 'service' | 'ip' | 'ca
   rights?: string;
   /** The request whose key seals its input. Absent when that is not sealed. */
   sealedFor?: string;
+  /** Those of its grant. No other is given for this ticket. */
+  secrets?: GrantedSecret[];
   /** 0 for a call, 1 for its job, 2 for a job of that job. */
   depth: number;
   /** Unix milliseconds by which the run has surely ended. */

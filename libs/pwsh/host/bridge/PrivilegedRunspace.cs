@@ -149,7 +149,7 @@ sealed class PrivilegedRunspace(GuardedRunspace guarded, NonInteractiveHost host
     Runspace Open()
     {
         var template = guarded.Template;
-        var opened = BuiltIns.OpenUnrestricted(host, template.Modules);
+        var opened = BuiltIns.OpenUnrestricted(host, template.Modules, withSecrets: template.HasSecrets);
         return BuiltIns.Filled(opened, () =>
         {
             startVariables = template.Setup.LoadInto(opened, withFormats: false);

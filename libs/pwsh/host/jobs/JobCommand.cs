@@ -19,7 +19,7 @@ public abstract class JobCommand : PSCmdlet
     /// <summary>A refusal ends the script, which would otherwise go on without its job.</summary>
     private protected JsonElement Ask(string what, Action<Utf8JsonWriter> members = null)
     {
-        var answer = JobChannel.Ask(what, members);
+        var answer = Executor.Ask(what, members);
         if (answer.TryGetProperty("problem", out var problem)) ThrowTerminatingError(ErrorFor(problem, null));
         return answer;
     }

@@ -17,7 +17,7 @@ static class ProcessState
     static readonly CultureInfo Culture = CultureInfo.CurrentCulture;
     static readonly CultureInfo UICulture = CultureInfo.CurrentUICulture;
     static IDictionary environment;
-    static string modulePath;
+    static string[] installedModuleFolders;
 
     public static string Scratch { get; private set; }
     /// <summary>Where the executor puts a stored script and its files. Null in a worker that runs none.</summary>
@@ -37,9 +37,8 @@ static class ProcessState
         WritableFolders = [Scratch, .. setup.Strings("write") ?? []];
         ProgramFolders = setup.Strings("programFolders");
         OwnModuleFolders = setup.Strings("modulePaths");
-        ModuleFolders = OwnModuleFolders.Append(Path.Combine(Path.GetDirectoryName(typeof(PSObject).Assembly.Location), "Modules"))
+        ModuleFolders = installedModuleFolders = OwnModuleFolders.Append(Path.Combine(Path.GetDirectoryName(typeof(PSObject).Assembly.Location), "Modules"))
             .Append(Path.Combine(AppContext.BaseDirectory, "Modules")).Where(Directory.Exists).Distinct().ToArray();
-        modulePath = string.Join(Path.PathSeparator, ModuleFolders);
         Posix.HoldOnToDescendants(setup.GetProperty("maxTasks").GetInt64());
         RestoreModulePath();
         Environment.SetEnvironmentVariable("PATH", ProgramPath);
@@ -47,7 +46,10 @@ static class ProcessState
     }
 
     /// <summary>Opening a runspace adds the user's and the machine's module folders. Scripts get neither.</summary>
-    public static void RestoreModulePath() => Environment.SetEnvironmentVariable("PSModulePath", modulePath);
+    public static void RestoreModulePath() => Environment.SetEnvironmentVariable("PSModulePath", string.Join(Path.PathSeparator, ModuleFolders));
+
+    /// <summary>Has modules looked for in this folder before all others, or with null in the installed ones alone.</summary>
+    public static void PreferModulesIn(string folder) => ModuleFolders = folder == null ? installedModuleFolders : [folder, .. installedModuleFolders];
 
     /// <returns>Whether the process is as it was.</returns>
     public static bool Reset()

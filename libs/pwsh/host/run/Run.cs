@@ -38,7 +38,7 @@ sealed class Run
             NoteLimit("maxOutputBytes");
             StopAtLimit();
         }, request.Flag("live") ? new LiveEvents(refusals.Pass) : null);
-        JobChannel.Send = request.TryGetProperty("live", out _) ? refusals.Pass : null;
+        Executor.Send = request.TryGetProperty("live", out _) ? refusals.Pass : null;
     }
 
     public void Execute()

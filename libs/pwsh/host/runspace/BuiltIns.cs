@@ -47,11 +47,12 @@ static class BuiltIns
     });
 
     /// <summary>A runspace in FullLanguage with everything in it. Its type and format data are its own to change.</summary>
-    public static Runspace OpenUnrestricted(NonInteractiveHost host, IEnumerable<string> modules, InitialSessionState state = null)
+    public static Runspace OpenUnrestricted(NonInteractiveHost host, IEnumerable<string> modules, InitialSessionState state = null, bool withSecrets = false)
     {
         state ??= Bare(providers: null);
         state.LanguageMode = PSLanguageMode.FullLanguage;
         state.Commands.Add(State.Commands);
+        if (withSecrets) state.Commands.Add(Secrets.Commands(_ => true));
         state.Types.Add(new SessionStateTypeEntry(Internals.TypeTableOf(Reference).Clone(unshared: true)));
         var runspace = Open(state, host);
         Internals.ShareFormats(Reference, runspace);
@@ -59,6 +60,7 @@ static class BuiltIns
         runspace.InitialSessionState.Formats.Add(State.Formats);
         return Filled(runspace, () =>
         {
+            if (withSecrets) Secrets.AddDrive(runspace);
             foreach (var module in modules) Import(runspace, module);
         });
     }

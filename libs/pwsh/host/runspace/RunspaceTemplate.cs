@@ -22,6 +22,7 @@ sealed class RunspaceTemplate
     readonly SessionStateProviderEntry[] lateProviders;
 
     public bool FullLanguage { get; }
+    public bool HasSecrets { get; }
     public string[] Modules { get; }
     public JsonElement RemotingPolicy { get; }
     /// <summary>Null means all.</summary>
@@ -45,6 +46,8 @@ sealed class RunspaceTemplate
     {
         var rights = JsonDocument.Parse(json).RootElement;
         FullLanguage = rights.Flag("fullLanguage");
+        HasSecrets = rights.Flag("hasSecrets");
+        ChooseModuleFolders();
         Modules = rights.Strings("modules");
         RemotingPolicy = rights.GetProperty("remotingPolicy");
         Commands = rights.Names("commands");
@@ -59,11 +62,12 @@ sealed class RunspaceTemplate
 
         typeSource = BuiltIns.Reference;
         var moduleCommands = rights.TryGetProperty("moduleCommands", out var byModule) ? byModule.EnumerateObject().ToList() : [];
-        if (Modules.Length > 0 || moduleCommands.Count > 0 || Setup != RoleSetup.None)
+        if (Modules.Length > 0 || moduleCommands.Count > 0 || Setup != RoleSetup.None || HasSecrets)
         {
             Setup.SetEnvironment();
-            typeSource = BuiltIns.OpenUnrestricted(new NonInteractiveHost(), Modules);
+            typeSource = BuiltIns.OpenUnrestricted(new NonInteractiveHost(), Modules, withSecrets: HasSecrets);
             BuiltIns.Filled(typeSource, () => FindTargets(rights.Strings("setupCommands") ?? [], moduleCommands));
+            if (HasSecrets) GrantedModules[Secrets.Module] = BuiltIns.Import(typeSource, Secrets.Module);
             OpenRunspaces++;
         }
         state = ConstrainedState();
@@ -83,15 +87,22 @@ sealed class RunspaceTemplate
 
     public Runspace Open(NonInteractiveHost host)
     {
+        ChooseModuleFolders();
         if (FullLanguage)
         {
-            var open = BuiltIns.OpenUnrestricted(host, Modules, BuiltIns.Bare(Providers, PathRules.Length > 0));
+            var open = BuiltIns.OpenUnrestricted(host, Modules, BuiltIns.Bare(Providers, PathRules.Length > 0), HasSecrets);
             return BuiltIns.Filled(open, () => Setup.LoadInto(open, withFormats: true));
         }
         var runspace = BuiltIns.Open(state, host);
         Internals.ShareFormats(typeSource, runspace);
-        return lateProviders == null ? runspace : BuiltIns.Filled(runspace, () => Internals.AddProviders(runspace, lateProviders));
+        return BuiltIns.Filled(runspace, () =>
+        {
+            if (lateProviders != null) Internals.AddProviders(runspace, lateProviders);
+            if (HasSecrets) Secrets.AddDrive(runspace);
+        });
     }
+
+    void ChooseModuleFolders() => ProcessState.PreferModulesIn(HasSecrets ? Secrets.ModuleFolder : null);
 
     /// <summary>Loads all that the grant brings, to learn what each granted command takes.</summary>
     void FindTargets(string[] setupCommands, List<JsonProperty> moduleCommands)
@@ -150,6 +161,7 @@ sealed class RunspaceTemplate
         result.Types.Add(new SessionStateTypeEntry(Internals.TypeTableOf(typeSource).Clone(unshared: false)));
         result.Commands.Add(BuiltIns.Cmdlets.Values.Where(cmdlet => Grants(cmdlet.Name) && !Bridged.ContainsKey(cmdlet.Name)));
         result.Commands.Add(BuiltIns.Aliases.Where(alias => Grants(alias.Definition) && !Setup.Aliases.Any(own => own.Name.Equals(alias.Name, StringComparison.OrdinalIgnoreCase))));
+        if (HasSecrets) result.Commands.Add(Secrets.Commands(name => Grants(name) && !Bridged.ContainsKey(name)));
         result.Commands.Add(Setup.Aliases.Select(alias => new SessionStateAliasEntry(alias.Name, alias.Value)));
         result.Commands.Add(Bridged.Values.SelectMany(target => target.Entries()));
         if (Programs?.Count > 0 && Providers?.Contains("FileSystem") == false) result.Commands.Add(BridgedProgram.Entries(Programs));

@@ -4,8 +4,8 @@ using System.Text.Json;
 
 namespace PwshGate;
 
-/// <summary>How a running script's commands ask the executor about jobs, one question at a time.</summary>
-static class JobChannel
+/// <summary>How a running script's commands ask the executor about jobs and secrets, one question at a time.</summary>
+static class Executor
 {
     static readonly object Turn = new();
 
@@ -23,7 +23,7 @@ static class JobChannel
         });
         lock (Turn)
         {
-            if (Send == null) throw new PSInvalidOperationException("There are no jobs here.");
+            if (Send == null) throw new PSInvalidOperationException("No executor answers here.");
             Send(question);
             return JsonDocument.Parse(Receive() ?? throw new PipelineStoppedException()).RootElement;
         }
