@@ -6,7 +6,7 @@ import type {
   RunValuesQuestion,
 } from '../../../contracts/index.ts';
 import { Denied } from '../../../libs/access/grant/index.ts';
-import { finderOver, type ItemSnapshot } from '../../../libs/access/item-store/index.ts';
+import { finderOver, findItem, type ItemSnapshot } from '../../../libs/access/item-store/index.ts';
 import { sealTo } from '../../../libs/access/sealing/index.ts';
 import type { RunReservations } from '../../../libs/bus/index.ts';
 import { currentCaller } from '../decide/current-caller.ts';
@@ -28,9 +28,14 @@ function grantedNow({ grants }: RunValuesParts, items: ItemSnapshot, run: Starte
   const { service, scriptName: name } = run;
   const caller = currentCaller(run.caller, items);
   if (!caller || service === 'admin' || isRevoked(caller, finderOver(items))) return [];
-  const purpose = name === undefined ? { kind: 'inline' } : { kind: 'stored', name };
-  const grant = grants.under(items).resolve(caller, service, purpose);
-  return grant instanceof Denied ? [] : (grant.secretRules ?? []);
+  const resolver = grants.under(items);
+  if (name === undefined) {
+    const grant = resolver.resolve(caller, service, { kind: 'inline' });
+    return grant instanceof Denied ? [] : (grant.secretRules ?? []);
+  }
+  const script = findItem(items, 'Script', name);
+  const rights = script && resolver.resolveScript(caller, service, script);
+  return rights instanceof Denied ? [] : (rights?.run?.secretRules ?? []);
 }
 
 async function openSecrets(parts: RunValuesParts, run: Starter): Promise<RunSecret[] | Withheld | undefined> {
