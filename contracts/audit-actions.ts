@@ -30,6 +30,7 @@ export const actionLevels: Record<AuditAction, AuditLevel> = {
   scriptRejectedByPolicy: 'Violations',
   scriptNotApproved: 'Violations',
   pathBlocked: 'Violations',
+  hostBlocked: 'Violations',
   fileUploaded: 'Violations',
   fileDownloaded: 'Violations',
   mediaUploaded: 'Violations',

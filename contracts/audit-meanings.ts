@@ -51,6 +51,7 @@ const meanings: Record<AuditAction, [AuditActivity, Outcome, message: string]> =
   scriptRejectedByPolicy: ['execute', 'refused', 'A policy or a profile refused a script'],
   scriptNotApproved: ['execute', 'refused', 'A stored script is not approved'],
   pathBlocked: ['call', 'refused', 'A path rule refused an item'],
+  hostBlocked: ['call', 'refused', 'A script was kept from a host'],
   fileUploaded: ['upload', 'done', 'A file was uploaded'],
   fileDownloaded: ['download', 'done', 'A file was downloaded'],
   mediaUploaded: ['upload', 'done', 'A blob was uploaded'],

@@ -57,6 +57,7 @@ function summarize(records: [AuditRecord, ...AuditRecord[]]): AuditedRequest {
     itemName,
     command,
     path,
+    host,
   } = all;
   const isPlain = weightOf(telling) === 0;
   const otherItems = ordered.filter((record) => record.itemName).length - 1;
@@ -65,7 +66,7 @@ function summarize(records: [AuditRecord, ...AuditRecord[]]): AuditedRequest {
   const meaning: Meaning = isPlain
     ? { activity: 'read', outcome: 'noted', message: 'A request was let in' }
     : meaningOf(telling);
-  const subject = scriptName ?? item ?? command ?? path ?? [method, route].filter(Boolean).join(' ');
+  const subject = scriptName ?? item ?? command ?? path ?? host ?? [method, route].filter(Boolean).join(' ');
   return {
     ...{ id, subject, meaning, time: ordered[0]?.time ?? '' },
     caller: apiKey ? `${user ?? ''} (key ${apiKey})`.trim() : (user ?? ip ?? network ?? 'The gateway'),

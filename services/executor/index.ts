@@ -23,6 +23,7 @@ import {
 import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
 import { cachedFiles } from './included-files.ts';
 import { openJobs } from './jobs/index.ts';
+import { gatewayServers, Relay, resolveName, surroundingsOf } from './relay/index.ts';
 import { Runner } from './runner.ts';
 import { SealedInputs } from './sealed-inputs/index.ts';
 import { PersistentSessions } from './sessions.ts';
@@ -58,6 +59,8 @@ export async function start(
   const jobs = await openJobs({ connection, reservations, payloads, audit, inputs }, launcher, settings);
   const records = await SessionStore.open(connection, audit);
   const sessions = new PersistentSessions({ settings, records, pool, launcher, log });
+  const servers = surroundingsOf(() => gatewayServers(settings, connection.nats.info?.connect_urls ?? []));
+  const relay = new Relay(launcher.isolation.method, { resolve: resolveName, surroundings: servers }, log);
   const runner = new Runner({
     sessions,
     pool,
@@ -69,6 +72,7 @@ export async function start(
     payloads,
     readIncluded: cachedFiles(new ScriptFileStore(connection)),
     inputs,
+    relay,
     hops,
     jobs,
     audit,

@@ -86,7 +86,7 @@ export function describeOutcome(
       (refusal): AuditEvent =>
         'command' in refusal
           ? { action: 'commandBlocked', ...refusal, reason: 'runspace' }
-          : { action: 'pathBlocked', ...refusal },
+          : { action: 'host' in refusal ? 'hostBlocked' : 'pathBlocked', ...refusal },
     ),
     outcome.problem
       ? {

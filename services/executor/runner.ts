@@ -34,12 +34,14 @@ import {
   type Lease,
   type PlacedScript,
   type RunListeners,
+  type RunResult,
   runScript,
   type WorkerPool,
 } from '../../libs/pwsh/workers/index.ts';
 import type { ExecutorJobs } from './jobs/index.ts';
 import { runMasked } from './masking/index.ts';
 import { describeOutcome } from './outcome.ts';
+import type { Relay } from './relay/index.ts';
 import type { SealedInputs } from './sealed-inputs/index.ts';
 import { RunSecrets } from './secrets/index.ts';
 import type { PersistentSessions } from './sessions.ts';
@@ -56,6 +58,7 @@ export interface RunnerParts {
   payloads: LargePayloads;
   readIncluded(file: IncludedFile): Promise<Uint8Array>;
   inputs: SealedInputs;
+  relay: Relay;
   hops: Hops;
   sessions: PersistentSessions;
   jobs: ExecutorJobs;
@@ -165,6 +168,8 @@ export class Runner {
     const placed = await this.placeFiles(work, lease, script);
     if (!placed)
       return this.refuse(work, "The script's files could not be put in place; the executor's log says why.");
+    const relay = await this.parts.relay.for(lease.worker, grant.sandbox).catch((err: ProblemError) => err);
+    if (relay instanceof Error) return this.refuse(work, relay.problem);
     const opened = await this.parts.inputs
       .open(work, givenInput, lease.worker)
       .catch((err: ProblemError) => err);
@@ -190,12 +195,14 @@ export class Runner {
       keep: work.session !== undefined,
     };
     const started = performance.now();
-    const result = await runMasked(masks, format, listening ?? {}, (masking) =>
+    const runIt = (listeners: RunListeners): Promise<RunResult> =>
       runScript(lease.worker, run, () => launcher.identify(spec) === lease.launchId, {
-        ...masking,
+        ...listeners,
         answer: (question, runEnded) => this.parts.jobs.commands.answer(work, question, runEnded),
         answerSecret: (question) => secrets.answer(question),
-      }),
+      });
+    const result = await runMasked(masks, format, listening ?? {}, (masking) =>
+      relay ? relay.during({ policy: work.audit.policy }, masking, runIt) : runIt(masking),
     );
     const countedReads = secrets.end();
     const durationMs = Math.round((performance.now() - started) * 10) / 10;

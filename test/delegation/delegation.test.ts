@@ -2,11 +2,13 @@
 
 import { afterAll, beforeAll, describe } from 'vitest';
 import { type Gateway, startGateway } from '../support/index.ts';
+import { hosts } from './hosts.ts';
 import { runAs } from './run-as.ts';
 import type { Topic, TopicSetup } from './shared.ts';
 
 const topics: Record<string, Topic> = {
   runAs,
+  hosts,
 };
 
 let gateway: Gateway;

@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { release } from 'node:os';
 import { findProgram } from '../../base/programs/index.ts';
 import type { Confinement, Isolation, SandboxPlan } from './isolation.ts';
-import { fileSystem } from './mounts.ts';
+import { fileSystem, type OwnFolders } from './mounts.ts';
+import { hostsOf } from './network/relayed-files.ts';
 import { PinnedPaths } from './pinned-paths.ts';
 import { newScriptFolder } from './script-folder.ts';
 
@@ -25,15 +26,16 @@ export function bubblewrap(): Isolation {
   const confinePinning = (
     plan: SandboxPlan,
     pinned: PinnedPaths,
-    scripts?: string,
+    folders: OwnFolders,
   ): Omit<Confinement, 'release'> => {
     const { sandbox } = plan;
+    const { scripts, relay } = folders;
     const size = help.includes('--size') ? ['--size', `${plan.scratchBytes + scratchSlackBytes}`] : [];
     const { args, scratch, scriptsSeenAs } = fileSystem(
       plan,
       size,
       help.includes('--ro-bind-fd') ? pinned : undefined,
-      scripts,
+      folders,
     );
     // Even on the host a worker has a user namespace of its own. That is what keeps it out of the
     // environment, memory and root folder of the gateway's processes.
@@ -46,6 +48,7 @@ export function bubblewrap(): Isolation {
       prefix: [program, ...namespaces, '--cap-drop', 'ALL', '--die-with-parent', ...args, '--'],
       scratch,
       scriptFolder: scripts ? { path: scripts, seenAs: scriptsSeenAs, readOnly: true } : undefined,
+      relayFolder: relay,
       countsTasks: countsTasksByNamespace(),
       descriptors: pinned.descriptors,
     };
@@ -54,12 +57,14 @@ export function bubblewrap(): Isolation {
   const confine = (plan: SandboxPlan): Confinement => {
     const pinned = new PinnedPaths();
     const scripts = plan.runsScripts ? newScriptFolder() : undefined;
+    const relay = hostsOf(plan.sandbox).length > 0 ? newScriptFolder() : undefined;
     const release = (): void => {
       pinned.release();
       scripts?.release();
+      relay?.release();
     };
     try {
-      return { ...confinePinning(plan, pinned, scripts?.path), release };
+      return { ...confinePinning(plan, pinned, { scripts: scripts?.path, relay: relay?.path }), release };
     } catch (error) {
       release();
       throw error;

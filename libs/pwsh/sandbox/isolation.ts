@@ -31,6 +31,8 @@ export interface Confinement {
   /** The scratch folder, as the worker sees it. */
   scratch: string;
   scriptFolder?: ScriptFolder;
+  /** A sandbox with hosts reads what the executor puts here, at `relayFolderInside`. No other sees it. */
+  relayFolder?: string;
   /** Whether the kernel counts this worker's tasks apart from everyone else's, so that it can cap them. */
   countsTasks: boolean;
   /** Called once the worker's processes are gone. */

@@ -4,6 +4,7 @@ import { ancestorsOf, isWithin, realPath, realPaths } from '../../base/files/ind
 import { packagePath } from '../../base/package/index.ts';
 import type { SandboxPlan } from './isolation.ts';
 import { WritablePlaces } from './links.ts';
+import { relayFolderInside, resolverArguments } from './network/relayed-files.ts';
 import type { PinnedPaths } from './pinned-paths.ts';
 
 /** What .NET and the usual programs cannot start without. None of it is secret. */
@@ -11,14 +12,8 @@ const systemPaths = ['/usr', '/bin', '/sbin', '/lib', '/lib32', '/lib64'].concat
   ['ld.so.cache', 'alternatives', 'localtime', 'os-release', 'ssl/openssl.cnf'].map((name) => `/etc/${name}`),
 );
 
-const networkPaths = [
-  'resolv.conf',
-  'hosts',
-  'nsswitch.conf',
-  'ssl/certs',
-  'pki/tls/certs',
-  'pki/ca-trust',
-].map((name) => `/etc/${name}`);
+const resolverPaths = ['resolv.conf', 'hosts', 'nsswitch.conf'].map((name) => `/etc/${name}`);
+const authorityPaths = ['ssl/certs', 'pki/tls/certs', 'pki/ca-trust'].map((name) => `/etc/${name}`);
 
 /** The sandbox has its own. */
 const kernelPaths = ['/proc', '/dev'];
@@ -96,18 +91,28 @@ function linkArguments(paths: string[], map: AccessMap): string[] {
   return [...links].flatMap(([place, target]) => ['--symlink', target, place]);
 }
 
+/** The folders on the machine that one worker alone sees. */
+export interface OwnFolders {
+  scripts?: string;
+  relay?: string;
+}
+
 /** The bubblewrap arguments that build a worker's file system, and where its own folders are in it. */
 export function fileSystem(
   plan: SandboxPlan,
   scratchOptions: string[],
   pinned: PinnedPaths | undefined,
-  scripts: string | undefined,
+  { scripts, relay }: OwnFolders,
 ): { args: string[]; scratch: string; scriptsSeenAs: string } {
   const { sandbox } = plan;
   const onHost = sandbox === 'host';
   const machine = plan.readOnlyHost ? { read: ['/'], write: [] } : { read: [], write: ['/'] };
   const rules: SandboxRules = onHost ? { ...machine, network: true } : sandbox;
-  const system = [...systemPaths, ...(rules.network ? networkPaths : [])];
+  const system = [
+    ...systemPaths,
+    ...(rules.network ? resolverPaths : []),
+    ...(rules.network || relay ? authorityPaths : []),
+  ];
   const writable = [...(plan.writable ?? []), ...(onHost ? [] : rules.write)];
   const places = new WritablePlaces(writable, [...plan.protect, ...plan.hide]);
   const map = accessMap(plan, rules, system, places);
@@ -126,10 +131,12 @@ export function fileSystem(
     ),
     ...linkArguments(named, map),
     ...accounts.flatMap((name) => ['--ro-bind', packagePath('libs/pwsh/sandbox/etc', name), `/etc/${name}`]),
+    ...(relay ? resolverArguments((path) => (map.at(path) ?? 'none') !== 'none') : []),
     ...(ownRoot && !uses('/tmp') ? ['--symlink', scratch, '/tmp'] : []),
     ...(onHost ? ['--ro-bind', '/proc/sys', '/proc/sys'] : ['--proc', '/proc']),
     ...['--dev', '/dev', ...scratchOptions, '--tmpfs', scratch],
     ...(scripts ? ['--ro-bind', scripts, scriptsSeenAs] : []),
+    ...(relay ? ['--ro-bind', relay, relayFolderInside] : []),
     ...mounts
       .filter(([path, access]) => access === 'none' && statSync(path).isDirectory())
       .flatMap(([path]) => ['--remount-ro', path]),

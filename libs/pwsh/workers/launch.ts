@@ -42,6 +42,8 @@ export interface LaunchSpec {
   needs?: string[];
   /** Where scripts may write under other grants. */
   writable?: string[];
+  /** More for its environment, such as the name of a file in its relay folder. Never a secret. */
+  variables?: Record<string, string>;
   limits: Pick<RunLimits, 'maxMemoryBytes' | 'maxProcesses' | 'maxScratchBytes'>;
 }
 
@@ -148,13 +150,24 @@ export class Launcher {
       block,
       needs,
       opened.length > 0 ? othersWrite : [],
+      spec.variables,
       limits.maxMemoryBytes,
       limits.maxProcesses,
       limits.maxScratchBytes,
     ]);
   }
 
-  launch({ role, sandbox, readOnlyHost, hide, limits, block, needs = [], writable }: LaunchSpec): Launch {
+  launch({
+    role,
+    sandbox,
+    readOnlyHost,
+    hide,
+    limits,
+    block,
+    needs = [],
+    writable,
+    variables,
+  }: LaunchSpec): Launch {
     const { command, hostFolder, folders } = this.installation;
     const modulePaths = role === 'parse' ? [] : this.modulePaths;
     const confinement = this.isolation.confine({
@@ -187,6 +200,7 @@ export class Launcher {
     );
     const env = {
       ...Object.fromEntries(inherited),
+      ...variables,
       ...quietEnvironment,
       HOME: scratch,
       TMPDIR: scratch,

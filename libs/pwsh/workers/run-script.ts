@@ -47,7 +47,14 @@ type Ending =
   | (Omit<RunEnd, 'id' | 'reusable'> & { output?: string })
   | { outcome: 'lost'; message: string; cancelled?: boolean };
 
-export type RunResult = Ending & { refusals: RunRefusal[] };
+/** The relay adds these. A worker cannot. */
+interface HostRefusal {
+  host: string;
+  port?: number;
+  reason: string;
+}
+
+export type RunResult = Ending & { refusals: (RunRefusal | HostRefusal)[] };
 
 const endedEarly = (fields: Pick<RunEnd, 'outcome' | 'limit' | 'message'>): Ending => ({
   errorCount: 0,

@@ -84,6 +84,11 @@ export class Worker {
     return this.child.pid ?? Number.NaN;
   }
 
+  /** On the machine. Only a sandbox with hosts has one. */
+  get relayFolder(): string | undefined {
+    return this.launch.confinement.relayFolder;
+  }
+
   get usable(): boolean {
     return this.ending === undefined;
   }

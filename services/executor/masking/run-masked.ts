@@ -12,7 +12,9 @@ function maskResult(result: RunResult, masker: Masker): RunResult {
   const refusals = result.refusals.map((refusal) =>
     'command' in refusal
       ? { command: masker.text(refusal.command) }
-      : { ...refusal, path: masker.text(refusal.path) },
+      : 'host' in refusal
+        ? { ...refusal, host: masker.text(refusal.host) }
+        : { ...refusal, path: masker.text(refusal.path) },
   );
   if (result.outcome === 'lost') return { ...result, refusals, message: message ?? '' };
   try {
