@@ -12,6 +12,7 @@ test.each([
   'serve',
   'validate',
   'key new',
+  'secret set',
   'capability new',
   'import pssc',
   'import roles',

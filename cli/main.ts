@@ -10,6 +10,7 @@ const commands: Record<string, () => Promise<Command>> = {
   doctor: async () => (await import('./commands/operate/doctor.ts')).doctorCommand(),
   validate: async () => (await import('./commands/items/validate.ts')).validateCommand(),
   key: async () => (await import('./commands/items/key.ts')).keyCommand(),
+  secret: async () => (await import('./commands/items/secret.ts')).secretCommand(),
   capability: async () => (await import('./commands/items/capability.ts')).capabilityCommand(),
   import: async () => (await import('./commands/items/import.ts')).importCommand(),
   apply: async () => (await import('./commands/items/apply.ts')).applyCommand(),

@@ -30,9 +30,14 @@ export async function askAdminApi<T>(
   method: string,
   path: string,
   body?: object,
+  etag?: string,
 ): Promise<T> {
   const gateway = gatewayUrl(options.url);
-  const headers = { Authorization: await authorizationOf(options), 'Content-Type': 'application/json' };
+  const headers = {
+    Authorization: await authorizationOf(options),
+    'Content-Type': 'application/json',
+    ...(etag && { 'If-Match': etag }),
+  };
   const url = `${gateway.origin}${gateway.pathname.replace(/\/+$/, '')}${path}`;
   let response: Response;
   let text: string;

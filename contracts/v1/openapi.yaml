@@ -1899,7 +1899,7 @@ components:
         secrets:
           description: The secret fields that are set.
           type: array
-          items: { enum: [sharedSecret, previousSharedSecret, password] }
+          items: { enum: [sharedSecret, previousSharedSecret, password, value] }
         rules: { type: object, description: What a RoleCapability was read as. }
         byOperator: { type: boolean, description: An Operator wrote this Script last. }
         pin: { type: string, description: The sha256 that pins this Script with its included files. }

@@ -19,8 +19,18 @@ export interface SecretContext {
   read?: ReadFile;
 }
 
+/** Takes the secret out of a file's text. */
+type FromText = (text: string) => string;
+
+const withoutLastLineEnds: FromText = (text) => text.replace(/(?<!\n)\n+$/, '');
+
 /** Replaces the holder's `xFrom` by `x`, the last name of `path`. */
-export function resolveSecret(holder: object, path: Path, context: SecretContext): void {
+export function resolveSecret(
+  holder: object,
+  path: Path,
+  context: SecretContext,
+  fromText: FromText = withoutLastLineEnds,
+): void {
   const fields = holder as Record<string, unknown>;
   const name = String(path.at(-1));
   const sourcePath = [...path.slice(0, -1), `${name}From`];
@@ -35,13 +45,18 @@ export function resolveSecret(holder: object, path: Path, context: SecretContext
     context.secretFiles.add(context.locate(source.file, [...sourcePath, 'file']));
   const secret = context.skipSecrets
     ? randomBytes(32).toString('hex')
-    : readSecret(source, sourcePath, context);
+    : readSecret(source, sourcePath, context, fromText);
   if (secret === undefined) return;
   fields[name] = secret;
   context.report.locate(path, context.report.placeOf(sourcePath));
 }
 
-function readSecret(source: SecretSource, path: Path, context: SecretContext): string | undefined {
+function readSecret(
+  source: SecretSource,
+  path: Path,
+  context: SecretContext,
+  fromText: FromText,
+): string | undefined {
   const { env, report, locate, secretFiles } = context;
   const fail = (field: string, fault: string): undefined => {
     report.error([...path, field], `${path.join('.')} names ${fault}`);
@@ -54,7 +69,7 @@ function readSecret(source: SecretSource, path: Path, context: SecretContext): s
   const file = locate(source.file, [...path, 'file']);
   if (!file.includes('\0')) secretFiles.add(file);
   try {
-    const secret = readSmallTextFile(file, maxSecretFileBytes, context.read).replace(/(?<!\n)\n+$/, '');
+    const secret = fromText(readSmallTextFile(file, maxSecretFileBytes, context.read));
     return secret || fail('file', `${named('file', source.file)}, which is empty.`);
   } catch (error) {
     return fail('file', `${named('file', source.file)}, which cannot be read. ${describeReadError(error)}`);

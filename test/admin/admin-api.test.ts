@@ -7,6 +7,7 @@ import { openApi } from '../http/openapi.ts';
 import { type Gateway, keyItem, until } from '../support/index.ts';
 import { Client, itemPath } from './client.ts';
 import { fieldsOf, legacySharedSecret, outcome, password, startAdministered } from './fixture.ts';
+import { describeSecretItems } from './secret-items.ts';
 
 let gateway: Gateway;
 let admin: Client;
@@ -69,6 +70,7 @@ describe('items', () => {
       TrustedScript: { scripts: ['other'] },
       Role: { policy: 'filed' },
       Identity: { issuer: 'https://idp.example' },
+      Secret: { value: 'each-kind', userName: 'svc', onlyTo: ['api.example:443'] },
     };
     expect(Object.keys(bodies)).toEqual(openApi.components.schemas.Kind.enum);
     for (const [kind, body] of Object.entries(bodies)) {
@@ -277,6 +279,8 @@ describe('an Operator', () => {
     });
   });
 });
+
+describeSecretItems(() => ({ gateway, robot, people, person }));
 
 describe('secrets', () => {
   test('a generated one is shown once, kept by a PUT, and rotated with an overlap', async () => {

@@ -20,7 +20,7 @@ export async function startAdministered() {
     settings: {
       legacySharedSecret,
       failedLogins: { perAccount: 3 },
-      services: { remoting: { roles: ['year', 'in-settings'], users: ['f', 'k'] } },
+      services: { remoting: { roles: ['year', 'in-settings', 'needy'], users: ['f', 'k'] } },
     },
   });
   const [[, firstPassword]] = gateway.log().matchAll(credentialLine);

@@ -29,7 +29,7 @@ export function exportCommand(): Command {
   const command = new Command('export')
     .summary('print all items as YAML, without their secrets')
     .description(
-      'Print all items as one YAML file that validate and apply accept. It holds no key secret and no password.',
+      "Print all items as one YAML file that validate and apply accept. It holds no key secret, no password and no Secret's value.",
     )
     .option('--json', 'print them as a body for POST /v1/apply');
   return withTarget(command, help).action(exportAll);

@@ -1,4 +1,4 @@
-import type { AuditLevel } from '../../../contracts/index.ts';
+import type { AuditLevel, ItemKind } from '../../../contracts/index.ts';
 
 /** Takes the place of a grant when the caller may run nothing. */
 export class Denied {
@@ -10,5 +10,11 @@ export class Denied {
     /** A stable word for the audit record. */
     readonly reason: string,
     readonly detail: string,
+    /** The item at fault. Only the audit and an Administrator are told of it. */
+    readonly item?: { kind: ItemKind; name: string; fault: string },
   ) {}
+
+  get detailForAdministrator(): string {
+    return this.item ? `The ${this.item.kind} '${this.item.name}' ${this.item.fault}.` : this.detail;
+  }
 }

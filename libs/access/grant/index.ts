@@ -43,7 +43,7 @@ export { runspaceRights, runspaceSpec } from './runspace.ts';
 export { entryName, entryPin, entryText } from './script-entry.ts';
 export { defaultFileName, scriptFileOf } from './script-file.ts';
 export { meetsPin, scriptHash, scriptPin } from './script-pins.ts';
-export { grantedSecret } from './secrets.ts';
+export { grantedSecret, secretDenial } from './secrets.ts';
 export { findSources } from './sources.ts';
 export { grantsRoot } from './transfers.ts';
 export { verdictMeanings } from './verdicts.ts';

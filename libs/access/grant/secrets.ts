@@ -2,6 +2,16 @@ import type { GrantedSecret, ItemFinder, SecretItem } from '../../../contracts/i
 import { Denied } from './denied.ts';
 import { union } from './merge.ts';
 
+const faults = {
+  secretMissing: 'does not exist, or its item has an error',
+  secretUnreadable: 'has no value, or one that was sealed under another storeKey. Set it again',
+};
+
+export function secretDenial(reason: keyof typeof faults, name: string): Denied {
+  const detail = 'A secret of the policy does not exist or cannot be read.';
+  return new Denied(reason, detail, { kind: 'Secret', name, fault: faults[reason] });
+}
+
 export const grantedSecret = ({ name, onlyTo, header }: SecretItem): GrantedSecret => ({
   name,
   onlyTo,
@@ -13,8 +23,7 @@ export function findSecrets(names: string[], items: ItemFinder): GrantedSecret[]
   const found: GrantedSecret[] = [];
   for (const name of union(names)) {
     const secret = items.find('Secret', name);
-    if (!secret)
-      return new Denied('secretMissing', 'A secret of the policy does not exist or cannot be read.');
+    if (!secret) return secretDenial('secretMissing', name);
     found.push(grantedSecret(secret));
   }
   return found;

@@ -10,4 +10,5 @@ export type { LoadedItem, LoadedItems } from './loaded.ts';
 export { newSecret } from './new-secret.ts';
 export { RequestItems } from './request-items.ts';
 export { FieldReport, faultsOf, readRequestValue } from './request-value.ts';
+export { maxSecretBytes, secretInText } from './secret-value.ts';
 export { writeStarter } from './starter.ts';

@@ -23,7 +23,7 @@ import { readItem } from './read-item.ts';
 import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
 import { rejectRoleCycles } from './role-items.ts';
 import { isSettingsFile } from './settings-file.ts';
-import { type UnreadableFile, unreadableAt } from './unreadable-files.ts';
+import { secretFilesNamedIn, type UnreadableFile, unreadableAt } from './unreadable-files.ts';
 
 export interface LoadOptions {
   env?: NodeJS.ProcessEnv;
@@ -146,6 +146,10 @@ function readFiles(path: string, { env = process.env, settings, skipSecrets, rea
       candidates.push({ document, report, references, item: parsed.findings.length > 0 ? undefined : item });
     }
   }
+  // A mistake in an item must not show its secret's file to scripts.
+  const faulty = candidates.flatMap(({ report, document }) => (report.failed ? document.start.file : []));
+  const notUnderstood = [...unreadable, ...[...new Set(faulty)].map((file) => unreadableAt(file, read))];
+  for (const file of notUnderstood.flatMap(secretFilesNamedIn)) files.secretFiles.add(file);
   const reading = { found, candidates, syntaxErrors, unreadable, settingsFiles, ...files };
   if (inclusions.length > 0) includeFiles(inclusions, reading, resolve(path), { settings, read });
   rejectDuplicates(candidates);

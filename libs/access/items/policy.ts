@@ -14,6 +14,8 @@ export function finishPolicy(policy: PolicyItem, context: ItemContext): void {
   for (const [index, name] of policy.capabilities.entries())
     refer('capability', name, ['capabilities', index]);
   for (const [index, name] of policy.secrets?.entries() ?? []) refer('secret', name, ['secrets', index]);
+  // A release without secrets can still read such a policy.
+  if (policy.secrets?.length === 0) delete policy.secrets;
 
   for (const [index, entry] of [policy.allowedCommands ?? []].flat().entries()) {
     const at = ['allowedCommands', index];

@@ -1,5 +1,5 @@
 import { isAbsolute, resolve } from 'node:path';
-import type { IncludedFile, Item, Settings } from '../../../contracts/index.ts';
+import type { IncludedFile, Item, Settings, StoredItem } from '../../../contracts/index.ts';
 import { type Finding, type Path, quote } from '../../base/yaml-file/index.ts';
 import type { Reference } from '../../settings/index.ts';
 import type { DataFiles, RoleFile } from '../role-files/index.ts';
@@ -13,6 +13,7 @@ import type { ItemContext } from './loaded.ts';
 import { readItem } from './read-item.ts';
 import { documentOf, FieldReport } from './request-value.ts';
 import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
+import { widenedField } from './secret.ts';
 
 /** The items of one request, checked by the code that checks a file's. */
 export class RequestItems {
@@ -59,6 +60,8 @@ export class RequestItems {
     const document = documentOf(value, report.placeOf([]));
     const item = readItem(document, context);
     this.candidates.push({ document, report, item, references: context.references });
+    if (item?.kind === 'Secret' && typeof Object(value).value === 'number')
+      report.error(['value'], 'value must be text. Put it in quotes, since a number may lose digits.');
     if (item?.kind !== 'RoleCapability') return;
     const file = await readCapabilityContent(item, report, this.dataFiles);
     this.unanswered ||= file?.unanswered === true;
@@ -79,6 +82,30 @@ export class RequestItems {
             ['includedFiles'],
             `No script includes a file with the sha256 and size of ${quote(path)}. Send it in files.`,
           );
+    }
+  }
+
+  /**
+   * A Secret that comes without a value keeps that of the item which it replaces. Whoever could also send it
+   * to a new place could read it.
+   */
+  checkKeptValues(replaced: (item: Item) => StoredItem | undefined, mayCreateEmpty: boolean): void {
+    for (const { item, report } of this.candidates) {
+      if (item?.kind !== 'Secret' || item.value !== undefined || report.failed) continue;
+      const before = replaced(item);
+      if (before?.item.kind === 'Secret' && before.sealedSecret) {
+        const field = widenedField(before.item, item);
+        if (field)
+          report.error(
+            [field],
+            `This ${field} lets the value go where it could not before. Give the value again.`,
+          );
+      } else if (before || mayCreateEmpty)
+        report.warn(
+          ['value'],
+          `The secret ${quote(item.name)} has no value, so it denies every run that lists it. Give it one with pwshgate secret set.`,
+        );
+      else report.error(['value'], 'value is missing. A new secret needs one.');
     }
   }
 

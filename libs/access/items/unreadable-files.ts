@@ -1,3 +1,4 @@
+import { dirname, resolve } from 'node:path';
 import { ancestorsOf } from '../../base/files/index.ts';
 import { type ReadFile, readSmallFile } from '../../base/text/index.ts';
 
@@ -28,4 +29,9 @@ export function valuesInRawText(text: string, field: string): string[] {
   const lines = text.replace(/(^|[ \t])#.*/gm, '');
   const pattern = new RegExp(`\\b${field}["']?[\\s:=]+["'‘“]?([^\\r\\n,}"'’”]+)`, 'gi');
   return [...lines.matchAll(pattern)].map(([, value = '']) => value.trim()).filter(Boolean);
+}
+
+/** The files that fields such as valueFrom name, in YAML that was not understood. */
+export function secretFilesNamedIn({ path, text = '' }: UnreadableFile): string[] {
+  return valuesInRawText(text, `\\w+From[\\s:{"']+file`).map((name) => resolve(dirname(path), name));
 }

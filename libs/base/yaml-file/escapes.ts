@@ -2,7 +2,7 @@ import { CST, type Scalar } from 'yaml';
 
 const escapes = /\\(?:x[\da-f]{2}|u[\da-f]{4}|U[\da-f]{8}|.)/gis;
 const scriptFields = new Set(['body', 'policyScript', 'content', 'script']);
-const secretField = /(secret|password|token|storeKey|seed)$/i;
+const secretField = /(secret|password|token|storeKey|seed|^value)$/i;
 const commandField = /(Commands|Programs)$/;
 
 /** Where a backslash is taken to go on with a path, or with a quoted name such as 'corp\nightly'. */

@@ -1,5 +1,5 @@
+import { minMaskedLength } from '../../../libs/access/secure-arguments/index.ts';
 import type { Matcher } from './matcher.ts';
-import { minMaskedLength } from './spellings.ts';
 
 const [lineFeed, carriageReturn, space, ellipsis] = [0x0a, 0x0d, 0x20, 0x2026];
 const isBlank = (code: number): boolean => code === space || code === lineFeed || code === carriageReturn;

@@ -1,8 +1,9 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { RunSecret } from '../../../contracts/index.ts';
+import { isTooShort } from '../../../libs/access/secure-arguments/index.ts';
 import { Matcher } from './matcher.ts';
-import { isTooShort, spellingsOf } from './spellings.ts';
+import { spellingsOf } from './spellings.ts';
 
 /** No header is longer, and the password's own base64 is masked anyway. */
 const maxBasicLength = 4096;

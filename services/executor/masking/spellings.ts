@@ -1,7 +1,6 @@
+import { isTooShort, withoutBlanks } from '../../../libs/access/secure-arguments/index.ts';
 import { escapeText } from '../../../libs/base/text/index.ts';
 
-/** A shorter value would mask much that is not it. */
-export const minMaskedLength = 4;
 /** What one run's values may take together, as UTF-8. It bounds the time and memory that their spellings take. */
 export const maxMaskedBytes = 32 * 1024;
 
@@ -71,11 +70,6 @@ function base64Spellings(bytes: Buffer): string[] {
     return [inside, digits.slice(start), inside.replaceAll('+', '-').replaceAll('/', '_')];
   });
 }
-
-/** A value may be wrapped and indented, or lose its own lines, so spaces and line breaks count neither in it nor in the text. */
-const withoutBlanks: Speller = (text) => text.replace(/[ \r\n]/g, '');
-
-export const isTooShort = (value: string): boolean => withoutBlanks(value).length < minMaskedLength;
 
 /** The ways in which a script may write a value by accident. None for a value that is too short. */
 export function spellingsOf(value: string): string[] {

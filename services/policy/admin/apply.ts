@@ -42,6 +42,8 @@ export async function applyItems(call: AdminCall): Promise<Result> {
     const listed = new Set(written.items.flatMap((item) => (item.name ? storeIdOf({ item }) : [])));
     const unlisted = [...items].flatMap(([key, stored]) => (listed.has(key) ? [] : stored));
     const isPruned = ({ item, source }: StoredItem): boolean => prune && !source && isWrittenKind(item.kind);
+    // An export holds no values, and must still apply to a new gateway.
+    written.checkKeptValues((item) => items.get(storeIdOf({ item })), true);
     const warnings = checkWritten(
       call,
       written,

@@ -110,6 +110,7 @@ export async function putItem(call: AdminCall): Promise<Result> {
     const others = new Map(items);
     if (before) others.delete(storeIdOf(before));
     for (const { after } of carried) if (after) others.set(storeIdOf(after), after);
+    written.checkKeptValues(() => before, false);
     const warnings = checkWritten(call, written, [...others.values()]);
     const { after, sharedSecret } = await toStored(call, item as Item, before);
     const change: Change = before ? { before, after } : { after };

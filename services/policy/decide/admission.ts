@@ -1,6 +1,7 @@
 import {
   type Caller,
   type GateRequest,
+  hasRole,
   notRun,
   problem,
   type ServiceSettings,
@@ -11,10 +12,13 @@ import { endpointOf } from '../../../libs/access/transfer-paths/index.ts';
 import type { AuditEvent } from '../../../libs/bus/index.ts';
 import { type Decision, type Refused, refuse } from './decision.ts';
 
-export function deny({ caller }: GateRequest, { reason, detail }: Denied): Decision {
+export function deny({ caller }: GateRequest, denied: Denied): Decision {
+  const { reason, item } = denied;
+  const detail = hasRole(caller.roles, 'Administrator') ? denied.detailForAdministrator : denied.detail;
   return refuse(problem('access-denied', detail), {
     action: caller.kind === 'apiKey' ? 'apiKeyDenied' : 'userUnauthorized',
     reason,
+    ...(item && { itemKind: item.kind, itemName: item.name }),
   });
 }
 

@@ -11,6 +11,7 @@ import { runDigest, scriptFileOf, scriptPin, whoRefuses } from '../../../libs/ac
 import { findItem } from '../../../libs/access/item-store/index.ts';
 import { type AuditEvent, holderOf } from '../../../libs/bus/index.ts';
 import type { PolicyParts } from '../parts/index.ts';
+import { deny } from './admission.ts';
 import { checkCaution } from './caution.ts';
 import { type Decision, type GrantedCall, refuse } from './decision.ts';
 import { describeScripts } from './describe-scripts.ts';
@@ -20,6 +21,7 @@ import { senderOf } from './sender.ts';
 import type { SessionHandler } from './sessions.ts';
 import { Signatures } from './signatures.ts';
 import { admitStored } from './stored-call.ts';
+import { denyUnreadableSecret } from './unreadable-secrets.ts';
 
 export interface ScriptHandlerParts
   extends Pick<
@@ -138,6 +140,8 @@ export class ScriptHandler {
         reason: 'maxScriptBytes',
       });
     }
+    const unreadable = grant.secretRules && (await denyUnreadableSecret(grant, items, this.parts.storeKey));
+    if (unreadable) return deny(request, unreadable);
     const catalogue = catalogues.get(grant.pool);
     if (!catalogue) return refuse(notRun(`No executor of the pool '${grant.pool}' has started.`));
 
