@@ -122,12 +122,9 @@ export function describeSecretItems(shared: () => Shared): void {
       const { json } = await robot.send('POST', '/v1/apply', { items });
       expect(json.warnings[0].message).toContain('has no value');
       await expectDenied('secretUnreadable');
-      for (const [kind, name] of [
-        'Identity needy',
-        'Identity needy-boss',
-        'Role needy',
-        'Policy needy',
-      ].map((label) => label.split(' ')))
+      for (const [kind, name] of ['Identity needy', 'Identity needy-boss', 'Role needy', 'Policy needy'].map(
+        (label) => label.split(' '),
+      ))
         await robot.remove(kind, name);
     });
 

@@ -15,6 +15,8 @@ export class Denied {
   ) {}
 
   get detailForAdministrator(): string {
-    return this.item ? `The ${this.item.kind} '${this.item.name}' ${this.item.fault}.` : this.detail;
+    return this.item
+      ? `${this.detail} The ${this.item.kind} '${this.item.name}' ${this.item.fault}.`
+      : this.detail;
   }
 }

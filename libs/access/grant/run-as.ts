@@ -20,5 +20,6 @@ export function runAsDenial({ roles }: Caller, { name, runAs }: ScriptItem, caus
     hasRole(roles, 'Administrator')
       ? `The script '${name}' runs as the policy '${runAs}', which ${fault}`
       : `The script '${name}' has rights of its own, which are not set up properly. Ask an Administrator.`,
+    cause.item,
   );
 }

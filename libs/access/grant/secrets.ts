@@ -8,7 +8,7 @@ const faults = {
 };
 
 export function secretDenial(reason: keyof typeof faults, name: string): Denied {
-  const detail = 'A secret of the policy does not exist or cannot be read.';
+  const detail = 'A secret of the policy cannot be read.';
   return new Denied(reason, detail, { kind: 'Secret', name, fault: faults[reason] });
 }
 

@@ -1,5 +1,6 @@
 export { parseExpiry } from './expiry.ts';
 export { findItemFiles } from './find-files.ts';
+export { finderOf } from './finder.ts';
 export type { ImportOptions } from './import-session.ts';
 export type { FileContents } from './included-files.ts';
 export { type Installation, warnAboutInstallation, warnAboutWritablePaths } from './installation.ts';

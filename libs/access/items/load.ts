@@ -22,13 +22,16 @@ import type { LoadedItem, LoadedItems } from './loaded.ts';
 import { readItem } from './read-item.ts';
 import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
 import { rejectRoleCycles } from './role-items.ts';
+import { type SandboxSettings, warnAboutSecrets } from './secret-advice.ts';
 import { isSettingsFile } from './settings-file.ts';
 import { secretFilesNamedIn, type UnreadableFile, unreadableAt } from './unreadable-files.ts';
 
 export interface LoadOptions {
   env?: NodeJS.ProcessEnv;
   skipSecrets?: boolean;
-  settings?: (Pick<Settings, 'profiles' | 'modulePaths'> & Partial<LoginSettings>) | undefined;
+  settings?:
+    | (Pick<Settings, 'profiles' | 'modulePaths'> & Partial<LoginSettings> & SandboxSettings)
+    | undefined;
   /** Reads the item, script, secret and role files. */
   read?: ReadFile;
   /** What the store holds, which tells what a file that is now broken used to restrict. */
@@ -195,6 +198,7 @@ function collectItems(
   };
   warnAboutMissingItems(candidates, usable, capabilities?.unusable, [ofSettings]);
   warnAboutIneffectiveRules(candidates, { usable, settings });
+  warnAboutSecrets(candidates, usable, settings);
   const included = new Set(
     written
       .flatMap(({ item }) => (item.kind === 'Script' && item.includedFiles) || [])

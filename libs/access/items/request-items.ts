@@ -14,6 +14,7 @@ import { readItem } from './read-item.ts';
 import { documentOf, FieldReport } from './request-value.ts';
 import { referencesOf, warnAboutPolicyMerge } from './role-advice.ts';
 import { widenedField } from './secret.ts';
+import { warnAboutSecrets } from './secret-advice.ts';
 
 /** The items of one request, checked by the code that checks a file's. */
 export class RequestItems {
@@ -131,6 +132,7 @@ export class RequestItems {
     warnAboutSharedSecrets(this.candidates);
     warnAboutMissingItems(this.candidates, all, []);
     warnAboutIneffectiveRules(this.candidates, { usable: all, settings: this.settings, fromRequest: true });
+    warnAboutSecrets(this.candidates, all, this.settings);
   }
 }
 

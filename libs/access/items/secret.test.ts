@@ -164,3 +164,53 @@ describe('a grant', () => {
     expect(load(documents).said).toContainEqual(expect.stringContaining('The secret "gone" does not exist'));
   });
 });
+
+describe('validate', () => {
+  const plain = secret('value: hunter22');
+  const bound = secret('value: hunter22\nonlyTo: [api.corp.example:443]');
+  const policy = (fields = '', name = 'p') => `{kind: Policy, name: ${name}, ${fields}}`;
+  const closed = (fields = '') => policy(`secrets: [s], inlineScripts: false, ${fields}`);
+  const role = (fields = '') => `{kind: Role, name: r, policy: p, ${fields}}`;
+  const script = '{kind: Script, name: x, body: "1", runAs: p}';
+  const hosts = (host: string) => `sandbox: {hosts: ['${host}']}`;
+
+  test.each([
+    [[plain, policy('secrets: [s]')], 'whoever holds it can read the secret "s"'],
+    [[plain, policy('secrets: [s]'), script, role()], 'the role "r" can read the secret "s"'],
+    [[bound, policy(`secrets: [s], ${hosts('api.corp.example:443')}`)], 'can send any request'],
+    [[plain, policy('sandbox: host')], 'sandbox: host of the policy "p" can get any secret'],
+    [[plain, closed(), role('sandbox: host')], 'sandbox: host of the role "r"'],
+    [
+      [bound, closed(hosts('api.corp.example:8443'))],
+      'api.corp.example:443 in onlyTo, but the sandbox.hosts of',
+    ],
+    [[bound, closed(), role(), '{kind: Identity, name: i, issuer: x, roles: [r]}'], 'of the role "r" lacks'],
+    [
+      [
+        ...[bound, closed(hosts('api.corp.example:443')), role(), policy('sandbox: {network: true}', 'net')],
+        '{kind: Role, name: both, policy: net, roles: [r]}',
+      ],
+      'the role "both" has the whole network',
+    ],
+  ])('warns once of %j', (documents, words) => {
+    const said = load(documents).said.filter((line) => /secret/.test(line));
+    expect(said).toEqual([expect.stringMatching(`^warning.*${words}`)]);
+  });
+
+  test.each([
+    [{ isolation: { method: 'none' } }, 'without isolation'],
+    [{ sandbox: 'host' }, 'sandbox: host of the settings'],
+  ])('warns of secrets with the settings %j', (settings, words) => {
+    expect(load(plain, {}, settings).said).toEqual([expect.stringContaining(words)]);
+  });
+
+  test.each([
+    [[policy('sandbox: host')]],
+    [[plain, policy('secrets: [s]'), script]],
+    [[plain, closed(), role(), policy('', 'inline'), '{kind: Role, name: both, policy: inline, roles: [r]}']],
+    [[bound, closed(hosts('*.corp.example:443'))]],
+    [[bound, closed(), role(hosts('api.corp.example:443'))]],
+  ])('has nothing to say of %j', (documents) => {
+    expect(load(documents).said).toEqual([]);
+  });
+});

@@ -39,7 +39,7 @@ export function finishSecret(secret: SecretItem, context: ItemContext): void {
 
 function readOnlyTo(written: string[], report: Report): string[] {
   const hosts = written.flatMap((text, index) => {
-    const entry = readHostEntry(text);
+    const entry = readHostEntry(text.trim().toLowerCase());
     if (typeof entry !== 'string') return hostEntryText(entry);
     report.error(['onlyTo', index], `An entry of onlyTo cannot be used. ${entry}`);
     return [];
