@@ -1,6 +1,7 @@
 import type { GrantedSecret, ItemFinder, SecretItem } from '../../../contracts/index.ts';
 import { Denied } from './denied.ts';
 import { union } from './merge.ts';
+import { fold } from './names.ts';
 
 const faults = {
   secretMissing: 'does not exist, or its item has an error',
@@ -26,5 +27,5 @@ export function findSecrets(names: string[], items: ItemFinder): GrantedSecret[]
     if (!secret) return secretDenial('secretMissing', name);
     found.push(grantedSecret(secret));
   }
-  return found;
+  return found.sort((a, b) => (fold(a.name) < fold(b.name) ? -1 : 1));
 }

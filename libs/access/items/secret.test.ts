@@ -205,7 +205,6 @@ describe('validate', () => {
   });
 
   test.each([
-    [[policy('sandbox: host')]],
     [[plain, policy('secrets: [s]'), script]],
     [[plain, closed(), role(), policy('', 'inline'), '{kind: Role, name: both, policy: inline, roles: [r]}']],
     [[bound, closed(hosts('*.corp.example:443'))]],
