@@ -38,7 +38,7 @@ export {
 } from './resolver.ts';
 export { plainPolicy } from './role-policy.ts';
 export { Rulebook } from './rulebook.ts';
-export type { ScriptRights } from './run-as.ts';
+export { mayUseJobs, type ScriptRights } from './run-as.ts';
 export { runspaceRights, runspaceSpec } from './runspace.ts';
 export { entryName, entryPin, entryText } from './script-entry.ts';
 export { defaultFileName, scriptFileOf } from './script-file.ts';

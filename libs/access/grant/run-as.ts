@@ -11,6 +11,9 @@ export type ScriptRights =
   /** `run` is the caller's `own` grant, unless the script has runAs. */
   | { own: Grant; refusedBy?: undefined; run: Grant };
 
+/** A job would carry a script's own rights, or its secrets, to code that a caller chose. */
+export const mayUseJobs = ({ runAs, secrets }: Grant): boolean => !runAs && secrets.length === 0;
+
 /** Only an Administrator learns what is wrong with a policy that is not the caller's own. */
 export function runAsDenial({ roles }: Caller, { name, runAs }: ScriptItem, cause: Denied): Denied {
   const isMissing = cause.reason === 'policyMissing';

@@ -8,6 +8,7 @@ import { union } from './merge.ts';
 import { fold, foldedSet } from './names.ts';
 import { constrainedParameterRules, programStartingRules } from './parameter-rules.ts';
 import type { Rulebook } from './rulebook.ts';
+import { mayUseJobs } from './run-as.ts';
 
 const namesOf = (commands: Command[]): string[] =>
   union(
@@ -73,6 +74,7 @@ export function runspaceRights(rulebook: Rulebook): RunspaceRights {
     modules,
     providers,
     setup: loadableSetup(rulebook),
+    withoutJobs: mayUseJobs(grant) ? undefined : (true as const),
     pathRules: someOf(grant.pathRules),
     remotingPolicy: {
       Name: grant.policy ?? grant.profile ?? '',

@@ -4,6 +4,7 @@ import { type Finding, type Path, quote } from '../../base/yaml-file/index.ts';
 import type { Reference } from '../../settings/index.ts';
 import type { DataFiles, RoleFile } from '../role-files/index.ts';
 import { findCycles } from '../roles/index.ts';
+import { auditArgumentWarnings, type SignatureReader } from './audit-arguments.ts';
 import { readCapabilityContent } from './capability-content.ts';
 import { type Candidate, warnAboutMissingItems, warnAboutSharedSecrets } from './cross-check.ts';
 import type { FileContents } from './included-files.ts';
@@ -108,6 +109,12 @@ export class RequestItems {
         );
       else report.error(['value'], 'value is missing. A new secret needs one.');
     }
+  }
+
+  async checkAuditArguments(parser: SignatureReader): Promise<void> {
+    for (const { item, report } of this.candidates)
+      for (const message of item && !report.failed ? await auditArgumentWarnings(item, parser) : [])
+        report.warn(['auditArguments'], message);
   }
 
   /** `others` are the items that will be in use beside these. */

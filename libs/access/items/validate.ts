@@ -12,6 +12,7 @@ import {
 } from '../../base/yaml-file/index.ts';
 import { checkSettings, origins, type Reference } from '../../settings/index.ts';
 import { DataFiles, type DataParser } from '../role-files/index.ts';
+import { auditArgumentWarnings, type SignatureReader } from './audit-arguments.ts';
 import { findItemFiles } from './find-files.ts';
 import { type Installation, warnAboutInstallation, warnAboutWritablePaths } from './installation.ts';
 import { loadItemsWithRoles } from './load.ts';
@@ -21,7 +22,7 @@ import { isSettingsFile } from './settings-file.ts';
 export interface ValidateOptions {
   config?: string | undefined;
   env: NodeJS.ProcessEnv;
-  parser: DataParser & ScriptParser;
+  parser: DataParser & ScriptParser & SignatureReader;
   /** Resolves to nothing when there is no pwsh to ask. */
   describeInstallation(modulePaths: string[]): Promise<Installation | undefined>;
 }
@@ -83,6 +84,9 @@ export async function validatePath(path: string, options: ValidateOptions): Prom
     await warnAboutMissingSiblings(loaded, options.parser),
     warnAboutWritablePaths(loaded, [...modulePaths, ...settingsFiles]),
   );
+  for (const { item, source } of loaded.items)
+    for (const message of await auditArgumentWarnings(item, options.parser))
+      findings.push({ severity: 'warning', ...source, message });
   if (loaded.files.length + roleFileCount === 0 && loaded.findings.length === 0) {
     findings.push({
       severity: 'warning',

@@ -8,7 +8,7 @@ export function declaredParameters({ parameters, common = [] }: Signature): Scri
   return [...parameters, ...added];
 }
 
-const namesOf = ({ name, aliases = [] }: ScriptParameter): string[] => [name, ...aliases];
+export const namesOf = ({ name, aliases = [] }: ScriptParameter): string[] => [name, ...aliases];
 
 /** What PowerShell takes a name for: a name or alias in any letter case, else a prefix of one. Several: it is ambiguous. */
 export function matchName(signature: Signature, written: string): ScriptParameter[] {

@@ -20,18 +20,19 @@ export function secureNamesOf({ parameters, dynamic }: Signature): SecureNames {
   };
 }
 
+/** The binder compares a start by a culture's rules, which pass over some characters. */
+export const loosely = (name: string): string =>
+  name
+    .normalize('NFKD')
+    .replace(/[^\p{L}\p{N}]/gu, '')
+    .toUpperCase();
+
 /** PowerShell takes a name, an alias or the start of either, in any letter case. */
 export function secureNameTest({
   secure,
   plain,
   undeclaredAreSecure,
 }: SecureNames): (given: string) => boolean {
-  // The binder compares a start by a culture's rules, which pass over some characters.
-  const loosely = (name: string): string =>
-    name
-      .normalize('NFKD')
-      .replace(/[^\p{L}\p{N}]/gu, '')
-      .toUpperCase();
   const secureNames = secure.map(loosely);
   const plainNames = new Set(plain.map((name) => name.toLowerCase()));
   return (given) => {

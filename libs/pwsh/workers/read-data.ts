@@ -1,9 +1,10 @@
-import { contract, type DataFile, type ScriptFacts } from '../../../contracts/index.ts';
+import { contract, type DataFile, type ScriptFacts, type Signature } from '../../../contracts/index.ts';
 import { findProgram, providePrograms } from '../../base/programs/index.ts';
 import { noIsolation } from '../sandbox/index.ts';
 import { prepareInstallation } from './installation.ts';
 import { Launcher, lightLaunch } from './launch.ts';
 import { type ParseRequest, readScript } from './read-script.ts';
+import { readSignature } from './read-signature.ts';
 import { Worker } from './worker.ts';
 
 const dataFiles = contract<DataFile>('DataFile');
@@ -43,6 +44,10 @@ export class LocalDataReader {
 
   async readData(text: string, command?: string): Promise<DataFile | undefined> {
     return readData(await this.usableWorker(), text, command);
+  }
+
+  async readSignature(script: string): Promise<Signature | undefined> {
+    return readSignature(await this.usableWorker(), script);
   }
 
   async readScript(request: ParseRequest): Promise<ScriptFacts | undefined> {

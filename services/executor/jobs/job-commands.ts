@@ -65,6 +65,8 @@ export class JobCommands {
   }
 
   private async perform(work: Work, question: JobQuestion, runEnded: AbortSignal): Promise<CommandResult> {
+    if (work.grant.runspace.withoutJobs)
+      return { problem: problem('access-denied', 'A run with runAs or secrets has no part in jobs.') };
     const jobs = new OwnedJobs(this.parts.jobStore, work.callerId);
     switch (question.ask) {
       case 'start':

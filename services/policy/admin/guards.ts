@@ -9,7 +9,7 @@ import {
   type StoredItem,
   type WrittenKind,
 } from '../../../contracts/index.ts';
-import type { ItemSnapshot } from '../../../libs/access/item-store/index.ts';
+import { type ItemSnapshot, storeId } from '../../../libs/access/item-store/index.ts';
 import { hasAdministrator } from '../items/administrators.ts';
 import { type Change, withChanges } from '../items/changes.ts';
 import { isSameName, refersTo } from '../items/references.ts';
@@ -32,6 +32,12 @@ export function refuseScopedLogin({ caller }: AdminRequest, settings: Settings):
     );
 }
 
+/** For a script as it is stored, and as it is written. So an Operator can neither give, change nor take away its rights. */
+export function guardRunAs(request: AdminRequest, item: Item | undefined): void {
+  if (item?.kind === 'Script' && item.runAs !== undefined && !isAdministrator(request))
+    throw new Forbidden('scriptRunsAs', 'Only an Administrator may write or remove a script with runAs.');
+}
+
 /** An Operator's script would otherwise run with the rights of whoever approves or trusts its name. */
 export function guardWrite(
   { request, heldScripts }: AdminCall,
@@ -41,6 +47,7 @@ export function guardWrite(
 ): void {
   if (isAdministrator(request)) return;
   if (itemKinds[kind].writtenBy !== 'Operator') requireRole(request, 'Administrator');
+  guardRunAs(request, items.get(storeId(kind, name))?.item);
   if (heldScripts().some((held) => isSameName(held, name)))
     throw new Forbidden(
       'scriptApproved',

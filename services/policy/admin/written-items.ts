@@ -8,11 +8,12 @@ import {
   warnAboutWritablePaths,
 } from '../../../libs/access/items/index.ts';
 import type { Path } from '../../../libs/base/yaml-file/index.ts';
+import { readSignature } from '../../../libs/pwsh/workers/index.ts';
 import { refersTo } from '../items/references.ts';
 import { installedAnywhere } from '../parts/catalogues.ts';
 import { filesIn } from '../parts/included-files.ts';
 import type { AdminCall } from './call.ts';
-import { guardPasswords, isAdministrator } from './guards.ts';
+import { guardPasswords, guardRunAs, isAdministrator } from './guards.ts';
 import { rejectErrors } from './input.ts';
 
 /** Comes before the turn to write, since it may wait for the parser. */
@@ -25,6 +26,11 @@ export async function readWritten(
   if (written.unanswered) throw new ProblemError(notRun("PowerShell's parser gave no answer."));
   written.checkIncludedFiles(filesIn(call.items));
   guardPasswords(call.request, written.items);
+  for (const item of written.items) guardRunAs(call.request, item);
+  const { caller, startBy } = call.request;
+  await written.checkAuditArguments({
+    readSignature: (script) => call.parser.withWorker(caller.id, startBy, (worker) => readSignature(worker, script)),
+  });
   return written;
 }
 

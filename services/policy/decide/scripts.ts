@@ -7,7 +7,7 @@ import {
   problem,
   type ScriptItem,
 } from '../../../contracts/index.ts';
-import { runDigest, scriptFileOf, scriptPin, whoRefuses } from '../../../libs/access/grant/index.ts';
+import { mayUseJobs, runDigest, scriptFileOf, scriptPin, whoRefuses } from '../../../libs/access/grant/index.ts';
 import { findItem } from '../../../libs/access/item-store/index.ts';
 import { type AuditEvent, holderOf } from '../../../libs/bus/index.ts';
 import type { PolicyParts } from '../parts/index.ts';
@@ -20,6 +20,7 @@ import { checkAuditOnly, type checkScript, definedFunctions } from './script-che
 import { senderOf } from './sender.ts';
 import type { SessionHandler } from './sessions.ts';
 import { Signatures } from './signatures.ts';
+import { checkStoredArguments } from './stored-arguments.ts';
 import { admitStored } from './stored-call.ts';
 import { denyUnreadableSecret } from './unreadable-secrets.ts';
 
@@ -65,7 +66,7 @@ export class ScriptHandler {
     }
     // The block takes the script's place among its files, which are gated with it.
     const script = operation.kind === 'stored' ? findItem(call.items, 'Script', operation.name) : undefined;
-    if (script?.runAs !== undefined || call.grant.secrets.length > 0)
+    if (script?.runAs !== undefined || !mayUseJobs(call.grant))
       return refuse(problem('access-denied', 'A run with runAs or secrets cannot start jobs.'), {
         action: 'userUnauthorized',
         reason: 'jobsNotGranted',
@@ -123,13 +124,14 @@ export class ScriptHandler {
   }
 
   private async decideText(
-    { request, grant, items, context }: GrantedCall,
+    call: GrantedCall,
     operation: ScriptOperation,
     text: string,
     keptFunctions: string[] = [],
     storedScript?: ScriptItem,
   ): Promise<Decision> {
     const { catalogues, payloads, parser, store, grants, check } = this.parts;
+    const { request, grant, items, context } = call;
     const hash = createHash('sha256').update(text).digest('hex');
     context.scriptHash = storedScript?.body === text ? scriptPin(storedScript) : hash;
     const { maxScriptBytes } = grant.limits;
@@ -150,8 +152,14 @@ export class ScriptHandler {
     const checked = { request, text, hash, parser, keptFunctions, stored };
     const stopped = await check(checked, rulebook);
     if (stopped) return stopped;
+    const given = (): Promise<string> => readInput(this.parts, request, operation);
+    // A job's block stands in for the script, and has other parameters.
+    if (storedScript?.body === text) {
+      const undeclared = await checkStoredArguments(this.signatures, call, storedScript, checked, given);
+      if (undeclared) return undeclared;
+    }
     if (operation.kind === 'stored' && operation.typed) {
-      const { json = '{}' } = JSON.parse(await readInput(this.parts, request, operation));
+      const { json = '{}' } = JSON.parse(await given());
       const unfit = await this.signatures.check(request, hash, text, json);
       if (unfit) return unfit;
     }

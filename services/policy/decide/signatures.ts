@@ -1,11 +1,22 @@
 import { LRUCache } from 'lru-cache';
-import { type GateRequest, notRun, problem, type Signature } from '../../../contracts/index.ts';
+import { type Fault, type GateRequest, notRun, problem, type Signature } from '../../../contracts/index.ts';
 import { checkArguments } from '../../../libs/access/script-parameters/index.ts';
 import { readSignature, tryPatterns } from '../../../libs/pwsh/workers/index.ts';
 import type { Parser } from '../parts/parser.ts';
 import { type Refused, refuse } from './decision.ts';
 
 const maxNamedFaults = 5;
+
+/** Undefined when there is no fault. */
+export function refuseArguments(faults: Fault[]): Refused | undefined {
+  if (faults.length === 0) return undefined;
+  const named = faults.slice(0, maxNamedFaults).map(({ message }) => message);
+  const detail = [...named, ...(faults.length > named.length ? ['See faults for more.'] : [])].join(' ');
+  return refuse(problem('invalid-arguments', detail, { faults }), {
+    action: 'scriptFailed',
+    reason: 'badArguments',
+  });
+}
 
 /** The parameters and help of stored scripts, remembered by hash. */
 export class Signatures {
@@ -34,12 +45,6 @@ export class Signatures {
         this.parser.withWorker(request.caller.id, request.startBy, (worker) => tryPatterns(worker, trials)),
       ));
     if (!faults) return refuse(notRun('No parser checked the arguments in time.'));
-    if (faults.length === 0) return undefined;
-    const named = faults.slice(0, maxNamedFaults).map(({ message }) => message);
-    const detail = [...named, ...(faults.length > named.length ? ['See faults for more.'] : [])].join(' ');
-    return refuse(problem('invalid-arguments', detail, { faults }), {
-      action: 'scriptFailed',
-      reason: 'badArguments',
-    });
+    return refuseArguments(faults);
   }
 }

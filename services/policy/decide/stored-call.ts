@@ -10,8 +10,8 @@ export function admitStored(
   resolver: GrantResolver,
 ): GrantedCall | Decision {
   const { request, endpoint, grant: own, context } = call;
-  const { name, runAs } = script;
-  if (runAs !== undefined)
+  const { name, runAs, auditArguments } = script;
+  if (runAs !== undefined || auditArguments?.length)
     Object.assign(context, { scriptName: name, runAs, level: fullestLevel([own.auditLevel, 'Standard']) });
   const rights = resolver.resolveScript(request.caller, endpoint, script);
   if (rights instanceof Denied) return deny(request, rights);

@@ -161,6 +161,7 @@ export class JobHandler {
       scriptName: context.scriptName,
       dryRun: granted.work.options.dryRun,
       audit: context,
+      delegation: granted.work.options.delegated && { caller, itemsRevision: this.parts.store.revision },
     };
     const work: Work = {
       ...{ v: 1, id, replyTo, startBy, callerId: caller.id, audit: context, jobDepth: depth },

@@ -5,6 +5,7 @@ import {
   serveJobStarts,
   serveRunValues,
 } from '../../../libs/bus/index.ts';
+import { lapseOf } from './delegated-jobs.ts';
 import { JobHandler, type JobHandlerParts } from './handler.ts';
 import { JobKeeper } from './keeper.ts';
 import { type RunValuesParts, sealRunValues } from './run-values.ts';
@@ -14,7 +15,7 @@ export async function startJobs(
   parts: Omit<JobHandlerParts, 'jobStore' | 'keeper'> & Omit<RunValuesParts, 'reservations'>,
 ): Promise<Listener & { handler: JobHandler; jobStore: JobStore }> {
   const jobStore = await JobStore.open(parts.connection);
-  const keeper = new JobKeeper({ ...parts, jobStore });
+  const keeper = new JobKeeper({ ...parts, jobStore, lapseOf: (job) => lapseOf(job, parts) });
   await keeper.start();
   const handler = new JobHandler({ ...parts, jobStore, keeper });
   const starts = serveJobStarts(parts.connection, (wanted) => handler.startForScript(wanted));

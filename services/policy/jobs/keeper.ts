@@ -36,6 +36,8 @@ export interface KeeperParts {
   jobStore: JobStore;
   audit: AuditTrail;
   settings: Settings['jobs'];
+  /** Why an unfinished job has lost the right to go on, if it has. */
+  lapseOf?(job: Job): Problem | undefined;
 }
 
 /** Keeps a live copy of all jobs. Ends those that no executor will, and removes those whose time is up. */
@@ -131,7 +133,9 @@ export class JobKeeper {
     if (!this.caughtUp) return;
     const { jobStore, settings } = this.parts;
     for (const job of [...this.unfinished.values()]) {
-      if (job.state === 'running') {
+      const lapse = job.cancelling ? undefined : this.parts.lapseOf?.(job);
+      if (lapse) await this.revoke(job, lapse);
+      else if (job.state === 'running') {
         const rounds = (this.silentRounds.get(job.id) ?? 0) + 1;
         this.silentRounds.set(job.id, rounds);
         if (rounds > lostAfterRounds) await this.giveUp(job, 'lost');
@@ -149,6 +153,17 @@ export class JobKeeper {
       await jobStore.forget(key);
       this.removedAt.delete(key);
     }
+  }
+
+  private async revoke(seen: Job, cause: Problem): Promise<void> {
+    const written = await changeJob(this.parts.jobStore, seen, (job) => {
+      if (job.state === 'queued') return endedJob(job, 'cancelled', cause);
+      return job.cancelling ? undefined : { ...job, cancelling: true, problem: cause };
+    });
+    if (written)
+      await this.parts.audit.emit(written.audit, [
+        { action: 'userUnauthorized', reason: 'revoked', jobId: written.id },
+      ]);
   }
 
   private async giveUp(seen: Job, state: 'lost' | 'notRun'): Promise<void> {

@@ -44,7 +44,7 @@ sealed class ScriptCall
     }
 
     /// <summary>Whether a name that the script does not declare may be meant for $params.</summary>
-    bool ExpectsExtras => arguments.AreSpes || uses.Value.ReadsTable;
+    bool ExpectsExtras => !arguments.AreOnlyDeclared && (arguments.AreSpes || uses.Value.ReadsTable);
 
     /// <summary>
     /// Only the binder learns a script's dynamic parameters. Where it turns down an argument that might have been for one,
@@ -93,6 +93,7 @@ sealed class ScriptCall
     {
         var parameter = matches is [var only] ? only : null;
         var isExact = parameter?.IsCalled(argument.Name) == true;
+        if (arguments.AreOnlyDeclared) CheckDeclared(argument, parameter);
         if (matches.Count == 0 && declared.IsDynamic && ParameterName.IsMatch(argument.Name))
         {
             // The binder would give it to the remaining arguments, and go on.
@@ -122,7 +123,19 @@ sealed class ScriptCall
             return false;
         }
         boundAs[parameter] = argument.Key;
+        // Otherwise the start of a parameter's name could stand in $params for another key that the script reads.
+        if (arguments.AreOnlyDeclared) arguments.Rename(argument, parameter.Name);
         return true;
+    }
+
+    /// <summary>Policy has checked the names too, but only the binder knows what it takes each for.</summary>
+    void CheckDeclared(Argument argument, DeclaredParameter parameter)
+    {
+        var isTaken = parameter == null
+            ? DeclaredParameters.ShouldProcess.Any(each => each.IsCalled(argument.Name))
+            : parameter.Source is ParameterSource.Script or ParameterSource.ShouldProcess;
+        if (!isTaken) throw new BadArguments($"The script has no parameter {Show(argument)}.");
+        if (parameter != null && boundAs.TryGetValue(parameter, out var first)) throw new BadArguments($"{parameter.Name} is given twice, as '{first}' and as {Show(argument)}.");
     }
 
     /// <summary>Whether a name only happens to begin like a parameter's, as the v of ?v=2 does.</summary>

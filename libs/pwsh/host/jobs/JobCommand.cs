@@ -16,6 +16,12 @@ public abstract class JobCommand : PSCmdlet
         ("Wait", typeof(WaitScriptSession)), ("Stop", typeof(StopScriptSession)), ("Remove", typeof(RemoveScriptSession)),
     }.Select(command => new SessionStateCmdletEntry($"{command.Item1}-ScriptSession", command.Item2, null));
 
+    /// <summary>Whether the present grant has none of these commands, in any runspace.</summary>
+    public static bool AreAbsent { get; set; }
+
+    public static bool IsOffered(SessionStateCommandEntry command) =>
+        !AreAbsent || command is not SessionStateCmdletEntry cmdlet || !cmdlet.ImplementingType.IsSubclassOf(typeof(JobCommand));
+
     /// <summary>A refusal ends the script, which would otherwise go on without its job.</summary>
     private protected JsonElement Ask(string what, Action<Utf8JsonWriter> members = null)
     {

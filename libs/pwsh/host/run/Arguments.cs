@@ -44,7 +44,9 @@ sealed class Arguments
     /// <summary>Whether they came in one of SPE's forms, where any name may be meant for $params.</summary>
     public bool AreSpes { get; }
     public bool AreText => values != null;
-    public bool AreVariables => AreText || asVariables;
+    /// <summary>Whether the script has rights of its own, so that they may reach nothing but its declared parameters.</summary>
+    public bool AreOnlyDeclared { get; init; }
+    public bool AreVariables => !AreOnlyDeclared && (AreText || asVariables);
 
     /// <exception cref="Exception">Of any type, when the caller's text cannot be read.</exception>
     public Arguments(string inputJson)
@@ -81,7 +83,8 @@ sealed class Arguments
         if (values == null && parameters == null) return;
         variables.Set("scriptArguments", values ?? parameters);
         variables.Set("requestStreams", streams);
-        foreach (DictionaryEntry entry in values ?? (asVariables ? parameters : NewTable()))
+        if (!AreVariables) return;
+        foreach (DictionaryEntry entry in values ?? parameters)
         {
             var name = entry.Key.ToString();
             if (MayNameVariable(name) && variables.Get(name) == null) variables.Set(name, entry.Value);
@@ -96,6 +99,15 @@ sealed class Arguments
         var table = values ?? parameters;
         if (AreVariables && MayNameVariable(argument.Key) && variables.Get(argument.Key) is { } variable && variable.Value == table[argument.Key]) variable.Value = value;
         table[argument.Key] = value;
+    }
+
+    /// <summary>Files an argument under another key in $params.</summary>
+    public void Rename(Argument argument, string key)
+    {
+        var table = values ?? parameters;
+        var value = table[argument.Key];
+        table.Remove(argument.Key);
+        table[key] = value;
     }
 
     public static PSObject ToObject(JsonElement element)

@@ -152,7 +152,7 @@ sealed class Run
         }
         try
         {
-            var arguments = new Arguments(request.Text("input"));
+            var arguments = new Arguments(request.Text("input")) { AreOnlyDeclared = request.Flag("delegated") };
             if (arguments.Given.Count > 0) call = new ScriptCall(Parser.ParseInput(script, out _, out _), arguments, variables, transcript.AddWarning);
             arguments.SetVariables(variables);
             ProfileVariable.SetIn(variables);

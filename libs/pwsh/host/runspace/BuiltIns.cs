@@ -51,8 +51,8 @@ static class BuiltIns
     {
         state ??= Bare(providers: null);
         state.LanguageMode = PSLanguageMode.FullLanguage;
-        state.Commands.Add(State.Commands);
         if (withSecrets) state.Commands.Add(Secrets.Commands(_ => true));
+        state.Commands.Add(State.Commands.Where(JobCommand.IsOffered));
         state.Types.Add(new SessionStateTypeEntry(Internals.TypeTableOf(Reference).Clone(unshared: true)));
         var runspace = Open(state, host);
         Internals.ShareFormats(Reference, runspace);

@@ -19,6 +19,7 @@ sealed class RunspaceTemplate
 
     readonly InitialSessionState state;
     readonly Runspace typeSource;
+    readonly bool withoutJobs;
     readonly SessionStateProviderEntry[] lateProviders;
 
     public bool FullLanguage { get; }
@@ -48,6 +49,7 @@ sealed class RunspaceTemplate
         FullLanguage = rights.Flag("fullLanguage");
         HasSecrets = rights.Flag("hasSecrets");
         ChooseModuleFolders();
+        JobCommand.AreAbsent = withoutJobs = rights.Flag("withoutJobs");
         Modules = rights.Strings("modules");
         RemotingPolicy = rights.GetProperty("remotingPolicy");
         Commands = rights.Names("commands");
@@ -88,6 +90,7 @@ sealed class RunspaceTemplate
     public Runspace Open(NonInteractiveHost host)
     {
         ChooseModuleFolders();
+        JobCommand.AreAbsent = withoutJobs;
         if (FullLanguage)
         {
             var open = BuiltIns.OpenUnrestricted(host, Modules, BuiltIns.Bare(Providers, PathRules.Length > 0), HasSecrets);
@@ -159,7 +162,7 @@ sealed class RunspaceTemplate
         var result = BuiltIns.Bare(Providers, PathRules.Length > 0);
         result.LanguageMode = PSLanguageMode.ConstrainedLanguage;
         result.Types.Add(new SessionStateTypeEntry(Internals.TypeTableOf(typeSource).Clone(unshared: false)));
-        result.Commands.Add(BuiltIns.Cmdlets.Values.Where(cmdlet => Grants(cmdlet.Name) && !Bridged.ContainsKey(cmdlet.Name)));
+        result.Commands.Add(BuiltIns.Cmdlets.Values.Where(cmdlet => Grants(cmdlet.Name) && JobCommand.IsOffered(cmdlet) && !Bridged.ContainsKey(cmdlet.Name)));
         result.Commands.Add(BuiltIns.Aliases.Where(alias => Grants(alias.Definition) && !Setup.Aliases.Any(own => own.Name.Equals(alias.Name, StringComparison.OrdinalIgnoreCase))));
         if (HasSecrets) result.Commands.Add(Secrets.Commands(name => Grants(name) && !Bridged.ContainsKey(name)));
         result.Commands.Add(Setup.Aliases.Select(alias => new SessionStateAliasEntry(alias.Name, alias.Value)));

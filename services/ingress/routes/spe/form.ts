@@ -14,12 +14,12 @@ export async function readForm(body: Buffer, contentType = ''): Promise<Form> {
       reject('bad-request', `The multipart body cannot be read: ${truncated(error.message)}.`),
     );
   }
-  const streams = [{ name: 'stream', base64: body.toString('base64') }];
-  if (!/^application\/x-www-form-urlencoded\b/i.test(contentType)) return { values: [], streams };
+  const stream = { name: 'stream', base64: body.toString('base64') };
+  if (!/^application\/x-www-form-urlencoded\b/i.test(contentType)) return { values: [], streams: [stream] };
   if (!isUtf8(body)) {
     reject('bad-request', 'The form is not UTF-8. Send a file with Content-Type: application/octet-stream.');
   }
-  return { values: new Query(body.toString()).checked('form'), streams };
+  return { values: new Query(body.toString()).checked('form'), streams: [{ ...stream, isForm: true }] };
 }
 
 async function readMultipart(body: Buffer, contentType: string): Promise<Form> {
