@@ -181,7 +181,7 @@ export class Runner {
     const { input } = opened;
     const secrets = new RunSecrets(opened.secrets, lease.worker, audit, work.audit);
     const masks = { ...secrets.masks, values: [...secrets.masks.values, ...opened.masked] };
-    const { format, captureStreams } = options;
+    const { format, captureStreams, delegated } = options;
     const run = {
       id,
       script,
@@ -189,6 +189,7 @@ export class Runner {
       input,
       format,
       captureStreams,
+      delegated,
       runspace: this.runspaceFor(grant),
       limits: grant.limits,
       sender: work.sender,

@@ -14,7 +14,6 @@ param([Alias('Login')][string]$UserName, [string]$UrlPart, [securestring]$Pin, [
   'ra/open': '[CmdletBinding()] param([Parameter(ValueFromRemainingArguments)]$Rest) $Rest',
   'ra/mark': "[AppDomain]::CurrentDomain.SetData('mark', 'left'); [AppDomain]::CurrentDomain.GetData('mark')",
   'ra/jobs': '@(Get-Command *-ScriptSession).Count',
-  'ra/slow': 'Start-Sleep 30',
 };
 const approvedScripts = [...Object.keys(bodies), 'ra/lost', 'ra/plain', 'ra/hasty', 'ra/bare-jobs'];
 
@@ -43,13 +42,18 @@ const items =
 export const runAs: Topic = {
   prepare: () => ({ items: { 'run-as.yaml': items } }),
   tests(gateway) {
-    const run = (name: string, values?: object, key = 'ra-desk') => gateway().run(key, { name, arguments: values });
+    const run = (name: string, values?: object, key = 'ra-desk') =>
+      gateway().run(key, { name, arguments: values });
     const loginOf = async (keyId: string) => ({
       authorization: `Bearer ${await gateway().token({ keyId, secret: secretFor(keyId) })}`,
     });
     async function send(path: string, body?: BodyInit, headers = {}) {
       const login = await loginOf('ra-desk');
-      const answer = await fetch(gateway().url + path, { method: 'POST', body, headers: { ...login, ...headers } });
+      const answer = await fetch(gateway().url + path, {
+        method: 'POST',
+        body,
+        headers: { ...login, ...headers },
+      });
       return { status: answer.status, text: await answer.text() };
     }
     function administrator(): Client {
@@ -88,7 +92,7 @@ export const runAs: Topic = {
         await send('/v1/runs', '{"script":"1","session":"ra"}', json),
         await send('/v1/runs', '{"script":"1"}', { ...json, prefer: 'respond-async' }),
         await send('/-/script/script/', '1'),
-        await send(soapPath, envelope, { 'content-type': 'text/xml' }),
+        await send('/-/PowerShell/RemoteAutomation.asmx', envelope, { 'content-type': 'text/xml' }),
       ]) {
         expect(text).toContain('inlineScripts: false');
         expect(status).toBeGreaterThanOrEqual(403);
@@ -122,7 +126,9 @@ export const runAs: Topic = {
       const values = { Login: 'ann', WhatIf: true, Confirm: false };
       expect((await run('ra/unlock', values)).body.output).toEqual(['ann|||True']);
       const path = '/-/script/v2/master/ra/unlock';
-      expect((await send(path, new URLSearchParams({ UserName: 'ann', Url: 'x' }))).text.trim()).toBe('ann|||False');
+      expect((await send(path, new URLSearchParams({ UserName: 'ann', Url: 'x' }))).text.trim()).toBe(
+        'ann|||False',
+      );
       expect((await send(`${path}?UserName=ann&Login=bob`)).status).toBe(400);
       expect((await send(path, '{"UserName":"ann"}')).status).toBe(400);
     });
@@ -161,7 +167,11 @@ export const runAs: Topic = {
     test('an Operator cannot give, change or take away runAs', async () => {
       const [admin, operator] = [administrator(), await person('ra-operator', ['Operator'])];
       await admin.create('Policy', 'ra-made');
-      const made = await admin.create('Script', 'ra-held', { body: '1', runAs: 'ra-made', auditArguments: ['Who'] });
+      const made = await admin.create('Script', 'ra-held', {
+        body: '1',
+        runAs: 'ra-made',
+        auditArguments: ['Who'],
+      });
       expect(made.warnings).toMatchObject([{ message: expect.stringContaining('does not declare') }]);
       await operator.create('Script', 'ra-own', { body: '1' });
       const answers = [
@@ -196,7 +206,9 @@ export const runAs: Topic = {
       const job = () => user.get(`/v1/runs/${started.id}`);
       await until('the job to run', async () => (await job()).state === 'running', 30_000);
 
-      await (gone === 'policy' ? admin.remove('Policy', own) : admin.edit('Policy', desk, { approvedScripts: [] }));
+      await (gone === 'policy'
+        ? admin.remove('Policy', own)
+        : admin.edit('Policy', desk, { approvedScripts: [] }));
       await until('the job to end', async () => (await job()).state === 'cancelled');
       expect(JSON.stringify(await job())).toContain('may no longer run');
       expect((await call(0, { 'idempotency-key': 'once' })).status).toBe(403);

@@ -6,9 +6,22 @@ import { Denied, GrantResolver, meetsPin, plainPolicy, scriptHash, scriptPin } f
 const { settings } = loadSettings({ env: {} });
 const script = { kind: 'Script', name: 'unlock', body: '1', runAs: 'own' };
 const policy = (name, fields = {}) => ({ ...plainPolicy(name), ...fields });
-const role = (name, fields = {}) => ({ kind: 'Role', name, policy: name, capabilities: [], roles: [], ...fields });
+const role = (name, fields = {}) => ({
+  kind: 'Role',
+  name,
+  policy: name,
+  capabilities: [],
+  roles: [],
+  ...fields,
+});
 const key = (name, fields) => ({ kind: 'ApiKey', name, enabled: true, impersonateUser: name, ...fields });
-const trust = (allowedProfiles) => ({ kind: 'TrustedScript', name: 't', enabled: true, scripts: ['unlock'], allowedProfiles });
+const trust = (allowedProfiles) => ({
+  kind: 'TrustedScript',
+  name: 't',
+  enabled: true,
+  scripts: ['unlock'],
+  allowedProfiles,
+});
 const sandbox = (path) => ({ read: [], write: [path], network: false });
 const user = (roles, scope?) => ({ id: 'a', kind: 'password', roles, scope });
 const holder = (apiKey, scope?) => ({ id: 'a', kind: 'apiKey', apiKey, scope });
@@ -38,8 +51,21 @@ test("the run has nothing of the caller's, their scope included", () => {
   const { run } = rightsOf(user(['desk', 'other'], 'read-only'), trust(['Read-Only']));
   expect(run).toEqual(rightsOf(holder('desk')).run);
   expect(run).toMatchObject({
-    ...{ policy: 'own', runAs: true, fullLanguage: false, modules: [], secrets: [], pool: 'far', pathRules: [] },
-    ...{ sandbox: sandbox('/own'), limits: { timeoutSeconds: 7 }, auditLevel: 'Standard', readOnly: undefined },
+    ...{
+      policy: 'own',
+      runAs: true,
+      fullLanguage: false,
+      modules: [],
+      secrets: [],
+      pool: 'far',
+      pathRules: [],
+    },
+    ...{
+      sandbox: sandbox('/own'),
+      limits: { timeoutSeconds: 7 },
+      auditLevel: 'Standard',
+      readOnly: undefined,
+    },
   });
 });
 
@@ -48,10 +74,20 @@ test.each([
   ['an Administrator with another policy', user(['Administrator', 'Execute', 'other']), [], 'policy'],
   ['Unrestricted', { id: 'a', kind: 'legacySecret' }, [], 'policy'],
   ['a key with only a profile', holder('profiled'), [], 'policy'],
-  ['a trust without a policy', { id: 'a', kind: 'legacySecret', scope: 'read-only' }, [trust(['read-only'])], 'policy'],
+  [
+    'a trust without a policy',
+    { id: 'a', kind: 'legacySecret', scope: 'read-only' },
+    [trust(['read-only'])],
+    'policy',
+  ],
   ['a scope without a trust', holder('desk', 'read-only'), [], 'profile'],
   ['a trust for all profiles', holder('desk', 'read-only'), [trust([])], 'profile'],
-  ['a trust for one scope of two', holder('desk', 'read-only content-editor'), [trust(['read-only'])], 'profile'],
+  [
+    'a trust for one scope of two',
+    holder('desk', 'read-only content-editor'),
+    [trust(['read-only'])],
+    'profile',
+  ],
 ])('%s is not enough', (_case, caller, more, from) => {
   const { run, refusedBy } = rightsOf(caller, ...more);
   expect([run, refusedBy.from]).toEqual([undefined, from]);
@@ -83,8 +119,13 @@ test('a role that takes no inline scripts adds nothing to them', () => {
 });
 
 test.each([user(['desk']), holder('desk')])('such a policy transfers only what it names: $kind', (caller) => {
-  const transfers = (...more) => resolverOf(...more).resolve(caller, 'fileUpload', { kind: 'transfer' }).transfers;
+  const transfers = (...more) =>
+    resolverOf(...more).resolve(caller, 'fileUpload', { kind: 'transfer' }).transfers;
   expect(transfers()).toEqual({ upload: [], download: [] });
-  const naming = policy('desk', { fullLanguage: true, inlineScripts: false, transfers: { download: ['Data'] } });
+  const naming = policy('desk', {
+    fullLanguage: true,
+    inlineScripts: false,
+    transfers: { download: ['Data'] },
+  });
   expect(transfers(naming)).toEqual({ upload: [], download: ['Data'] });
 });

@@ -3,7 +3,11 @@ import { auditAdvice, auditedArguments, undeclaredInput } from './index.ts';
 
 const parameter = (name, kind = 'string', aliases = []) => ({ name, kind, aliases, sets: [], patterns: [] });
 const signature = {
-  parameters: [parameter('UserName', 'any', ['Login']), parameter('User'), parameter('Pin', 'secure-string', ['Code'])],
+  parameters: [
+    parameter('UserName', 'any', ['Login']),
+    parameter('User'),
+    parameter('Pin', 'secure-string', ['Code']),
+  ],
 };
 const audited = (entry, json) => auditedArguments(signature, [entry], { json })[entry];
 
@@ -30,9 +34,11 @@ test('an entry that is undeclared or secure gets a warning', () => {
   ]);
 });
 
-test.each([{ cliXml: '<Objs/>' }, { returnVariables: ['token'] }, { asVariables: true }, { json: '{"__proto__":1}' }])(
-  'a script with runAs does not take %j',
-  (input) => {
-    expect(undeclaredInput(signature, input)).toHaveLength(1);
-  },
-);
+test.each([
+  { cliXml: '<Objs/>' },
+  { returnVariables: ['token'] },
+  { asVariables: true },
+  { json: '{"__proto__":1}' },
+])('a script with runAs does not take %j', (input) => {
+  expect(undeclaredInput(signature, input)).toHaveLength(1);
+});

@@ -49,14 +49,19 @@ export function auditedArguments(
   if (!given) return undefined;
   const names = secureNamesOf(signature);
   const isSecure = secureNameTest(names);
-  const secrets = secureValuesIn(input, names).filter(({ length }) => length >= minSecretLength).sort((one, other) => other.length - one.length);
+  const secrets = secureValuesIn(input, names)
+    .filter(({ length }) => length >= minSecretLength)
+    .sort((one, other) => other.length - one.length);
   const shown = ([name, value]: [string, unknown]): string => {
     if (isSecure(name)) return hidden;
     const head = textOf(value).slice(0, 2 * maxValueLength);
     return secrets.reduce((text, secret) => text.replaceAll(secret.slice(0, maxValueLength), hidden), head);
   };
   const audited = entries.flatMap((entry) => {
-    const texts = given.filter(([name]) => mayBeFor(signature, entry, name)).slice(0, maxRepeats).map(shown);
+    const texts = given
+      .filter(([name]) => mayBeFor(signature, entry, name))
+      .slice(0, maxRepeats)
+      .map(shown);
     return texts.length > 0 ? [[entry, shortened(textOf(texts.length === 1 ? texts[0] : texts))]] : [];
   });
   return Object.fromEntries(audited);

@@ -10,7 +10,11 @@ export function shorterForms(record: AuditRecord): AuditRecord[] {
     const clip = (value: unknown): unknown => {
       if (Array.isArray(value)) return value.slice(0, keptEntries).map(clip);
       if (typeof value === 'object' && value !== null)
-        return Object.fromEntries(Object.entries(value).slice(0, keptEntries).map(([key, one]) => [key, clip(one)]));
+        return Object.fromEntries(
+          Object.entries(value)
+            .slice(0, keptEntries)
+            .map(([key, one]) => [key, clip(one)]),
+        );
       return typeof value === 'string' ? value.slice(0, length).toWellFormed() : value;
     };
     const fields = Object.entries(record).map(([name, value]) => [name, clip(value)]);

@@ -10,7 +10,11 @@ export function endedJob(job: Job, state: Job['state'], cause?: Problem): Job {
 /** A job that the gateway cancels holds the cause already. */
 export function cancelledJob(job: Job): Job {
   const when = job.state === 'queued' ? 'before it started' : 'while it ran';
-  return endedJob(job, 'cancelled', job.problem ?? problem('job-cancelled', `The job was cancelled ${when}.`));
+  return endedJob(
+    job,
+    'cancelled',
+    job.problem ?? problem('job-cancelled', `The job was cancelled ${when}.`),
+  );
 }
 
 /**

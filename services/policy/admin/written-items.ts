@@ -29,7 +29,8 @@ export async function readWritten(
   for (const item of written.items) guardRunAs(call.request, item);
   const { caller, startBy } = call.request;
   await written.checkAuditArguments({
-    readSignature: (script) => call.parser.withWorker(caller.id, startBy, (worker) => readSignature(worker, script)),
+    readSignature: (script) =>
+      call.parser.withWorker(caller.id, startBy, (worker) => readSignature(worker, script)),
   });
   return written;
 }

@@ -7,7 +7,13 @@ import {
   problem,
   type ScriptItem,
 } from '../../../contracts/index.ts';
-import { mayUseJobs, runDigest, scriptFileOf, scriptPin, whoRefuses } from '../../../libs/access/grant/index.ts';
+import {
+  mayUseJobs,
+  runDigest,
+  scriptFileOf,
+  scriptPin,
+  whoRefuses,
+} from '../../../libs/access/grant/index.ts';
 import { findItem } from '../../../libs/access/item-store/index.ts';
 import { type AuditEvent, holderOf } from '../../../libs/bus/index.ts';
 import type { PolicyParts } from '../parts/index.ts';
