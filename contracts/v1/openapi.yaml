@@ -1164,6 +1164,29 @@ paths:
         "502": *admin502
         "503": *admin503
 
+  /v1/explain/callers:
+    post:
+      tags: [admin]
+      operationId: explainCallers
+      summary: Who can run a script, use a secret or reach a host
+      x-needs: Reader
+      requestBody:
+        content: { application/json: { schema: { $ref: "#/components/schemas/CallersQuestion" } } }
+      responses:
+        "200":
+          description: The runs that they can cause.
+          headers: *callHeaders
+          content: { application/json: { schema: { $ref: "#/components/schemas/CallersAnswer" } } }
+        "400": *admin400
+        "401": *admin401
+        "403": *admin403
+        "413": *admin413
+        "415": *admin415
+        "429": *admin429
+        "500": *admin500
+        "502": *admin502
+        "503": *admin503
+
   /v1/explain/policy:
     post:
       tags: [admin]
@@ -2030,6 +2053,8 @@ components:
         policy: { type: string }
         profile: { type: string }
         languageMode: { type: string }
+        ownRights: { const: true, description: The stored script has runAs. Only a Reader then gets its rights. }
+        rights: { $ref: "#/components/schemas/RunRights" }
         allowed: { type: array, items: { $ref: "#/components/schemas/AccessReason" } }
         refusals: { type: array, items: { $ref: "#/components/schemas/AccessReason" } }
         fix:
@@ -2042,11 +2067,46 @@ components:
             opens: { type: array, items: { type: object, required: [who, gains, loses] } }
             warnings: { type: array, items: { type: string } }
         atRunTime: { type: array, items: { type: string } }
+    RunRights:
+      type: object
+      required: [languageMode, secrets, sandbox, modules, pool]
+      properties:
+        runAs: { type: string, description: The script's own policy. Absent for the caller's rights. }
+        languageMode: { type: string }
+        secrets: { type: array, items: { type: string }, description: Their names. }
+        sandbox: { oneOf: [{ const: host }, { type: object }] }
+        modules: { type: array, items: { type: string } }
+        pool: { type: string }
+    CallersQuestion:
+      type: object
+      description: Give one of the three.
+      additionalProperties: false
+      properties:
+        name: { type: string, description: A stored script. }
+        secret: { type: string }
+        host: { type: string, description: "name:port or address:port." }
+    CallersAnswer:
+      type: object
+      required: [v, runs, notes]
+      properties:
+        v: { const: 1 }
+        runs:
+          type: array
+          items:
+            type: object
+            required: [who, rights]
+            properties:
+              who: { type: array, items: { type: string } }
+              script: { type: string, description: Absent for inline code. }
+              policy: { type: string }
+              rights: { $ref: "#/components/schemas/RunRights" }
+        notes: { type: array, items: { type: string } }
     PolicyQuestion:
       type: object
       additionalProperties: false
       required: [scripts]
       properties:
+        stored: { type: boolean, description: "Store the scripts, and make the policy the one that they run as." }
         name: { type: string }
         scripts:
           type: array
@@ -2062,7 +2122,7 @@ components:
         fullLanguageFor: { type: array, items: { type: string } }
         notes: { type: array, items: { type: string } }
         stored:
-          { type: array, items: { type: object }, description: A Script item for each script that uses $PSScriptRoot. }
+          { type: array, items: { type: object }, description: The Script items. }
     ApplyRequest:
       type: object
       additionalProperties: false
@@ -2282,6 +2342,17 @@ components:
           oneOf: [{ required: [denied] }, { required: [languageMode, commands, sandbox, limits] }]
           properties:
             scripts: *names
+            ownRights:
+              description: Those of the scripts that have runAs. Only an Administrator gets their rights.
+              type: array
+              items:
+                type: object
+                required: [name]
+                properties:
+                  name: { type: string }
+                  rights: { $ref: "#/components/schemas/RunRights" }
+            inlineScripts: { type: boolean, description: Whether the caller may run inline code at all. }
+            secrets: *names
             denied: { type: object, properties: { reason: { type: string }, detail: { type: string } } }
             policy: { type: string }
             profile: { type: string }

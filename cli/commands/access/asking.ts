@@ -1,6 +1,11 @@
 import type { Command } from 'commander';
-import type { AccessQuestion, Explanation } from '../../../contracts/index.ts';
-import { addPlaces, BadQuestion, explain } from '../../../libs/access/explain/index.ts';
+import type {
+  AccessQuestion,
+  CallersAnswer,
+  CallersQuestion,
+  Explanation,
+} from '../../../contracts/index.ts';
+import { addPlaces, BadQuestion, explain, whoCan } from '../../../libs/access/explain/index.ts';
 import { askAdminApi, usageError } from '../../client/index.ts';
 import { withDataParser } from '../shared/data-parser.ts';
 import { Offline } from '../shared/offline.ts';
@@ -11,6 +16,15 @@ export type Explainer = (question: AccessQuestion) => Promise<Explanation>;
 
 export function asUsageError(error: unknown): never {
   throw error instanceof BadQuestion ? usageError(error.message) : error;
+}
+
+export function askWhoCan(command: Command, question: CallersQuestion): Promise<CallersAnswer> {
+  const options = command.opts<TargetOptions>();
+  if (asksGateway(command)) return askAdminApi(options, 'POST', '/v1/explain/callers', question);
+  return withDataParser(async (parser) => {
+    const { context } = await new Offline(options, parser).context();
+    return whoCan(context, question);
+  }).catch(asUsageError);
 }
 
 /** Gives `use` a function that explains access, by the gateway or by the files that the command names. */

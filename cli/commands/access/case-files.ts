@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { AccessCase, AccessCases, AccessQuestion } from '../../../contracts/index.ts';
 import { namesSomeone } from '../../../libs/access/explain/index.ts';
 import { findItemFiles } from '../../../libs/access/items/index.ts';
+import { hostEntryText, readHostEntry } from '../../../libs/base/addresses/index.ts';
 import { describeReadError, readSmallTextFile } from '../../../libs/base/text/index.ts';
 import {
   checkValue,
@@ -19,7 +20,7 @@ import {
 
 const maxScriptBytes = 16 << 20;
 
-export interface Case extends Pick<AccessCase, 'expect' | 'command'> {
+export interface Case extends Pick<AccessCase, 'expect' | 'command' | 'runAs' | 'secrets' | 'hosts'> {
   title: string;
   place: Place;
   question: AccessQuestion;
@@ -37,14 +38,27 @@ function readScriptFile(file: string, at: Path, report: Report): string | undefi
   }
 }
 
+/** In the spelling that a grant has. */
+function readHost(written: string, at: Path, report: Report): string {
+  const entry = readHostEntry(written);
+  if (typeof entry !== 'string') return hostEntryText(entry);
+  report.error(at, `${quote(written)} is no host. ${entry}`);
+  return written;
+}
+
 function readCase(written: AccessCase, at: Path, report: Report): Case {
-  const { name, script, file, stored, expect, command, ...who } = written;
+  const { name, script, file, stored, expect, command, runAs, secrets, hosts, ...who } = written;
   if (!report.isFaulty(at)) {
     if ([script, file, stored].filter((source) => source !== undefined).length !== 1)
       report.error(at, 'A case needs one of script, file and stored.');
     if (!namesSomeone(who)) report.error(at, 'A case needs its caller: as, or claims.');
     if (command !== undefined && expect !== 'refused')
       report.error([...at, 'command'], 'command goes with "expect: refused".');
+    for (const field of ['runAs', 'secrets', 'hosts'] as const)
+      if (written[field] !== undefined && expect !== 'allowed')
+        report.error([...at, field], `${field} goes with "expect: allowed".`);
+    if (runAs !== undefined && stored === undefined)
+      report.error([...at, 'runAs'], 'runAs goes with stored.');
   }
   const text = file ? readScriptFile(file, [...at, 'file'], report) : script;
   const what = file ?? stored ?? script?.trim().split('\n')[0]?.slice(0, 60);
@@ -54,6 +68,11 @@ function readCase(written: AccessCase, at: Path, report: Report): Case {
     place: report.placeOf(at),
     expect,
     command,
+    runAs,
+    secrets,
+    hosts: report.isFaulty(at)
+      ? undefined
+      : hosts?.map((host, index) => readHost(host, [...at, 'hosts', index], report)),
     question: { ...who, script: text, name: stored },
   };
 }

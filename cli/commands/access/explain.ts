@@ -12,11 +12,14 @@ interface ExplainOptions extends TargetOptions {
   assumeRole?: string[];
   command?: string;
   name?: string;
+  who?: boolean;
+  secret?: string;
+  host?: string;
 }
 
 const help = `
 Exit codes:
-  ${exitCodes.ok}  allowed
+  ${exitCodes.ok}  allowed, or --who was answered
   ${exitCodes.scriptFailed}  the script does not parse, is empty or does not exist
   ${exitCodes.usage}  the command line, the items or the settings are wrong
   ${exitCodes.refused}  refused
@@ -25,7 +28,8 @@ ${gatewayExitCodes}
 Examples:
   pwshgate explain --items ./items --as nightly report.ps1
   pwshgate explain --items ./items --claim groups=dns-admins -c 'Stop-Process -Name sshd'
-  pwshgate explain --url https://gw.example --user admin --as role:Auditors --name reports/daily`;
+  pwshgate explain --url https://gw.example --user admin --as role:Auditors --name reports/daily
+  pwshgate explain --items ./items --who --secret directory-token`;
 
 export function explainCommand(): Command {
   const command = new Command('explain')
@@ -45,6 +49,9 @@ export function explainCommand(): Command {
     )
     .option('-c, --command <text>', 'the script itself')
     .option('--name <script>', 'a stored script')
+    .option('--who', 'list who can run the stored script, use --secret or reach --host')
+    .option('--secret <name>', 'with --who, a secret')
+    .option('--host <name:port>', 'with --who, a host')
     .option('--json', 'print the explanation as JSON');
   return withTarget(command, help).action(explainScript);
 }
@@ -72,11 +79,30 @@ async function scriptOf(
   return { script: command ?? (await readScript(written)) };
 }
 
+async function explainCallers(
+  written: string | undefined,
+  options: ExplainOptions,
+  command: Command,
+): Promise<void> {
+  const { askWhoCan } = await import('./asking.ts');
+  const { callersText } = await import('../shared/access-text.ts');
+  const { as, asUser, asIssuer, claim, assumeRole, command: text, scope, name, secret, host } = options;
+  if ([as, asUser, asIssuer, claim, assumeRole, text, scope].some((part) => part !== undefined))
+    throw usageError('--who lists every caller, so it takes no caller, scope or inline script.');
+  if ([written, name, secret, host].filter((part) => part !== undefined).length !== 1)
+    throw usageError("--who takes one thing: a stored script's name, --secret or --host.");
+  const answer = await askWhoCan(command, { name: name ?? written, secret, host });
+  console.log(options.json ? JSON.stringify(answer) : callersText(answer));
+}
+
 async function explainScript(
   written: string | undefined,
   options: ExplainOptions,
   command: Command,
 ): Promise<void> {
+  if (options.who) return explainCallers(written, options, command);
+  if (options.secret !== undefined || options.host !== undefined)
+    throw usageError('--secret and --host go with --who.');
   const { withExplainer } = await import('./asking.ts');
   const { explanationText } = await import('../shared/access-text.ts');
   const { as, asUser: user, asIssuer: issuer, claim, assumeRole: assumeRoles, scope } = options;

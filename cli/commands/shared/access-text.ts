@@ -3,7 +3,9 @@ import type {
   AccessReason,
   AccessRights,
   AccessRule,
+  CallersAnswer,
   Explanation,
+  RunRights,
 } from '../../../contracts/index.ts';
 import { shorten } from './shorten.ts';
 
@@ -67,6 +69,41 @@ function fixLines({ sufficient, edits, remaining, opens, warnings }: AccessFix):
   ];
 }
 
+function runRightsLines({ languageMode, secrets, sandbox, modules, pool }: RunRights): string[] {
+  const listed = (label: string, names: string[] = []): string[] =>
+    names.length > 0 ? [`${label}: ${names.join(', ')}`] : [];
+  return [
+    `language: ${languageMode}`,
+    ...listed('secrets', secrets),
+    ...(sandbox === 'host'
+      ? ["sandbox: none, so the executor's own machine and network"]
+      : [
+          ...listed('hosts', sandbox.network ? ['all'] : sandbox.hosts),
+          ...listed('reads', sandbox.read),
+          ...listed('writes', sandbox.write),
+        ]),
+    ...listed('modules', modules),
+    ...listed('pool', pool === 'default' ? [] : [pool]),
+  ];
+}
+
+/** A run with no more than its language mode needs no section: the first line has that. */
+function rightsSection({ ownRights, rights }: Explanation): string[] {
+  if (!rights) return ownRights ? ['', 'The script has rights of its own.'] : [];
+  const lines = runRightsLines(rights);
+  if (rights.runAs !== undefined) return section(`The script runs as the policy ${rights.runAs}:`, lines);
+  return lines.length > 1 ? section("The run has the caller's rights:", lines) : [];
+}
+
+export function callersText({ runs, notes }: CallersAnswer): string {
+  const blocks = runs.flatMap(({ who, script, policy, rights }) => [
+    `${script === undefined ? 'Inline code' : `The script ${script}`}, ${rights.runAs === undefined ? `with the caller's rights${policy ? ` (${policy})` : ''}` : `as the policy ${rights.runAs}`}`,
+    ...indented([`callers: ${who.join(', ')}`, ...runRightsLines(rights)]),
+    '',
+  ]);
+  return printable([...(runs.length > 0 ? blocks : ['Nobody.', '']), ...notes]);
+}
+
 export function explanationText(explanation: Explanation): string {
   const { decision, code, who, roles, policy, profile, languageMode, allowed, refusals, fix, atRunTime } =
     explanation;
@@ -74,10 +111,11 @@ export function explanationText(explanation: Explanation): string {
     roles?.length && `roles ${roles.join(', ')}`,
     policy && `policy ${policy}`,
     profile && `profile ${profile}`,
-    languageMode,
+    !explanation.ownRights && languageMode,
   ].filter(Boolean);
   return printable([
     `${decision.toUpperCase()}${code ? ` (${code})` : ''} for ${who}${standing.length > 0 ? `: ${standing.join('; ')}` : ''}`,
+    ...rightsSection(explanation),
     ...section(decision === 'invalid' ? 'Wrong:' : 'Refused:', refusals.flatMap(reasonLines)),
     ...section('Allowed:', allowed.flatMap(reasonLines)),
     ...(fix ? fixLines(fix) : []),

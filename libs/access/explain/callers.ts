@@ -6,7 +6,7 @@ import {
   type Settings,
   withBuiltIns,
 } from '../../../contracts/index.ts';
-import { fold } from '../grant/index.ts';
+import { endpointAdmits, fold } from '../grant/index.ts';
 import { type RoleDirectory, withNameRule } from '../roles/index.ts';
 
 /** Someone whom the items or the settings name. A role stands for a user who holds it and nothing else. */
@@ -52,6 +52,15 @@ export function subjectsOf(items: ItemFinder, settings: Settings): Subject[] {
     ...named('token', items.all('AppToken')),
     ...named('legacy', settings.legacySharedSecret ? [{ name: 'legacy' }] : []),
   ];
+}
+
+/** Callers for whom this is equal have the same rights. */
+export function standingOf(caller: Caller, items: ItemFinder, { services }: Settings): string {
+  const key = caller.apiKey === undefined ? undefined : items.find('ApiKey', caller.apiKey);
+  return JSON.stringify([
+    caller.roles ?? [caller.kind, key?.policy, key?.profile, Boolean(caller.user)],
+    [services.remoting, services.restfulv2, services.soap].map((service) => endpointAdmits(service, caller)),
+  ]);
 }
 
 const hasPassed = (time: string | undefined): boolean => time !== undefined && Date.parse(time) <= Date.now();

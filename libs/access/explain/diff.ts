@@ -1,8 +1,8 @@
 import type { ItemFinder, Settings } from '../../../contracts/index.ts';
 import { fold, GrantResolver } from '../grant/index.ts';
 import { RoleDirectory } from '../roles/index.ts';
-import { distinctSubjects, labelOf, loginOf, type Subject, subjectsOf } from './callers.ts';
-import { type Area, type Catalogues, everyCommand, opensTo, type Right, rightsOf } from './rights.ts';
+import { distinctSubjects, labelOf, loginOf, type Subject, standingOf, subjectsOf } from './callers.ts';
+import { type Area, type Catalogues, everyCommand, everyHost, type Right, rightsOf } from './rights.ts';
 
 export interface Difference {
   gains: { area: Area; what: string }[];
@@ -35,12 +35,7 @@ class RightsCache {
     const { items, settings } = this;
     const { caller } = loginOf(subject, items, this.directory, settings);
     if (!caller) return { own: none, shared: none };
-    const key = subject.kind === 'key' ? items.find('ApiKey', subject.name) : undefined;
-    const grantKey = JSON.stringify([
-      caller.roles ?? [caller.kind, key?.policy, key?.profile, Boolean(caller.user)],
-      opensTo(caller, 'remoting', settings),
-      opensTo(caller, 'restfulv2', settings),
-    ]);
+    const grantKey = standingOf(caller, items, settings);
     const shared =
       this.byGrantKey.get(grantKey) ?? rightsOf(caller, this.resolver, this.catalogues, settings);
     this.byGrantKey.set(grantKey, shared);
@@ -94,6 +89,8 @@ function gainedBy(before: Right[], after: Right[]): Difference['gains'] {
   return [
     ...fresh
       .filter(({ area, what }) => !(area === 'parameter' && implied.has(what)) && what !== 'any path')
+      // The sandbox's line says the same.
+      .filter(({ area, what }) => !(area === 'host' && what.startsWith(everyHost)))
       .map(({ area, what }) => ({ area, what })),
     ...lifted,
   ];

@@ -1,9 +1,5 @@
-import {
-  type AccessFix,
-  type AccessQuestion,
-  type Explanation,
-  languageMode,
-} from '../../../contracts/index.ts';
+import type { AccessFix, AccessQuestion, Explanation, RunRights } from '../../../contracts/index.ts';
+import { GrantResolver } from '../grant/index.ts';
 import {
   type AccessContext,
   BadQuestion,
@@ -14,10 +10,11 @@ import {
 import { diffAccess } from './diff.ts';
 import { withEdits } from './edits.ts';
 import { type Plan, planFix } from './fix.ts';
-import { judge } from './judge.ts';
+import { judge, sourceOf, type Verdict } from './judge.ts';
 import { findPersona } from './persona.ts';
 import { dangerOf } from './remedies.ts';
 import { Rules } from './rules.ts';
+import { ownRightsOf, runRightsOf } from './run-rights.ts';
 import { atRunTime } from './run-time.ts';
 
 const invalidScriptCodes = ['syntax-error', 'script-not-found', 'empty-script'];
@@ -44,6 +41,21 @@ function fixOf(context: AccessContext, { edits, verdict: { code, stop, refusals 
   };
 }
 
+/** A script's own rights are shown also when the caller is refused, since the fix would hand them over. */
+function rightsOfRun({ items, settings }: AccessContext, verdict: Verdict): RunRights | undefined {
+  const { stored, grant } = verdict;
+  if (stored?.runAs !== undefined) return ownRightsOf(stored, new GrantResolver(items, settings));
+  return grant && runRightsOf(grant, sourceOf(verdict));
+}
+
+/** The answer about a stored script, without what it tells of items that the caller may not read. */
+export function forOrdinaryCaller(explanation: Explanation): Explanation {
+  const told = { ...explanation, allowed: [], atRunTime: [] };
+  if (!told.ownRights) return told;
+  const refusals = told.refusals.map((refusal) => ({ ...refusal, rules: [] }));
+  return { ...told, refusals, rights: undefined, languageMode: undefined };
+}
+
 /** The decision on a script, the rules behind it, and for a refused one the edits that would allow it. */
 export async function explain(
   given: AccessContext,
@@ -54,7 +66,8 @@ export async function explain(
   const requested = requestedScriptOf(question);
   const persona = givenPersona ?? (await findPersona(question, context));
   const verdict = await judge(context, persona, requested);
-  const { code, caller, grant } = verdict;
+  const { code, caller, own, stored } = verdict;
+  const rights = rightsOfRun(context, verdict);
   const decision = !code ? 'allowed' : invalidScriptCodes.includes(code) ? 'invalid' : 'refused';
   const rules = new Rules(context, persona, verdict);
   const plan =
@@ -67,9 +80,11 @@ export async function explain(
     code,
     who: persona.label,
     roles: caller?.roles,
-    policy: grant?.policy,
-    profile: grant?.profile,
-    languageMode: grant && languageMode(grant.fullLanguage),
+    policy: own?.policy,
+    profile: own?.profile,
+    languageMode: rights?.languageMode,
+    ownRights: stored?.runAs !== undefined || undefined,
+    rights,
     allowed: rules.allowed(requested.name),
     // Leaves out refusals by a policy that the fix would create, since it does not exist yet.
     refusals: plan?.met.filter((reason) => reason.rules.every(isInItems)) ?? rules.refusals(),

@@ -3,8 +3,10 @@
 
 export { type AccessContext, BadQuestion } from './context.ts';
 export { type AccessChange, diffAccess } from './diff.ts';
-export { explain } from './explain.ts';
+export { explain, forOrdinaryCaller } from './explain.ts';
 export { finderOf } from './finder.ts';
 export { namesSomeone, personaOfCaller, unaskedScripts } from './persona.ts';
 export { addPlaces, type Origins } from './places.ts';
+export { ownRightsOf } from './run-rights.ts';
 export { type Suggestion, suggestPolicy } from './suggest.ts';
+export { whoCan } from './who-can.ts';

@@ -1,22 +1,22 @@
 import type { Caller, ErrorCode, Fact, ScriptFacts, ScriptItem } from '../../../contracts/index.ts';
 import { hasTooManyTokens, tooManyTokens, unreadCauses } from '../../pwsh/workers/index.ts';
 import {
-  type Approval,
   Denied,
   endpointAdmits,
   type Grant,
   GrantResolver,
   hidesSyntaxErrors,
   type Refusal,
+  type RefusedBy,
   Rulebook,
   realSyntaxErrors,
   refusals,
   type ScriptEndpoint,
   scriptPin,
-  whoRefuses,
   withIncludedCode,
 } from '../grant/index.ts';
 import { type AccessContext, BadQuestion, type Persona, type RequestedScript } from './context.ts';
+import { type Lacking, lackingIn } from './lacking.ts';
 
 /** What stops a request before the gate looks at its commands. */
 export interface EarlyRefusal {
@@ -26,7 +26,7 @@ export interface EarlyRefusal {
   column?: number;
   /** Why the grant is Denied. */
   reason?: string;
-  refusedBy?: Approval;
+  refusedBy?: RefusedBy;
   /** The script that is not as it was pinned. */
   script?: string;
   /** The value of the limit that would do. */
@@ -41,10 +41,18 @@ export interface Verdict {
   refusals: Refusal[];
   facts: Fact[];
   caller?: Caller;
+  stored?: ScriptItem;
+  /** The caller's. */
+  own?: Grant;
+  /** The one that the run has. Absent when the caller may not start a script with runAs. */
   grant?: Grant;
+  lacking?: Lacking;
   rulebook?: Rulebook;
   text?: string;
 }
+
+export const sourceOf = ({ service }: Verdict): 'inline' | 'stored' =>
+  service === 'remoting' ? 'inline' : 'stored';
 
 function checkEndpoint(
   { settings }: AccessContext,
@@ -61,27 +69,26 @@ function checkEndpoint(
   return undefined;
 }
 
-function checkScript(
-  { name }: RequestedScript,
-  text: string | undefined,
-  stored: ScriptItem | undefined,
-  grant: Grant,
-): EarlyRefusal | undefined {
-  if (text === undefined) return { code: 'script-not-found', what: `There is no stored script '${name}'.` };
-  if (name === undefined) {
-    const [needs, limit] = [Buffer.byteLength(text), grant.limits.maxScriptBytes];
-    if (needs <= limit) return undefined;
-    return {
-      code: 'script-too-large',
-      what: `The script has ${needs} bytes, and maxScriptBytes is ${limit}.`,
-      needs,
-    };
-  }
-  const refusedBy = whoRefuses(grant, name, stored);
-  if (!refusedBy) return undefined;
+function checkSize(text: string, { limits }: Grant): EarlyRefusal | undefined {
+  const needs = Buffer.byteLength(text);
+  const what = `The script has ${needs} bytes, and maxScriptBytes is ${limits.maxScriptBytes}.`;
+  return needs > limits.maxScriptBytes ? { code: 'script-too-large', what, needs } : undefined;
+}
+
+const denial = ({ detail, reason }: Denied): EarlyRefusal => ({
+  code: 'access-denied',
+  what: detail,
+  reason,
+});
+
+function unapproved(name: string, stored: ScriptItem, refusedBy: RefusedBy): EarlyRefusal {
   if (refusedBy.changed) {
-    const what = `The stored script '${name}' is not the one that was pinned. Its sha256 is now ${scriptPin(stored ?? {})}.`;
+    const what = `The stored script '${name}' is not the one that was pinned. Its sha256 is now ${scriptPin(stored)}.`;
     return { code: 'script-changed', what, refusedBy, script: name };
+  }
+  if (refusedBy.overRunAs && refusedBy.from === 'profile') {
+    const what = `The stored script '${name}' has rights of its own, so its trust must name the profile '${refusedBy.name}'.`;
+    return { code: 'script-not-trusted', what, refusedBy, script: name };
   }
   return refusedBy.from === 'policy'
     ? { code: 'script-not-approved', what: `The stored script '${name}' is not approved.`, refusedBy }
@@ -120,20 +127,33 @@ export async function judge(
 ): Promise<Verdict> {
   const kind = requested.name === undefined ? 'inline' : 'stored';
   const verdict: Verdict = { service: kind === 'inline' ? 'remoting' : 'restfulv2', refusals: [], facts: [] };
+  const stored = requested.name === undefined ? undefined : context.items.find('Script', requested.name);
+  verdict.stored = stored;
   const stopped = (stop: EarlyRefusal): Verdict => ({ ...verdict, stop, code: stop.code });
 
   const caller = persona.login(context);
   if (typeof caller === 'string') return stopped({ code: 'unauthenticated', what: caller });
   verdict.caller = caller;
   const purpose = requested.name === undefined ? { kind } : { kind, name: requested.name };
-  const grant = new GrantResolver(context.items, context.settings).resolve(caller, verdict.service, purpose);
-  if (grant instanceof Denied)
-    return stopped({ code: 'access-denied', what: grant.detail, reason: grant.reason });
-  verdict.grant = grant;
-  const stored = requested.name === undefined ? undefined : context.items.find('Script', requested.name);
+  const resolver = new GrantResolver(context.items, context.settings);
+  const own = resolver.resolve(caller, verdict.service, purpose);
+  if (own instanceof Denied) return stopped(denial(own));
+  Object.assign(verdict, { own, grant: stored?.runAs === undefined ? own : undefined });
+  const closed = checkEndpoint(context, caller, verdict.service);
+  if (closed) return stopped(closed);
   const text = requested.script ?? stored?.body;
-  const stop = checkEndpoint(context, caller, verdict.service) ?? checkScript(requested, text, stored, grant);
-  if (stop) return stopped(stop);
+  if (text === undefined)
+    return stopped({ code: 'script-not-found', what: `There is no stored script '${requested.name}'.` });
+  let grant = own;
+  if (stored) {
+    const rights = resolver.resolveScript(caller, verdict.service, stored);
+    if (rights instanceof Denied) return stopped(denial(rights));
+    if (rights.refusedBy) return stopped(unapproved(requested.name ?? '', stored, rights.refusedBy));
+    grant = rights.run;
+  }
+  verdict.grant = grant;
+  const tooLarge = stored ? undefined : checkSize(text, grant);
+  if (tooLarge) return stopped(tooLarge);
   if (requested.script?.trim() === '') return stopped({ code: 'empty-script', what: 'The script is empty.' });
 
   const catalogue = context.catalogues.get(grant.pool);
@@ -143,7 +163,7 @@ export async function judge(
     );
   const rulebook = new Rulebook(grant, catalogue, kind);
   Object.assign(verdict, { rulebook, text });
-  const { parsed, unread } = await readWithIncluded(context, rulebook, text ?? '', stored);
+  const { parsed, unread } = await readWithIncluded(context, rulebook, text, stored);
   if (!parsed || parsed.nesting > grant.limits.maxScriptNesting) {
     if (!rulebook.defaultAuthority) return verdict;
     const where = unread.file ? `In the included file ${unread.file}: ` : '';
@@ -165,5 +185,6 @@ export async function judge(
     return stopped({ code: 'syntax-error', what: error.message, line, column });
   }
   const code = first && (first.by.from === 'policy' ? 'policy-blocked' : 'command-blocked');
-  return { ...verdict, code, refusals: found, facts: parsed.facts };
+  const lacking = await lackingIn(context, rulebook, parsed.facts, text, stored);
+  return { ...verdict, code, refusals: found, facts: parsed.facts, lacking };
 }

@@ -16,11 +16,12 @@ import {
   type Rulebook,
   scriptPin,
 } from '../grant/index.ts';
-import { type CallerItems, type Held, itemsOfCaller } from './caller-items.ts';
+import { type CallerItems, type Held, itemsOfCaller, missingSecrets, policiesOfRun } from './caller-items.ts';
 import type { AccessContext, Persona, RequestedScript } from './context.ts';
 import { edit } from './edits.ts';
-import type { EarlyRefusal, Verdict } from './judge.ts';
+import { type EarlyRefusal, sourceOf, type Verdict } from './judge.ts';
 import { blocklistsWith, type Field, fieldOf, settingsField } from './rules.ts';
+import { isAboutSecret, secretFields } from './script-secrets.ts';
 
 const deepestNesting = 2000;
 
@@ -36,7 +37,7 @@ export class Remedies {
     private readonly verdict: Verdict,
     private readonly caller: Caller,
   ) {
-    this.held = itemsOfCaller(caller, context.items);
+    this.held = itemsOfCaller(caller, context.items, sourceOf(verdict));
   }
 
   forStop({ code, reason, refusedBy, needs }: EarlyRefusal, requested: RequestedScript): AccessEdit[] {
@@ -44,7 +45,7 @@ export class Remedies {
     const script = this.context.items.find('Script', requested.name ?? '')?.name;
     switch (code) {
       case 'access-denied':
-        return ['noPolicy', 'noRole', 'noScriptRights'].includes(reason ?? '') ? this.newPolicy() : [];
+        return this.forDenial(reason);
       case 'service-disabled':
         return [edit('set', settingsField('services', service, 'enabled'), true)];
       case 'user-unauthorized': {
@@ -79,6 +80,12 @@ export class Remedies {
   }
 
   forRefusal({ by, cause, what }: Refusal, rulebook: Rulebook): AccessEdit[] {
+    const { secrets = [] } = this.verdict.lacking ?? {};
+    // No list and no language mode gives a secret.
+    if (by.from === 'policy' && isAboutSecret(what) && !rulebook.commands.resolve(what).module)
+      return secrets.flatMap((name) =>
+        this.inPolicy((policy) => edit('add', fieldOf(policy, 'secrets'), name)),
+      );
     if (!cause) return what === '(dynamic invocation)' ? this.noList(by, rulebook) : this.fullLanguage(by);
     const profile = (field: string): Field => settingsField('profiles', by.name, field);
     switch (cause.list) {
@@ -120,6 +127,33 @@ export class Remedies {
       : [...new Set(modules)].map((module) => edit('add', fieldOf(policy, 'modules'), module));
   }
 
+  private forDenial(reason: string | undefined): AccessEdit[] {
+    const { items } = this.context;
+    const runAs = this.verdict.stored?.runAs;
+    const newSecrets = (policy: string | undefined): AccessEdit[] =>
+      policiesOfRun(policy, this.held, items)
+        .flatMap(({ item }) => missingSecrets(item, items))
+        .map((name) => edit('create', { kind: 'Secret', name, path: [] }, secretFields(name)));
+    switch (reason) {
+      case 'noPolicy':
+      case 'noRole':
+      case 'noScriptRights':
+        return this.newPolicy();
+      case 'noInlineScripts': {
+        const policy = this.nearest(this.held.storedOnly);
+        return policy ? [edit('set', fieldOf(policy, 'inlineScripts'), true)] : [];
+      }
+      case 'secretMissing':
+        return newSecrets(undefined);
+      case 'runAsPolicyBroken':
+        return newSecrets(runAs);
+      case 'runAsPolicyMissing':
+        return [edit('create', { kind: 'Policy', name: runAs ?? '', path: [] }, { inlineScripts: false })];
+      default:
+        return [];
+    }
+  }
+
   /** The one that the fewest others name, since an edit of it reaches the fewest. */
   private nearest<Kind extends Item>(candidates: Held<Kind>[]): Held<Kind> | undefined {
     const { items } = this.context;
@@ -145,7 +179,13 @@ export class Remedies {
     const { subject, reachedBy } = this.persona;
     const policy = this.newItem('Policy', subject?.name ?? (this.caller.user || 'new-policy'));
     // Capabilities give no provider unless they name it, and a policy beside them should not either.
-    const created = edit('create', policy, this.held.capabilities.length > 0 ? { providers: [] } : {});
+    const providers = this.held.capabilities.length > 0 ? { providers: [] } : {};
+    // To start a script with runAs is no reason to gain inline code.
+    const isOnlyToStart =
+      this.verdict.stored?.runAs !== undefined &&
+      !this.verdict.own?.profile &&
+      this.held.capabilities.length === 0;
+    const created = edit('create', policy, isOnlyToStart ? { inlineScripts: false } : providers);
     const field = (kind: string, path: string): Field => ({ kind, name: subject?.name ?? '', path: [path] });
     if (subject?.kind === 'key') return [created, edit('set', field('ApiKey', 'policy'), policy.name)];
     if (subject?.kind === 'role') {
@@ -185,7 +225,7 @@ export class Remedies {
   }
 
   private limit(name: string, needs: number | undefined): AccessEdit[] {
-    const policy = this.nearest(this.held.policies);
+    const policy = this.nearest(policiesOfRun(this.verdict.stored?.runAs, this.held, this.context.items));
     return [edit('set', policy ? fieldOf(policy, name) : settingsField('limits', name), needs)];
   }
 
@@ -285,6 +325,10 @@ export function dangerOf({ op, kind, path, value }: AccessEdit): string | undefi
   const field = path.at(-1);
   if (field === 'fullLanguage')
     return 'FullLanguage hands over the machine: .NET calls get around every list, and only the sandbox holds.';
+  if (field === 'inlineScripts')
+    return "The caller's own code then has all that the policy gives: its language mode, secrets, hosts and paths.";
+  if (field === 'secrets')
+    return 'Inline code can send a secret anywhere. A stored script with runAs keeps it from the caller.';
   if (op === 'remove' && value === 'dangerous')
     return 'It lets through every command that hands over the machine.';
   if (kind === 'ApiKey' && field === 'profile')

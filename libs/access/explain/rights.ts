@@ -8,10 +8,11 @@ import {
   type Grant,
   type GrantResolver,
   Rulebook,
+  runspaceRights,
   type ScriptEndpoint,
   scriptPin,
-  whoRefuses,
 } from '../grant/index.ts';
+import { itemsOfCaller } from './caller-items.ts';
 
 export type Area =
   | 'login'
@@ -24,7 +25,10 @@ export type Area =
   | 'setup'
   | 'provider'
   | 'path'
-  | 'sandbox';
+  | 'sandbox'
+  | 'secret'
+  | 'host'
+  | 'pool';
 
 export interface Right {
   area: Area;
@@ -42,6 +46,9 @@ export type Catalogues = Pick<ReadonlyMap<string, Catalogue>, 'get'>;
 
 export const everyCommand = 'every command';
 const wholeMachine = "the executor's own machine";
+export const everyHost = 'every host';
+const everyProgram = 'every program';
+const delegatedByGrant = new WeakMap<Grant, Right[]>();
 const everyProvider = 'every provider';
 
 export function opensTo(caller: Caller, service: ScriptEndpoint, { services }: Settings): boolean {
@@ -131,6 +138,28 @@ function sandboxRights({ sandbox }: Grant): Right[] {
   ];
 }
 
+/** An open network holds every host, so that naming some in its place is no gain. */
+function hostRights({ sandbox }: Grant): Right[] {
+  if (sandbox === 'host' || sandbox.network) return [{ area: 'host', what: everyHost }];
+  return (sandbox.hosts ?? []).map((what) => {
+    const labels = what.split('.');
+    const wildcards = labels.slice(1).map((_, n) => `*.${labels.slice(n + 1).join('.')}`);
+    return { area: 'host', what, wider: [everyHost, ...wildcards] };
+  });
+}
+
+/** To hold a value is more than to have it sent. */
+function secretRights({ secretRules = [] }: Grant): Right[] {
+  return secretRules.flatMap(
+    ({ name, onlyTo, header }): Right[] =>
+      onlyTo?.map((host) => ({
+        area: 'secret',
+        what: `${name} sent to ${host}${header ? ` in ${header}` : ''}`,
+        wider: [name],
+      })) ?? [{ area: 'secret', what: name }],
+  );
+}
+
 function pathRights({ pathRules }: Grant): Right[] {
   const barred = (what: string, wider?: string[]): Right => ({ area: 'path', what, wider, restricts: true });
   return pathRules
@@ -170,6 +199,28 @@ function commonRights(grant: Grant): Right[] {
     ...setupRights(grant),
     ...pathRights(grant),
     ...sandboxRights(grant),
+    ...hostRights(grant),
+    ...secretRights(grant),
+  ];
+}
+
+/** The same rights, had only in one way. To have one of them outright holds it too, where `isHeldOutright`. */
+function qualified(rights: Right[], way: string, isHeldOutright: boolean): Right[] {
+  return rights.map(({ what, wider = [], ...rest }) => ({
+    ...rest,
+    what: `${what} (${way})`,
+    wider: [...wider.map((one) => `${one} (${way})`), ...(isHeldOutright ? [what, ...wider] : [])],
+  }));
+}
+
+/** What a script with runAs does for its caller. No profile holds it, so it has no rules of paths. */
+function delegatedRights(grant: Grant, catalogues: Catalogues): Right[] {
+  const rulebook = new Rulebook(grant, catalogues.get(grant.pool) ?? standInCatalogue(grant), 'stored');
+  const { programs = [everyProgram] } = runspaceRights(rulebook);
+  return [
+    ...commonRights(grant).filter(({ area }) => area !== 'path'),
+    ...programs.map((what): Right => ({ area: 'command', what, wider: [everyProgram] })),
+    { area: 'pool', what: grant.pool },
   ];
 }
 
@@ -181,21 +232,37 @@ export function rightsOf(
   settings: Settings,
 ): Right[] {
   const rights = (caller.roles ?? []).map((what): Right => ({ area: 'role', what }));
-  const grants = new Set<Grant>();
   const inline = resolver.resolve(caller, 'remoting', { kind: 'inline' });
   if (!(inline instanceof Denied) && opensTo(caller, 'remoting', settings)) {
-    grants.add(inline);
     rights.push({ area: 'login', what: 'inline scripts' }, ...commandRights(inline, catalogues));
+    rights.push(...commonRights(inline));
   }
+  const grants = new Set<Grant>();
   const scripts = opensTo(caller, 'restfulv2', settings) ? resolver.items.all('Script') : [];
   for (const script of scripts) {
     const { name } = script;
-    const grant = resolver.resolve(caller, 'restfulv2', { kind: 'stored', name });
-    if (grant instanceof Denied || whoRefuses(grant, name, script)) continue;
-    const content = scriptPin(script);
-    grants.add(grant);
-    const isBare = grant.policy === 'Execute' && !grant.approvals.some(({ from }) => from === 'policy');
-    rights.push({ area: 'script', what: isBare ? `${name} (bare grant)` : name, wider: [name], content });
+    const found = resolver.resolveScript(caller, 'restfulv2', script);
+    if (found instanceof Denied || found.refusedBy) continue;
+    const { run } = found;
+    const isBare = run.policy === 'Execute' && !run.approvals.some(({ from }) => from === 'policy');
+    const what = isBare ? `${name} (bare grant)` : name;
+    rights.push({ area: 'script', what, wider: [name], content: scriptPin(script) });
+    if (!run.runAs) grants.add(run);
+    else {
+      const delegated = delegatedByGrant.get(run) ?? delegatedRights(run, catalogues);
+      delegatedByGrant.set(run, delegated);
+      rights.push({ area: 'script', what: `${name} as the policy ${run.policy}` });
+      rights.push(...qualified(delegated, `through ${name}`, false));
+    }
   }
-  return [...rights, ...[...grants].flatMap(commonRights)];
+  const stored = [...grants].flatMap(commonRights);
+  if (itemsOfCaller(caller, resolver.items, 'stored').storedOnly.length === 0) return [...rights, ...stored];
+  // Told apart, so that it shows as a gain when inline code comes to have them.
+  const held = new Set(rights.map(({ area, what }) => `${area} ${what}`));
+  const more = stored.filter(({ area, what }) => area !== 'path' && !held.has(`${area} ${what}`));
+  return [
+    ...rights,
+    ...stored.filter(({ area }) => area === 'path'),
+    ...qualified(more, 'in stored scripts', true),
+  ];
 }

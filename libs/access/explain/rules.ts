@@ -12,10 +12,12 @@ import {
   alwaysAllowed,
   type Command,
   commandsNamedBy,
+  Denied,
   entryName,
   entryText,
   fold,
   foldedSet,
+  GrantResolver,
   hasWildcard,
   namesCommand,
   type Refusal,
@@ -23,9 +25,10 @@ import {
   verdictMeanings,
 } from '../grant/index.ts';
 import { commandKeys } from '../role-files/index.ts';
-import { type CallerItems, type Held, itemsOfCaller } from './caller-items.ts';
+import { type CallerItems, type Held, itemsOfCaller, missingSecrets, policiesOfRun } from './caller-items.ts';
 import type { AccessContext, Persona } from './context.ts';
-import type { EarlyRefusal, Verdict } from './judge.ts';
+import { type EarlyRefusal, sourceOf, type Verdict } from './judge.ts';
+import { isAboutSecret } from './script-secrets.ts';
 
 /** A field of an item or of the settings. */
 export type Field = Required<Pick<AccessRule, 'kind' | 'name' | 'path'>> &
@@ -67,7 +70,9 @@ export class Rules {
     private readonly verdict: Verdict,
   ) {
     const { caller } = verdict;
-    this.held = caller ? itemsOfCaller(caller, context.items) : { roles: [], policies: [], capabilities: [] };
+    this.held = caller
+      ? itemsOfCaller(caller, context.items, sourceOf(verdict))
+      : { roles: [], policies: [], capabilities: [], storedOnly: [] };
   }
 
   refusals(): AccessReason[] {
@@ -82,7 +87,7 @@ export class Rules {
         column,
         file,
         advice,
-        rules: rulebook ? this.behindRefusal(refusal, rulebook) : [],
+        rules: [...(rulebook ? this.behindRefusal(refusal, rulebook) : []), ...this.leftOut()],
       };
     });
   }
@@ -90,7 +95,18 @@ export class Rules {
   allowed(storedName: string | undefined): AccessReason[] {
     const { stop, rulebook, facts, refusals } = this.verdict;
     if (stop || !rulebook) return [];
-    const whole = storedName === undefined ? [] : [{ what: storedName, rules: this.approvalsOf(storedName) }];
+    const whole =
+      storedName === undefined
+        ? []
+        : [
+            {
+              what: storedName,
+              rules: [
+                ...this.approvalsOf(storedName),
+                ...this.ofRunAs('gives the run the rights of the policy'),
+              ],
+            },
+          ];
     if (rulebook.filters.length === 0)
       return storedName === undefined ? [{ what: 'every command', rules: this.behindNoList() }] : whole;
     const refused = new Set(refusals.map(({ line, column }) => `${line}:${column}`));
@@ -108,7 +124,69 @@ export class Rules {
     return [...whole, ...passed.values()];
   }
 
+  private leftOut(): AccessRule[] {
+    return (sourceOf(this.verdict) === 'inline' ? this.held.storedOnly : []).map((held) =>
+      rule(fieldOf(held, 'inlineScripts'), 'is false, so it gives inline code nothing'),
+    );
+  }
+
+  private ofRunAs(says: string): AccessRule[] {
+    const { stored } = this.verdict;
+    return stored?.runAs === undefined
+      ? []
+      : [rule(fieldOf({ item: stored }, 'runAs'), `${says} '${stored.runAs}'`)];
+  }
+
+  /** Why a caller who may run every other script may not run this one. */
+  private notEnough(): AccessRule[] {
+    const { stored, own } = this.verdict;
+    const execute = this.held.roles.find(({ item }) => item.name === 'Execute');
+    if (stored?.runAs === undefined) return [];
+    const who = execute
+      ? 'The role Execute'
+      : own?.policy === 'Unrestricted'
+        ? 'Unrestricted'
+        : 'A trust alone';
+    const text = `${who} is not enough for a script with runAs. A policy of the caller's must list it in approvedScripts.`;
+    return [
+      ...this.ofRunAs('gives the run the rights of the policy'),
+      ...(execute || this.held.policies.length === 0 ? [{ text, through: execute?.through }] : []),
+    ];
+  }
+
+  /** What the policy of the run names and no item has. Undefined for any other denial. */
+  private behindDenial(reason: string | undefined): AccessRule[] | undefined {
+    const { items, settings } = this.context;
+    const absent = (runAs: string | undefined): AccessRule[] =>
+      policiesOfRun(runAs, this.held, items).flatMap((held) =>
+        missingSecrets(held.item, items).map((name) =>
+          rule(fieldOf(held, 'secrets'), 'lists a Secret that does not exist:', name),
+        ),
+      );
+    const runAs = this.verdict.stored?.runAs;
+    switch (reason) {
+      case 'noInlineScripts':
+        return this.leftOut();
+      case 'secretMissing':
+        return absent(undefined);
+      case 'runAsPolicyMissing':
+        return this.ofRunAs('names a Policy that does not exist:');
+      case 'runAsPolicyBroken': {
+        const cause = new GrantResolver(items, settings).resolveRunAs(runAs ?? '', 'restfulv2');
+        const general =
+          cause instanceof Denied && cause.reason !== 'secretMissing' ? [{ text: cause.detail }] : [];
+        return [...this.ofRunAs('names a Policy that cannot be used:'), ...absent(runAs), ...general];
+      }
+      default:
+        return undefined;
+    }
+  }
+
   private behindCommand(command: Command, rulebook: Rulebook): AccessRule[] {
+    if (command.builtIn && isAboutSecret(command.name))
+      return this.ofPolicies('secrets', 'allows it by listing a secret').filter(
+        ({ name = '' }) => this.context.items.find('Policy', name)?.secrets?.length,
+      );
     if (rulebook.objectionTo(command)) return [{ text: 'The script defines this function.' }];
     if (command.builtIn && alwaysAllowed.includes(command.name))
       return [{ text: "It only writes to the caller's own streams, so it is always allowed." }];
@@ -206,6 +284,7 @@ export class Rules {
 
   private behindRefusal({ by, cause, what }: Refusal, rulebook: Rulebook): AccessRule[] {
     const { from, name } = by;
+    if (from === 'policy' && isAboutSecret(what)) return this.ofPolicies('secrets', 'lists no secret');
     if (!cause)
       return what === '(dynamic invocation)'
         ? this.lacking(by, 'cannot be held against a computed name')
@@ -262,14 +341,15 @@ export class Rules {
     const approved = this.held.policies.flatMap((held) =>
       among(fieldOf(held, 'approvedScripts'), held.item.approvedScripts),
     );
-    const profiles = (this.verdict.grant?.approvals ?? []).flatMap(({ from, name }) =>
+    const profiles = (this.verdict.own?.approvals ?? []).flatMap(({ from, name }) =>
       from === 'profile' ? fold(name) : [],
     );
+    const hasRunAs = this.verdict.stored?.runAs !== undefined;
     const trusted = this.context.items
       .all('TrustedScript')
       .filter(
         ({ enabled, allowedProfiles: named }) =>
-          enabled && profiles.some((one) => named.length === 0 || foldedSet(named).has(one)),
+          enabled && profiles.some((one) => (named.length === 0 && !hasRunAs) || foldedSet(named).has(one)),
       )
       .flatMap((item) => among(fieldOf({ item }, 'scripts'), item.scripts));
     const execute = this.held.roles.find(({ item }) => item.name === 'Execute');
@@ -286,7 +366,7 @@ export class Rules {
       : [{ text: 'No policy and no enforced profile holds this caller.' }];
   }
 
-  private behindStop({ code, refusedBy, script }: EarlyRefusal): AccessRule[] {
+  private behindStop({ code, refusedBy, script, reason }: EarlyRefusal): AccessRule[] {
     const { service } = this.verdict;
     switch (code) {
       case 'service-disabled':
@@ -296,17 +376,29 @@ export class Rules {
           .filter((list) => this.context.settings.services[service][list])
           .map((list) => rule(settingsField('services', service, list), 'does not list the caller'));
       case 'script-not-approved':
-        return this.ofPolicies('approvedScripts', 'does not list it');
+        return [...this.ofPolicies('approvedScripts', 'does not list it'), ...this.notEnough()];
       case 'script-changed':
         return this.approvalsOf(script ?? '').filter(
           ({ kind }) => kind === (refusedBy?.from === 'policy' ? 'Policy' : 'TrustedScript'),
         );
-      case 'script-not-trusted':
-        return this.ofProfile(refusedBy?.name ?? '', [], 'runs only trusted scripts');
+      case 'script-not-trusted': {
+        const general = this.context.items
+          .all('TrustedScript')
+          .filter(
+            ({ enabled, allowedProfiles, scripts }) =>
+              enabled &&
+              allowedProfiles.length === 0 &&
+              foldedSet(scripts.map(entryName)).has(fold(script ?? '')),
+          );
+        return [
+          ...general.map((item) => rule(fieldOf({ item }, 'allowedProfiles'), 'names no profile')),
+          ...this.ofProfile(refusedBy?.name ?? '', [], 'runs only trusted scripts'),
+        ];
+      }
       case 'script-too-large':
       case 'script-too-complex': {
         const limit = code === 'script-too-large' ? 'maxScriptBytes' : 'maxScriptNesting';
-        const own = this.held.policies
+        const own = policiesOfRun(this.verdict.stored?.runAs, this.held, this.context.items)
           .filter(({ item }) => item[limit] !== undefined)
           .map((held) => fieldOf(held, limit));
         return (own.length > 0 ? own : [settingsField('limits', limit)]).map((field) =>
@@ -315,6 +407,8 @@ export class Rules {
       }
       case 'unauthenticated':
       case 'access-denied': {
+        const known = this.behindDenial(reason);
+        if (known) return known;
         const { kind = 'legacy', name = '', issuer } = this.persona.subject ?? {};
         const itemKind = (
           { key: 'ApiKey', identity: 'Identity', role: 'Role', token: 'AppToken', legacy: undefined } as const

@@ -11,12 +11,11 @@ import {
 import { fileReaders, fileWriters } from '../role-files/index.ts';
 import type { AccessContext, RequestedScript } from './context.ts';
 import type { Verdict } from './judge.ts';
+import { reachesNetwork } from './script-hosts.ts';
+import { isAboutSecret } from './script-secrets.ts';
 
 const providerNouns =
   /-(Item|ChildItem|ItemProperty|ItemPropertyValue|Content|Location|Acl)$|^(Test|Resolve|Convert)-Path$/;
-
-export const reachesNetwork = (command: string): boolean =>
-  /^(Invoke-(WebRequest|RestMethod)|Test-Connection|Send-MailMessage)$/.test(command);
 
 export const usesProviders = (command: string): boolean =>
   providerNouns.test(command) ||
@@ -42,7 +41,7 @@ function aboutCommands(facts: readonly Fact[], rulebook: Rulebook): string[] {
     if (kind !== 'command' || name === undefined || own.has(fold(name))) return [];
     const command = index.resolve(name);
     const notes: string[] = [];
-    if (!command.module && !index.isProgram(name) && !name.includes('/'))
+    if (!command.module && !index.isProgram(name) && !name.includes('/') && !isAboutSecret(name))
       notes.push(`${name} is not among the installed commands, so the run may not find it.`);
     if (command.module && !index.isLoaded(command) && grant.constrainedBy?.from === 'policy')
       notes.push(
@@ -60,7 +59,11 @@ function aboutCommands(facts: readonly Fact[], rulebook: Rulebook): string[] {
       );
     if (!rulebook.objectionTo(command)) notes.push(...aboutVerdicts(command, args, rulebook));
     if (reachesNetwork(command.name) && grant.sandbox !== 'host' && !grant.sandbox.network)
-      notes.push(`${command.name} needs the network, which the sandbox does not have.`);
+      notes.push(
+        grant.sandbox.hosts
+          ? `${command.name} reaches only ${grant.sandbox.hosts.join(', ')}.`
+          : `${command.name} needs the network, which the sandbox does not have.`,
+      );
     if (usesProviders(command.name) || command.name.includes('/')) notes.push(...aboutPaths(rulebook));
     return notes;
   });
@@ -83,6 +86,18 @@ function aboutVerdicts(command: Command, args: ArgumentFact[], rulebook: Ruleboo
         ]
       : [],
   );
+}
+
+function aboutLacking({ lacking, grant }: Verdict): string[] {
+  const where = `of the policy '${grant?.policy ?? grant?.profile}'`;
+  return [
+    ...(lacking?.secrets ?? []).map(
+      (name) => `The script reads the secret '${name}'. That fails unless it is added to secrets ${where}.`,
+    ),
+    ...(lacking?.hosts ?? []).map(
+      (host) => `The script connects to ${host}. That fails unless it is added to sandbox.hosts ${where}.`,
+    ),
+  ];
 }
 
 function aboutPaths({ grant: { providers, pathRules }, mounts }: Rulebook): string[] {
@@ -133,6 +148,7 @@ export async function atRunTime(
   const byEngine = fullLanguage ? [] : refusedByEngine(facts, text);
   return [
     ...new Set([
+      ...aboutLacking(verdict),
       ...aboutCommands(facts, rulebook),
       ...byEngine.map(
         ({ what, line }) =>

@@ -2,7 +2,8 @@
 import { posix } from 'node:path';
 import type { Fact, Mention } from '../../../contracts/index.ts';
 import { fold, handsOverMachine, type Rulebook } from '../grant/index.ts';
-import { reachesNetwork, usesProviders } from './run-time.ts';
+import { usesProviders } from './run-time.ts';
+import { reachesNetwork } from './script-hosts.ts';
 import { type PathUse, pathsOfCommand, pathsOfOther, placeFor, providerOf } from './suggest-paths.ts';
 
 const networkPrograms = /(^|\/)(curl|wget|ssh|scp|sftp|ping|dig|nslookup|host|nc|ldapsearch|kubectl|az|aws)$/;

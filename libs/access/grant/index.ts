@@ -28,7 +28,7 @@ export {
 export { findClash, mergeSetups, union } from './merge.ts';
 export { fold, foldedSet, words } from './names.ts';
 export type { Cause } from './objection.ts';
-export { setupPaths } from './paths.ts';
+export { mountsFor, setupPaths } from './paths.ts';
 export { fullestLevel } from './profiles.ts';
 export {
   type Endpoint,
@@ -36,7 +36,7 @@ export {
   groupsLeftOutCause,
   type ScriptEndpoint,
 } from './resolver.ts';
-export { plainPolicy } from './role-policy.ts';
+export { plainPolicy, refusesInline } from './role-policy.ts';
 export { Rulebook } from './rulebook.ts';
 export { mayUseJobs, type ScriptRights } from './run-as.ts';
 export { runspaceRights, runspaceSpec } from './runspace.ts';

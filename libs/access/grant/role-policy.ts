@@ -151,15 +151,16 @@ export function noInlineScripts(policies: string[]): Denied {
   );
 }
 
+export const refusesInline = ({ policy }: { policy?: string }, items: ItemFinder): boolean =>
+  policy !== undefined && items.find('Policy', policy)?.inlineScripts === false;
+
 /** A role whose policy takes no inline scripts adds nothing to them: not even its own capabilities or sandbox. */
 export function inlinePolicyOfRoles(
   roles: RoleItem[],
   items: ItemFinder,
   settings: Settings,
 ): MergedPolicy | Denied {
-  const leftOut = roles.filter(
-    ({ policy }) => policy !== undefined && items.find('Policy', policy)?.inlineScripts === false,
-  );
+  const leftOut = roles.filter((role) => refusesInline(role, items));
   const merged = policyOfRoles(
     roles.filter((role) => !leftOut.includes(role)),
     items,

@@ -2,7 +2,7 @@ import type { AdminAction, BuiltInRole } from '../../../contracts/index.ts';
 import { applyItems } from './apply.ts';
 import { readAudit } from './audit-pages.ts';
 import type { AdminCall, Result } from './call.ts';
-import { explainAccess, suggestPolicyFor } from './explain.ts';
+import { explainAccess, explainCallers, suggestPolicyFor } from './explain.ts';
 import { getHistory } from './history.ts';
 import { deleteItem, getItem, listItems, putItem } from './items.ts';
 import { getMe } from './me.ts';
@@ -33,6 +33,7 @@ export const actions: Record<AdminAction, Action> = {
   readAudit: { needs: 'Reader', handle: readAudit },
   getMe: { needs: 'anyone', handle: getMe },
   explainAccess: { needs: 'anyone', handle: explainAccess },
+  explainCallers: { needs: 'Reader', handle: explainCallers },
   suggestPolicy: { needs: 'Reader', handle: suggestPolicyFor },
   changePassword: { needs: 'user', handle: changePassword },
   grantToken: { needs: 'user', handle: grantToken },

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import {
   type AccessQuestion,
+  type CallersQuestion,
   hasRole,
   type ItemKind,
   notRun,
@@ -12,9 +13,11 @@ import {
   addPlaces,
   BadQuestion,
   explain,
+  forOrdinaryCaller,
   namesSomeone,
   personaOfCaller,
   suggestPolicy,
+  whoCan,
 } from '../../../libs/access/explain/index.ts';
 import { finderOver, findItem, storeId } from '../../../libs/access/item-store/index.ts';
 import { FieldReport } from '../../../libs/access/items/index.ts';
@@ -78,7 +81,7 @@ export async function explainAccess(call: AdminCall): Promise<Result> {
     mayRead ? question : { ...question, decisionOnly: true },
     isAboutSelf ? personaOfCaller(request.caller) : undefined,
   ).catch(asBadRequest);
-  if (!mayRead) return { body: question.name ? { ...explanation, allowed: [], atRunTime: [] } : explanation };
+  if (!mayRead) return { body: question.name ? forOrdinaryCaller(explanation) : explanation };
 
   await addPlaces(explanation, {
     settingsFile,
@@ -93,6 +96,14 @@ export async function explainAccess(call: AdminCall): Promise<Result> {
     },
   });
   return { body: explanation };
+}
+
+export function explainCallers(call: AdminCall): Result {
+  try {
+    return { body: whoCan(contextOf(call), questionOf<CallersQuestion>(call, 'CallersQuestion')) };
+  } catch (error) {
+    return asBadRequest(error);
+  }
 }
 
 export async function suggestPolicyFor(call: AdminCall): Promise<Result> {

@@ -1,5 +1,12 @@
-import { type Catalogue, type IdentityItem, languageMode } from '../../../contracts/index.ts';
-import { Denied, type Grant, Rulebook, whoRefuses } from '../../../libs/access/grant/index.ts';
+import {
+  type Catalogue,
+  hasRole,
+  type IdentityItem,
+  languageMode,
+  type ScriptItem,
+} from '../../../contracts/index.ts';
+import { ownRightsOf } from '../../../libs/access/explain/index.ts';
+import { Denied, type Grant, Rulebook } from '../../../libs/access/grant/index.ts';
 import { storeId } from '../../../libs/access/item-store/index.ts';
 import { defaultRouteOf, RoleDirectory } from '../../../libs/access/roles/index.ts';
 import { endpointDenial } from '../decide/admission.ts';
@@ -21,7 +28,7 @@ function describe(grant: Grant, catalogue: Catalogue | undefined): object {
     catalogue && new Rulebook(grant, catalogue, 'inline').filters.flatMap((filter) => filter.parameterRules);
   return {
     ...{ policy, profile, languageMode: languageMode(grant.fullLanguage), commands, parameterRules },
-    ...{ modules, providers, pathRules, sandbox, limits, pool, auditLevel },
+    ...{ modules, providers, pathRules, sandbox, limits, pool, auditLevel, secrets: grant.secrets },
   };
 }
 
@@ -36,17 +43,20 @@ export function getMe(call: AdminCall): Result {
   const { request, items, grants, catalogues, settings } = call;
   const { caller, principal } = request;
   const resolver = grants.under(items);
-  const mayRun = (name: string): boolean => {
-    const grant = resolver.resolve(caller, 'restfulv2', { kind: 'stored', name });
-    return !(grant instanceof Denied || whoRefuses(grant, name, resolver.items.find('Script', name)));
+  const mayRun = (script: ScriptItem): boolean => {
+    const rights = resolver.resolveScript(caller, 'restfulv2', script);
+    return !(rights instanceof Denied || rights.refusedBy);
   };
   const stored = endpointDenial(caller, 'restfulv2', settings.services.restfulv2)
     ? []
-    : resolver.items.all('Script');
-  const scripts = stored
-    .map(({ name }) => name)
-    .filter(mayRun)
-    .sort();
+    : resolver.items
+        .all('Script')
+        .filter(mayRun)
+        .sort((one, other) => (one.name < other.name ? -1 : 1));
+  const seesAll = hasRole(caller.roles, 'Administrator');
+  const ownRights = stored
+    .filter(({ runAs }) => runAs !== undefined)
+    .map((script) => ({ name: script.name, rights: seesAll ? ownRightsOf(script, resolver) : undefined }));
 
   const inline = resolver.resolve(caller, 'remoting', { kind: 'inline' });
   const grant =
@@ -63,7 +73,9 @@ export function getMe(call: AdminCall): Result {
         ...(grant instanceof Denied
           ? { denied: { reason: grant.reason, detail: grant.detail } }
           : describe(grant, catalogues.get(grant.pool))),
-        scripts,
+        inlineScripts: !(grant instanceof Denied),
+        scripts: stored.map(({ name }) => name),
+        ownRights,
       },
     },
   };

@@ -41,7 +41,7 @@ sealed class Mentions(List<Ast> nodes)
         UsingStatementAst { UsingStatementKind: UsingStatementKind.Module } statement =>
             [new("using", statement.Name?.Value ?? texts.Entries(statement.ModuleSpecification, "ModuleName").FirstOrDefault() ?? "*", node.Extent, [])],
         ScriptBlockAst { Parent: null, ScriptRequirements: { } needs } => needs.RequiredModules.Select(module => new Mention("requires", module.Name, node.Extent, [])),
-        VariableExpressionAst { VariablePath.UserPath: var name } when name.ToLowerInvariant() is "pwd" or "home" or "psscriptroot" or "pscommandpath" || name.StartsWith("env:", StringComparison.OrdinalIgnoreCase) =>
+        VariableExpressionAst { VariablePath.UserPath: var name } when name.ToLowerInvariant() is "pwd" or "home" or "psscriptroot" or "pscommandpath" || name.Split(':')[0].ToLowerInvariant() is "env" or "secret" && name.Contains(':') =>
             [new("variable", name, node.Extent, [])],
         _ => [],
     };

@@ -16,6 +16,7 @@ const actionsByPath: Record<string, Record<string, AdminAction>> = {
   '/v1/stores': { GET: 'listStores' },
   '/v1/stores/:store/:caller': { GET: 'listHoldings', DELETE: 'removeHoldings' },
   '/v1/explain': { POST: 'explainAccess' },
+  '/v1/explain/callers': { POST: 'explainCallers' },
   '/v1/explain/policy': { POST: 'suggestPolicy' },
   '/v1/me': { GET: 'getMe' },
   '/v1/me/password': { PUT: 'changePassword' },
