@@ -34,9 +34,13 @@ const items =
       body: `${mode}; try { Start-ScriptSession { 1 } } catch { $_.FullyQualifiedErrorId }`,
     },
     { kind: 'Script', name: 'ra/plain', body: 'param($Ticket) 1', auditArguments: ['Ticket'] },
+    { kind: 'Script', name: 'ra/unlisted', body: '[IO.Path]::GetTempPath()' },
+    { kind: 'Secret', name: 'ra-token', value: 'walnut-lantern-2931' },
+    { kind: 'Policy', name: 'ra-holder', fullLanguage: true, secrets: ['ra-token'] },
     { kind: 'Role', name: 'ra-desk', policy: 'ra-desk' },
   ) +
   keyItem('ra-desk', { policy: 'ra-desk' }) +
+  keyItem('ra-holder', { policy: 'ra-holder' }) +
   keyItem('ra-admin', { policy: 'ra-admin' });
 
 export const runAs: Topic = {
@@ -162,6 +166,15 @@ export const runAs: Topic = {
       const { status, body } = await run('ra/lost');
       expect(status).toBe(403);
       expect(JSON.stringify(body)).not.toContain('ra-nowhere');
+    });
+
+    test('a run with secrets has no job commands either', async () => {
+      expect((await gateway().run('ra-holder', bodies['ra/jobs'])).body.output).toEqual([0]);
+    });
+
+    test('a script that fails for want of an approval says so', async () => {
+      const { json } = await administrator().send('POST', '/v1/runs', { name: 'ra/unlisted' });
+      expect(JSON.stringify(json)).toContain('approves this script');
     });
 
     test('an Operator cannot give, change or take away runAs', async () => {

@@ -1,13 +1,17 @@
 import type { RunInput, ScriptParameter, Signature } from '../../../contracts/index.ts';
-import { loosely, secureNamesOf, secureNameTest, secureValuesIn } from '../secure-arguments/index.ts';
+import {
+  isTooShort,
+  loosely,
+  secureNamesOf,
+  secureNameTest,
+  secureValuesIn,
+} from '../secure-arguments/index.ts';
 import { Numeral } from './check-value.ts';
 import { givenArguments } from './given-arguments.ts';
 import { declaredParameters, matchName, namesOf } from './names.ts';
 
 const maxValueLength = 256;
 const maxRepeats = 16;
-/** A shorter one is part of too many other texts. */
-const minSecretLength = 4;
 const hidden = '***';
 
 /** The parameter that an entry of auditArguments names: by its name or an alias. */
@@ -50,7 +54,7 @@ export function auditedArguments(
   const names = secureNamesOf(signature);
   const isSecure = secureNameTest(names);
   const secrets = secureValuesIn(input, names)
-    .filter(({ length }) => length >= minSecretLength)
+    .filter((secret) => !isTooShort(secret))
     .sort((one, other) => other.length - one.length);
   const shown = ([name, value]: [string, unknown]): string => {
     if (isSecure(name)) return hidden;

@@ -9,6 +9,11 @@ static class ConstrainedLanguageAdvice
     const string Why = " This policy runs scripts in ConstrainedLanguage. ";
     const string Otherwise = "Use a cmdlet or an operator instead, or ask for a policy with fullLanguage.";
 
+    const string Unapproved = " None of the caller's policies approves this script, so it has only the bare rights of the role Execute. Add it to a policy's approvedScripts.";
+
+    /// <summary>Whether the present run has the bare grant, whose policy nobody can edit.</summary>
+    public static bool IsBare { get; set; }
+
     /// <returns>Text to add to the message; empty for most errors.</returns>
     public static string For(ErrorRecord error)
     {
@@ -23,6 +28,6 @@ static class ConstrainedLanguageAdvice
         {
             return Why + "Instead of [math], round with [decimal]::Round($x, 2), [int]$x or '{0:N2}' -f $x; [decimal]::Floor and [double]::Sqrt work too.";
         }
-        return Why + Otherwise;
+        return Why + Otherwise + (IsBare ? Unapproved : "");
     }
 }

@@ -91,6 +91,7 @@ sealed class RunspaceTemplate
     {
         ChooseModuleFolders();
         JobCommand.AreAbsent = withoutJobs;
+        ConstrainedLanguageAdvice.IsBare = RemotingPolicy.Text("Name") == "Execute" && !RemotingPolicy.Flag("HasApprovedScripts");
         if (FullLanguage)
         {
             var open = BuiltIns.OpenUnrestricted(host, Modules, BuiltIns.Bare(Providers, PathRules.Length > 0), HasSecrets);
