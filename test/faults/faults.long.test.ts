@@ -71,7 +71,8 @@ afterAll(async () => {
 
 it('keeps three copies of every stream', async () => {
   const found = await deployment.streamsOn(0);
-  const lasting = Object.values(streams).filter((name) => name !== streams.restoreTrial);
+  const madeOnFirstUse = [streams.restoreTrial, streams.scriptFiles];
+  const lasting = Object.values(streams).filter((name) => !madeOnFirstUse.includes(name));
   expect(found.map(({ name }) => name)).toEqual(expect.arrayContaining(lasting));
   expect(found.filter(({ config }) => config.num_replicas !== 3)).toEqual([]);
 });
