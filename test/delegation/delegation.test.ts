@@ -4,11 +4,13 @@ import { afterAll, beforeAll, describe } from 'vitest';
 import { type Gateway, startGateway } from '../support/index.ts';
 import { hosts } from './hosts.ts';
 import { runAs } from './run-as.ts';
+import { secretRuns } from './secret-runs.ts';
 import type { Topic, TopicSetup } from './shared.ts';
 
 const topics: Record<string, Topic> = {
   runAs,
   hosts,
+  secretRuns,
 };
 
 let gateway: Gateway;
