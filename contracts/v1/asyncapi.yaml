@@ -148,7 +148,7 @@ channels:
       JobStarted: { $ref: "#/components/messages/JobStarted" }
   runValues:
     address: pwshgate.v1.run-values
-    description: An executor wants the sealed values of a run. Answered on `runValuesAnswers`.
+    description: An executor wants the sealed values of a run that it has reserved, such as its secrets. Answered on `runValuesAnswers`.
     messages:
       RunValuesQuestion: { $ref: "#/components/messages/RunValuesQuestion" }
   runValuesAnswers:

@@ -250,3 +250,8 @@ test("a credential's Basic header is masked whole, even with a short password", 
   const { values: long, words } = masksOfSecrets([{ userName: 'svc', value: 'q7' }]);
   expect(new Masker(long, 'raw', words).text(`Basic ${base64('svc:q7')}`)).toBe('Basic ***');
 });
+
+test('a secret that was taken for a host is masked in lower case', () => {
+  const { values: long } = masksOfSecrets([{ value: 'Tok-4F9a1C77' }]);
+  expect(new Masker(long, 'raw').text('tok-4f9a1c77.example:443')).toBe('***.example:443');
+});

@@ -55,6 +55,8 @@ export function masksOfSecrets(secrets: Pick<RunSecret, 'value' | 'userName'>[])
   const texts = secrets.flatMap(({ value, userName }) =>
     userName === undefined || value.length > maxBasicLength ? [value] : [value, `${userName}:${value}`],
   );
-  const distinct = [...new Set(texts)];
+  // An error or a refusal spells a host's name in lower case.
+  const asHosts = texts.filter((text) => /^[\w.-]{8,253}$/.test(text)).map((text) => text.toLowerCase());
+  const distinct = [...new Set([...texts, ...asHosts])];
   return { values: distinct.filter((text) => !isTooShort(text)), words: distinct.filter(isTooShort) };
 }

@@ -1,4 +1,4 @@
-import type { GrantedSecret } from '../../../contracts/index.ts';
+import type { GrantedSecret, StoredItem } from '../../../contracts/index.ts';
 import { grantedSecret } from '../../../libs/access/grant/index.ts';
 import { type ItemSnapshot, type StoreKey, storeId } from '../../../libs/access/item-store/index.ts';
 
@@ -6,6 +6,9 @@ export interface OpenedSecret extends GrantedSecret {
   value: string;
   userName?: string;
 }
+
+/** Every run asks, and opening takes turns on the thread pool. A changed item is a new object. */
+const values = new WeakMap<StoredItem, Promise<string | undefined>>();
 
 const reach = ({ onlyTo, header }: GrantedSecret): string => JSON.stringify([onlyTo, header]);
 
@@ -18,8 +21,12 @@ export async function openSecret(
   storeKey: StoreKey,
   granted: GrantedSecret,
 ): Promise<OpenedSecret | undefined> {
-  const { item, sealedSecret } = items.get(storeId('Secret', granted.name)) ?? {};
-  if (item?.kind !== 'Secret' || !sealedSecret || reach(item) !== reach(granted)) return undefined;
-  const value = await storeKey.unseal(sealedSecret).catch(() => undefined);
+  const stored = items.get(storeId('Secret', granted.name));
+  if (!stored) return undefined;
+  const { item, sealedSecret } = stored;
+  if (item.kind !== 'Secret' || !sealedSecret || reach(item) !== reach(granted)) return undefined;
+  const opening = values.get(stored) ?? storeKey.unseal(sealedSecret).catch(() => undefined);
+  values.set(stored, opening);
+  const value = await opening;
   return value === undefined ? undefined : { ...grantedSecret(item), userName: item.userName, value };
 }
