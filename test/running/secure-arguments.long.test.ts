@@ -259,7 +259,7 @@ test('a Secret is masked in a call, a session and a job, and in all that a faili
     const now = await bob.get(`/v1/runs/${id}`);
     return now.state === 'failed' && now;
   });
-  for (const result of [job, await send({ script }), await send({ script, session: 's' })]) {
+  for (const result of [job, await send({ script }), await send({ script, session: 'of-bob' })]) {
     expect(result.output).toEqual([stored.length, '***']);
     expect(JSON.stringify(result)).not.toContain(stored);
   }
