@@ -10,6 +10,7 @@ import { basic, Client } from '../admin/client.ts';
 import {
   Gateway,
   runPwshgate,
+  secretFor,
   startGateway,
   startProcess,
   startPwshgate,
@@ -86,6 +87,10 @@ it('backs up a running gateway', async () => {
   });
   const files = [{ path: 'a.bin', base64: 'AP8NCg==' }];
   [made.included] = (await made.robot.create('Script', 'made', { body: '1', files })).item.includedFiles;
+  await made.robot.create('Secret', 'made', { value: 'restored-whole' });
+  await made.robot.create('Policy', 'secretive', { secrets: ['made'], fullLanguage: true });
+  const login = { accessKeyId: 'secretive', sharedSecret: secretFor('secretive'), impersonateUser: 'bo' };
+  await made.robot.create('ApiKey', 'secretive', { ...login, policy: 'secretive' });
   made.history = await made.robot.get('/v1/history');
   const ann = await keyClient(first);
   made.done = (await startJob(ann, '6 * 7', { 'idempotency-key': 'once' })).json.id;
@@ -197,6 +202,8 @@ it('restores into a new data folder, where all is as it was and nothing runs aga
   const policy = await connectAs('policy', restored.nats.url);
   expect((await (await policy.jetstreamManager()).streams.info(streams.work)).state.last_seq).toBe(0);
   await policy.close();
+  const read = await restored.run('secretive', "$Secret:made -ceq 'restored-whole'");
+  expect(read.body.output).toEqual([true]);
   await dev.stop();
 });
 

@@ -28,6 +28,15 @@ expires: 2099-01-01
 kind: ApiKey
 name: i
 sharedSecretFrom: {env: ${secret}}
+---
+kind: Secret
+name: s
+value: ${secret}
+userName: u
+onlyTo: [a.example:443]
+header: X-Key
+---
+{kind: Secret, name: t, value: '${secret}'}
 `;
 
 const settingsText = (secret) => `publicUrls: [https://gw.example]
