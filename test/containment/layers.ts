@@ -1,5 +1,5 @@
 import { hash, randomUUID } from 'node:crypto';
-import type { Catalogue, PolicyItem, RunOutput, Sandbox } from '../../contracts/index.ts';
+import type { Catalogue, PolicyItem, RunOptions, RunOutput, Sandbox } from '../../contracts/index.ts';
 import {
   compileGrant,
   findSources,
@@ -127,9 +127,10 @@ export class Layers {
     runspace: RunspaceSpec,
     sandbox: Sandbox | 'off',
     params: object = {},
-    format: 'json' | 'console' = 'json',
+    format: RunOptions['format'] = 'json',
     /** Makes it a stored script, main.ps1, with these files. */
     included?: Record<string, string | Buffer>,
+    options: Partial<RunOptions> = {},
   ) {
     const { limits } = settings;
     // The engine caches compiled scripts for a process, so one process keeps to one language mode.
@@ -148,6 +149,7 @@ export class Layers {
       format,
       captureStreams: false,
       limits,
+      ...options,
     });
     if (!('output' in result)) throw new Error(`The run gave no output: ${JSON.stringify(result)}`);
     return { ...result, workerLives: worker.usable, ...(JSON.parse(result.output) as RunOutput) };

@@ -3,6 +3,7 @@ import {
   type GateRequest,
   notRun,
   problem,
+  type ScriptError,
   type ScriptFacts,
   type ScriptItem,
 } from '../../../contracts/index.ts';
@@ -105,6 +106,11 @@ function unparsed(outcome: Outcome, { grant }: Rulebook): Decision {
   });
 }
 
+/** The caller of a script with runAs gets none of its text. */
+function withoutSource({ invocationInfo: at, ...error }: ScriptError): ScriptError {
+  return { ...error, invocationInfo: at && { ...at, line: '' } };
+}
+
 /** Puts a script through the gate. Undefined lets it run. */
 export async function checkScript(check: ScriptCheck, rulebook: Rulebook): Promise<Decision | undefined> {
   if (!rulebook.defaultAuthority) return undefined;
@@ -116,7 +122,7 @@ export async function checkScript(check: ScriptCheck, rulebook: Rulebook): Promi
   if (errors.length > 0 && !hidesSyntaxErrors(refusal)) {
     return {
       kind: 'syntaxErrors',
-      errors,
+      errors: rulebook.grant.runAs ? errors.map(withoutSource) : errors,
       fullLanguage: rulebook.grant.fullLanguage,
       events: [{ action: 'scriptFailed', reason: 'syntaxError' }],
     };

@@ -35,6 +35,7 @@ sealed class Detacher(InvocationInfo standIn, IScriptExtent position)
 
     public object Copy(object value)
     {
+        ErrorCleaner.Clean(value is PSObject wrapped ? wrapped.BaseObject : value);
         walked.Clear();
         return Walk(value, 0);
     }

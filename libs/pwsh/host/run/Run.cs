@@ -47,6 +47,7 @@ sealed class Run
         _ = BuiltIns.Reference;
         var foreignRunspaces = Internals.RunspaceCount - RunspaceTemplate.OpenRunspaces;
         SenderInfo.Adopt(request);
+        Delegation.Adopt(request);
         ProcessConsole.Transcript = transcript;
         var (outcome, message) = Attempt();
         ProcessConsole.Transcript = null;
@@ -59,6 +60,7 @@ sealed class Run
             return;
         }
         SharedObjects.Restore();
+        SentCredentials.Forget();
         ProcessConsole.Reset();
         var reusable = ProcessState.Reset()
             && Internals.RunspaceCount - RunspaceTemplate.OpenRunspaces <= foreignRunspaces
@@ -102,7 +104,7 @@ sealed class Run
             {
                 transcript.Finish(guarded.Runspace);
             }
-            ReturnVariables.Read(request.Text("input"), guarded, transcript);
+            if (!Delegation.IsOn) ReturnVariables.Read(request.Text("input"), guarded, transcript);
             if (host.ExitCode == 0) return ("completed", null);
             return Fail(ScriptError.From("NonZeroExitCode", ErrorCategory.NotSpecified, $"The script exited with code {host.ExitCode}."));
         }

@@ -1,3 +1,4 @@
+using System;
 using System.Collections.Generic;
 using System.Linq;
 using System.Management.Automation;
@@ -20,30 +21,34 @@ sealed class ScriptError
 
     public ScriptError(ErrorRecord error, IScriptExtent extent = null)
     {
+        ErrorCleaner.Clean(error);
         var advice = ConstrainedLanguageAdvice.For(error);
         var category = error.CategoryInfo;
         fields =
         [
-            ("message", error + advice),
+            ("message", WithoutQuotedLines(error.ToString(), error.Exception) + advice),
             ("errorCategory", category.Category.ToString()),
             ("categoryActivity", category.Activity),
             ("categoryReason", category.Reason),
-            ("categoryTargetName", Cut(category.TargetName)),
+            ("categoryTargetName", Cut(ErrorCleaner.Message(category.TargetName))),
             ("categoryTargetType", category.TargetType),
             ("fullyQualifiedErrorId", error.FullyQualifiedErrorId ?? ""),
             ("exceptionType", error.Exception?.GetType().FullName),
-            ("exceptionMessage", error.Exception?.Message + advice),
+            ("exceptionMessage", WithoutQuotedLines(error.Exception?.Message, error.Exception) + advice),
             ("scriptStackTrace", Cut(error.ScriptStackTrace, 4000)),
         ];
         if (extent != null)
         {
             var (line, column) = (extent.StartLineNumber, extent.StartColumnNumber);
-            position = (extent.File ?? "", line, column, Cut(extent.StartScriptPosition.Line), $"At {extent.File ?? "line"}:{line} char:{column}");
+            position = (extent.File ?? "", line, column, Cut(ErrorCleaner.Source(extent.StartScriptPosition.Line)), Place(extent.File, line, column));
         }
         else if (error.InvocationInfo is { } at)
         {
             position = (at.ScriptName ?? "", at.ScriptLineNumber, at.OffsetInLine, Cut(at.Line), Cut(at.PositionMessage));
         }
+        if (!Delegation.IsOn) return;
+        fields = [.. fields.Where(field => field.Name is not ("categoryTargetName" or "categoryTargetType" or "scriptStackTrace"))];
+        if (position is { } whole) position = whole with { Source = "", Message = Place(whole.Script, whole.Line, whole.Column) };
     }
 
     public static IEnumerable<ScriptError> From(ParseError[] errors) => errors.Take(MaxSyntaxErrors).Select(error => new ScriptError(
@@ -64,6 +69,19 @@ sealed class ScriptError
         json.WriteString("positionMessage", at.Message);
         json.WriteEndObject();
     }
+
+    /// <summary>The message of a syntax error quotes the script's lines.</summary>
+    static string WithoutQuotedLines(string message, Exception error)
+    {
+        foreach (var fault in (Internals.Unwrapped(error)?.GetBaseException() as ParseException)?.Errors ?? [])
+        {
+            if (fault.Extent is not { StartScriptPosition.Line: var line } at || (!Delegation.IsOn && ErrorCleaner.Source(line) == line)) continue;
+            message = message.Replace(fault.ToString(), $"{Place(at.File, at.StartLineNumber, at.StartColumnNumber)}\n{fault.Message}");
+        }
+        return message;
+    }
+
+    static string Place(string script, int line, int column) => $"At {(string.IsNullOrEmpty(script) ? "line" : script)}:{line} char:{column}";
 
     static string Cut(string text, int length = MaxSourceLength) => text?.Length > length ? text[..length] + "…" : text ?? "";
 }

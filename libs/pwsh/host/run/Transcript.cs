@@ -79,6 +79,7 @@ sealed class Transcript
 
     public void AddRecord(string stream, string message, Display display)
     {
+        if (Delegation.HoldsBack(stream, display)) return;
         CatchUp();
         Spend(RecordOverhead + Encoding.UTF8.GetByteCount(message ?? ""));
         if (live != null) live.Record(stream, message, display);
@@ -179,6 +180,7 @@ sealed class Transcript
 
     void Take(PSObject item)
     {
+        if (Delegation.HoldsBack(item)) return;
         if (groups.Take(item))
         {
             if (groups.IsOpen) CheckSize(waitingBytes += FormattedText.LeastBytes(item));

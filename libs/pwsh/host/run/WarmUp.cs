@@ -15,6 +15,7 @@ static class WarmUp
     public static void Run(string script)
     {
         ProcessConsole.Prepare();
+        RequestWatch.Start();
         foreach (var format in new[] { "json", "clixml" })
         {
             var request = Json.Write(json =>

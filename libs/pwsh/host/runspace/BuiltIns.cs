@@ -43,6 +43,8 @@ static class BuiltIns
         Internals.OnThisThread(runspace.Open);
         ProcessState.RestoreModulePath();
         runspace.SessionStateProxy.PSVariable.Set(new SenderInfo());
+        Delegation.Silence(EngineOf(runspace).SessionState.PSVariable);
+        NoDebugger.Install(runspace);
         return runspace;
     });
 

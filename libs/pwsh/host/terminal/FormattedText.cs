@@ -61,7 +61,7 @@ sealed class FormattedText(Runspace runspace, Action<ErrorRecord> onError)
     /// <summary>A string of output stands for a line, so the last line break goes.</summary>
     public static string AsLine(string text) => text.EndsWith('\n') ? text[..^1] : text;
 
-    /// <summary>The value with text in place of the format records inside it. What holds any is copied, and the rest is not.</summary>
+    /// <summary>The value with text in place of the format records inside it, and its errors as the caller may see them. What holds any is copied, and the rest is not.</summary>
     public object Within(object value) => Replace(value, new(ReferenceEqualityComparer.Instance), depth: 0);
 
     object Replace(object value, Dictionary<object, object> seen, int depth)
@@ -77,11 +77,17 @@ sealed class FormattedText(Runspace runspace, Action<ErrorRecord> onError)
             {
                 PSObject custom => InProperties(custom, Next),
                 Hashtable or OrderedDictionary or Dictionary<string, object> => InEntries((IDictionary)bare, Next),
-                object[] or ArrayList or List<object> or List<PSObject> or System.Collections.ObjectModel.Collection<PSObject> => InItems((IList)bare, Next),
-                _ => null,
+                object[] or ArrayList or List<ErrorRecord> or PSDataCollection<ErrorRecord> or List<object> or List<PSObject> or System.Collections.ObjectModel.Collection<PSObject> => InItems((IList)bare, Next),
+                _ => AsShown(bare),
             };
         }
         return copy ?? value;
+    }
+
+    static object AsShown(object value)
+    {
+        ErrorCleaner.CleanWhole(value);
+        return Delegation.Shown(value) is var shown && shown != value ? shown : null;
     }
 
     // Each of these three gives null when nothing changes.
