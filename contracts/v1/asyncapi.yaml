@@ -459,7 +459,7 @@ operations:
   claimsBucket.send:
     { action: send, channel: { $ref: "#/channels/claimsBucket" }, x-users: [ingress, executor] }
   claimsBucket.receive:
-    { action: receive, channel: { $ref: "#/channels/claimsBucket" }, x-users: [ingress, executor] }
+    { action: receive, channel: { $ref: "#/channels/claimsBucket" }, x-users: [ingress, policy, executor] }
   sessionsBucket.send:
     { action: send, channel: { $ref: "#/channels/sessionsBucket" }, x-users: [policy, executor] }
   sessionsBucket.receive:
