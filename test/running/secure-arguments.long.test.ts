@@ -27,6 +27,8 @@ const items = [
   keyItem('ann', { policy: 'full' }),
   'kind: Policy\nname: reader\nfullLanguage: true\nauditLevel: Full\nsecrets: [token]\n',
   keyItem('bob', { policy: 'reader' }),
+  'kind: Policy\nname: long\nfullLanguage: true\nauditLevel: Full\ntimeoutSeconds: 3600\n',
+  keyItem('cat', { policy: 'long' }),
 ].join('');
 
 let gateway: Gateway;
@@ -165,6 +167,22 @@ test("a session's later calls are masked, and so is a job that a script starts",
     Start-ScriptSession { $Again.Length; $Text } -ArgumentList @{ Again = $Pin; Text = ${reveal('$Pin')} } |
       Wait-ScriptSession | Receive-ScriptSession`;
   expect((await run({ script: starter, arguments: { Pin: secret } })).output).toEqual([secret.length, '***']);
+});
+
+test('a run that outlasts its reservation can still hand arguments to a job', async () => {
+  const cat = new Client(gateway.url, await bearer(gateway, 'cat'));
+  const script = `Start-Sleep 3
+    Start-ScriptSession { $Note } -ArgumentList @{ Note = 'late' } | Wait-ScriptSession | Receive-ScriptSession`;
+  const from = tapped.length;
+  const seen = (prefix: string) =>
+    until(prefix, () => tapped.slice(from).find(({ subject }) => subject.startsWith(prefix)));
+  const answer = cat.send('POST', '/v1/runs', { script });
+  const { subject } = await seen(`$KV.${buckets.claims}.`);
+  await seen(subjects.runValuesAnswers(''));
+  const stream = `KV_${buckets.claims}`;
+  const purge = await tap.request(`$JS.API.STREAM.PURGE.${stream}`, JSON.stringify({ filter: subject }));
+  expect(purge.json()).toMatchObject({ purged: 1 });
+  expect((await answer).json.output).toEqual(['late']);
 });
 
 test('a job that has waited gets its value from a policy that has restarted', async () => {
