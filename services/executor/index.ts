@@ -23,6 +23,7 @@ import {
 import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
 import { cachedFiles } from './included-files.ts';
 import { openJobs } from './jobs/index.ts';
+import { OnlyTo } from './only-to/index.ts';
 import { gatewayServers, Relay, resolveName, surroundingsOf } from './relay/index.ts';
 import { Runner } from './runner.ts';
 import { SealedInputs } from './sealed-inputs/index.ts';
@@ -73,6 +74,7 @@ export async function start(
     readIncluded: cachedFiles(new ScriptFileStore(connection)),
     inputs,
     relay,
+    onlyTo: new OnlyTo(settings.executor.caFile, log),
     hops,
     jobs,
     audit,

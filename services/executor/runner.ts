@@ -40,6 +40,7 @@ import {
 } from '../../libs/pwsh/workers/index.ts';
 import type { ExecutorJobs } from './jobs/index.ts';
 import { runMasked } from './masking/index.ts';
+import type { OnlyTo } from './only-to/index.ts';
 import { describeOutcome } from './outcome.ts';
 import type { Relay } from './relay/index.ts';
 import type { SealedInputs } from './sealed-inputs/index.ts';
@@ -59,6 +60,7 @@ export interface RunnerParts {
   readIncluded(file: IncludedFile): Promise<Uint8Array>;
   inputs: SealedInputs;
   relay: Relay;
+  onlyTo: OnlyTo;
   hops: Hops;
   sessions: PersistentSessions;
   jobs: ExecutorJobs;
@@ -174,12 +176,16 @@ export class Runner {
       .open(work, givenInput, lease.worker)
       .catch((err: ProblemError) => err);
     if (opened instanceof Error) return this.refuse(work, opened.problem);
+    const secrets = new RunSecrets(opened.secrets, lease.worker, audit, work.audit);
+    const takeOver = await this.parts.onlyTo
+      .takeOverFor(lease.worker, secrets)
+      .catch((err: ProblemError) => err);
+    if (takeOver instanceof Error) return this.refuse(work, takeOver.problem);
     if (!lease.worker.usable) return this.refuse(work, 'The worker ended before the script could start.');
     if (!(await audit.confirm(work.audit, [{ action: 'scriptStarting' }], work.startBy)))
       return this.refuse(work, 'The audit stream is full or out of reach.');
 
     const { input } = opened;
-    const secrets = new RunSecrets(opened.secrets, lease.worker, audit, work.audit);
     const masks = { ...secrets.masks, values: [...secrets.masks.values, ...opened.masked] };
     const { format, captureStreams, delegated } = options;
     const run = {
@@ -203,7 +209,7 @@ export class Runner {
         answerSecret: (question) => secrets.answer(question),
       });
     const result = await runMasked(masks, format, listening ?? {}, (masking) =>
-      relay ? relay.during({ policy: work.audit.policy }, masking, runIt) : runIt(masking),
+      relay ? relay.during({ policy: work.audit.policy, takeOver }, masking, runIt) : runIt(masking),
     );
     const countedReads = secrets.end();
     const durationMs = Math.round((performance.now() - started) * 10) / 10;

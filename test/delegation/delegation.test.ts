@@ -3,12 +3,14 @@
 import { afterAll, beforeAll, describe } from 'vitest';
 import { type Gateway, startGateway } from '../support/index.ts';
 import { hosts } from './hosts.ts';
+import { onlyTo } from './only-to.ts';
 import { runAs } from './run-as.ts';
 import { secretRuns } from './secret-runs.ts';
 import type { Topic, TopicSetup } from './shared.ts';
 
 const topics: Record<string, Topic> = {
   runAs,
+  onlyTo,
   hosts,
   secretRuns,
 };

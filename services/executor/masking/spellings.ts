@@ -62,7 +62,7 @@ function xmlSpellings(value: string): string[] {
 }
 
 /** At each offset: the digits that the value alone decides, and those with the padding of a text that it ends. */
-function base64Spellings(bytes: Buffer): string[] {
+export function base64Spellings(bytes: Buffer): string[] {
   return [0, 1, 2].flatMap((offset) => {
     const digits = Buffer.concat([Buffer.alloc(offset), bytes]).toString('base64');
     const start = Math.ceil((offset * 4) / 3);

@@ -16,7 +16,13 @@ export function echoesOf(value: string): string[] {
   const bytes = Buffer.from(value.trim());
   const misread = bytes.toString('latin1');
   const utf16 = Buffer.from(value.trim(), 'utf16le').toString('latin1').slice(0, -1);
-  return [misread, Buffer.from(misread).toString('latin1'), utf16, bytes.toString('hex'), ...base64Spellings(bytes)];
+  return [
+    misread,
+    Buffer.from(misread).toString('latin1'),
+    utf16,
+    bytes.toString('hex'),
+    ...base64Spellings(bytes),
+  ];
 }
 
 /** Writes a * over each byte of the given texts in a server's answer, so that every length stays right. */

@@ -1,8 +1,9 @@
 // Puts the value of a secret with `onlyTo` in the place of its placeholder, in the requests to those hosts.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { RunGrant } from '../../../contracts/index.ts';
+import { notRun, ProblemError, type RunGrant } from '../../../contracts/index.ts';
 import { listsHost } from '../../../libs/base/addresses/index.ts';
+import type { Log } from '../../../libs/base/service/index.ts';
 import { hostsOf, relayFolderInside } from '../../../libs/pwsh/sandbox/index.ts';
 import type { Worker } from '../../../libs/pwsh/workers/index.ts';
 import type { TakeOver } from '../relay/index.ts';
@@ -24,7 +25,10 @@ const trustFileVariables = [
 ];
 
 /** What makes a grant's sandbox trust its own authority. Undefined when it needs none. */
-export function trustVariables({ sandbox, secrets }: RunGrant): Record<string, string> | undefined {
+export function trustVariables({
+  sandbox,
+  secrets,
+}: Pick<RunGrant, 'sandbox' | 'secrets'>): Record<string, string> | undefined {
   if (hostsOf(sandbox).length === 0 || !secrets?.some(({ onlyTo }) => onlyTo)) return undefined;
   return Object.fromEntries(trustFileVariables.map((name) => [name, join(relayFolderInside, trustFile)]));
 }
@@ -36,11 +40,17 @@ export class OnlyTo {
   private readonly trust: Trust;
 
   /** Throws if `caFile` is unusable. */
-  constructor(caFile: string | undefined) {
+  constructor(
+    caFile: string | undefined,
+    private readonly log: Log,
+  ) {
     this.trust = new Trust(caFile);
   }
 
-  /** Serves one run's connections to the hosts that get a secret. Undefined when there can be none. */
+  /**
+   * Serves one run's connections to the hosts that get a secret. Undefined when there can be none.
+   * Rejects with a ProblemError, and then the script must not run.
+   */
   async takeOverFor(worker: Sandboxed, secrets: Pick<RunSecrets, 'swaps'>): Promise<TakeOver | undefined> {
     const { swaps } = secrets;
     if (swaps.length === 0 || !worker.relayFolder) return undefined;
@@ -61,9 +71,16 @@ export class OnlyTo {
   }
 
   private async newAuthority(folder: string): Promise<Authority> {
-    // The library takes long to load, and most gateways never need it.
-    const authority = await (await import('./authority.ts')).Authority.create();
-    await writeFile(join(folder, trustFile), authority.pem + this.trust.pem, { mode: 0o444 });
-    return authority;
+    try {
+      // The library takes long to load, and most gateways never need it.
+      const authority = await (await import('./authority.ts')).Authority.create();
+      await writeFile(join(folder, trustFile), authority.pem + this.trust.pem, { mode: 0o444 });
+      return authority;
+    } catch (err) {
+      this.log.error({ err }, 'the certificate authority for onlyTo could not be made');
+      throw new ProblemError(
+        notRun("The relay for a secret's onlyTo could not be set up; the executor's log says why."),
+      );
+    }
   }
 }

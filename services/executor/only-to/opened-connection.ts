@@ -73,17 +73,19 @@ export class OpenedConnection {
     await once(inside, 'readable');
     const first: Buffer | null = inside.read();
     if (!first) return void inside.destroy();
+    inside.unshift(first);
     const isTls = first[0] === tlsHandshakeByte;
     const secureContext = isTls ? await this.means.certificateFor(this.listed.host) : undefined;
     if (inside.destroyed) return;
-    inside.unshift(first);
     if (secureContext) await this.shakeHands(secureContext);
     this.agent = serverAgent(this.listed, isTls ? this.means.trusted : undefined);
 
     const serve = (request: IncomingMessage, response: ServerResponse): void =>
       this.inTurn(() => this.exchange(request, response, isTls));
     const refuse = (refusal: Refusal): void => this.inTurn(() => Promise.reject(refusal));
-    createServer({ ...strictParser, requireHostHeader: false, keepAliveTimeout: 0 })
+    const server = createServer({ ...strictParser, requireHostHeader: false, keepAliveTimeout: 0 });
+    // A client may close its half once it has sent its request.
+    Object.assign(server, { httpAllowHalfOpen: true })
       .on('request', serve)
       .on('checkContinue', serve)
       .on('checkExpectation', () => refuse(new Refusal('badRequest')))
@@ -114,7 +116,9 @@ export class OpenedConnection {
     });
     this.client = secure.on('error', () => secure.destroy());
     secure.disableRenegotiation();
-    await once(secure, 'secure');
+    const giveUp = (): unknown => secure.destroy();
+    await once(secure.once('end', giveUp), 'secure');
+    secure.off('end', giveUp);
     // The name of a resumed session does not pass the callback. An address is sent without one.
     const { servername } = secure as { servername?: string | false };
     if (servername ? servername.toLowerCase() !== host : !isIP(host))

@@ -21,7 +21,8 @@ export function swapIn(given: Header[], swaps: SecretSwap[]): Swapped {
     text.replaceAll(placeholder, () => {
       const bytes = Buffer.from(value);
       room -= bytes.length;
-      if (room < 0) throw new Refusal('unfitValue', `With '${name}', values take over ${maxValueBytes} bytes.`);
+      if (room < 0)
+        throw new Refusal('unfitValue', `With '${name}', values take over ${maxValueBytes} bytes.`);
       if (unfit.test(value))
         throw new Refusal('unfitValue', `'${name}' holds a control character, or one outside ASCII.`);
       return bytes.toString('latin1');

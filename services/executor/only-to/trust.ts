@@ -28,7 +28,9 @@ export class Trust {
   constructor(caFile: string | undefined, env: NodeJS.ProcessEnv = process.env) {
     if (caFile) this.good.set(caFile, readCertificates(caFile, 'executor.caFile'));
     const machineFile = machineFiles.find(changeTime);
-    this.files = [machineFile, env.SSL_CERT_FILE, env.NODE_EXTRA_CA_CERTS, caFile].flatMap((file) => file || []);
+    this.files = [machineFile, env.SSL_CERT_FILE, env.NODE_EXTRA_CA_CERTS, caFile].flatMap(
+      (file) => file || [],
+    );
   }
 
   get pem(): string {

@@ -18,9 +18,13 @@ const json: Escapes = [
 ];
 const xml: Escapes = [
   /&(?:amp|lt|gt|quot|apos|#\d{1,6}|#[xX][\da-fA-F]{1,5});/g,
-  (written) => entities[written.slice(1, -1)] ?? utf8(String.fromCodePoint(Number(`0${written.slice(2, -1)}`))),
+  (written) =>
+    entities[written.slice(1, -1)] ?? utf8(String.fromCodePoint(Number(`0${written.slice(2, -1)}`))),
 ];
-const url: Escapes = [/%[\da-f]{2}/gi, (written) => String.fromCharCode(Number.parseInt(written.slice(1), 16))];
+const url: Escapes = [
+  /%[\da-f]{2}/gi,
+  (written) => String.fromCharCode(Number.parseInt(written.slice(1), 16)),
+];
 
 /** Nothing when the text has no such escape. */
 function undo(from: Reading, [pattern, bytesOf]: Escapes): Reading[] {

@@ -4,6 +4,7 @@ import { setupPaths } from '../../../libs/access/grant/index.ts';
 import { realPaths } from '../../../libs/base/files/index.ts';
 import { WritablePlaces } from '../../../libs/pwsh/sandbox/index.ts';
 import type { LaunchSpec } from '../../../libs/pwsh/workers/index.ts';
+import { trustVariables } from '../only-to/index.ts';
 
 function isFile(path: string): boolean {
   try {
@@ -20,13 +21,15 @@ export function launchSpecFor({
   hide,
   writable,
   limits,
+  secrets,
   runspace: { pathRules = [], setup, shownPrograms = [] },
 }: RunGrant): LaunchSpec {
   const block = pathRules.flatMap(({ enforced, blocked }) => (enforced ? blocked : []));
   // The system's programs are there anyway, and listing them would rule out the spare workers.
   const ownPrograms = shownPrograms.filter((path) => /^\/(?!(usr|s?bin)\/)/.test(path) && isFile(path));
   const needs = [...(setup ? setupPaths(setup) : []), ...ownPrograms];
-  return { role: 'run', sandbox, readOnlyHost, hide, writable, limits, block, needs };
+  const variables = trustVariables({ sandbox, secrets });
+  return { role: 'run', sandbox, readOnlyHost, hide, writable, limits, block, needs, variables };
 }
 
 /**
