@@ -2,4 +2,4 @@
 export { Masker } from './masker.ts';
 export { type Masks, masksOfSecrets } from './masks.ts';
 export { runMasked } from './run-masked.ts';
-export { base64Spellings, isTooShort, maxMaskedBytes } from './spellings.ts';
+export { base64Spellings, maxMaskedBytes } from './spellings.ts';

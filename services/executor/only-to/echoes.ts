@@ -1,5 +1,6 @@
 import { Transform } from 'node:stream';
-import { base64Spellings, isTooShort } from '../masking/index.ts';
+import { isTooShort } from '../../../libs/access/secure-arguments/index.ts';
+import { base64Spellings } from '../masking/index.ts';
 import { readingsOf } from './unescape.ts';
 
 /** As in \u002f. */
