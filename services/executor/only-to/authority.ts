@@ -1,5 +1,3 @@
-// The library needs this before it loads.
-import 'reflect-metadata';
 import { KeyObject, randomUUID, type webcrypto } from 'node:crypto';
 import { isIP } from 'node:net';
 import { createSecureContext, type SecureContext } from 'node:tls';

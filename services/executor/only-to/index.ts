@@ -72,7 +72,8 @@ export class OnlyTo {
 
   private async newAuthority(folder: string): Promise<Authority> {
     try {
-      // The library takes long to load, and most gateways never need it.
+      // The library takes long to load, and most gateways never need it. It needs this polyfill first.
+      await import('reflect-metadata');
       const authority = await (await import('./authority.ts')).Authority.create();
       await writeFile(join(folder, trustFile), authority.pem + this.trust.pem, { mode: 0o444 });
       return authority;
