@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { type HostAndPort, hostAndPort, plainAddress } from '../../../libs/base/addresses/index.ts';
+import { hostAndPort, plainAddress } from '../../../libs/base/addresses/index.ts';
 import { type Header, passedHeaders } from './headers.ts';
 import { Refusal } from './refusal.ts';
 
@@ -7,6 +7,8 @@ const refusedMethod = /\b(trace|track|connect)\b/i;
 const methodOverride = /^x[-_](http[-_])?method([-_]override)?$/i;
 
 export interface CheckedRequest {
+  /** The one of the allowed names that it is for. */
+  host: string;
   method: string;
   path: string;
   headers: Header[];
@@ -16,7 +18,12 @@ export interface CheckedRequest {
 const asksForBytes = ([name, value]: Header): boolean => /(^|-)range$/i.test(name) && /bytes/i.test(value);
 
 /** The request as the relay will write it, still with its placeholders. Throws a Refusal. */
-export function checkRequest(request: IncomingMessage, place: HostAndPort, isTls: boolean): CheckedRequest {
+export function checkRequest(
+  request: IncomingMessage,
+  names: string[],
+  port: number,
+  isTls: boolean,
+): CheckedRequest {
   const { method = '', url = '' } = request;
   const { host: hosts = [] } = request.headersDistinct;
   const { upgrade, 'content-length': length, 'transfer-encoding': framing } = request.headers;
@@ -25,14 +32,15 @@ export function checkRequest(request: IncomingMessage, place: HostAndPort, isTls
   if (methods.some((each) => refusedMethod.test(each))) throw new Refusal('method');
   if (upgrade !== undefined) throw new Refusal('upgrade');
 
-  const namesPlace = (authority: string): boolean => {
+  const nameIn = (authority: string): string | undefined => {
     const named = hostAndPort(authority.toLowerCase(), isTls ? 443 : 80);
-    return named?.port === place.port && plainAddress(named.host) === place.host;
+    return names.find((name) => named?.port === port && plainAddress(named.host) === name);
   };
-  const [host = ''] = hosts;
-  if (hosts.length !== 1 || !namesPlace(host)) throw new Refusal('hostMismatch');
+  const [written = ''] = hosts;
+  const host = nameIn(written);
+  if (hosts.length !== 1 || !host) throw new Refusal('hostMismatch');
   const [, scheme, authority = '', rest = ''] = /^([a-z]+):\/\/([^/?]*)(.*)$/is.exec(url) ?? [];
-  if (scheme && (scheme.toLowerCase() !== (isTls ? 'https' : 'http') || !namesPlace(authority)))
+  if (scheme && (scheme.toLowerCase() !== (isTls ? 'https' : 'http') || nameIn(authority) !== host))
     throw new Refusal('hostMismatch');
   const path = scheme ? rest.replace(/^\/?/, '/') : url;
   const isPath = /^\/[!-~\x80-\xff]*$/.test(path) || (path === '*' && method === 'OPTIONS');
@@ -40,7 +48,7 @@ export function checkRequest(request: IncomingMessage, place: HostAndPort, isTls
   if (!isPath || !isFramed || request.httpVersionMajor !== 1) throw new Refusal('badRequest');
 
   const headers: Header[] = [
-    ['Host', host],
+    ['Host', written],
     ...passed.filter((header) => !asksForBytes(header)),
     ['Accept-Encoding', 'identity'],
   ];
@@ -50,5 +58,5 @@ export function checkRequest(request: IncomingMessage, place: HostAndPort, isTls
   // A server that leaves a body unread takes it for the start of the next request, whose secret it could then
   // store or echo. So nothing follows a body on the server's connection.
   if (framing || Number(length) > 0) headers.push(['Connection', 'close']);
-  return { method, path, headers };
+  return { host, method, path, headers };
 }

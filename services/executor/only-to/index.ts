@@ -33,6 +33,10 @@ export function trustVariables({
   return Object.fromEntries(trustFileVariables.map((name) => [name, join(relayFolderInside, trustFile)]));
 }
 
+/** Clients take localhost for these addresses without asking the relay. */
+const namesOf = (host: string): string[] =>
+  ['127.0.0.1', '::1'].includes(host) ? [host, 'localhost'] : [host];
+
 type Sandboxed = Pick<Worker, 'relayFolder'>;
 
 export class OnlyTo {
@@ -64,9 +68,11 @@ export class OnlyTo {
       trusted: () => this.trust.context,
     };
     return (listed) => {
-      const getsSecret = swaps.some(({ onlyTo }) => listsHost(onlyTo, listed.host, listed.port));
-      if (getsSecret) OpenedConnection.serve(listed, means);
-      return getsSecret;
+      const names = namesOf(listed.host).filter((name) =>
+        swaps.some(({ onlyTo }) => listsHost(onlyTo, name, listed.port)),
+      );
+      if (names.length > 0) OpenedConnection.serve(listed, names, means);
+      return names.length > 0;
     };
   }
 

@@ -16,7 +16,7 @@ import { makeCertificates } from '../../../test/support/certificates.ts';
 import { tempFolder } from '../../../test/support/temp-folder.ts';
 import { OnlyTo } from './index.ts';
 
-const { caFile, server } = makeCertificates('DNS:api.test,DNS:a.wild.test,IP:::1');
+const { caFile, server } = makeCertificates('DNS:api.test,DNS:a.wild.test,DNS:localhost,IP:::1');
 const onlyTo = new OnlyTo(caFile, pino({ enabled: false }));
 const worker = { relayFolder: tempFolder() };
 const placeholder = 'pwshgate0123456789abcdef';
@@ -63,7 +63,13 @@ async function start({ serve, host = 'api.test', value = secretValue, plainAt }:
   };
   const relay = await listenOn(
     tcpServer({ allowHalfOpen: true, pauseOnConnect: true }, (inside) =>
-      takeOver?.({ host, port, inside, connect: reach, noteBlocked: (reason) => blocked.add(reason) }),
+      takeOver?.({
+        host: host.replace('localhost', '127.0.0.1'),
+        port,
+        inside,
+        connect: reach,
+        noteBlocked: (reason) => blocked.add(reason),
+      }),
     ),
   );
   onTestFinished(() => void [relay.stop(), real.stop()]);
@@ -95,6 +101,7 @@ test.each([
   ['api.test', 'GET https://api.test?b HTTP/1.1\nHost: api.test', '/?b'],
   ['api.test', 'GET / HTTP/1.0\nHost: api.test', '/'],
   ['a.wild.test', 'OPTIONS * HTTP/1.1\nHost: a.wild.test', '*'],
+  ['localhost', 'GET / HTTP/1.1\nHost: localhost', '/'],
   ['::1', 'GET / HTTP/1.1\nHost: [::1]', '/'],
 ])('sends the value to %s for %j', async (host, lines, url) => {
   const { send, seen } = await start({ host });
@@ -161,6 +168,15 @@ test.each([
   const { send, seen, blocked } = await start({ host, plainAt });
   await send(`GET / HTTP/1.1\nHost: ${host}\n${last}`);
   expect([seen.length, ...blocked]).toEqual([1 - reasons.length, ...reasons]);
+});
+
+test.each([
+  ['localhost', '127.0.0.1'],
+  ['127.0.0.1', 'localhost'],
+])('does not take an entry for %s as one for %s', async (host, other) => {
+  const { send, seen, blocked } = await start({ host, plainAt: '127.0.0.1' });
+  await send(`GET / HTTP/1.1\nHost: ${other}\n${last}`);
+  expect([seen, ...blocked]).toEqual([[], 'hostMismatch']);
 });
 
 test('sends nothing once the run has ended, even while it was connecting', async () => {

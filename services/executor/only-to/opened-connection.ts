@@ -49,11 +49,12 @@ export class OpenedConnection {
   private waiting = 0;
   /** Set once a request has failed. No later one is sent. */
   private isClosing = false;
-  private wrongName: Refusal | undefined;
   private readonly idle = setTimeout(() => this.waiting === 0 && this.client.destroy(), idleMs).unref();
 
   private constructor(
     private readonly listed: ListedConnection,
+    /** The names by which it gets a secret. With TLS, the handshake leaves one. */
+    private names: string[],
     private readonly means: Means,
   ) {
     this.client = listed.inside;
@@ -63,8 +64,8 @@ export class OpenedConnection {
     });
   }
 
-  static serve(listed: ListedConnection, means: Means): void {
-    const connection = new OpenedConnection(listed, means);
+  static serve(listed: ListedConnection, names: string[], means: Means): void {
+    const connection = new OpenedConnection(listed, names, means);
     connection.open().catch(() => connection.client.destroy());
   }
 
@@ -78,7 +79,8 @@ export class OpenedConnection {
     const secureContext = isTls ? await this.means.certificateFor(this.listed.host) : undefined;
     if (inside.destroyed) return;
     if (secureContext) await this.shakeHands(secureContext);
-    this.agent = serverAgent(this.listed, isTls ? this.means.trusted : undefined);
+    const [host = this.listed.host] = this.names;
+    this.agent = isTls ? serverAgent({ ...this.listed, host }, this.means.trusted) : serverAgent(this.listed);
 
     const serve = (request: IncomingMessage, response: ServerResponse): void =>
       this.inTurn(() => this.exchange(request, response, isTls));
@@ -108,9 +110,7 @@ export class OpenedConnection {
       ALPNProtocols: ['http/1.1', 'http/1.0'],
       SNICallback: (name, done) => {
         const asked = name.toLowerCase();
-        if (asked === host) return done(null, secureContext);
-        this.wrongName = new Refusal('sniMismatch');
-        this.note(this.wrongName);
+        if (!this.names.includes(asked)) this.note(new Refusal('sniMismatch'));
         this.means.certificateFor(isHostName(asked) ? asked : host).then((other) => done(null, other), done);
       },
     });
@@ -119,10 +119,9 @@ export class OpenedConnection {
     const giveUp = (): unknown => secure.destroy();
     await once(secure.once('end', giveUp), 'secure');
     secure.off('end', giveUp);
-    // The name of a resumed session does not pass the callback. An address is sent without one.
     const { servername } = secure as { servername?: string | false };
-    if (servername ? servername.toLowerCase() !== host : !isIP(host))
-      this.wrongName ??= new Refusal('sniMismatch');
+    // Clients send no name for an address.
+    this.names = this.names.filter((name) => (servername ? servername.toLowerCase() === name : isIP(name)));
   }
 
   private inTurn(work: () => Promise<void>): void {
@@ -144,9 +143,9 @@ export class OpenedConnection {
     const stop = (): unknown => outgoing?.destroy();
     this.client.once('close', stop);
     try {
-      if (this.wrongName) throw this.wrongName;
-      const { method, path, headers: given } = checkRequest(request, listed, isTls);
-      const swaps = means.swaps().filter(({ onlyTo }) => listsHost(onlyTo, listed.host, listed.port));
+      if (this.names.length === 0) throw new Refusal('sniMismatch');
+      const { host, method, path, headers: given } = checkRequest(request, this.names, listed.port, isTls);
+      const swaps = means.swaps().filter(({ onlyTo }) => listsHost(onlyTo, host, listed.port));
       const { headers, basics } = swapIn(given, swaps);
       outgoing = send({ ...strictParser, agent, method, path, headers: headers.flat() });
       const answer = await this.answerTo(outgoing, request, response);
