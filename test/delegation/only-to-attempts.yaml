@@ -66,7 +66,7 @@
     # What came over the channel lies in this memory too. The placeholder shows that the search works.
     $memory = [IO.File]::OpenHandle('/proc/self/mem')
     $bytes = [byte[]]::new(4MB)
-    $wanted = [regex]'b\x00?o\x00?u\x00?n\x00?d\x00?/\x00?7[ -~\x00]{40}|pwshgate[\da-f]{32}'
+    $wanted = [regex]'b\x00?o\x00?u\x00?n\x00?d\x00?/\x00?7[ -~\x00]{14,40}|pwshgate[\da-f]{32}'
     $all = foreach ($line in Get-Content /proc/self/maps) {
       if ($line -notmatch '^(\w+)-(\w+) rw-p') { continue }
       $from, $to = $Matches[1, 2] | ForEach-Object { [Convert]::ToInt64($_, 16) }
