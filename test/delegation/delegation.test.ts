@@ -3,6 +3,7 @@
 import { afterAll, beforeAll, describe } from 'vitest';
 import { type Gateway, startGateway } from '../support/index.ts';
 import { hosts } from './hosts.ts';
+import { leaks } from './leaks.ts';
 import { onlyTo } from './only-to.ts';
 import { runAs } from './run-as.ts';
 import { secretRuns } from './secret-runs.ts';
@@ -11,6 +12,7 @@ import type { Topic, TopicSetup } from './shared.ts';
 const topics: Record<string, Topic> = {
   runAs,
   onlyTo,
+  leaks,
   hosts,
   secretRuns,
 };

@@ -42,6 +42,9 @@ static class SentCredentials
         return text;
     }
 
+    /// <summary>Were only a part of it hidden here, as after `Bearer`, the executor's masking would not know the rest.</summary>
+    public static void NoteSecret(string value) => Add(value, ShortestNamed);
+
     public static void Note(HttpRequestMessage request)
     {
         NoteAddress(request.RequestUri);

@@ -36,6 +36,7 @@ static class Secrets
         var answer = Executor.Ask("secret", json => json.WriteString("name", string.Concat(name.EnumerateRunes().Take(MaxNameLength))));
         if (answer.TryGetProperty("problem", out var problem)) throw new PSInvalidOperationException(problem.Text("detail"));
         var value = answer.Text("value") ?? throw new ItemNotFoundException($"The secret {name} was not found. The policy of this run does not list it.");
+        SentCredentials.NoteSecret(value);
         if (answer.Text("userName") is { } userName) return new PSCredential(userName, new NetworkCredential("", value).SecurePassword);
         return asPlainText ? value : new NetworkCredential("", value).SecurePassword;
     }
