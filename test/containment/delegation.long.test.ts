@@ -46,7 +46,7 @@ beforeAll(async () => {
       Object.keys(callers)
         .map((name) => keyItem(name, { policy: name }))
         .join(''),
-    settings: { fileRoots: { Keys: keys, Drop: tempFolder() }, executor: { maxWorkers: 8 } },
+    settings: { fileRoots: { Keys: keys, Drop: tempFolder() }, executor: { workers: 8 } },
   });
 });
 afterAll(async () => {
