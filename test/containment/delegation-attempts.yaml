@@ -111,6 +111,11 @@
 - name: a type whose constructor opens a file
   calls: [run: {name: '{script}', arguments: {UserName: ok, Reader: '{file}'}}]
   answer: takes no value
+  control: true
+- name: such a type on SPE's route
+  calls: [{method: GET, path: '/-/script/v2/master/{script}?UserName=ok&Re={file}'}]
+  answer: takes no value
+  control: true
 - name: a dry run
   calls: [run: {name: '{script}', arguments: {UserName: ok}, dryRun: true, captureStreams: true}]
   answer: What if
@@ -220,5 +225,5 @@
   answer: '403'
   control: true
 - name: the Secret from the admin API
-  calls: [{method: GET, path: /v1/admin/items/Secret/token}]
+  calls: [{method: GET, path: /v1/items/Secret/token}]
   answer: '"status":403'

@@ -174,6 +174,34 @@ describe('a delegated run', () => {
     expect(await all({})).toContain('inner');
   });
 
+  it.each([
+    ['[IO.StreamWriter]', 'a', 'badArguments'],
+    ['[IO.StreamReader[]]', ['a'], 'badArguments'],
+    ['[string][IO.StreamWriter]', 'a', 'badArguments'],
+    ['[Collections.Generic.List[IO.StreamWriter]]', ['a'], 'badArguments'],
+    ['[Diagnostics.ProcessStartInfo]', { FileName: 'a' }, 'badArguments'],
+    ['[type]', 'int', 'badArguments'],
+    ['[Unknown]', 'a', 'badArguments'],
+    ['[Nullable[datetime]]', '2030-01-31', 'completed'],
+    ['[Collections.Generic.List[string]]', ['a'], 'completed'],
+    ['[DayOfWeek[]]', ['Monday'], 'completed'],
+    ['[pscustomobject]', { a: 1 }, 'completed'],
+    ['[mailaddress]', 'ann@corp.example', 'completed'],
+    ['[IO.FileInfo]', 'a', 'completed'],
+  ])('takes only data: for a %s, %j is %s', async (type, given, outcome) => {
+    const script = `param(${type} $It) 1`;
+    const answer = await layers.run(
+      script,
+      layers.openRunspace(true),
+      'off',
+      { It: given },
+      'json',
+      {},
+      delegated,
+    );
+    expect(answer.outcome).toBe(outcome);
+  });
+
   it("gives output, warnings, the host's text, a dry run's text, and an error's message and place", async () => {
     const answer = await run(
       `'out'; Write-Warning careful; Write-Host hello; New-Item x -WhatIf

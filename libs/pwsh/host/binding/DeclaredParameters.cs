@@ -11,7 +11,7 @@ namespace PwshGate;
 
 enum ParameterSource { Script, ShouldProcess, Paging, Common }
 
-sealed record DeclaredParameter(string Name, string[] Aliases, ParameterType Type, ParameterSource Source, bool TakesRest = false)
+sealed record DeclaredParameter(string Name, string[] Aliases, ParameterType Type, ParameterSource Source, bool TakesRest = false, ParameterAst Written = null)
 {
     public IEnumerable<string> Names => Aliases.Prepend(Name);
     public bool NamesVariable => Source == ParameterSource.Common && Name.EndsWith("Variable", StringComparison.Ordinal);
@@ -60,7 +60,8 @@ sealed class DeclaredParameters
             .SelectMany(alias => alias as object[] ?? [alias]).Where(alias => alias != null).Select(Constants.Text).ToArray(),
         ParameterType.Of(parameter),
         ParameterSource.Script,
-        FunctionDetails.Named(parameter.Attributes, "Parameter").Any(attribute => LanguagePrimitives.IsTrue(Constants.Setting(attribute, "ValueFromRemainingArguments"))));
+        FunctionDetails.Named(parameter.Attributes, "Parameter").Any(attribute => LanguagePrimitives.IsTrue(Constants.Setting(attribute, "ValueFromRemainingArguments"))),
+        parameter);
 
     bool Supports(string setting) => LanguagePrimitives.IsTrue(Constants.Setting(CmdletBinding, setting));
 

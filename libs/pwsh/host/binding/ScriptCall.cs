@@ -135,6 +135,10 @@ sealed class ScriptCall
             ? DeclaredParameters.ShouldProcess.Any(each => each.IsCalled(argument.Name))
             : parameter.Source is ParameterSource.Script or ParameterSource.ShouldProcess;
         if (!isTaken) throw new BadArguments($"The script has no parameter {Show(argument)}.");
+        if (parameter?.Written is { } written && DataTypes.OtherIn(written) is { } type)
+        {
+            throw new BadArguments($"{parameter.Name} is a [{type}], which takes no value from the caller of a script with runAs. Declare it as a [string].");
+        }
         if (parameter != null && boundAs.TryGetValue(parameter, out var first)) throw new BadArguments($"{parameter.Name} is given twice, as '{first}' and as {Show(argument)}.");
     }
 
