@@ -43,7 +43,10 @@ export function useEditing(kind: Kind, name: string, stored: ItemView | undefine
   const [key] = useState(keyOf(name, stored?.item));
   const [kept, keep] = useDraft<Draft>(key);
   const draft = kept ?? { base: stored, changes: {} };
-  const { base, changes } = draft;
+  const { base } = draft;
+  // Secrets stay out of the draft, so they go when the page does.
+  const [secrets, setSecrets] = useState<Changes>({});
+  const changes = { ...draft.changes, ...secrets };
   const changed = base?.item ?? draft.overtaken;
   const fields = fieldsOf(kind);
   /** The user may type on while a save is under way. */
@@ -58,17 +61,26 @@ export function useEditing(kind: Kind, name: string, stored: ItemView | undefine
     const later = Object.entries(latestChanges()).filter(([field, entry]) => entry !== changes[field]);
     const { sharedSecret: _shownOnce, ...view } = saved;
     keep(undefined);
+    setSecrets((typed) => (typed === secrets ? {} : typed));
     if (later.length > 0)
       keepDraft(keyOf(saved.item.name, saved.item), { base: view, changes: Object.fromEntries(later) }, true);
   }
 
   return {
     ...draft,
+    changes,
     item: changed,
     isDirty: Object.keys(changes).length > 0,
-    discard: () => keep(undefined),
+    discard() {
+      keep(undefined);
+      setSecrets({});
+    },
     change(at, entry) {
-      const { [at]: _earlier, ...others } = changes;
+      if (fields.some(({ path, type }) => path === at && type === 'secret')) {
+        const { [at]: _replaced, ...rest } = secrets;
+        return setSecrets(entry ? { ...rest, [at]: entry } : rest);
+      }
+      const { [at]: _earlier, ...others } = draft.changes;
       const isBack = fields.some((field) => field.path === at && entryOf(changed, field) === entry);
       const next = isBack ? others : { ...others, [at]: entry };
       const isDirty = Object.keys(next).length > 0;

@@ -1,6 +1,10 @@
 // Converts between an item and the values of its form's fields.
+import type { WrittenKind } from '../../contracts/item-kinds.ts';
 import type { Item } from '../api/types.ts';
 import { linesOf, valueText } from '../ui/format.ts';
+
+/** What a field can name. */
+export type Named = WrittenKind | 'Profile';
 
 export interface FieldSpec {
   /** Such as sandbox.read. */
@@ -13,8 +17,10 @@ export interface FieldSpec {
   /** What the gateway takes when it is absent. */
   initial?: string | number | boolean;
   choices?: readonly string[];
-  /** The kind of item that it names. */
-  suggests?: string;
+  /** What it names. It is then drawn as a picker. */
+  names?: Named;
+  /** An Operator, who may write the rest of the item, may not write this. */
+  forAdministrator?: true;
   /** For a list whose absence differs from an empty one: what the absence means. */
   unset?: string;
 }
@@ -38,9 +44,14 @@ export function valueAt(item: JsonObject | undefined, path: string): unknown {
 const scriptLine = (entry: unknown): string =>
   isJsonObject(entry) ? `${entry.name} ${entry.sha256}` : String(entry);
 
+export function pinnedLine(line: string): { name: string; pin?: string } {
+  const [, name = line, pin] = /^(.*\S)\s+([\da-f]{64})$/i.exec(line) ?? [];
+  return { name, pin };
+}
+
 function scriptEntry(line: string): unknown {
-  const [, name, sha256] = /^(.*\S)\s+([\da-f]{64})$/i.exec(line) ?? [];
-  return sha256 ? { name, sha256 } : line;
+  const { name, pin } = pinnedLine(line);
+  return pin ? { name, sha256: pin } : line;
 }
 
 export function entryOf(item: Item | undefined, { path, type, initial, unset }: FieldSpec): Entry {

@@ -1,45 +1,31 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Fault, Item } from '../api/types.ts';
-import { useLoad } from '../ui/async-hooks.ts';
 import { CodeField } from '../ui/code.tsx';
-import {
-  CheckField,
-  ChoiceField,
-  type FieldProps,
-  isAbout,
-  LinesField,
-  TextField,
-  type ValueProps,
-} from '../ui/form.tsx';
+import { CheckField, ChoiceField, type FieldProps, isAbout, LinesField, TextField } from '../ui/form.tsx';
 import { type Changes, type Entry, entryOf, type FieldSpec, isHidden, shownEntry } from './fields.ts';
-import { itemNames } from './item-names.ts';
 import { fieldsOf, type Kind } from './kinds.ts';
+import { NamePicker, NamesPicker } from './pickers.tsx';
+import { SecretField } from './secret-field.tsx';
 
 /** The field that a mistake is shown at: sandbox.read rather than sandbox. */
 export const fieldAbout = (fault: Fault, fields: FieldSpec[]): FieldSpec | undefined =>
   fields.findLast(({ path }) => isAbout(fault, path));
-
-/** It asks for the names only once someone is about to type one. */
-function NameField(props: FieldProps & ValueProps<string> & { kind: string }): VNode {
-  const [wanted, setWanted] = useState(false);
-  const names = useLoad(async (signal) => (wanted ? itemNames(props.kind, signal) : []), `${wanted}`);
-  return <TextField {...props} suggestions={names.value ?? []} onFocus={() => setWanted(!props.readOnly)} />;
-}
 
 function ItemField({
   field,
   entry,
   ...given
 }: Omit<FieldProps, 'label'> & { field: FieldSpec; entry: Entry; set(entry: Entry): void }): VNode {
-  const { label, help, required, placeholder, type, unset, choices = [], suggests } = field;
+  const { label, help, required, placeholder, type, unset, choices = [], names } = field;
   const props = { ...given, label, help, required, placeholder, value: String(entry ?? '') };
   if (type === 'check') return <CheckField {...props} value={entry === true} />;
   if (type === 'choice' || type === 'sandbox')
     return <ChoiceField {...props} choices={choices} blank={placeholder} />;
   if (type === 'code') return <CodeField {...props} />;
-  if (type === 'secret') return <TextField {...props} type="password" autocomplete="new-password" />;
-  if (suggests) return <NameField {...props} kind={suggests} />;
+  if (type === 'secret') return <SecretField {...props} />;
+  if (names)
+    return type === 'text' ? <NamePicker {...props} kind={names} /> : <NamesPicker {...props} kind={names} />;
   if (type === 'text' || type === 'number') return <TextField {...props} numeric={type === 'number'} />;
   const offer = unset && entry === '' && !given.readOnly && (
     <button type="button" class="link" onClick={() => given.set(null)}>
@@ -59,9 +45,13 @@ interface Props {
   errors: Fault[];
   warnings: Fault[];
   readOnly: boolean;
+  isAdministrator: boolean;
+  /** The write-only fields that have a value. */
+  secretsSet: string[];
 }
 
-export function ItemFields({ kind, item, changes, change, errors, warnings, readOnly }: Props): VNode {
+export function ItemFields(props: Props): VNode {
+  const { kind, item, changes, change, errors, warnings, readOnly, isAdministrator, secretsSet } = props;
   const all = fieldsOf(kind);
   const about = (field: FieldSpec, faults: Fault[]): string[] =>
     faults.filter((fault) => fieldAbout(fault, all) === field).map(({ message }) => message);
@@ -77,7 +67,10 @@ export function ItemFields({ kind, item, changes, change, errors, warnings, read
           .map((field) => (
             <ItemField
               key={field.path}
-              {...{ field, readOnly }}
+              field={
+                secretsSet.includes(field.path) ? { ...field, placeholder: 'Set. Type to replace it' } : field
+              }
+              readOnly={readOnly || (field.forAdministrator && !isAdministrator)}
               entry={shownEntry(item, changes, field)}
               set={(entry) => change(field.path, entry)}
               errors={about(field, errors)}

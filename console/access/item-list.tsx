@@ -1,18 +1,18 @@
 import type { VNode } from 'preact';
-import { allPages } from '../api/client.ts';
 import type { ItemView } from '../api/types.ts';
 import type { PageProps } from '../shell/page-props.ts';
 import { href } from '../shell/router.ts';
 import { useLoad } from '../ui/async-hooks.ts';
 import { Heading, Loaded } from '../ui/parts.tsx';
 import { type Column, SearchedTable } from '../ui/table.tsx';
+import { allItems } from './choices.ts';
 import { entryOf } from './fields.ts';
 import { issuerOf } from './issuers.ts';
 import { fieldsOf, type Kind } from './kinds.ts';
 import { ItemBadges, itemHref, mayWrite } from './links.tsx';
 
 export function ItemList({ kind, me }: PageProps & { kind: Kind }): VNode {
-  const views = useLoad((signal) => allPages<ItemView>(`items/${kind.name}`, signal));
+  const views = useLoad((signal) => allItems(kind.name, signal));
   const details = fieldsOf(kind)
     .filter(({ path }) => path === 'description' || kind.listed.includes(path))
     .map((field) => ({

@@ -1,8 +1,8 @@
-import type { VNode } from 'preact';
+import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { ApiError, api } from '../api/client.ts';
 import type { Fault, ItemView, SavedItem } from '../api/types.ts';
-import { refreshMe } from '../shell/login.ts';
+import { hasRole, refreshMe } from '../shell/login.ts';
 import type { PageProps } from '../shell/page-props.ts';
 import { go, href } from '../shell/router.ts';
 import { useAction, useLoad } from '../ui/async-hooks.ts';
@@ -20,8 +20,13 @@ import { fieldAbout, ItemFields } from './item-fields.tsx';
 import { KeySecret, RotateButton } from './key-secret.tsx';
 import { fieldsOf, type Kind } from './kinds.ts';
 import { ItemBadges, itemHref, listHref, mayWrite } from './links.tsx';
+import { SecretUse } from './secret-use.tsx';
 
-type Props = PageProps & { kind: Kind };
+type Props = PageProps & {
+  kind: Kind;
+  /** For an item that has other views beside its editor: draws the heading, with these buttons. */
+  heading?(view: ItemView, buttons: ComponentChildren): VNode;
+};
 
 const callerKinds: Record<string, string> = { ApiKey: 'key', Identity: 'identity', Role: 'role' };
 
@@ -43,7 +48,8 @@ function RemoveButton({ kind, view, done }: { kind: Kind; view: ItemView; done()
   );
 }
 
-function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; loaded?: ItemView }): VNode {
+function Editor(props: Props & { issuer?: string; loaded?: ItemView }): VNode {
+  const { kind, me, name, issuer, loaded, heading } = props;
   // A new name is a new page, which must still show what the save said.
   const [handedOver, handOver] = useDraft<SavedItem>('just saved');
   const [saved, setSaved] = useState(handedOver);
@@ -75,7 +81,9 @@ function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; l
 
   const fields = fieldsOf(kind);
   const file = base?.source.type === 'file' ? base.source : undefined;
-  const readOnly = !mayWrite(me, kind) || file !== undefined;
+  const isAdministrator = hasRole(me, 'Administrator');
+  const isAboveUser = !isAdministrator && base?.item.runAs !== undefined;
+  const readOnly = !mayWrite(me, kind) || file !== undefined || isAboveUser;
   const errors = saving.error?.faults ?? [];
   const warnings = saved?.warnings ?? [];
   const homeless = (faults: Fault[]): VNode[] =>
@@ -92,37 +100,43 @@ function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; l
         <History {...{ kind, name, issuer }} />
       </>
     );
+  const buttons = (
+    <>
+      {base && callerKinds[kind.name] && (
+        <a class="button" href={href(['try'], { as: `${callerKinds[kind.name]}:${callerName(base.item)}` })}>
+          Try it
+        </a>
+      )}
+      {base && !readOnly && kind.name === 'ApiKey' && <RotateButton view={base} done={show} />}
+      {base && !readOnly && (
+        <RemoveButton
+          {...{ kind, view: base }}
+          done={() => {
+            editing.discard();
+            go(listHref(kind));
+          }}
+        />
+      )}
+    </>
+  );
   return (
     <>
-      <Heading
-        title={base?.item.name ?? `New ${kind.one}`}
-        about={base && <ItemBadges view={base} />}
-        up={up}
-      >
-        {base && callerKinds[kind.name] && (
-          <a
-            class="button"
-            href={href(['try'], { as: `${callerKinds[kind.name]}:${callerName(base.item)}` })}
-          >
-            Try it
-          </a>
-        )}
-        {base && kind.name === 'Script' && me.grant.scripts.includes(base.item.name) && (
-          <a class="button" href={href(['scripts', base.item.name])}>
-            Open its form
-          </a>
-        )}
-        {base && !readOnly && kind.name === 'ApiKey' && <RotateButton view={base} done={show} />}
-        {base && !readOnly && (
-          <RemoveButton
-            {...{ kind, view: base }}
-            done={() => {
-              editing.discard();
-              go(listHref(kind));
-            }}
-          />
-        )}
-      </Heading>
+      {base && heading ? (
+        heading(base, buttons)
+      ) : (
+        <Heading
+          title={base?.item.name ?? `New ${kind.one}`}
+          about={base && <ItemBadges view={base} />}
+          up={up}
+        >
+          {buttons}
+        </Heading>
+      )}
+      {isAboveUser && !file && mayWrite(me, kind) && (
+        <Notice tone="info">
+          This script has rights of its own, so only an Administrator may change it.
+        </Notice>
+      )}
       {file && (
         <Notice tone="info">
           This {kind.one} comes from <code>{`${file.file}:${file.line}`}</code>, and can be changed only
@@ -141,7 +155,8 @@ function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; l
         <div class="card">
           <Form submit={submit} failure={saving.error}>
             <ItemFields
-              {...{ kind, changes, errors, warnings, readOnly }}
+              {...{ kind, changes, errors, warnings, readOnly, isAdministrator }}
+              secretsSet={base?.secrets ?? []}
               item={editing.item}
               change={editing.change}
             />
@@ -171,7 +186,12 @@ function Editor({ kind, me, name, issuer, loaded }: Props & { issuer?: string; l
             )}
           </Form>
         </div>
-        {base && <History key={base.etag} kind={kind} name={base.item.name} issuer={issuerOf(base.item)} />}
+        {base && (
+          <div class="stack">
+            {kind.name === 'Secret' && <SecretUse name={base.item.name} />}
+            <History key={base.etag} kind={kind} name={base.item.name} issuer={issuerOf(base.item)} />
+          </div>
+        )}
       </div>
       {base?.pin && <IncludedFiles view={base} />}
       {saved?.sharedSecret && (

@@ -1,6 +1,6 @@
 import { auditLevels } from '../../contracts/audit-actions.ts';
 import type { WrittenKind } from '../../contracts/item-kinds.ts';
-import { type FieldSpec, sandboxes } from './fields.ts';
+import { type FieldSpec, type Named, sandboxes } from './fields.ts';
 
 /** How the console lists and edits one kind of item. */
 export interface Kind {
@@ -33,17 +33,22 @@ const limit = (path: string, label: string): FieldSpec => ({
   type: 'number',
   placeholder: "The gateway's default",
 });
-const scripts = (path: string, label: string): FieldSpec => ({
-  ...{ path, label, type: 'scripts' },
-  help: 'One stored script on each line. Add a space and its SHA-256 to pin its text.',
+const names = (path: string, label: string, named: Named, help?: string): FieldSpec => ({
+  ...{ path, label, type: 'lines', help },
+  names: named,
 });
-const capabilities = lines('capabilities', 'Capabilities', 'Role capabilities, by name.');
+const scripts = (path: string, label: string): FieldSpec => ({
+  ...names(path, label, 'Script', 'A pinned script stops running once it changes.'),
+  type: 'scripts',
+});
+const capabilities = names('capabilities', 'Capabilities', 'RoleCapability');
 
 const sandbox = (placeholder: string): FieldSpec[] => [
   { path: 'sandbox', label: 'Scripts see', type: 'sandbox', choices: Object.values(sandboxes), placeholder },
   lines('sandbox.read', 'Paths to read', 'Absolute paths.'),
   lines('sandbox.write', 'Paths to write', 'Absolute paths.'),
-  { path: 'sandbox.network', label: 'Network', type: 'check' },
+  lines('sandbox.hosts', 'Hosts', 'All that scripts can reach, as name:port, address:port or *.name:port.'),
+  { path: 'sandbox.network', label: 'Network', type: 'check', help: 'All of it, in place of named hosts.' },
 ];
 
 const requestLimit: FieldSpec[] = [
@@ -73,14 +78,21 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
         'Policy',
         [
           ...naming,
+          scripts('approvedScripts', 'Approved scripts'),
+          {
+            path: 'inlineScripts',
+            label: 'Inline scripts',
+            type: 'check',
+            initial: true,
+            help: 'Its holders may send code of their own. Without it, they run only the approved scripts.',
+          },
           lines(
             'allowedCommands',
             'Allowed commands',
             'What inline scripts may call.',
             'None. Under FullLanguage all',
           ),
-          scripts('approvedScripts', 'Approved scripts'),
-          lines('secrets', 'Secrets', 'What its scripts may read, by name.'),
+          names('secrets', 'Secrets', 'Secret', 'What its scripts may read.'),
           {
             path: 'fullLanguage',
             label: 'FullLanguage',
@@ -155,7 +167,7 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
             type: 'text',
             help: 'What the client sends with its token. No other key may have it.',
           },
-          { path: 'policy', label: 'Policy', type: 'text', suggests: 'Policy' },
+          { path: 'policy', label: 'Policy', type: 'text', names: 'Policy' },
           {
             path: 'impersonateUser',
             label: 'Runs as',
@@ -163,7 +175,7 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
             type: 'text',
             help: 'The user name in scripts and in the audit log.',
           },
-          { path: 'profile', label: 'Restriction profile', type: 'text' },
+          { path: 'profile', label: 'Restriction profile', type: 'text', names: 'Profile' },
           {
             path: 'expires',
             label: 'Expires',
@@ -205,9 +217,9 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
         'Role',
         [
           ...naming,
-          { path: 'policy', label: 'Policy', type: 'text', suggests: 'Policy' },
+          { path: 'policy', label: 'Policy', type: 'text', names: 'Policy' },
           capabilities,
-          lines('roles', 'Further roles', 'Granted along with this one.'),
+          names('roles', 'Further roles', 'Role', 'Granted along with this one.'),
           {
             path: 'defaultRoute',
             label: 'Default route',
@@ -257,7 +269,7 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
         'Identity',
         [
           ...naming,
-          lines('roles', 'Roles', ''),
+          names('roles', 'Roles', 'Role'),
           { path: 'issuer', label: 'Issuer', type: 'text', placeholder: 'None: a local user' },
           {
             path: 'password',
@@ -282,10 +294,31 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
         'Secret',
         [
           ...naming,
-          { path: 'value', label: 'Value', type: 'secret', help: 'Left empty, it stays as it is.' },
-          { path: 'userName', label: 'User name', type: 'text', help: 'Makes it a PSCredential.' },
-          lines('onlyTo', 'Only to', 'As host:port.', 'Scripts get the value itself'),
-          { path: 'header', label: 'Header', type: 'text', placeholder: 'Authorization' },
+          {
+            path: 'value',
+            label: 'Value',
+            type: 'secret',
+            help: 'Once it is saved, nobody can see it again.',
+          },
+          {
+            path: 'userName',
+            label: 'User name',
+            type: 'text',
+            help: 'With one, scripts get a PSCredential.',
+          },
+          lines(
+            'onlyTo',
+            'Only to',
+            'Scripts get a placeholder, and only requests to these hosts get the value. As host:port.',
+            'Scripts get the value itself',
+          ),
+          {
+            path: 'header',
+            label: 'Header',
+            type: 'text',
+            placeholder: 'Authorization',
+            help: 'The header that takes the value in requests to those hosts.',
+          },
         ],
       ],
     ],
@@ -309,7 +342,7 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
         'Override',
         [
           ...naming,
-          { path: 'baseProfile', label: 'Profile', type: 'text', required: true },
+          { path: 'baseProfile', label: 'Profile', type: 'text', names: 'Profile', required: true },
           lines('additionalBlockedCommands', 'Also blocked commands', ''),
           lines('additionalAllowedCommands', 'Also allowed commands', ''),
           lines('additionalBlockedPaths', 'Also blocked paths', ''),
@@ -338,7 +371,12 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
         [
           ...naming,
           scripts('scripts', 'Scripts'),
-          lines('allowedProfiles', 'Profiles', 'Empty means every profile.'),
+          names(
+            'allowedProfiles',
+            'Profiles',
+            'Profile',
+            'None means every profile, but not for a script with rights of its own.',
+          ),
           enabled,
         ],
       ],
@@ -346,13 +384,13 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
   },
   Script: {
     slug: 'scripts',
-    one: 'stored script',
-    plural: 'Stored scripts',
+    one: 'script',
+    plural: 'Scripts',
     listed: [],
     about: 'Scripts that callers run by name, from a form or the API.',
     sections: [
       [
-        'Stored script',
+        'Script',
         [
           ...naming,
           {
@@ -361,15 +399,31 @@ const pages: Record<WrittenKind, Omit<Kind, 'name'>> = {
             type: 'code',
             help: 'Its param() block and help become the form.',
           },
+          {
+            path: 'runAs',
+            label: 'Runs as',
+            type: 'text',
+            names: 'Policy',
+            forAdministrator: true,
+            placeholder: "The caller's own policy",
+            help: "A policy whose rights the script has in place of its caller's. Only an Administrator sets it.",
+          },
+          {
+            ...lines(
+              'auditArguments',
+              'Audited arguments',
+              'The parameters whose values go to the audit log.',
+            ),
+            forAdministrator: true,
+          },
         ],
       ],
     ],
   },
 };
 
-export const kinds: Kind[] = Object.entries(pages).map(([name, page]) => ({
-  name: name as WrittenKind,
-  ...page,
-}));
+export const kindNamed = (name: WrittenKind): Kind => ({ name, ...pages[name] });
+
+export const kinds: Kind[] = (Object.keys(pages) as WrittenKind[]).map(kindNamed);
 
 export const fieldsOf = (kind: Kind): FieldSpec[] => kind.sections.flatMap(([, fields]) => fields);

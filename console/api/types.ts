@@ -7,6 +7,7 @@ export type {
   AccessReason,
   AccessRule,
   AuditRecord,
+  CallersAnswer,
   Explanation,
   Fault,
   HistoryEntry,
@@ -31,6 +32,9 @@ export interface Provider {
 
 export interface Grant {
   scripts: string[];
+  /** Those of the scripts that have runAs. */
+  ownRights?: { name: string }[];
+  secrets?: string[];
   denied?: { reason: string; detail: string };
   policy?: string;
   profile?: string;
@@ -40,7 +44,7 @@ export interface Grant {
   modules?: string[];
   providers?: string[];
   pathRules?: object[];
-  sandbox?: 'host' | { read: string[]; write: string[]; network: boolean };
+  sandbox?: 'host' | { read: string[]; write: string[]; network: boolean; hosts?: string[] };
   limits?: Record<string, number>;
   pool?: string;
   auditLevel?: string;

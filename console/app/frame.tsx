@@ -1,17 +1,20 @@
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Me } from '../api/types.ts';
+import { onlyRunsForms } from '../shell/login.ts';
 import { address, go, href, hrefOfRoute } from '../shell/router.ts';
 import { SignOutButton } from '../sign-in/sign-in.tsx';
 import { Empty, Heading } from '../ui/parts.tsx';
 import { useSharedState } from '../ui/shared-state.ts';
-import { type ConsolePage, mayOpen, menuOf, pageAt } from './pages.tsx';
+import { type ConsolePage, mayOpen, menuOf, pageAt, runsScripts } from './pages.tsx';
 
 /** The default route, unless it leads to no page that the user may open. */
 function homeOf(me: Me): string {
   const wanted = me.defaultRoute && hrefOfRoute(me.defaultRoute);
   const page = wanted && pageAt(wanted.slice(href([]).length).split(/[/?]/));
-  return page && mayOpen(me, page) ? wanted : href(menuOf(me)[0]?.segments ?? ['me']);
+  // A Reader's menu has the scripts too, but only to read.
+  const first = menuOf(me).find(({ segments }) => segments[0] !== 'scripts' || runsScripts(me));
+  return page && mayOpen(me, page) ? wanted : href(first?.segments ?? ['me']);
 }
 
 function Menu({ me, current }: { me: Me; current?: ConsolePage }): VNode {
@@ -35,7 +38,7 @@ function Menu({ me, current }: { me: Me; current?: ConsolePage }): VNode {
         </div>
       ))}
       <div class="account">
-        <span title={me.user}>{me.user}</span>
+        <span title={me.user}>{onlyRunsForms(me) ? <a href={href(['me'])}>{me.user}</a> : me.user}</span>
         <SignOutButton />
       </div>
     </>
@@ -46,11 +49,12 @@ function Content({ me, page }: { me: Me; page?: ConsolePage }): VNode {
   const { segments, query } = useSharedState(address);
   if (page && mayOpen(me, page))
     return page.draw({ me, name: segments.slice(page.segments.length).join('/'), query });
+  const closed = page?.role ? `This page needs the role ${page.role}.` : 'Your roles let you run only forms.';
   return (
     <>
       <Heading title={page ? 'Not open to you' : 'No such page'} />
       <Empty>
-        {page ? `This page needs the role ${page.role}.` : 'The console has no page at this address.'}{' '}
+        {page ? closed : 'The console has no page at this address.'}{' '}
         <a href={href([])}>Go to your start page</a>
       </Empty>
     </>

@@ -83,8 +83,15 @@ function Requests({
     { title: 'Time', class: 'minor nowrap', cell: ({ time }) => timeText(time) },
     {
       title: 'Request',
-      cell: ({ id, time, subject }) => (
-        <a href={href(['audit'], { ...filters, request: id, at: time })}>{subject || id}</a>
+      cell: ({ id, time, subject, details }) => (
+        <>
+          <a href={href(['audit'], { ...filters, request: id, at: time })}>{subject || id}</a>
+          {details.map((text) => (
+            <span key={text} class="hint clamp">
+              {text}
+            </span>
+          ))}
+        </>
       ),
     },
     {

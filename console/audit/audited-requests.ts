@@ -10,6 +10,8 @@ export interface AuditedRequest {
   caller: string;
   /** The script, the item or the route. */
   subject: string;
+  /** Its own policy, its audited arguments, and the secrets and hosts that it turned to. */
+  details: string[];
   meaning: Meaning;
   /** A caller only looked at something. */
   isRead: boolean;
@@ -40,6 +42,29 @@ function weightOf(record: AuditRecord): number {
   return record.action === 'scriptStarting' ? 2.5 : weights[meaningOf(record).outcome];
 }
 
+function detailsOf(records: AuditRecord[], { runAs, arguments: given = {} }: AuditRecord): string[] {
+  const listed = (
+    lead: string,
+    wanted: string,
+    textOf: (record: AuditRecord) => string | undefined,
+  ): string => {
+    const texts = new Set(records.filter(({ action }) => action === wanted).map(textOf));
+    return texts.size > 0 ? `${lead} ${[...texts].join(', ')}` : '';
+  };
+  return [
+    runAs ? `As ${runAs}` : '',
+    argumentsText(given),
+    listed('Read the secret', 'secretRead', ({ secret }) => secret),
+    listed('Was kept from', 'hostBlocked', ({ host, port }) => [host, port].filter(Boolean).join(':')),
+  ].filter(Boolean);
+}
+
+export const argumentsText = (given: NonNullable<AuditRecord['arguments']>): string =>
+  Object.entries(given)
+    // In quotes, so that a caller's text cannot pass for another argument.
+    .map(([name, text]) => `${name} ${JSON.stringify(text)}`)
+    .join(', ');
+
 function summarize(records: [AuditRecord, ...AuditRecord[]]): AuditedRequest {
   const ordered = records.toSorted((a, b) => a.time.localeCompare(b.time));
   const telling = ordered.reduce((most, record) => (weightOf(record) >= weightOf(most) ? record : most));
@@ -68,7 +93,7 @@ function summarize(records: [AuditRecord, ...AuditRecord[]]): AuditedRequest {
     : meaningOf(telling);
   const subject = scriptName ?? item ?? command ?? path ?? host ?? [method, route].filter(Boolean).join(' ');
   return {
-    ...{ id, subject, meaning, time: ordered[0]?.time ?? '' },
+    ...{ id, subject, meaning, details: detailsOf(ordered, all), time: ordered[0]?.time ?? '' },
     caller: apiKey ? `${user ?? ''} (key ${apiKey})`.trim() : (user ?? ip ?? network ?? 'The gateway'),
     isRead:
       meaning.activity === 'read' &&

@@ -7,7 +7,7 @@ import { useLoad } from '../ui/async-hooks.ts';
 import { Dialog } from '../ui/dialog.tsx';
 import { countText, timeText, valueText } from '../ui/format.ts';
 import { Badge, Empty, Facts, Loaded } from '../ui/parts.tsx';
-import { isCompleteTrail, tones } from './audited-requests.ts';
+import { argumentsText, isCompleteTrail, tones } from './audited-requests.ts';
 
 const pagesInOneSearch = 20;
 const shownAbove = ['v', 'id', 'time', 'action', 'requestId'];
@@ -57,10 +57,11 @@ function Records({ records }: { records: AuditRecord[] }): VNode {
     <ol class="timeline">
       {records.map((record) => {
         const { outcome, message } = meaningOf(record);
-        const news = Object.entries(record)
+        const news = Object.entries({ ...record, arguments: argumentsText(record.arguments ?? {}) })
           .map(([name, value]): [string, string] => [name, valueText(value)])
           .filter(
-            ([name, text]) => !shownAbove.includes(name) && told.get(name) !== text && told.set(name, text),
+            ([name, text]) =>
+              text && !shownAbove.includes(name) && told.get(name) !== text && told.set(name, text),
           );
         return (
           <li key={record.id}>

@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Grant, Me } from '../api/types.ts';
-import { refreshMe } from '../shell/login.ts';
+import { onlyRunsForms, refreshMe } from '../shell/login.ts';
 import type { PageProps } from '../shell/page-props.ts';
 import { href } from '../shell/router.ts';
 import { PasswordForm } from '../sign-in/password-form.tsx';
 import { useLoad } from '../ui/async-hooks.ts';
 import { Dialog } from '../ui/dialog.tsx';
-import { bytesText, countText, durationText, valueText, wordsOf } from '../ui/format.ts';
+import { bytesText, countText, durationText, sandboxText, valueText, wordsOf } from '../ui/format.ts';
 import { Card, Chips, Empty, Facts, Failure, Heading, Notice } from '../ui/parts.tsx';
 import { Table } from '../ui/table.tsx';
 
@@ -17,16 +17,6 @@ const ways: Record<string, string> = {
   ldap: 'The directory',
   authScript: 'The authentication script',
 };
-
-function sandboxText(sandbox: Grant['sandbox']): string {
-  if (sandbox === 'host') return 'The whole machine';
-  const { read = [], write = [], network } = sandbox ?? {};
-  const parts = [
-    read.length > 0 && `Reads ${read.join(', ')}`,
-    write.length > 0 && `Writes ${write.join(', ')}`,
-  ];
-  return [...parts, network ? 'Has the network' : 'No network'].filter(Boolean).join('. ');
-}
 
 function limitFact([name, value]: [string, number]): [string, string] {
   const [, what = name, unit] = /^(.*?)(Bytes|Seconds)?$/.exec(name) ?? [];
@@ -72,6 +62,7 @@ function InlineRights({ grant }: { grant: Grant }): VNode {
           ...commands,
           ['Modules', valueText(grant.modules)],
           ['Providers', valueText(grant.providers)],
+          ['Secrets', valueText(grant.secrets)],
           ['Sandbox', sandboxText(grant.sandbox)],
           ['Pool', grant.pool],
           ['Audit level', grant.auditLevel],
@@ -94,10 +85,11 @@ function Login({ me }: { me: Me }): VNode {
         ['Issuer', me.issuer],
         ['Roles', me.roles.length > 0 ? <Chips of={me.roles} /> : 'None. Ask an administrator for one.'],
         [
-          'Stored scripts',
+          'Scripts',
           length > 0 ? <a href={href(['scripts'])}>{countText(length)} that you may run</a> : 'None',
         ],
         ['Default route', me.defaultRoute],
+        ['App tokens', onlyRunsForms(me) && <a href={href(['tokens'])}>See yours</a>],
       ]}
     />
   );
@@ -129,9 +121,9 @@ export function MyAccess({ me }: PageProps): VNode {
           <Card title="Login and roles">
             <Login me={me} />
           </Card>
-          <Card title="RunReservations">
+          <Card title="Claims">
             <Table
-              label="RunReservations"
+              label="Claims"
               rows={me.claims}
               pageSize={15}
               empty="This login has no claims."
@@ -142,9 +134,11 @@ export function MyAccess({ me }: PageProps): VNode {
             />
           </Card>
         </div>
-        <Card title="Inline scripts">
-          <InlineRights grant={me.grant} />
-        </Card>
+        {!onlyRunsForms(me) && (
+          <Card title="Inline scripts">
+            <InlineRights grant={me.grant} />
+          </Card>
+        )}
       </div>
       {password === 'changing' && (
         <Dialog title="Change password" close={() => setPassword(undefined)}>

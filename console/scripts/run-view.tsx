@@ -6,7 +6,9 @@ import { CopyButton } from '../ui/copy.tsx';
 import { durationText, timeText, wordsOf } from '../ui/format.ts';
 import { Badge, Card, Empty, Failure, Notice, type Tone } from '../ui/parts.tsx';
 import { stringifyExactly } from './exact-json.ts';
+import { lacksIn } from './lacking-rights.ts';
 import { Output } from './output.tsx';
+import { TooFewRights } from './refusal.tsx';
 import { cancelRun, type Progress, useRunEvents } from './run-events.ts';
 
 const stateTones: Record<Run['state'], Tone> = {
@@ -52,6 +54,7 @@ export function RunView({ id, ended }: { id: string; ended?(run: Run): void }): 
   const isSilent = records.length + progress.length === 0;
   const output = records.filter(({ stream }) => stream === 'output').map(({ value }) => value);
   const errorCount = records.filter(({ stream }) => stream === 'error').length;
+  const lacks = run ? lacksIn(records) : [];
   const tools = (
     <>
       {output.length > 0 && <CopyButton label="Copy as JSON" text={() => stringifyExactly(output, 2)} />}
@@ -95,6 +98,7 @@ export function RunView({ id, ended }: { id: string; ended?(run: Run): void }): 
       )}
       <Failure error={cancelling.error} />
       {run?.problem && run.state !== 'cancelled' && <Notice tone="bad">{run.problem.detail}</Notice>}
+      {run?.scriptName && lacks.length > 0 && <TooFewRights script={run.scriptName} lacks={lacks} />}
       {progress.slice(0, 10).map((record) => (
         <ProgressBar key={record.activityId} {...record} />
       ))}

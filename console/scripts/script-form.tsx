@@ -20,6 +20,8 @@ import {
 import { wordsOf } from '../ui/format.ts';
 import { Failure, Notice } from '../ui/parts.tsx';
 import { argumentsJson, type Entry, hasDryRun, isMasked, type Parameter, parametersOf } from './arguments.ts';
+import { refusalText } from './lacking-rights.ts';
+import { Refusal } from './refusal.tsx';
 import { startOnce } from './start-once.ts';
 
 interface FormValues {
@@ -93,15 +95,19 @@ function ParameterField({
 
 export function ScriptForm({
   script,
+  hasOwnRights,
   started,
 }: {
   script: ScriptDescription;
+  /** The gateway then holds verbose and debug messages back. */
+  hasOwnRights: boolean;
   started(runId: string): void;
 }): VNode {
   const draftKey = `script ${script.name}`;
   const [draft, keep] = useDraft<FormValues>(draftKey);
   const filled: FormValues = draft ?? { entries: new Map() };
-  const { entries, verbose = false } = filled;
+  const { entries } = filled;
+  const verbose = filled.verbose === true && !hasOwnRights;
   const sets = script.parameters.anyOf?.map(({ title }) => title);
   const setName = filled.setName ?? sets?.[0];
   const parameters = parametersOf(script.parameters, setName);
@@ -151,7 +157,11 @@ export function ScriptForm({
           />
         ))}
         {parameters.length === 0 && <p class="hint">This script takes no parameters.</p>}
-        {faults.length === 0 && <Failure error={error} />}
+        {error && refusalText(error.code) ? (
+          <Refusal script={script.name} code={error.code} detail={error.message} />
+        ) : (
+          faults.length === 0 && <Failure error={error} />
+        )}
         {homeless.length > 0 && (
           <Notice tone="bad">{homeless.map(({ message }) => message).join(' ')}</Notice>
         )}
@@ -171,11 +181,13 @@ export function ScriptForm({
               </button>
             )}
           </div>
-          <CheckField
-            label="Verbose and debug messages"
-            value={verbose}
-            set={(value) => keep({ ...filled, verbose: value })}
-          />
+          {!hasOwnRights && (
+            <CheckField
+              label="Verbose and debug messages"
+              value={verbose}
+              set={(value) => keep({ ...filled, verbose: value })}
+            />
+          )}
         </div>
       </Form>
       {asking && (

@@ -1,82 +1,117 @@
-import type { VNode } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
-import { allPages, api, path } from '../api/client.ts';
-import type { Run, ScriptDescription } from '../api/types.ts';
+import type { ComponentChildren, VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { readItem } from '../access/editing.ts';
+import { ItemPage } from '../access/item-page.tsx';
+import { kindNamed } from '../access/kinds.ts';
+import { ItemBadges } from '../access/links.tsx';
+import { summaryOf } from '../access/summary.ts';
+import { type ApiError, api, path } from '../api/client.ts';
+import type { ItemView, ScriptDescription } from '../api/types.ts';
+import { hasRole, refreshMe } from '../shell/login.ts';
 import type { PageProps } from '../shell/page-props.ts';
-import { go, href } from '../shell/router.ts';
+import { href } from '../shell/router.ts';
 import { useLoad } from '../ui/async-hooks.ts';
-import { Card, Empty, Heading, Loaded } from '../ui/parts.tsx';
-import { Table } from '../ui/table.tsx';
-import { RunView } from './run-view.tsx';
-import { runColumns } from './runs-page.tsx';
-import { ScriptForm } from './script-form.tsx';
+import { Empty, Heading, Loaded } from '../ui/parts.tsx';
+import { isSameName } from '../ui/search.ts';
+import { FormAndOutput } from './form-and-output.tsx';
+import { WhyNoForm } from './refusal.tsx';
+import { ScriptAccess } from './script-access.tsx';
 
-function FormAndOutput({
-  script,
-  runId,
-  here,
-}: {
-  script: ScriptDescription;
-  runId: string | null;
-  here(runId: string): string;
-}): VNode {
-  const runs = useLoad(
-    async (signal) =>
-      (await allPages<Run>('runs', signal)).filter(({ scriptName }) => scriptName === script.name),
-    runId ?? '',
-  );
-  const output = useRef<HTMLDivElement>(null);
-  // On a narrow screen the output is under the form.
-  useEffect(
-    () => void (runId && output.current?.firstElementChild?.scrollIntoView({ block: 'nearest' })),
-    [runId],
+const kind = kindNamed('Script');
+const up = { href: href(['scripts']), label: 'Scripts' };
+const tabs = { run: 'Form', text: 'Text', access: 'Who may run it' };
+type Tab = keyof typeof tabs;
+
+function TabbedHeading(props: { view: ItemView; tab: Tab; buttons?: ComponentChildren }): VNode {
+  const { view, tab, buttons } = props;
+  const about = (
+    <>
+      {summaryOf(view.item)} <ItemBadges view={view} />
+    </>
   );
   return (
-    <div class="columns main-last">
-      <Card title="Parameters">
-        {script.description && <p class="lines hint">{script.description}</p>}
-        <ScriptForm script={script} started={(id) => go(here(id), 'replaceState')} />
-      </Card>
-      <div class="stack" ref={output}>
-        {runId ? (
-          <RunView key={runId} id={runId} ended={runs.reload} />
-        ) : (
-          <Card title="Output">
-            <Empty>Run the script to see its output here.</Empty>
-          </Card>
-        )}
-        <Card title="Past runs">
-          <Loaded from={runs}>
-            {(rows) => (
-              <Table
-                label="Past runs"
-                rows={rows}
-                pageSize={5}
-                keyOf={({ id }) => id}
-                columns={runColumns(({ id }) => here(id))}
-                empty="You have not run it yet."
-              />
-            )}
-          </Loaded>
-        </Card>
-      </div>
-    </div>
+    <>
+      <Heading title={view.item.name} {...{ about, up }}>
+        {buttons}
+      </Heading>
+      <nav class="tabs" aria-label="This script">
+        {Object.entries(tabs).map(([each, label]) => (
+          <a
+            key={each}
+            href={href(['scripts', view.item.name], { view: each })}
+            aria-current={each === tab ? 'page' : undefined}
+          >
+            {label}
+          </a>
+        ))}
+      </nav>
+    </>
   );
 }
 
-export function ScriptPage({ name, query }: PageProps): VNode {
-  const script = useLoad(async (signal) => api<ScriptDescription>(path('scripts', name), { signal }));
-  const here = (run: string): string => `${location.pathname}?${new URLSearchParams({ run })}`;
+/** Null for a script that the user may not run. */
+function describe(name: string, signal: AbortSignal): Promise<ScriptDescription | null> {
+  return api<ScriptDescription>(path('scripts', name), { signal }).catch((error: ApiError) =>
+    [403, 404].includes(error.status) ? null : Promise.reject(error),
+  );
+}
+
+function FormView({ name, query, me, isTitled }: PageProps & { isTitled?: boolean }): VNode {
+  const script = useLoad(
+    async (signal) => (await Promise.all([describe(name, signal), refreshMe(signal)]))[0],
+  );
+  const hasOwnRights = me.grant.ownRights?.some((each) => isSameName(each.name, name)) ?? false;
   return (
     <>
-      <Heading
-        title={script.value?.name ?? name}
-        about={script.value?.summary}
-        up={{ href: href(['scripts']), label: 'Scripts' }}
-      />
+      {isTitled && <Heading title={script.value?.name ?? name} about={script.value?.summary} up={up} />}
       <Loaded from={script}>
-        {(described) => <FormAndOutput script={described} runId={query.get('run')} here={here} />}
+        {(described) =>
+          described ? (
+            <FormAndOutput script={described} runId={query.get('run')} hasOwnRights={hasOwnRights} />
+          ) : (
+            <WhyNoForm script={name} />
+          )
+        }
       </Loaded>
     </>
+  );
+}
+
+function ReadersView({ tab, ...visit }: PageProps & { tab: Tab }): VNode {
+  const stored = useLoad(async (signal) => (await readItem(kind, visit.name, undefined, signal)) ?? null);
+  return (
+    <Loaded from={stored}>
+      {(view) =>
+        view ? (
+          <>
+            <TabbedHeading {...{ view, tab }} />
+            {tab === 'run' ? <FormView {...visit} /> : <ScriptAccess me={visit.me} view={view} />}
+          </>
+        ) : (
+          <>
+            <Heading title={visit.name} up={up} />
+            <Empty>There is no such script.</Empty>
+          </>
+        )
+      }
+    </Loaded>
+  );
+}
+
+/** The one place of a script. A Reader has tabs for its text and its access, and anyone else only its form. */
+export function ScriptPage(visit: PageProps): VNode {
+  const { me, name, query } = visit;
+  // Fixed at first, or the tab would change when the user's rights do.
+  const [first] = useState<Tab>(me.grant.scripts.some((each) => isSameName(each, name)) ? 'run' : 'text');
+  if (!hasRole(me, 'Reader')) return <FormView {...visit} isTitled />;
+  const wanted = query.has('run') ? 'run' : query.get('view');
+  const tab = (Object.keys(tabs) as Tab[]).find((each) => each === wanted) ?? first;
+  if (tab !== 'text') return <ReadersView key={tab} tab={tab} {...visit} />;
+  return (
+    <ItemPage
+      {...visit}
+      kind={kind}
+      heading={(view, buttons) => <TabbedHeading {...{ view, tab, buttons }} />}
+    />
   );
 }

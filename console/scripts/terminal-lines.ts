@@ -11,6 +11,7 @@ export interface Written {
   noNewline?: boolean;
   hidden?: boolean;
   foregroundColor?: string;
+  fullyQualifiedErrorId?: string;
 }
 
 export interface Piece {

@@ -24,6 +24,13 @@ export const idOf = (me?: Me): string => JSON.stringify([me?.issuer, me?.user]);
 
 export const hasRole = (me: Me, role: string): boolean => me.roles.includes(role);
 
+/** They have stored scripts, no part in the gateway's upkeep, and no command for code of their own. */
+export function onlyRunsForms(me: Me): boolean {
+  const { scripts, denied, commands = [] } = me.grant;
+  const hasNoCommand = denied !== undefined || commands.some(({ allowed }) => allowed?.length === 0);
+  return scripts.length > 0 && hasNoCommand && !hasRole(me, 'Reader');
+}
+
 function forget(): void {
   forgetDrafts();
   login.set({ providers: login.value.providers });

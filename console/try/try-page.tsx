@@ -1,24 +1,33 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { builtInRoleNames } from '../../contracts/built-in-roles.ts';
-import { itemNames } from '../access/item-names.ts';
+import type { Named } from '../access/fields.ts';
+import { NamePicker } from '../access/pickers.tsx';
 import { api, fieldError } from '../api/client.ts';
-import type { AccessQuestion, Explanation } from '../api/types.ts';
+import type { AccessQuestion, Explanation, Me } from '../api/types.ts';
 import { hasRole } from '../shell/login.ts';
 import type { PageProps } from '../shell/page-props.ts';
-import { useAction, useLoad } from '../ui/async-hooks.ts';
+import { useAction } from '../ui/async-hooks.ts';
 import { CodeField } from '../ui/code.tsx';
+import { Combobox } from '../ui/combobox.tsx';
 import { useDraft } from '../ui/drafts.ts';
-import { ChoiceField, Form, LinesField, messagesAbout, TextField } from '../ui/form.tsx';
+import {
+  ChoiceField,
+  Field,
+  Form,
+  LinesField,
+  messagesAbout,
+  TextField,
+  type ValueProps,
+} from '../ui/form.tsx';
 import { linesOf } from '../ui/format.ts';
 import { Card, Empty, Failure, Heading } from '../ui/parts.tsx';
 import { Decision } from './decision.tsx';
 
 const [myself, byClaims] = ['Myself', 'A user with claims'];
-const callers: Record<string, { prefix: string; kind: string; more?: readonly string[] }> = {
+const callers: Record<string, { prefix: string; kind: Named }> = {
   'A key': { prefix: 'key:', kind: 'ApiKey' },
   'An identity': { prefix: 'identity:', kind: 'Identity' },
-  'A role': { prefix: 'role:', kind: 'Role', more: builtInRoleNames },
+  'A role': { prefix: 'role:', kind: 'Role' },
 };
 const [typed, stored] = ['A script that I type', 'A stored script'];
 
@@ -50,18 +59,32 @@ function questionOf({ caller, as, user, issuer, claims, what, script, name }: Fo
   };
 }
 
+/** Only a Reader can list every script. */
+function ScriptField({ me, ...field }: ValueProps<string> & { me: Me; errors: string[] }): VNode {
+  const label = 'Stored script';
+  if (hasRole(me, 'Reader')) return <NamePicker label={label} kind="Script" {...field} />;
+  const choices = me.grant.scripts.map((name) => ({ name }));
+  return (
+    <Field label={label} {...field}>
+      {(control) => (
+        <Combobox {...{ control, label, choices }} text={field.value} type={field.set} pick={field.set} />
+      )}
+    </Field>
+  );
+}
+
 export function TryPage({ me, query }: PageProps): VNode {
   const [draft, keep] = useDraft<FormValues>('try');
   const filled = draft ?? blank;
   useEffect(() => {
-    const as = query.get('as');
+    const [as, name] = [query.get('as'), query.get('script')];
+    if (name) keep({ ...filled, what: stored, name });
     const [caller, named] = Object.entries(callers).find(([, { prefix }]) => as?.startsWith(prefix)) ?? [];
     if (caller && as) keep({ ...filled, caller, as: as.slice(named?.prefix.length) });
   }, []);
   const [answer, setAnswer] = useState<{ about: FormValues; explanation: Explanation }>();
   const { run, busy, error } = useAction();
   const named = callers[filled.caller];
-  const names = useLoad(async (signal) => (named ? itemNames(named.kind, signal) : []), filled.caller);
 
   async function ask(): Promise<void> {
     setAnswer({
@@ -89,13 +112,7 @@ export function TryPage({ me, query }: PageProps): VNode {
                   {...field('caller')}
                 />
               )}
-              {named && (
-                <TextField
-                  label="Name"
-                  suggestions={[...new Set([...(named.more ?? []), ...(names.value ?? [])])]}
-                  {...field('as')}
-                />
-              )}
+              {named && <NamePicker key={named.kind} label="Name" kind={named.kind} {...field('as')} />}
             </div>
             {filled.caller === byClaims && (
               <>
@@ -104,7 +121,7 @@ export function TryPage({ me, query }: PageProps): VNode {
                   <TextField label="Issuer" {...field('issuer')} />
                 </div>
                 <LinesField
-                  label="RunReservations"
+                  label="Claims"
                   help="One on each line, such as groups=helpdesk."
                   {...field('claims')}
                 />
@@ -112,7 +129,7 @@ export function TryPage({ me, query }: PageProps): VNode {
             )}
             <ChoiceField label="Runs" choices={[typed, stored]} {...field('what')} />
             {filled.what === stored ? (
-              <TextField label="Stored script" suggestions={me.grant.scripts} {...field('name')} />
+              <ScriptField me={me} {...field('name')} />
             ) : (
               <CodeField
                 label="Script"

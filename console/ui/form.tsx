@@ -3,9 +3,11 @@ import { useEffect, useId, useRef } from 'preact/hooks';
 import type { Fault } from '../api/types.ts';
 import type { WithChildren } from './parts.tsx';
 
-/** A date that is half typed has an empty value, and would pass for one that was left out. This points at it. */
+/** A date that is half typed, or a name that is typed but not picked, would pass for one left out. This points at it. */
 export function isFilledIn(form: HTMLFormElement | null): boolean {
-  const unfinished = [...(form?.querySelectorAll('input') ?? [])].find(({ validity }) => validity.badInput);
+  const unfinished = [...(form?.querySelectorAll('input') ?? [])].find(
+    ({ validity }) => validity.badInput || validity.customError,
+  );
   unfinished?.reportValidity();
   return !unfinished;
 }
@@ -107,48 +109,22 @@ interface TextProps extends FieldProps, ValueProps<string> {
   numeric?: boolean;
   placeholder?: string;
   autocomplete?: string;
-  suggestions?: string[];
-  onFocus?(): void;
 }
 
-/** A browser is slow with a long list, so it gets only what fits the text so far. */
-const maxSuggestions = 50;
-
 export function TextField(props: TextProps): VNode {
-  const {
-    value,
-    set,
-    type = 'text',
-    numeric,
-    placeholder,
-    autocomplete = 'off',
-    suggestions,
-    readOnly,
-  } = props;
-  const fitting = suggestions?.filter((text) => text.toLowerCase().includes(value.toLowerCase()));
+  const { value, set, type = 'text', numeric, placeholder, autocomplete = 'off', readOnly } = props;
   return (
     <Field {...props}>
       {(control) => (
-        <>
-          <input
-            {...control}
-            {...{ value, placeholder, autocomplete, readOnly }}
-            type={type as 'text'}
-            list={suggestions && `${control.id}-list`}
-            inputMode={numeric ? 'decimal' : undefined}
-            autocapitalize="off"
-            spellcheck={false}
-            onFocus={props.onFocus}
-            onInput={({ currentTarget }) => set(currentTarget.value)}
-          />
-          {fitting && (
-            <datalist id={`${control.id}-list`}>
-              {fitting.slice(0, maxSuggestions).map((text) => (
-                <option key={text} value={text} />
-              ))}
-            </datalist>
-          )}
-        </>
+        <input
+          {...control}
+          {...{ value, placeholder, autocomplete, readOnly }}
+          type={type as 'text'}
+          inputMode={numeric ? 'decimal' : undefined}
+          autocapitalize="off"
+          spellcheck={false}
+          onInput={({ currentTarget }) => set(currentTarget.value)}
+        />
       )}
     </Field>
   );

@@ -1,3 +1,5 @@
+import type { Grant } from '../api/types.ts';
+
 const times = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
 
 export function timeText(iso: string): string {
@@ -38,6 +40,17 @@ export function wordsOf(name: string): string {
     (_all, end, start) => `${end} ${start.toLowerCase()}`,
   );
   return words.charAt(0).toUpperCase() + words.slice(1);
+}
+
+export function sandboxText(sandbox: Grant['sandbox']): string {
+  if (sandbox === 'host') return 'The whole machine';
+  const { read = [], write = [], hosts = [], network } = sandbox ?? {};
+  const parts = [
+    read.length > 0 && `Reads ${read.join(', ')}`,
+    write.length > 0 && `Writes ${write.join(', ')}`,
+    network ? 'Has the network' : hosts.length > 0 ? `Reaches only ${hosts.join(', ')}` : 'No network',
+  ];
+  return parts.filter(Boolean).join('. ');
 }
 
 export const linesOf = (text: string): string[] =>

@@ -1,7 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
+import type { ValueProps } from './form.tsx';
 import { countText } from './format.ts';
 import { Empty, Scroller } from './parts.tsx';
+import { matching } from './search.ts';
 
 type SortKey = string | number | bigint | undefined;
 
@@ -24,7 +26,7 @@ interface TableProps<Row> {
   sortedBy?: string;
 }
 
-const collator = new Intl.Collator(undefined, { numeric: true });
+export const collator = new Intl.Collator(undefined, { numeric: true });
 
 function compare(a: SortKey = '', b: SortKey = ''): number {
   if (typeof a === 'string' && typeof b === 'string') return collator.compare(a, b);
@@ -121,32 +123,34 @@ export function Table<Row>({
   );
 }
 
+export function SearchBox(props: ValueProps<string> & { label: string; found: number; all: number }): VNode {
+  const { label, value, set, found, all } = props;
+  return (
+    <div class="buttons">
+      <input
+        class="search"
+        type="search"
+        placeholder="Search"
+        aria-label={`Search ${label.toLowerCase()}`}
+        value={value}
+        onInput={({ currentTarget }) => set(currentTarget.value)}
+      />
+      <span class="hint" role="status">
+        {value ? `${countText(found)} of ${countText(all)}` : `${countText(all)} in all`}
+      </span>
+    </div>
+  );
+}
+
 /** A table under a search box. Every word that is typed must be in a row's text. */
 export function SearchedTable<Row>(props: TableProps<Row> & { textOf(row: Row): string }): VNode {
   const { rows, textOf, label } = props;
   const [search, setSearch] = useState('');
-  const found = useMemo(() => {
-    const words = search.toLowerCase().split(/\s+/);
-    return rows.filter((row) => words.every((word) => !word || textOf(row).toLowerCase().includes(word)));
-  }, [rows, search]);
+  const found = useMemo(() => matching(rows, search, textOf), [rows, search]);
   if (rows.length === 0) return <Table {...props} />;
   return (
     <div class="stack">
-      <div class="buttons">
-        <input
-          class="search"
-          type="search"
-          placeholder="Search"
-          aria-label={`Search ${label.toLowerCase()}`}
-          value={search}
-          onInput={({ currentTarget }) => setSearch(currentTarget.value)}
-        />
-        <span class="hint" role="status">
-          {search
-            ? `${countText(found.length)} of ${countText(rows.length)}`
-            : `${countText(rows.length)} in all`}
-        </span>
-      </div>
+      <SearchBox label={label} value={search} set={setSearch} found={found.length} all={rows.length} />
       <Table key={search} {...props} rows={found} empty="Nothing matches this search." />
     </div>
   );
