@@ -7,8 +7,13 @@ const maxShownAtOnce = 300;
 /** Finding the least difference between two unlike texts takes long, and tells little. */
 const maxEditLength = 500;
 
+function entryText(entry: unknown): string {
+  const { name, sha256 } = Object(entry);
+  return name && sha256 ? `${name} (pinned to ${sha256})` : valueText(entry);
+}
+
 function entriesOf(value: unknown): string[] {
-  if (Array.isArray(value)) return value.map(valueText);
+  if (Array.isArray(value)) return value.map(entryText);
   return valueText(value) ? valueText(value).split(/\r?\n/) : [];
 }
 

@@ -8,13 +8,17 @@ const fieldsFor = (kind) => fieldsOf(kinds.find(({ name }) => name === kind));
 const edit = (kind, item, changes) => withChanges(item, changes, fieldsFor(kind));
 /** The gateway writes these, or only a file may. */
 const notInForms = /^(version|kind|file|rules|broken|byOperator|keepSecret|previousSharedSecret|\w+From)$/;
+/** A script's files are shown beside its form, and kept as they are. */
+const ofFiles = ['include', 'includedFiles', 'files', 'fileName', 'fileSha256', 'folder'];
 
 test.each(Object.keys(definitions).filter((name) => /(?<!Stored|AppToken)Item$/.test(name)))(
   'the form of %s has each field that a request can write, with its default',
   (definition) => {
     const { properties } = definitions[definition];
     const fields = fieldsFor(properties.kind.const);
-    const writable = Object.keys(properties).filter((name) => !notInForms.test(name));
+    const writable = Object.keys(properties).filter(
+      (name) => !notInForms.test(name) && !ofFiles.includes(name),
+    );
     expect(new Set(fields.map(({ path }) => path.split('.')[0]))).toEqual(new Set(writable));
     for (const field of fields.filter(({ path }) => properties[path]?.default !== undefined))
       expect(entryOf(undefined, field), field.path).toBe(

@@ -67,7 +67,10 @@ export function ApproveButton({ script, done }: { script: ItemView; done(): void
             label="Policy"
             kind="Policy"
             value={policy}
-            set={setPolicy}
+            set={(text) => {
+              setPolicy(text);
+              action.clear();
+            }}
             errors={messagesAbout('policy', action.error?.faults)}
             help={`Every role and key with this policy may then run it, with the rights of ${runAs ? `the policy ${runAs}` : 'their own policy'}.`}
           />

@@ -15,20 +15,22 @@ const refusals: Record<string, string> = {
 /** Undefined for a code that is not about rights. */
 export const refusalText = (code: string = ''): string | undefined => refusals[code];
 
-/** By an error's id. */
+/** By an error's id, which is followed by its message. */
 const lacks: [RegExp, string][] = [
-  [/ConstrainedLanguage|OnlyToCoreTypes/, 'It uses .NET, which needs a policy with FullLanguage.'],
+  [/^\S*(ConstrainedLanguage|OnlyToCoreTypes)/, 'It uses .NET, which needs a policy with FullLanguage.'],
   [
     /^CommandNotFoundException/,
     'It calls a command that is misspelt, or whose module or program it was not given.',
   ],
-  [/^PathBlocked|UnauthorizedAccess/, 'It uses a file or folder that is closed to it.'],
-  [/^GetSecretNotFound/, 'It asks for a secret that it was not given.'],
-  [/^HostBlocked/, 'It calls a host that it may not reach.'],
+  [/^PathBlocked|^\S*UnauthorizedAccess/, 'It uses a file or folder that is closed to it.'],
+  [/The policy of this run does not list it/, 'It asks for a secret that it was not given.'],
+  [/ does not let scripts reach /, 'It calls a host that it may not reach.'],
 ];
 
 /** What the errors of a run show it to lack. */
 export function lacksIn(records: Written[]): string[] {
-  const ids = records.flatMap(({ stream, fullyQualifiedErrorId: id }) => (stream === 'error' && id) || []);
-  return lacks.filter(([pattern]) => ids.some((id) => pattern.test(id))).map(([, text]) => text);
+  const errors = records
+    .filter(({ stream }) => stream === 'error')
+    .map(({ fullyQualifiedErrorId, value }) => `${fullyQualifiedErrorId} ${value}`);
+  return lacks.filter(([pattern]) => errors.some((error) => pattern.test(error))).map(([, text]) => text);
 }

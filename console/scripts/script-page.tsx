@@ -26,7 +26,7 @@ function TabbedHeading(props: { view: ItemView; tab: Tab; buttons?: ComponentChi
   const { view, tab, buttons } = props;
   const about = (
     <>
-      {summaryOf(view.item)} <ItemBadges view={view} />
+      <span>{summaryOf(view.item)}</span> <ItemBadges view={view} />
     </>
   );
   return (

@@ -66,7 +66,7 @@ test('the first administrator must set a password, and the printed one then stop
   expect(await admin.mistakeAt('New password')).toContain('shorter than 12');
   await admin.fill({ 'New password': password, 'New password again': password });
   await admin.button('Set password').click();
-  await admin.see('The stored scripts that you may run');
+  await admin.see('Scripts that callers run by name');
 
   expect(await new Client(stage.gateway.url, basic('admin', printed)).status()).toBe(401);
   expect(await api.get('/v1/me')).toMatchObject({ password: 'own' });
@@ -249,7 +249,7 @@ test('an app token is shown once, works, and is revoked', async () => {
 test('a gateway that is down, and then a login that has ended, keep what was typed', async () => {
   const body = "param($Who)\n'typed with care'";
   await api.remove('Script', 'kept');
-  await admin.open('access/scripts?new=1');
+  await admin.open('scripts?new=1');
   await admin.fill({ Name: 'kept', Script: body });
   await admin.page.context().setOffline(true);
   await admin.button('Save').click();
@@ -288,20 +288,21 @@ test('a Reader sees every item, and can change nothing', async () => {
   const reader = await Visitor.arrive(browser, stage.url);
   await reader.signIn('reader', password);
   await reader.see('Calls in the last hour');
-  expect(await reader.menu()).not.toContain('Scripts');
   for (const path of [
-    'policies',
-    'policies/reports/daily',
-    'keys/nightly',
+    'access/policies',
+    'access/policies/reports/daily',
+    'access/keys/nightly',
+    'scripts',
     'scripts/kept',
-    'identities/admin',
-    'roles?new=1',
+    'scripts/kept?view=access',
+    'access/identities/admin',
+    'access/roles?new=1',
   ]) {
-    await reader.open(`access/${path}`);
+    await reader.open(path);
     const main = reader.page.getByRole('main');
     const offered = await main.locator('button, a.button').allInnerTexts();
     expect(
-      offered.filter((text) => /Save|Delete|New|Rotate/.test(text)),
+      offered.filter((text) => /Save|Delete|New|Rotate|Remove|Let a/.test(text)),
       path,
     ).toEqual([]);
     expect(
@@ -310,6 +311,8 @@ test('a Reader sees every item, and can change nothing', async () => {
     ).toBe(0);
   }
   await reader.open('access/scripts/kept');
+  await reader.field('Script').waitFor();
+  expect(reader.path).toBe('/console/scripts/kept');
   await reader.expectAccessible();
 
   const statuses = await reader.page.evaluate(() => {

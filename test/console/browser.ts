@@ -87,6 +87,12 @@ export class Visitor {
     for (const [label, value] of Object.entries(values)) await this.field(label).fill(value);
   }
 
+  /** Searches in a picker, and clicks the name. */
+  async pick(label, search, name) {
+    await this.field(label).fill(search);
+    await this.page.getByRole('option', { name }).first().click();
+  }
+
   see(text) {
     return this.page.getByText(text).locator('visible=true').first().waitFor();
   }
@@ -115,7 +121,7 @@ export class Visitor {
   }
 
   menu() {
-    return this.page.getByRole('navigation').getByRole('link').allInnerTexts();
+    return this.page.getByRole('navigation', { name: 'Pages' }).locator('li a').allInnerTexts();
   }
 
   async column(table, index) {

@@ -33,6 +33,7 @@ const markupFields = {
     defaultRoute: '/../v1/<b>',
   },
   Identity: { issuer: markup, roles: [markup] },
+  Secret: { value: 'x'.repeat(40), userName: markup },
   RoleCapability: { content: `@{ Description = ${quoted} }` },
   ProfileOverride: { baseProfile: 'read-only', additionalBlockedPaths: [`/${markup}`] },
   TrustedScript: { scripts: [markup] },
@@ -111,8 +112,11 @@ test('a help-desk user signs in at the provider, lands on their default route, a
 
   await sam.open('scripts');
   await sam.see('Rebuilds the search index');
-  expect(await sam.column('Scripts', 1)).toEqual(['accounts/locked', 'search/rebuild']);
-  await sam.link('search/rebuild').click();
+  expect(await sam.page.locator('.script .hint').allInnerTexts()).toEqual([
+    'accounts/locked',
+    'search/rebuild',
+  ]);
+  await sam.link('Rebuilds the search index.').click();
   // The first start arrives, but its answer does not. Then Run is pressed again, and once too often.
   await sam.page.route('**/v1/scripts/search*', (route) =>
     route.request().method() === 'POST' ? route.fetch().then(() => route.abort()) : route.continue(),
@@ -225,7 +229,7 @@ test('a page on another port of the same host can neither use the login nor fram
   const elsewhere = await startServer((_request, response) => response.end());
   const root = await Visitor.arrive(browser, stage.url);
   await root.signIn('root', password);
-  await root.see('The stored scripts');
+  await root.see('Scripts that callers run by name');
   const page = await root.page.context().newPage();
   await page.goto(elsewhere.url.replace('127.0.0.1', 'localhost'));
   const before = stage.gateway.auditLog().length;
@@ -277,7 +281,7 @@ test('markup stays text wherever it is shown', async () => {
   // Its default route leads out of the console, so it is passed over.
   await expectText('summary ');
   expect(visitor.path).toBe('/console/scripts');
-  await visitor.link(markup).click();
+  await visitor.link(`summary ${markup}`).click();
   await expectText('description ', 'help ');
   await visitor.fill({ Text: markup, Big: '9007199254740993' });
   await visitor.button('Run').click();
@@ -309,12 +313,17 @@ test('markup stays text wherever it is shown', async () => {
   await visitor.see('requestReceived');
   await expectText('');
   for (const { slug } of kinds) {
-    await visitor.open(`access/${slug}`);
-    await visitor.link(markup).click();
+    if (slug === 'scripts') await visitor.open(`scripts/${encodeURIComponent(markup)}?view=text`);
+    else {
+      await visitor.open(`access/${slug}`);
+      await visitor.link(markup).click();
+    }
     await visitor.see('Created by root');
     expect(await visitor.page.locator('h1').innerText()).toBe(markup);
     await expectText('');
   }
+  await visitor.open(`scripts/${encodeURIComponent(markup)}?view=access`);
+  await expectText('role:');
   await visitor.open(`access/roles/${encodeURIComponent(`gone ${markup}`)}`);
   await expectText('gone ');
 
