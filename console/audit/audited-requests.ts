@@ -97,7 +97,7 @@ function summarize(records: [AuditRecord, ...AuditRecord[]]): AuditedRequest {
     caller: apiKey ? `${user ?? ''} (key ${apiKey})`.trim() : (user ?? ip ?? network ?? 'The gateway'),
     isRead:
       meaning.activity === 'read' &&
-      method === 'GET' &&
+      (method === 'GET' || route?.startsWith('/v1/explain') === true) &&
       route?.startsWith('/v1/') === true &&
       !/^\/v1\/(files|media)/.test(route),
   };

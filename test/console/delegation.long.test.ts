@@ -235,7 +235,7 @@ test('someone who only runs forms sees only those, and is told of missing rights
   await hana.open('try');
   await hana.see('Your roles let you run only forms.');
   await hana.link('hana').click();
-  await hana.button('Change password').waitFor();
+  await hana.see('Login and roles');
   await hana.leave();
 });
 
