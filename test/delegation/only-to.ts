@@ -154,6 +154,15 @@ export const onlyTo: Topic = {
       expect(records.filter(({ action }) => action === 'hostBlocked')).toMatchObject([{ reason: blocked }]);
     });
 
+    it("serves a session's next call with the placeholder and the web session that it kept", async () => {
+      const call = (script: string) => gateway().run('only-to', { session: 'kept', script });
+      const url = `https://localhost:${servers.api.port}`;
+      await call(`Invoke-RestMethod ${url} -SessionVariable global:web -Headers @{
+        Authorization = "Bearer $(Get-Secret bound-token -AsPlainText)" }`);
+      expect((await call(`Invoke-RestMethod ${url} -WebSession $web`)).body.output).toEqual(['from api']);
+      expect(seen).toMatchObject([{ headers: bearer }, { headers: bearer }]);
+    });
+
     it.each(['only-to-network', 'only-to-host'])('sends only the placeholder under %s', async (policy) => {
       const { body } = await run('Invoke-RestMethod "http://127.0.0.1:$plainPort" -Headers $auth', policy);
       expect(body.output).toEqual(['from plain']);
