@@ -6,7 +6,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { stringify } from 'yaml';
+import { parseAllDocuments, stringify } from 'yaml';
 import { Offline } from '../../cli/commands/shared/offline.ts';
 import { type Suggestion, suggestPolicy } from '../../libs/access/explain/index.ts';
 import { sharedParser } from '../support/data-files.ts';
@@ -23,9 +23,14 @@ import { plainPwsh } from '../support/plain-pwsh.ts';
 const { parser } = sharedParser();
 const folder = tempFolder();
 const [data, out, modules] = ['data', 'out', 'modules'].map((name) => join(folder, name));
-const server = createServer((_request, response) => response.end('served')).listen(0, '127.0.0.1');
+const token = 'a-token-for-the-suggested-policy';
+const server = createServer(({ headers }, response) =>
+  response.end(headers.authorization === `Bearer ${token}` ? 'unlocked' : 'served'),
+).listen(0, '127.0.0.1');
 await once(server, 'listening');
-const url = `http://127.0.0.1:${server.address().port}/`;
+const { port } = server.address();
+const url = `http://127.0.0.1:${port}/`;
+const reachesServer = { sandbox: { read: [], write: [], network: false, hosts: [`127.0.0.1:${port}`] } };
 
 const reads = (...read) => ({ sandbox: { read, write: [], network: false } });
 const writes = { sandbox: { read: [], write: [out], network: false } };
@@ -66,11 +71,9 @@ const cases: [string, object?][] = [
     { sandbox: { read: [`${data}/a.txt`], write: [out], network: false } },
   ],
   [`[IO.File]::ReadAllText('${data}/a.txt')`, { ...full, ...reads(`${data}/a.txt`) }],
-  [`Invoke-RestMethod ${url}`, { sandbox: { read: [], write: [], network: true } }],
-  [
-    `[Net.WebClient]::new().DownloadString('${url}')`,
-    { ...full, sandbox: { read: [], write: [], network: true } },
-  ],
+  [`Invoke-RestMethod ${url}`, reachesServer],
+  [`Invoke-RestMethod ('${url}'.ToLower())`, { sandbox: { read: [], write: [], network: true } }],
+  [`[Net.WebClient]::new().DownloadString('${url}')`, { ...full, ...reachesServer }],
   ['class A { [int]$N = 2 }; [A]::new().N', full],
   ['([pscustomobject]@{ a = 1 }).a', full],
   ["$l = New-Object Collections.ArrayList; $l.Add('a')", full],
@@ -79,17 +82,48 @@ const cases: [string, object?][] = [
 ];
 const siblings = {
   'lib/tools.ps1': 'function Get-Site { (Import-Csv "$PSScriptRoot/sites.csv").Name; uname }',
+  'lib/api.ps1':
+    // biome-ignore lint/suspicious/noTemplateCurlyInString: PowerShell's own braces
+    'function Send-Unlock($To) { Invoke-RestMethod -Uri $To -Headers @{ Authorization = "Bearer ${Secret:api-token}" } }',
   'lib/say.ps1': 'param($Word) $Word',
   'lib/sites.csv': 'Name\nOslo\n',
 };
+/** Each with its output, and all that its policy may have of these fields. */
+const delegated: [string, string, object][] = [
+  [
+    `irm ${url} -Headers @{ Authorization = "Bearer $(Get-Secret api-token -AsPlainText)" }`,
+    'unlocked',
+    { secrets: ['api-token'], ...reachesServer },
+  ],
+  [
+    `param($User = 'ada') . "$PSScriptRoot/lib/api.ps1"; Send-Unlock ('${url}{0}' -f $User)`,
+    'unlocked',
+    { secrets: ['api-token'], ...reachesServer },
+  ],
+  [`[Net.Sockets.TcpClient]::new('127.0.0.1', ${port}).Connected`, 'true', { ...full, ...reachesServer }],
+  [
+    `$c = New-Object Net.Sockets.TcpClient; $c.Connect('localhost', ${port}); $c.Connected`,
+    'true',
+    { ...full, sandbox: { ...reachesServer.sandbox, hosts: [`localhost:${port}`, `127.0.0.1:${port}`] } },
+  ],
+  ["$verb = 'Get-' + (Write-Output Date); & $verb 2020-02-03 -Format yyyy; uname", '2020,Linux', {}],
+  [
+    '#requires -Modules Microsoft.PowerShell.SecretManagement\n(Get-Secret api-token).Length',
+    `${token.length}`,
+    { secrets: ['api-token'] },
+  ],
+];
+const delegatedScripts = Object.fromEntries(delegated.map(([text], index) => [`d${index}.ps1`, text]));
 const scripts = Object.fromEntries(cases.map(([text], index) => [`s${index}.ps1`, text]));
 
 let gateway: Gateway;
 const suggestions: Suggestion[] = [];
+const printed: Record<string, string> = {};
 beforeAll(async () => {
   const settings = { modulePaths: [modules] };
   writeFiles(folder, {
     ...scripts,
+    ...delegatedScripts,
     ...siblings,
     'data/a.txt': 'alpha',
     'out/kept': '',
@@ -113,8 +147,19 @@ beforeAll(async () => {
       [policy, ...stored].map((item) => `---\n${stringify(item)}`).join('') +
       keyItem(`k${index}`, { policy: policy.name }),
   );
+  for (const index of delegated.keys()) {
+    const args = ['policy', 'suggest', '--stored', `d${index}.ps1`, '--name', `d${index}`];
+    printed[`d${index}.yaml`] = (await runPwshgate(args, { cwd: folder })).stdout;
+  }
+  // Only what the comments leave to write.
+  const approvedScripts = delegated.map((_, index) => `d${index}`);
+  items.push(
+    `---\n${stringify({ kind: 'Secret', name: 'api-token', value: token })}`,
+    `---\n${stringify({ kind: 'Policy', name: 'desk', inlineScripts: false, approvedScripts })}`,
+    keyItem('desk', { policy: 'desk' }),
+  );
   gateway = await startGateway({
-    items: { ...scripts, ...siblings, 'items.yaml': items.join('\n') },
+    items: { ...scripts, ...delegatedScripts, ...printed, ...siblings, 'items.yaml': items.join('\n') },
     settings,
   });
 }, 300_000);
@@ -145,6 +190,33 @@ test.each(cases.map(([script, expected = {}], index) => [script, expected, index
     expect(fullLanguageFor.length > 0).toBe(fullLanguage === true);
   },
 );
+
+test.each(delegated.map((one, index) => [...one, `d${index}`]))(
+  '--stored: %s',
+  async (_script, output, expected, name) => {
+    const text = printed[`${name}.yaml`];
+    const { body } = await gateway.run('desk', { name });
+    expect([body.errors, body.output?.join()], text + JSON.stringify(body)).toEqual([[], output]);
+    const [script, { inlineScripts, fullLanguage, secrets, sandbox }] = parseAllDocuments(text).map((one) =>
+      one.toJS(),
+    );
+    expect(script).toMatchObject({ kind: 'Script', name, runAs: name });
+    expect({ inlineScripts, fullLanguage, secrets, sandbox }, text).toEqual({
+      inlineScripts: false,
+      ...expected,
+    });
+  },
+);
+
+test('what --stored prints passes validate as it is, and names what is still to write', async () => {
+  const items = tempFolder();
+  writeFiles(items, { ...delegatedScripts, ...siblings, ...printed });
+  const { code, stdout, stderr } = await runPwshgate(['validate', '--items', items]);
+  expect(code, stdout + stderr).toBe(0);
+  expect(printed['d1.yaml']).toMatch(
+    /# +approvedScripts:\n# +- d1\n[^]*# +kind: Secret\n# +name: api-token\n/,
+  );
+});
 
 test('a write lands outside the sandbox', async () => {
   const index = cases.findIndex(([script]) => script.includes('@p;'));

@@ -1,13 +1,13 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { basename, dirname, join, normalize } from 'node:path';
+import { basename, dirname, join, normalize, relative } from 'node:path';
 import { Command } from 'commander';
 import type { Suggestion } from '../../../libs/access/explain/index.ts';
-import { exitCodes } from '../../client/index.ts';
+import { exitCodes, usageError } from '../../client/index.ts';
 import { withDataParser } from '../shared/data-parser.ts';
 import { asksGateway, gatewayExitCodes, type TargetOptions, withTarget } from '../shared/target.ts';
 
 const example =
-  '\nExample:\n  pwshgate policy suggest jobs/*.ps1 --name jobs --config pwshgate.yaml > items/jobs.yaml';
+  '\nExample:\n  pwshgate policy suggest jobs/*.ps1 --name jobs --config pwshgate.yaml > items/jobs.yaml\n  pwshgate policy suggest --stored items/unlock.ps1 --name unlock --items items > items/unlock.yaml';
 
 const help = `
 Exit codes:
@@ -24,6 +24,7 @@ export function policyCommand(): Command {
     )
     .argument('<scripts...>', 'script files; - is standard input')
     .option('--name <name>', "the policy's name", 'suggested')
+    .option('--stored', "print each script's item too, with this policy as its runAs")
     .option('--json', 'print the policy and the notes as JSON');
   return new Command('policy')
     .description('make policies')
@@ -33,7 +34,7 @@ export function policyCommand(): Command {
 
 /** Those that are there. The last part of a path may have wildcards. */
 function includedScripts({ stored = [] }: Suggestion): string[] {
-  const paths = stored.flatMap(({ file, include }) => include.map((path) => join(dirname(file), path)));
+  const paths = stored.flatMap(({ file, include = [] }) => include.map((path) => join(dirname(file), path)));
   const found = paths.flatMap((path) => {
     const [start = '', ...others] = basename(path).split('*');
     if (others.length === 0 || !existsSync(dirname(path))) return existsSync(path) ? [path] : [];
@@ -46,18 +47,19 @@ function includedScripts({ stored = [] }: Suggestion): string[] {
 
 async function suggestFor(
   files: string[],
-  options: TargetOptions & { name: string },
+  options: TargetOptions & { name: string; stored?: boolean },
   command: Command,
 ): Promise<void> {
   const { readScript } = await import('../../client/run-request.ts');
   const { askAdminApi } = await import('../../client/admin-api.ts');
   const { suggestPolicy } = await import('../../../libs/access/explain/index.ts');
-  const { printable } = await import('../shared/access-text.ts');
+  const { suggestionText } = await import('./suggestion-text.ts');
   const { asUsageError } = await import('./asking.ts');
   const { Offline } = await import('../shared/offline.ts');
-  const { stringify } = await import('yaml');
 
-  const { name } = options;
+  const { name, stored, items } = options;
+  if (stored && files.includes('-'))
+    throw usageError('--stored takes files, since each item names its file.');
   const scripts: { file: string; text: string }[] = [];
   /** Asks again for as long as the answer names included scripts that were not read yet. */
   async function withSiblings(ask: () => Promise<Suggestion>, more: string[]): Promise<Suggestion> {
@@ -69,26 +71,16 @@ async function suggestFor(
     return unread.length > 0 ? withSiblings(ask, unread) : answer;
   }
   const suggestion = asksGateway(command)
-    ? await withSiblings(() => askAdminApi(options, 'POST', '/v1/explain/policy', { name, scripts }), files)
+    ? await withSiblings(
+        () => askAdminApi(options, 'POST', '/v1/explain/policy', { name, scripts, stored }),
+        files,
+      )
     : await withDataParser(async (parser) => {
         const context = await new Offline(options, parser).contextWithoutItems();
-        return withSiblings(() => suggestPolicy(context, name, scripts).catch(asUsageError), files);
+        return withSiblings(() => suggestPolicy(context, name, scripts, stored).catch(asUsageError), files);
       });
-  if (options.json) return console.log(JSON.stringify(suggestion));
-  const { policy, fullLanguageFor, notes, stored = [] } = suggestion;
-  const why =
-    fullLanguageFor.length > 0
-      ? ['fullLanguage hands over the machine, as far as the sandbox lets it. Only these need it:']
-      : [];
-  const items = stored.flatMap((item) => [
-    `${item.file} uses $PSScriptRoot, so store it with this item. Its file is relative to the item file.`,
-    ...stringify(item, { lineWidth: 0 })
-      .trimEnd()
-      .split('\n')
-      .map((line) => `  ${line}`),
-  ]);
-  const comments = [...why, ...fullLanguageFor.map((line) => `  ${line}`), ...notes, ...items].map(
-    (line) => `# ${line}`,
-  );
-  process.stdout.write(printable(['---', ...comments, '']) + stringify(policy, { lineWidth: 0 }));
+  if (stored && items !== undefined && command.getOptionValueSource('items') === 'cli')
+    for (const item of suggestion.stored) item.file = relative(items, item.file);
+  if (options.json) console.log(JSON.stringify(suggestion));
+  else process.stdout.write(suggestionText(suggestion));
 }

@@ -8,5 +8,6 @@ export { finderOf } from './finder.ts';
 export { namesSomeone, personaOfCaller, unaskedScripts } from './persona.ts';
 export { addPlaces, type Origins } from './places.ts';
 export { ownRightsOf } from './run-rights.ts';
+export { secretFields } from './script-secrets.ts';
 export { type Suggestion, suggestPolicy } from './suggest.ts';
 export { whoCan } from './who-can.ts';

@@ -6,7 +6,7 @@ import type { AccessContext } from './context.ts';
 import {
   destinationsOfCommand,
   destinationsOfMethod,
-  networkTypes,
+  isClientType,
   reaches,
   reachesNetwork,
 } from './script-hosts.ts';
@@ -16,9 +16,6 @@ export interface Lacking {
   secrets: string[];
   hosts: string[];
 }
-
-const isClientType = ({ kind, owner, name = '' }: Fact): boolean =>
-  kind !== 'command' && networkTypes.test(owner ?? name);
 
 /** Of the text and its included code. */
 async function mentionsOf(

@@ -1,5 +1,5 @@
 // Which hosts a script's text shows it to reach.
-import type { Mention, Sandbox } from '../../../contracts/index.ts';
+import type { Fact, Mention, Sandbox } from '../../../contracts/index.ts';
 import { type HostEntry, hostEntryText, listsHost, readHostEntry } from '../../base/addresses/index.ts';
 
 export interface Destinations {
@@ -8,7 +8,7 @@ export interface Destinations {
   isOpen: boolean;
 }
 
-export const networkTypes =
+const networkTypes =
   /^(System\.)?(Net\.(Http\.HttpClient|Sockets\.(Tcp|Udp|Socket$)|WebClient|WebSockets\.Client|(Http)?WebRequest|Dns|Mail\.Smtp|NetworkInformation\.Ping)|DirectoryServices\.Protocols\.Ldap(Connection|DirectoryIdentifier)$|(Microsoft\.)?Data\.SqlClient\.SqlConnection$|Npgsql\.NpgsqlConnection$)/i;
 /** The relay carries only TCP, and a sandbox with hosts has no DNS. */
 export const beyondTcp = /(Udp\w*|Dns|\.Ping|(^|\/)(ping|dig|nslookup|host))$/i;
@@ -29,6 +29,9 @@ const usualPorts: Record<string, string | undefined> = {
 
 export const reachesNetwork = (command: string): boolean =>
   webCommands.test(command) || /^(Test-Connection|Send-MailMessage)$/.test(command);
+
+export const isClientType = ({ kind, owner, name = '' }: Fact): boolean =>
+  kind !== 'command' && networkTypes.test(owner ?? name);
 
 export function reaches(sandbox: Sandbox, { host, port }: HostEntry): boolean {
   return sandbox === 'host' || sandbox.network || listsHost(sandbox.hosts ?? [], host, port);

@@ -1,14 +1,10 @@
-// What a script needs at run time that the gate does not ask for: providers, modules, folders and the network.
+// What a script needs at run time that the gate does not ask for: providers, modules and folders.
 import { posix } from 'node:path';
 import type { Fact, Mention } from '../../../contracts/index.ts';
 import { fold, handsOverMachine, type Rulebook } from '../grant/index.ts';
 import { usesProviders } from './run-time.ts';
-import { reachesNetwork } from './script-hosts.ts';
 import { type PathUse, pathsOfCommand, pathsOfOther, placeFor, providerOf } from './suggest-paths.ts';
 
-const networkPrograms = /(^|\/)(curl|wget|ssh|scp|sftp|ping|dig|nslookup|host|nc|ldapsearch|kubectl|az|aws)$/;
-const networkTypes =
-  /^(System\.)?Net\.(Http\.HttpClient|Sockets\.(Tcp|Udp|Socket$)|WebClient|(Http)?WebRequest|Dns|Mail\.Smtp|NetworkInformation\.Ping)/i;
 const needFileSystem =
   /^(New-TemporaryFile|Import-LocalizedData|Start-Process|Get-Module|Get-Help|Test-ModuleManifest)$|-PS(Drive|Provider)$|^(Join|Split)-Path$/;
 const seeTheSandbox =
@@ -31,7 +27,6 @@ export class RunNeeds {
   readonly written: string[] = [];
   readonly include: string[] = [];
   readonly notes: string[] = [];
-  network = false;
   /** It asks where its own file is, which only a stored script has. */
   mustBeStored = false;
 
@@ -41,9 +36,8 @@ export class RunNeeds {
     private readonly ownFunctions: ReadonlySet<string>,
   ) {}
 
-  addFact({ kind, name = '', owner, line }: Fact): void {
-    if (kind === 'drive') this.providers.push(providerOf(`${name}:`));
-    if (kind !== 'command' && networkTypes.test(owner ?? name)) this.openNetwork(line, `[${owner ?? name}]`);
+  addFact({ kind, name = '' }: Fact): void {
+    if (kind === 'drive' && fold(name) !== 'secret') this.providers.push(providerOf(`${name}:`));
   }
 
   addMention(mention: Mention): void {
@@ -61,15 +55,10 @@ export class RunNeeds {
     this.notes.push(`${this.file}:${line}: ${text}`);
   }
 
-  private openNetwork(line: number, what: string): void {
-    this.network = true;
-    this.note(line, `${what} needs sandbox.network, which opens every address that the executor can reach.`);
-  }
-
   private addVariable(name: string, line: number): void {
     if (/^pwd$/i.test(name)) this.providers.push('FileSystem');
     else if (/^ps/i.test(name)) this.mustBeStored = true;
-    else
+    else if (!/^secret:/i.test(name))
       this.note(
         line,
         `$${name} is the worker's own. A run gets no variables or home folder from the caller.`,
@@ -115,10 +104,6 @@ export class RunNeeds {
       this.providers.push('FileSystem');
     if (/^Get-PS(Drive|Provider)$/.test(name)) this.addListedDrives(values);
 
-    const hasAddress = !builtIn && values.some((value) => /^(https?|ldaps?|ssh|ftp):\/\//i.test(value));
-    const makesClient = name === 'New-Object' && values.some((value) => networkTypes.test(value));
-    if (reachesNetwork(name) || networkPrograms.test(name) || hasAddress || makesClient)
-      this.openNetwork(line, name);
     if (seeTheSandbox.test(name))
       this.note(
         line,

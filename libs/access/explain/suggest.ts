@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import type { Fact, Mention, PolicyItem } from '../../../contracts/index.ts';
+import type { PolicyItem, PolicyQuestion } from '../../../contracts/index.ts';
 import { fold, ownFunctionNames, plainPolicy, union } from '../grant/index.ts';
 import { type AccessContext, BadQuestion, withParseCache } from './context.ts';
 import { withEdits } from './edits.ts';
@@ -7,8 +7,10 @@ import { finderOf } from './finder.ts';
 import { planFix } from './fix.ts';
 import { findPersona } from './persona.ts';
 import { refusedByEngine } from './run-time.ts';
+import { readsSecret } from './script-secrets.ts';
 import { RunNeeds, siblingPath } from './suggest-needs.ts';
 import { fewestPlaces } from './suggest-paths.ts';
+import { acrossFiles, type Reach, type ReadScript, reachOf } from './suggest-reach.ts';
 
 export interface Suggestion {
   /** Only the fields that differ from the defaults. */
@@ -16,15 +18,8 @@ export interface Suggestion {
   /** What needs FullLanguage, and where. */
   fullLanguageFor: string[];
   notes: string[];
-  /** The items for the scripts that use $PSScriptRoot, which only a stored script has. */
-  stored: { kind: 'Script'; name: string; file: string; include: string[] }[];
-}
-
-interface ReadScript {
-  file: string;
-  text: string;
-  facts: Fact[];
-  mentions: Mention[];
+  /** Unless all were asked for, only for the scripts that use $PSScriptRoot, which only a stored script has. */
+  stored: { kind: 'Script'; name: string; file: string; include?: string[]; runAs?: string }[];
 }
 
 interface Needs {
@@ -33,12 +28,13 @@ interface Needs {
   policy: PolicyItem;
   fullLanguageFor: string[];
   run: RunNeeds;
+  reach: Reach;
 }
 
 const maxNesting = 10_000;
 
-/** One key under an empty policy, with no profile and no list of a service's. */
-function emptyContext(tools: Omit<AccessContext, 'items'>): AccessContext {
+/** One key under an empty policy, with no profile and no list of a service's. Any one secret opens the gate to all. */
+function emptyContext(tools: Omit<AccessContext, 'items'>, withSecret: boolean): AccessContext {
   const key = {
     kind: 'ApiKey',
     name: 'k',
@@ -49,7 +45,11 @@ function emptyContext(tools: Omit<AccessContext, 'items'>): AccessContext {
     throttleAction: 'Block',
   } as const;
   const services = { ...tools.settings.services, remoting: { enabled: true } };
-  const items = finderOf([key, { ...plainPolicy('p'), allowedCommands: [], providers: [] }]);
+  const items = finderOf([
+    key,
+    { kind: 'Secret', name: 's' },
+    { ...plainPolicy('p'), allowedCommands: [], providers: [], secrets: withSecret ? ['s'] : [] },
+  ]);
   return withParseCache({ ...tools, items, settings: { ...tools.settings, services } });
 }
 
@@ -66,7 +66,12 @@ function withoutSiblings({ text, mentions }: ReadScript): string {
     }, text);
 }
 
-async function needsOf(context: AccessContext, script: ReadScript, functions: Set<string>): Promise<Needs> {
+async function needsOf(
+  context: AccessContext,
+  script: ReadScript,
+  functions: Set<string>,
+  isStored: boolean,
+): Promise<Needs> {
   const { file } = script;
   // A required module goes under modules, which is all that the gate asks of it.
   const text = withoutSiblings(script).replace(/^([ \t]*#)requires(?=.*\s-mod)(?!.*\s-ass)/gim, '$1');
@@ -78,8 +83,9 @@ async function needsOf(context: AccessContext, script: ReadScript, functions: Se
     throw new BadQuestion(`${file}:${line}: No policy would run this script. ${what}`);
   }
   const policy = withEdits(context, edits).items.find('Policy', 'p') as PolicyItem;
-  const byGate = met.filter(
-    ({ what, rules }) => rules[0]?.path?.[0] === 'fullLanguage' || what === '(dynamic invocation)',
+  // No list holds a stored script's commands, so it may compute their names in ConstrainedLanguage.
+  const byGate = met.filter(({ what, rules }) =>
+    what === '(dynamic invocation)' ? !isStored : rules[0]?.path?.[0] === 'fullLanguage',
   );
   const fullLanguageFor = [...(policy.fullLanguage ? byGate : []), ...refusedByEngine(facts, text)].map(
     ({ what, line }) => `${file}:${line}: ${what}`,
@@ -100,11 +106,13 @@ async function needsOf(context: AccessContext, script: ReadScript, functions: Se
       `${file}: Whether ConstrainedLanguage allows a method depends on the object's type, which only a run shows.`,
     );
   const allowedCommands = used.length > 0 ? undefined : policy.allowedCommands;
-  return { file, policy: { ...policy, allowedCommands }, fullLanguageFor, run };
+  const fullLanguage = isStored ? fullLanguageFor.length > 0 : policy.fullLanguage;
+  const reach = reachOf(script, rulebook.commands, functions);
+  return { file, policy: { ...policy, fullLanguage, allowedCommands }, fullLanguageFor, run, reach };
 }
 
 /** A script that another includes is no item of its own, and what it includes goes to that one. */
-function storedScripts(all: Needs[]): Suggestion['stored'] {
+function storedScripts(all: Needs[], runAs: string | undefined): Suggestion['stored'] {
   const pathsOf = ({ file, run }: Needs): string[] =>
     run.include.map((path) => posix.join(posix.dirname(file), path));
   const includes = (outer: Needs, inner: Needs): boolean =>
@@ -114,38 +122,78 @@ function storedScripts(all: Needs[]): Suggestion['stored'] {
         posix.normalize(inner.file),
       ),
     );
-  return all
-    .filter((needs) => needs.run.mustBeStored && !all.some((other) => includes(other, needs)))
-    .map((needs) => {
-      const reached = new Set([needs]);
-      for (const outer of reached) for (const inner of all) if (includes(outer, inner)) reached.add(inner);
-      const { file } = needs;
-      const include = [...reached].flatMap(pathsOf).map((path) => posix.relative(posix.dirname(file), path));
-      return { kind: 'Script', name: posix.parse(file).name, file, include: [...new Set(include)].sort() };
-    });
+  const own = all.filter(
+    (needs) =>
+      (runAs !== undefined || needs.run.mustBeStored) && !all.some((other) => includes(other, needs)),
+  );
+  const nameOf = ({ file }: Needs): string => {
+    const { dir, name } = posix.parse(file);
+    const isShared = own.some(
+      (other) => other.file !== file && fold(posix.parse(other.file).name) === fold(name),
+    );
+    return isShared ? posix.join(dir, name).replace(/^[./]+/, '') : name;
+  };
+  return own.map((needs) => {
+    const reached = new Set([needs]);
+    for (const outer of reached) for (const inner of all) if (includes(outer, inner)) reached.add(inner);
+    const { file } = needs;
+    const include = [...reached].flatMap(pathsOf).map((path) => posix.relative(posix.dirname(file), path));
+    return {
+      kind: 'Script',
+      name: nameOf(needs),
+      file,
+      include: unlessEmpty([...new Set(include)].sort()),
+      runAs,
+    };
+  });
 }
 
 const unlessEmpty = (list: string[]): string[] | undefined => (list.length > 0 ? list : undefined);
 
-/** The least policy under which the scripts run: inline, or stored if they use $PSScriptRoot. */
+/** A stored script's policy never opens the network: what the text does not show is left to the reader. */
+function reachOfAll(
+  all: Needs[],
+  isStored: boolean,
+): Pick<Reach, 'secrets' | 'hosts' | 'notes'> & { network: boolean } {
+  const each = (field: 'secrets' | 'hosts' | 'notes' | 'unknown'): string[] =>
+    union(all.flatMap(({ reach }) => reach[field]));
+  const network = !isStored && each('unknown').length > 0;
+  const remedy = isStored
+    ? 'Add each name:port to sandbox.hosts. What is not TCP, or goes anywhere, needs network: true in their place.'
+    : 'So it gets sandbox.network, which opens every address that the executor can reach. If you know them, write sandbox.hosts.';
+  const notes = [...each('notes'), ...each('unknown').map((what) => `${what} ${remedy}`)];
+  if (!isStored && each('secrets').length > 0)
+    notes.push('Inline code under this policy can read its secrets. --stored keeps them from the caller.');
+  return { secrets: each('secrets'), hosts: network ? [] : each('hosts'), network, notes };
+}
+
+/** The least policy under which the scripts run: inline, or stored if they use $PSScriptRoot. With `stored`, the one that they run as. */
 export async function suggestPolicy(
   tools: Omit<AccessContext, 'items'>,
   name: string,
-  given: { file: string; text: string }[],
+  given: PolicyQuestion['scripts'],
+  isStored: boolean = false,
 ): Promise<Suggestion> {
-  const context = emptyContext(tools);
   const scripts: ReadScript[] = [];
   for (const { file, text } of given) {
-    const read = await context.readScript({ script: text, detailed: {}, maxNesting, withMentions: true });
+    const read = await tools.readScript({ script: text, detailed: {}, maxNesting, withMentions: true });
     scripts.push({ file, text, facts: read?.facts ?? [], mentions: read?.mentions ?? [] });
   }
   const everyFunction = ownFunctionNames(scripts.flatMap(({ facts }) => facts));
   const hasSiblings = scripts.some(({ mentions }) =>
     mentions.some(({ kind, name }) => (kind === 'variable' ? /^ps/i.test(name) : siblingPath(name, kind))),
   );
+  const context = emptyContext(
+    tools,
+    scripts.some(({ facts }) => facts.some(readsSecret)),
+  );
   const all: Needs[] = [];
-  for (const script of scripts)
-    all.push(await needsOf(context, script, hasSiblings ? everyFunction : ownFunctionNames(script.facts)));
+  for (const script of hasSiblings && scripts.length > 1
+    ? await acrossFiles(scripts, tools, maxNesting)
+    : scripts)
+    all.push(
+      await needsOf(context, script, hasSiblings ? everyFunction : ownFunctionNames(script.facts), isStored),
+    );
 
   const each = (pick: (needs: Needs) => string[]): string[] => union(all.flatMap(pick), String);
   const ofRuns = (field: 'read' | 'write' | 'written' | 'notes'): string[] =>
@@ -158,26 +206,34 @@ export async function suggestPolicy(
     (command) => !(hasSiblings && everyFunction.has(fold(command))),
   );
   const places = fewestPlaces(ofRuns('read'), ofRuns('write'), ofRuns('written'));
-  const network = all.some(({ run }) => run.network);
-  const stored = storedScripts(all);
+  const { secrets, hosts, network, notes } = reachOfAll(all, isStored);
+  const stored = storedScripts(all, isStored ? name : undefined);
+  if (isStored && stored.length > 1)
+    notes.push('Each of these scripts gets all of this policy. For the least, ask about each alone.');
+  const hasSandbox = network || hosts.length + places.read.length + places.write.length > 0;
   return {
     policy: {
       kind: 'Policy',
       name,
+      inlineScripts: isStored ? false : undefined,
       fullLanguage: fullLanguage || undefined,
-      allowedCommands: all.every(({ policy }) => policy.allowedCommands) ? commands : undefined,
-      approvedScripts: unlessEmpty(stored.map((script) => script.name)),
+      allowedCommands:
+        (isStored && !fullLanguage) || all.every(({ policy }) => policy.allowedCommands)
+          ? commands
+          : undefined,
+      approvedScripts: isStored ? undefined : unlessEmpty(stored.map((script) => script.name)),
+      secrets: unlessEmpty(secrets),
       modules: unlessEmpty(each(({ run }) => run.modules)),
       // Under FullLanguage a list of providers keeps nothing out, and modules' own code needs them.
       providers: fullLanguage
         ? undefined
         : each(({ policy, run }) => [...(policy.providers ?? []), ...run.providers]),
-      sandbox: network || places.read.length + places.write.length > 0 ? { ...places, network } : undefined,
-      maxScriptBytes: largest('maxScriptBytes'),
+      sandbox: hasSandbox ? { ...places, network, hosts: unlessEmpty(hosts) } : undefined,
+      maxScriptBytes: isStored ? undefined : largest('maxScriptBytes'),
       maxScriptNesting: largest('maxScriptNesting'),
     },
     fullLanguageFor,
-    notes: [...new Set(ofRuns('notes'))],
+    notes: [...new Set([...ofRuns('notes'), ...notes])],
     stored,
   };
 }

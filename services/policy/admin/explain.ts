@@ -107,6 +107,6 @@ export function explainCallers(call: AdminCall): Result {
 }
 
 export async function suggestPolicyFor(call: AdminCall): Promise<Result> {
-  const { name, scripts } = questionOf<PolicyQuestion>(call, 'PolicyQuestion');
-  return { body: await suggestPolicy(contextOf(call), name, scripts).catch(asBadRequest) };
+  const { name, scripts, stored } = questionOf<PolicyQuestion>(call, 'PolicyQuestion');
+  return { body: await suggestPolicy(contextOf(call), name, scripts, stored).catch(asBadRequest) };
 }

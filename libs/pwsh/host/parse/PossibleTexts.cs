@@ -2,6 +2,7 @@ using System;
 using System.Collections.Generic;
 using System.Linq;
 using System.Management.Automation.Language;
+using System.Text.RegularExpressions;
 
 namespace PwshGate;
 
@@ -73,6 +74,8 @@ sealed class PossibleTexts(List<Ast> nodes)
         PipelineAst pipeline => Of(pipeline.PipelineElements[^1]),
         CommandExpressionAst expression => Of(expression.Expression),
         BinaryExpressionAst { Operator: TokenKind.Plus } sum => Join(Of(sum.Left), "", Of(sum.Right)),
+        BinaryExpressionAst { Operator: TokenKind.Format } format => Of(format.Left).Select(text => Fill(text, format.Right)),
+        InvokeMemberExpressionAst { Member: StringConstantExpressionAst { Value: var method } } call when Same(method, "TrimEnd") => Of(call.Expression),
         HashtableAst table => Entries(table, "ModuleName"),
         MemberExpressionAst { Member: StringConstantExpressionAst { Value: var name } } member and not InvokeMemberExpressionAst => OfProperty(member, name),
         CommandAst command => OfCommand(command),
@@ -88,6 +91,13 @@ sealed class PossibleTexts(List<Ast> nodes)
             (result, rest) = (Join(result, before, Of(nested)), after);
         }
         return result.Select(start => start + rest);
+    }
+
+    string Fill(string format, ExpressionAst given)
+    {
+        IReadOnlyList<ExpressionAst> values = given is ArrayLiteralAst list ? list.Elements : [given];
+        return Regex.Replace(format, @"\{([0-9]{1,3})([,:][^{}]*)?\}", place =>
+            !place.Groups[2].Success && Of(values.ElementAtOrDefault(int.Parse(place.Groups[1].Value))) is [var only] ? only : "*");
     }
 
     IEnumerable<string> OfProperty(MemberExpressionAst member, string name)
