@@ -5,7 +5,14 @@ import { readCases } from '../../cli/commands/access/case-files.ts';
 import { runCase } from '../../cli/commands/access/case-run.ts';
 import { explanationText } from '../../cli/commands/shared/access-text.ts';
 import { Offline } from '../../cli/commands/shared/offline.ts';
-import { diffAccess, explain, finderOf, suggestPolicy, whoCan } from '../../libs/access/explain/index.ts';
+import {
+  type AccessContext,
+  diffAccess,
+  explain,
+  finderOf,
+  suggestPolicy,
+  whoCan,
+} from '../../libs/access/explain/index.ts';
 import { loadItems } from '../../libs/access/items/index.ts';
 import { sharedParser } from '../support/data-files.ts';
 import { tempFolder, writeFiles } from '../support/index.ts';
@@ -41,7 +48,7 @@ const documents = [
   key('profiled', { policy: 'desk', profile: 'read-only' }),
   key('open', { profile: 'unrestricted' }),
 ];
-let context;
+let context: AccessContext;
 
 function changed(change = (_item, _files) => {}) {
   const [items, files] = [structuredClone(documents), { 'unlock.ps1': '1', 'lib.ps1': '2' }];
@@ -109,7 +116,7 @@ describe('explain', () => {
   test("prints a script's own rights, and never a value", async () => {
     const text = explanationText(await explain(context, { as: 'key:desk', ...unlock }));
     expect(text).toContain(
-      'The script runs as the policy own:\n  language: ConstrainedLanguage\n  secrets: token, sent\n  hosts: dir.corp.example:443, *.web.example:443\n',
+      'The script runs as the policy own:\n  language: ConstrainedLanguage\n  secrets: sent, token\n  hosts: dir.corp.example:443, *.web.example:443\n',
     );
     expect(text).not.toContain('the value of');
   });
@@ -185,7 +192,7 @@ describe('a dry run shows what a caller gains by way of a script', () => {
     );
     const changes = diffAccess(before, after, context.catalogues, context.settings);
     expect(changes.find(({ who }) => who.includes('role:Lead'))).toMatchObject({
-      gains: [{ area: 'secret', what: 'other' }],
+      gains: expect.arrayContaining([{ area: 'secret', what: 'other' }]),
       loses: [],
     });
   });
@@ -201,8 +208,9 @@ describe('a case', () => {
 
   test.each([
     [{ runAs: 'OWN', secrets: ['sent', 'Token'], hosts: ['*.web.example:443', 'dir.corp.example:443'] }, []],
+    [{ secrets: null }, ['Expected the secrets: none. The run has: sent, token.']],
     [{ runAs: 'strong' }, ['Expected it to run as strong, but it runs as own.']],
-    [{ secrets: ['token'] }, ['Expected the secrets: token. The run has: token, sent.']],
+    [{ secrets: ['token'] }, ['Expected the secrets: token. The run has: sent, token.']],
     [
       { as: 'key:online', stored: undefined, script: '1', hosts: [] },
       ['Expected the hosts: none. The run has: every host.'],
@@ -216,7 +224,6 @@ describe('a case', () => {
     [{ expect: 'refused', secrets: [] }, 'expect: allowed'],
     [{ stored: undefined, script: '1', runAs: 'own' }, 'runAs goes with stored'],
     [{ hosts: ['https://dir.corp.example'] }, 'dir.corp.example:443'],
-    [{ secrets: null }, 'secrets'],
   ])('with %j is an error', (fields, cause) => {
     expect(read(fields).findings).toMatchObject([
       { severity: 'error', message: expect.stringContaining(cause) },

@@ -214,7 +214,7 @@ test('what --stored prints passes validate as it is, and names what is still to 
   const { code, stdout, stderr } = await runPwshgate(['validate', '--items', items]);
   expect(code, stdout + stderr).toBe(0);
   expect(printed['d1.yaml']).toMatch(
-    /# +approvedScripts:\n# +- d1\n[^]*# +kind: Secret\n# +name: api-token\n/,
+    /# +approvedScripts:\n# +- d1\n.*# +kind: Secret\n# +name: api-token\n/s,
   );
 });
 
