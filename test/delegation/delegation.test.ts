@@ -2,6 +2,7 @@
 
 import { afterAll, beforeAll, describe } from 'vitest';
 import { type Gateway, startGateway } from '../support/index.ts';
+import { explain } from './explain.ts';
 import { hosts } from './hosts.ts';
 import { leaks } from './leaks.ts';
 import { onlyTo } from './only-to.ts';
@@ -15,6 +16,7 @@ const topics: Record<string, Topic> = {
   leaks,
   hosts,
   secretRuns,
+  explain,
 };
 
 let gateway: Gateway;

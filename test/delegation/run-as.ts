@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { auditFormats } from '../../libs/audit/formats/index.ts';
 import { basic, Client, itemPath } from '../admin/client.ts';
-import { credentialLine, outcome, password } from '../admin/fixture.ts';
+import { outcome, password } from '../admin/fixture.ts';
 import { keyItem, secretFor, until } from '../support/index.ts';
 import { type Topic, yamlOf } from './shared.ts';
 
@@ -38,6 +38,7 @@ const items =
     { kind: 'Secret', name: 'ra-token', value: 'walnut-lantern-2931' },
     { kind: 'Policy', name: 'ra-holder', fullLanguage: true, secrets: ['ra-token'] },
     { kind: 'Role', name: 'ra-desk', policy: 'ra-desk' },
+    { kind: 'Identity', name: 'ra-root', password, roles: ['Administrator'] },
   ) +
   keyItem('ra-desk', { policy: 'ra-desk' }) +
   keyItem('ra-holder', { policy: 'ra-holder' }) +
@@ -61,8 +62,7 @@ export const runAs: Topic = {
       return { status: answer.status, text: await answer.text() };
     }
     function administrator(): Client {
-      const [[, first]] = gateway().log().matchAll(credentialLine);
-      return new Client(gateway().url, basic('admin', first));
+      return new Client(gateway().url, basic('ra-root', password));
     }
     async function person(name: string, roles: string[]): Promise<Client> {
       await administrator().create('Identity', name, { password, roles });

@@ -4,9 +4,10 @@ import {
   type DataNode,
   type Explanation,
   type Item,
+  type ScriptEntry,
 } from '../../../contracts/index.ts';
 import { Report, schemaNamed, shapeDocument, type YamlFile } from '../../base/yaml-file/index.ts';
-import { fold } from '../grant/index.ts';
+import { entryText, fold } from '../grant/index.ts';
 
 type Spot = Pick<AccessRule, 'kind' | 'name' | 'issuer' | 'path' | 'entry' | 'file' | 'line'>;
 
@@ -51,7 +52,10 @@ function lineInYaml(
     () => false,
   );
   const list = path.reduce((holder, field) => Object(holder)[field], value);
-  const names = (text: string): boolean => text === entry || commandList(text).some((name) => name === entry);
+  const names = (written: ScriptEntry): boolean =>
+    typeof written === 'string'
+      ? written === entry || commandList(written).some((name) => name === entry)
+      : entryText(written) === entry;
   const index = Array.isArray(list) && entry !== undefined ? list.findIndex(names) : -1;
   // A setting that the file lacks came from a variable or a default.
   if (kind === 'Settings' && !report.isWritten(path.slice(0, -1))) return undefined;

@@ -31,7 +31,11 @@ const aboutRoles =
 const aboutAuthors =
   'Whoever can change one of these scripts has its rights, unless it is pinned. An Administrator can change every item.';
 
-function existing<Kind extends 'Script' | 'Secret'>(kind: Kind, name: string, items: ItemFinder): ItemOf<Kind> {
+function existing<Kind extends 'Script' | 'Secret'>(
+  kind: Kind,
+  name: string,
+  items: ItemFinder,
+): ItemOf<Kind> {
   const item = items.find(kind, name);
   if (item) return item;
   const names = items.all<'Script' | 'Secret'>(kind).map((other) => other.name);
