@@ -146,6 +146,18 @@ channels:
       question: { $ref: "#/components/parameters/question" }
     messages:
       JobStarted: { $ref: "#/components/messages/JobStarted" }
+  redisServers:
+    address: pwshgate.v1.redis-servers
+    description: An executor asks where Redis is. Answered on `redisServersAnswers`.
+    messages:
+      Empty: { $ref: "#/components/messages/Empty" }
+  redisServersAnswers:
+    address: pwshgate.v1.redis-servers-answer.{question}
+    description: The servers that one throttle knows of.
+    parameters:
+      question: { $ref: "#/components/parameters/question" }
+    messages:
+      RedisServers: { $ref: "#/components/messages/RedisServers" }
   runValues:
     address: pwshgate.v1.run-values
     description: An executor wants the sealed values of a run that it has reserved, such as its secrets. Answered on `runValuesAnswers`.
@@ -396,6 +408,12 @@ operations:
   jobStart.receive: { action: receive, channel: { $ref: "#/channels/jobStart" }, x-users: [policy] }
   jobStarted.send: { action: send, channel: { $ref: "#/channels/jobStarted" }, x-users: [policy] }
   jobStarted.receive: { action: receive, channel: { $ref: "#/channels/jobStarted" }, x-users: [executor] }
+  redisServers.send: { action: send, channel: { $ref: "#/channels/redisServers" }, x-users: [executor] }
+  redisServers.receive: { action: receive, channel: { $ref: "#/channels/redisServers" }, x-users: [throttle] }
+  redisServersAnswers.send:
+    { action: send, channel: { $ref: "#/channels/redisServersAnswers" }, x-users: [throttle] }
+  redisServersAnswers.receive:
+    { action: receive, channel: { $ref: "#/channels/redisServersAnswers" }, x-users: [executor] }
   runValues.send: { action: send, channel: { $ref: "#/channels/runValues" }, x-users: [executor] }
   runValues.receive: { action: receive, channel: { $ref: "#/channels/runValues" }, x-users: [policy] }
   runValuesAnswers.send: { action: send, channel: { $ref: "#/channels/runValuesAnswers" }, x-users: [policy] }
@@ -566,6 +584,8 @@ components:
       summary: No body. The subject says it all.
     FailedLogin:
       payload: { $ref: "./messages.schema.json#/definitions/FailedLogin" }
+    RedisServers:
+      payload: { $ref: "./messages.schema.json#/definitions/RedisServers" }
     FailedLoginCount:
       payload: { $ref: "./messages.schema.json#/definitions/FailedLoginCount" }
     GateRequest:

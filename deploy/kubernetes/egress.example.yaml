@@ -25,7 +25,7 @@ spec:
       to:
         - ipBlock: { cidr: 198.51.100.0/24 }
 ---
-# To what scripts manage. Their sandbox must have a network too.
+# To what scripts manage. Their sandbox must list it in hosts too, or have the network.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

@@ -62,6 +62,7 @@ export { askJobStart, followJobHeartbeats, sendJobHeartbeat, serveJobStarts } fr
 export { loginSetting } from './transport/login.ts';
 export { askQueuedRun, QueuedRuns } from './transport/queued-runs.ts';
 export { consumeQueue, type Delivery, directDelivery } from './transport/queues.ts';
+export { askRedisServers, serveRedisServers } from './transport/redis-servers.ts';
 export { askRunValues, serveRunValues } from './transport/run-values.ts';
 export { hostSessions, SessionHosts } from './transport/session-hosts.ts';
 export {

@@ -87,8 +87,13 @@ const rights: Record<NatsUser, Rights> = {
     subscribe: [jobNews, subjects.replies('*'), subjects.answers('*')],
   },
   throttle: {
-    publish: [subjects.counted, ...toIngress],
-    subscribe: [subjects.authenticated, subjects.failedLogin, subjects.ready('throttle')],
+    publish: [subjects.counted, subjects.redisServersAnswers('*'), ...toIngress],
+    subscribe: [
+      subjects.authenticated,
+      subjects.failedLogin,
+      subjects.redisServers,
+      subjects.ready('throttle'),
+    ],
   },
   policy: {
     publish: [
@@ -159,6 +164,7 @@ const rights: Record<NatsUser, Rights> = {
       ...jobs,
       subjects.jobLog('>'),
       subjects.runValues,
+      subjects.redisServers,
       subjects.jobStart,
       subjects.jobPulse,
       ...sessions,
@@ -179,6 +185,7 @@ const rights: Record<NatsUser, Rights> = {
       jobNews,
       subjects.jobStarted('*'),
       subjects.runValuesAnswers('*'),
+      subjects.redisServersAnswers('*'),
       ...toSessionHosts,
       subjects.transferOrders('*'),
       subjects.transferSteps('*', '*', '*'),

@@ -24,7 +24,7 @@ import { Launcher, takeCatalogue } from '../../libs/pwsh/workers/index.ts';
 import { cachedFiles } from './included-files.ts';
 import { openJobs } from './jobs/index.ts';
 import { OnlyTo } from './only-to/index.ts';
-import { gatewayServers, Relay, resolveName, surroundingsOf } from './relay/index.ts';
+import { outsideOf, Relay } from './relay/index.ts';
 import { Runner } from './runner.ts';
 import { SealedInputs } from './sealed-inputs/index.ts';
 import { PersistentSessions } from './sessions.ts';
@@ -60,8 +60,7 @@ export async function start(
   const jobs = await openJobs({ connection, reservations, payloads, audit, inputs }, launcher, settings);
   const records = await SessionStore.open(connection, audit);
   const sessions = new PersistentSessions({ settings, records, pool, launcher, log });
-  const servers = surroundingsOf(() => gatewayServers(settings, connection.nats.info?.connect_urls ?? []));
-  const relay = new Relay(launcher.isolation.method, { resolve: resolveName, surroundings: servers }, log);
+  const relay = new Relay(launcher.isolation.method, outsideOf(settings, connection), log);
   const runner = new Runner({
     sessions,
     pool,

@@ -1,6 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FailedLogin, Settings } from '../../contracts/index.ts';
-import { RateCounts, RedisConnector, redisErrorText, redisRemedy } from '../../libs/base/redis/index.ts';
+import type { HostAndPort } from '../../libs/base/addresses/index.ts';
+import {
+  RateCounts,
+  RedisConnector,
+  redisErrorText,
+  redisRemedy,
+  redisServers,
+} from '../../libs/base/redis/index.ts';
 import type { Log } from '../../libs/base/service/index.ts';
 import { failures, LogLimiter } from '../../libs/base/telemetry/index.ts';
 
@@ -53,6 +60,10 @@ export class Counter {
   /** For each limit, the milliseconds to wait, or 0. Undefined when Redis cannot count. */
   countLogin(question: FailedLogin): Promise<number[] | undefined> {
     return this.withRedis((counts) => counts.login(question));
+  }
+
+  servers(): HostAndPort[] {
+    return redisServers(this.settings, this.counts?.client);
   }
 
   close(): void {

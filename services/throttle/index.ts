@@ -7,6 +7,7 @@ import {
   Connection,
   Hops,
   serveFailedLoginCounts,
+  serveRedisServers,
   subjects,
 } from '../../libs/bus/index.ts';
 import { Counter } from './counter.ts';
@@ -27,6 +28,7 @@ export async function start({ settings, log }: ServiceContext): Promise<Service>
   const connection = await Connection.open('throttle', settings.nats, log);
   const counter = new Counter(settings.redis, log);
   answerStatusPolls(connection);
+  serveRedisServers(connection, () => counter.servers());
   vitals.watch({ needs: () => ({ redis: counter.up }), details: () => ({ redis: counter.up }) });
   await counter.waitForRedis();
 

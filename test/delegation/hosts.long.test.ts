@@ -33,7 +33,9 @@ async function asAnotherUser(folder: string): Promise<string[]> {
   const programs = dirname(cacheEntry('pwsh'));
   const needed = readdirSync(programs).filter((name) => !/^(chromium|prom|rsyslog)/.test(name));
   const copied = [(await prepareInstallation()).hostFolder, ...needed.map((name) => join(programs, name))];
-  execFileSync('cp', ['--archive', '--parents', ...copied, folder]);
+  execFileSync('cp', ['--archive', '--parents', ...copied.map((path) => path.slice(1)), folder], {
+    cwd: '/',
+  });
   execFileSync('chown', ['-R', `${otherUser}:${otherUser}`, folder]);
   const shown = [packageRoot, process.execPath];
   const isClosed = (path: string) => !(statSync(path).mode & 0o001);

@@ -1,4 +1,8 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
+import { createLog } from '../../libs/base/service/index.ts';
+import { Connection } from '../../libs/bus/index.ts';
+import { loadSettings } from '../../libs/settings/index.ts';
+import { outsideOf } from '../../services/executor/relay/index.ts';
 import { keyItem, until } from '../support/index.ts';
 import { type Listener, listenForHttp, listenForTcp } from './listeners.ts';
 import { type Topic, yamlOf } from './shared.ts';
@@ -34,7 +38,12 @@ export const hosts: Topic = {
       items: {
         'hosts.yaml':
           yamlOf({ ...policy, sandbox: { hosts: [...listed, '*.wild.test:80'] } }) +
-          keyItem('few-hosts', { policy: 'few-hosts' }),
+          keyItem('few-hosts', { policy: 'few-hosts' }) +
+          yamlOf(
+            { kind: 'Secret', name: 'host-like', value: 'Could-Be-A-Host-17' },
+            { ...policy, name: 'hosts-and-secret', secrets: ['host-like'], sandbox: { hosts: listed } },
+          ) +
+          keyItem('hosts-and-secret', { policy: 'hosts-and-secret' }),
       },
       stop: () => [api, counter, unlisted].map((listener) => listener.stop()),
     };
@@ -108,6 +117,29 @@ export const hosts: Topic = {
       expect(body.errors[0].message).toContain(
         `The gateway could not reach 127.0.0.1:${closedPort}: ECONNREFUSED.`,
       );
+    });
+
+    it('serves more requests, one after another, than a run may have at a time', async () => {
+      const script = `(1..300 | ForEach-Object { Invoke-RestMethod http://127.0.0.1:${api.port}/ }).Count`;
+      expect((await run(script)).body).toMatchObject({ output: [300], errors: [] });
+    });
+
+    it('keeps a secret that is mistaken for a host out of the audit', async () => {
+      const answer = await gateway().run(
+        'hosts-and-secret',
+        'Invoke-RestMethod "http://$(Get-Secret host-like -AsPlainText).test/"',
+      );
+      expect(await blockedIn(answer)).toMatchObject([{ host: '***.test' }]);
+    });
+
+    it('lets an executor ask throttle where Redis is', async () => {
+      const { nats, redis } = gateway();
+      const login = { urls: [nats.url], password: nats.passwords.executor };
+      const connection = await Connection.open('executor', login, createLog('test', 'silent'));
+      onTestFinished(() => connection.close());
+      const { settings } = loadSettings({ env: {} });
+      const { servers } = await outsideOf(settings, connection).surroundings();
+      expect(servers).toContainEqual({ host: '127.0.0.1', port: Number(new URL(redis.url).port) });
     });
 
     it('bounds the connections of a run, and outlives garbage and resets', async () => {

@@ -107,6 +107,17 @@ test('a sandbox in which no worker starts', async () => {
   );
 });
 
+test('a sandbox whose network the relay cannot enter', async () => {
+  const { settings } = loadSettings({ env: {} });
+  const check = async () => troubles([await checkSandbox({ settings, settingsFiles: [], log })]);
+  expect(await check()).toEqual([]);
+  writeFiles(folder, { 'no-entry/nsenter': '#!/bin/sh\necho no way in >&2\nexit 1\n' });
+  await startProcess('chmod', ['+x', join(folder, 'no-entry/nsenter')]).ended;
+  vi.stubEnv('PATH', `${join(folder, 'no-entry')}:${process.env.PATH}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect(await check()).toEqual(like(/^warning: .*sandbox.hosts are refused.*no way in/));
+});
+
 const replica = (service, more = {}) => ({
   service,
   version: '1.0.0',

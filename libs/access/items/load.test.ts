@@ -106,6 +106,10 @@ test.each([
   [policy("fullLanguage: true\nallowedCommands: ''"), { allowedCommands: [] }],
   [policy('providers:\nsandbox:'), { providers: [], sandbox: { read: [], write: [], network: false } }],
   [policy('auditLevel: full\nsandbox: HOST'), { auditLevel: 'Full', sandbox: 'host' }],
+  [
+    policy("sandbox: {hosts: ['[0::1]:80', '[::1]:80', a.test:443]}"),
+    { sandbox: { hosts: ['[::1]:80', 'a.test:443'] } },
+  ],
   [policy('auditLevel: Verbose'), { auditLevel: 'Violations' }],
   [policy('modules: &m [A]\ncapabilities: *m'), { capabilities: ['A'] }],
   [key("throttleAction: ''\nexpires:"), { throttleAction: 'Block' }],
@@ -130,6 +134,11 @@ describe('an error leaves the item out', () => {
     ['kind: Policy', ':1 error name is missing'],
     ['- kind: Policy\n  name: p', ':1 error An item is a set of fields'],
     [policy('fullLanguage: false\nfullLanguage: true'), ':4 error fullLanguage is given twice'],
+    [
+      policy('sandbox:\n  hosts:\n  - a.test:1\n  - a.test'),
+      ':6 error An entry of sandbox.hosts cannot be used. It needs a port',
+    ],
+    [policy('sandbox: {network: true, hosts: [a.test:1]}'), ':3 error network: true opens every address'],
     [policy('fullLanguage: yes'), ':3 error fullLanguage must be true or false'],
     [
       policy('sandbox: none'),

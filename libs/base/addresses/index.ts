@@ -34,3 +34,10 @@ export function hostAndPort(text: string, defaultPort: number): HostAndPort | un
   const port = Number(digits ?? defaultPort);
   return host && port > 0 && port < 65536 ? { host, port } : undefined;
 }
+
+/** The servers in a list of URLs, or of hosts with or without a port. */
+export function serversIn(written: string[], defaultPort: number): HostAndPort[] {
+  return written.flatMap(
+    (text) => hostAndPort(text.replace(/^(\w+:\/\/)?(.*@)?|[/?].*$/g, ''), defaultPort) ?? [],
+  );
+}

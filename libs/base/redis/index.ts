@@ -2,3 +2,4 @@
 export { redisErrorText, redisRemedy } from './causes.ts';
 export { type RedisClient, RedisConnector } from './connector.ts';
 export { RateCounts } from './counts.ts';
+export { redisServers } from './servers.ts';

@@ -29,6 +29,8 @@ export const subjects = {
   sessionAnswers: (question: string): string => `${prefix}.session-answer.${question}`,
   jobStart: `${prefix}.job-start`,
   jobStarted: (question: string): string => `${prefix}.job-started.${question}`,
+  redisServers: `${prefix}.redis-servers`,
+  redisServersAnswers: (question: string): string => `${prefix}.redis-servers-answer.${question}`,
   runValues: `${prefix}.run-values`,
   runValuesAnswers: (question: string): string => `${prefix}.run-values-answer.${question}`,
   sinkPulse: `${prefix}.sink-pulse`,

@@ -7,7 +7,7 @@ import type { Outside } from './reach-host.ts';
 import { WorkerRelay } from './worker-relay.ts';
 
 export type { ListedConnection, TakeOver } from './relayed-run.ts';
-export { gatewayServers, resolveName, surroundingsOf } from './surroundings.ts';
+export { outsideOf } from './surroundings.ts';
 export type { WorkerRelay } from './worker-relay.ts';
 
 export class Relay {

@@ -2,46 +2,49 @@ import { lookup } from 'node:dns/promises';
 import { networkInterfaces } from 'node:os';
 import { LRUCache } from 'lru-cache';
 import type { Settings } from '../../../contracts/index.ts';
-import { type HostAndPort, hostAndPort, plainAddress } from '../../../libs/base/addresses/index.ts';
+import { type HostAndPort, plainAddress, serversIn } from '../../../libs/base/addresses/index.ts';
+import { redisServers } from '../../../libs/base/redis/index.ts';
+import { askRedisServers, type Connection } from '../../../libs/bus/index.ts';
 import type { Surroundings } from './address-rule.ts';
+import type { Outside } from './reach-host.ts';
 
 const keptMs = 5000;
 
-export async function resolveName(name: string): Promise<string[]> {
+async function resolve(name: string): Promise<string[]> {
   return (await lookup(name, { all: true })).map(({ address }) => address);
 }
 
-/** The NATS and Redis servers that the settings name, with those that NATS has told of. */
-export function gatewayServers(
-  { nats, redis }: Pick<Settings, 'nats' | 'redis'>,
-  natsPeers: string[],
-): HostAndPort[] {
-  const read = (written: string[], usualPort: number): HostAndPort[] =>
-    written.flatMap((text) => hostAndPort(text.replace(/^(\w+:\/\/)?(.*@)?|[/?].*$/g, ''), usualPort) ?? []);
-  return [
-    ...read([...nats.urls, ...natsPeers], 4222),
-    ...read([redis.url, ...(redis.clusterNodes ?? [])], 6379),
-    ...read(redis.sentinel?.addresses ?? [], 26379),
-  ];
-}
-
-/** Looks the servers up when they are asked for, at most every few seconds. */
-export function surroundingsOf(servers: () => HostAndPort[]): () => Promise<Surroundings> {
-  const addresses = new LRUCache<string, string[]>({
+/** Asks at most every few seconds. While there is no answer, the last one still counts. */
+function remembering<T>(ask: (key: string) => Promise<T[]>): (key: string) => Promise<T[]> {
+  const answers = new LRUCache<string, T[]>({
     max: 1000,
     ttl: keptMs,
-    noDeleteOnStaleGet: true,
-    // Redis may be on a network whose names the executor does not know. What was known before still counts.
-    fetchMethod: (name, before) => resolveName(name).catch(() => before ?? []),
+    fetchMethod: (key, before) => ask(key).catch(() => before ?? []),
   });
-  return async () => {
-    const resolved = servers().map(async ({ host, port }) =>
-      ((await addresses.fetch(host)) ?? []).map((address) => ({ host: plainAddress(address), port })),
-    );
+  return (key) => answers.forceFetch(key);
+}
+
+/** The real network. The gateway's servers in it are those that the settings, NATS and throttle tell of. */
+export function outsideOf(
+  { nats, redis }: Pick<Settings, 'nats' | 'redis'>,
+  connection: Connection,
+): Outside {
+  const addressesOf = remembering(resolve);
+  const toldBy = remembering(() => askRedisServers(connection));
+  const locate = async ({ host, port }: HostAndPort): Promise<HostAndPort[]> =>
+    (await addressesOf(host)).map((address) => ({ host: plainAddress(address), port }));
+
+  const surroundings = async (): Promise<Surroundings> => {
+    const servers = [
+      ...serversIn([...nats.urls, ...(connection.nats.info?.connect_urls ?? [])], 4222),
+      ...redisServers(redis),
+      ...(await toldBy('throttle')),
+    ];
     const own = Object.values(networkInterfaces()).flatMap((entries) => entries ?? []);
     return {
-      servers: (await Promise.all(resolved)).flat(),
+      servers: (await Promise.all(servers.map(locate))).flat(),
       ownAddresses: own.map(({ address }) => plainAddress(address)),
     };
   };
+  return { resolve, surroundings };
 }
