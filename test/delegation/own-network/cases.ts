@@ -27,11 +27,13 @@ const writeHosts = (changing: string) =>
      ${changing} changing.corp.test\n`,
   );
 
+const boundValue = 'bound-5d1f8e02c6b7';
+
 const api: RequestListener = ({ url = '', headers }, response) => {
   const to = new URL(url, 'http://api').searchParams.get('to');
   if (url === '/move') writeHosts('127.0.0.1');
   if (to) response.writeHead(302, { location: to });
-  response.end(`api for ${headers.host}`);
+  response.end(`api for ${headers.host}${headers.authorization === boundValue ? ' with the value' : ''}`);
 };
 
 let gateway: Gateway;
@@ -81,6 +83,13 @@ beforeAll(async () => {
       }),
       member('reads-etc', { sandbox: { read: ['/etc'], hosts: ['api.corp.test:443'] } }),
       member('open', { sandbox: { network: true } }),
+      member('bound', { sandbox: { hosts }, secrets: ['bound'] }),
+      yamlOf({
+        kind: 'Secret',
+        name: 'bound',
+        value: boundValue,
+        onlyTo: ['api.corp.test:443', 'api.corp.test:80', '*.apps.test:443'],
+      }),
     ].join(''),
   });
 });
@@ -110,6 +119,17 @@ it('serves a wildcard to HTTP and TLS clients, at any depth and in any case', as
     $tls = [Net.Security.SslStream]::new([Net.Sockets.TcpClient]::new('ONE.Apps.Test.', 443).GetStream())
     $tls.AuthenticateAsClient('one.apps.test'); $tls.IsAuthenticated`;
   expect(await outputOf(script)).toEqual(['api for deep.two.apps.test', 'api for one.apps.test', true]);
+});
+
+it('gives a secret with onlyTo to a name and a wildcard on port 443, and not without TLS', async () => {
+  const script = `'https://api.corp.test', 'https://one.apps.test', 'http://one.apps.test', 'http://api.corp.test' |
+    ForEach-Object { Invoke-RestMethod $_ -Headers @{ Authorization = $Secret:bound } -SkipHttpErrorCheck }`;
+  expect(await outputOf(script, 'bound')).toEqual([
+    'api for api.corp.test with the value',
+    'api for one.apps.test with the value',
+    'api for one.apps.test',
+    expect.stringContaining('must be reached over HTTPS'),
+  ]);
 });
 
 it('serves listed addresses, and a name that has only an IPv6 one', async () => {
