@@ -18,7 +18,7 @@ import { fold, foldedSet } from './names.ts';
 import { pathRuleOf, sandboxFor } from './paths.ts';
 import { fullestLevel, onlyReads, type Profile } from './profiles.ts';
 import { limitNames } from './role-policy.ts';
-import { entryName, entryPin } from './script-entry.ts';
+import { entriesNamed, entryPin } from './script-entry.ts';
 import { meetsPin } from './script-pins.ts';
 import type { Sources } from './sources.ts';
 import { type TransferRights, transferRights } from './transfers.ts';
@@ -230,9 +230,7 @@ export function whoRefuses(grant: Grant, scriptName: string, script?: ScriptItem
 
 function firstLacking(approvals: Approval[], scriptName: string, script?: ScriptItem): RefusedBy | undefined {
   for (const approval of approvals) {
-    const pins = approval.scripts
-      .filter((entry) => entryName(entry).toLowerCase() === scriptName.toLowerCase())
-      .map(entryPin);
+    const pins = entriesNamed(approval.scripts, scriptName).map(entryPin);
     const isMet = pins.some((pin) => pin === undefined || (script && meetsPin(script, pin)));
     if (!isMet) return { ...approval, changed: pins.length > 0 };
   }
