@@ -3,6 +3,7 @@ import { findOnPath, providePrograms } from '../libs/base/programs/index.ts';
 import { prepareInstallation } from '../libs/pwsh/workers/index.ts';
 import { measureAudit } from './audit.ts';
 import { script } from './calls.ts';
+import { measureDelegation } from './delegation.ts';
 import { measureFiles } from './files.ts';
 import { measureGrowth } from './growth.ts';
 import { measureGuards } from './guards.ts';
@@ -20,6 +21,7 @@ const parts: Record<string, (options: BenchOptions & { path: string }) => Promis
   start: measureStart,
   growth: measureGrowth,
   guards: measureGuards,
+  delegation: measureDelegation,
   provider: measureProvider,
   jobs: measureJobs,
   keys: measureKeys,

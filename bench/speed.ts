@@ -6,7 +6,7 @@ import { drawChart } from './chart.ts';
 import { type Gateway, startGateway } from './gateway.ts';
 import { startNode } from './node-process.ts';
 import type { BenchOptions } from './options.ts';
-import { partsOf, processorMs } from './processes.ts';
+import { processorMeter } from './processor-meter.ts';
 import { report, scaled } from './report.ts';
 
 const clients = 16;
@@ -52,31 +52,6 @@ class Contender {
     const alone = `alone ${this.medianMs.toFixed(2)} ms, p99 ${this.p99Ms.toFixed(1)}`;
     return `${rate} a second (${slowest} to ${fastest}); ${alone}`;
   }
-}
-
-/** Adds up what each part of the gateway spends on the calls that `load` makes. */
-function processorMeter({ dataDir }: Gateway): {
-  during(load: () => Promise<number>): Promise<void>;
-  show(): void;
-} {
-  const spent = new Map<string, number>();
-  let calls = 0;
-  return {
-    async during(load) {
-      const before = Object.entries(partsOf(dataDir)).map(([name, pids]) => ({
-        name,
-        pids,
-        ms: processorMs(pids),
-      }));
-      calls += await load();
-      for (const { name, pids, ms } of before)
-        spent.set(name, (spent.get(name) ?? 0) + processorMs(pids) - ms);
-    },
-    show() {
-      for (const [name, ms] of spent)
-        report(`  Processor time a call: ${name}`, `${(ms / calls).toFixed(3)} ms`);
-    },
-  };
 }
 
 function compare(name: string, ratio: number, least: number): void {
