@@ -6,10 +6,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 /**
- * Creates the folder and holds it until this process ends. The lock is a listening socket,
+ * Creates the folder and holds it until this process ends, or calls the result. The lock is a listening socket,
  * which the system takes back however the process dies; a pid file would go stale.
  */
-export async function lockDataFolder(folder: string): Promise<void> {
+export async function lockDataFolder(folder: string): Promise<() => Promise<void>> {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
     accessSync(folder, constants.W_OK);
@@ -21,6 +21,7 @@ export async function lockDataFolder(folder: string): Promise<void> {
   try {
     const lock = createServer((socket) => socket.destroy()).unref();
     await once(lock.listen(await lockAddress(name)), 'listening');
+    return () => new Promise((released) => lock.close(() => released()));
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== 'EADDRINUSE') throw error;
     throw new Error(`Another pwshgate dev is using ${folder}. Stop it, or choose another with --data.`);

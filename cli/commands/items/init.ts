@@ -5,7 +5,7 @@ export function initCommand(): Command {
   return new Command('init')
     .summary('make a starter folder')
     .description(
-      'Make a starter folder: settings, a policy, a key with a new secret, and a stored script. No file is overwritten.',
+      'Make a starter folder: settings, a policy, a key with a new secret, a stored script and a help-desk example. No file is overwritten.',
     )
     .argument('[dir]', 'the folder, which is created if it is missing', '.')
     .addHelpText('after', '\nExample:\n  pwshgate init ./gateway')
@@ -13,8 +13,11 @@ export function initCommand(): Command {
 }
 
 async function init(dir: string): Promise<void> {
-  const { writeStarter } = await import('../../../libs/access/items/starter.ts');
+  const { writeHelpDesk, writeStarter } = await import('../../../libs/access/items/starter.ts');
+  const { packagePath } = await import('../../../libs/base/package/index.ts');
   const { keyName, created } = writeStarter(dir);
+  const helpDesk = writeHelpDesk(dir);
+  created.push(...helpDesk.created);
   for (const name of created) console.log(`Created ${join(dir, name)}`);
   if (created.length === 0) console.log('Every starter file exists already, so nothing was changed.');
   const items = shellWord(join(dir, 'items'));
@@ -22,6 +25,10 @@ async function init(dir: string): Promise<void> {
     `\nStart the gateway:\n  pwshgate dev --items ${items} --config ${shellWord(join(dir, 'pwshgate.yaml'))}`,
   );
   console.log(`Then, in another terminal:\n  pwshgate run --key ${keyName} --items ${items} -c 'Get-Date'`);
+  const api = [packagePath('examples', 'help-desk', 'directory-api.js'), helpDesk.tokenFile].map(shellWord);
+  console.log(
+    `To try the help desk's form, give a user the role "Example Help Desk", and start its API:\n  node ${api.join(' ')}`,
+  );
 }
 
 function shellWord(text: string): string {

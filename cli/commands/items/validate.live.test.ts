@@ -1,4 +1,4 @@
-import { appendFileSync } from 'node:fs';
+import { appendFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { runPwshgate, tempFolder, writeFiles } from '../../../test/support/index.ts';
@@ -14,6 +14,8 @@ test('a folder made by init, with keys made by key new, validates as a whole', a
   const init = await pwshgate('init', 'my gate');
   expect(init.stdout).toContain("pwshgate dev --items 'my gate/items' --config 'my gate/pwshgate.yaml'");
   expect(init.stdout).toContain("pwshgate run --key example --items 'my gate/items' -c 'Get-Date'");
+  expect(init.stdout).toContain("directory-api.js 'my gate/secrets/example-directory.token'");
+  expect(readdirSync(join(cwd, 'my gate/items'))).not.toContain('example-agent.yaml');
 
   const newKey = (name, ...more) =>
     pwshgate('key', 'new', name, '--policy', 'reporting', '--user', 'u', ...more);
@@ -25,7 +27,7 @@ test('a folder made by init, with keys made by key new, validates as a whole', a
 
   expect(await pwshgate('validate', 'my gate')).toEqual({
     code: 0,
-    stdout: '0 errors and 0 warnings. 5 items can be used. Checked as settings: my gate/pwshgate.yaml\n',
+    stdout: '0 errors and 0 warnings. 10 items can be used. Checked as settings: my gate/pwshgate.yaml\n',
     stderr: '',
   });
 });

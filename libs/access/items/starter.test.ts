@@ -5,7 +5,7 @@ import { tempFolder, writeFiles } from '../../../test/support/temp-folder.ts';
 import { loadSettings } from '../../settings/index.ts';
 import { loadItems } from './index.ts';
 import { newKey, saveKey } from './new-key.ts';
-import { writeStarter } from './starter.ts';
+import { writeHelpDesk, writeHelpDeskLogin, writeStarter } from './starter.ts';
 
 const keyIn = (dir, name) => loadItems(dir).items.find(({ item }) => item.name === name)?.item;
 
@@ -25,6 +25,20 @@ describe('the starter folder', () => {
     );
     expect(statSync(secretFiles[0]).mode & 0o777).toBe(0o600);
     expect(readFileSync(join(folder, 'secrets/.gitignore'), 'utf8')).toBe('*\n');
+  });
+
+  test('gains the help desk with a token of its own, and a login only when asked', () => {
+    const folder = tempFolder();
+    const { itemsDir } = writeStarter(folder);
+    const logins = () => loadItems(itemsDir).items.filter(({ item }) => item.kind === 'Identity');
+    const { tokenFile } = writeHelpDesk(folder);
+    expect(logins()).toEqual([]);
+    const { user, passwordFile } = writeHelpDeskLogin(folder);
+    expect(logins()).toMatchObject([{ item: { name: user, roles: ['Example Help Desk'] } }]);
+    expect(loadItems(itemsDir).findings).toEqual([]);
+    const made = [tokenFile, passwordFile, writeHelpDesk(tempFolder()).tokenFile];
+    expect(new Set(made.map((file) => readFileSync(file, 'utf8'))).size).toBe(3);
+    for (const file of made) expect(statSync(file).mode & 0o777).toBe(0o600);
   });
 
   test('gains only what is missing', () => {
