@@ -68,7 +68,7 @@ function spread(values: number[], unit: string): string {
 
 async function compareWays(gateway: Gateway): Promise<void> {
   const open = new Timing(gateway, 'open');
-  const all = [open, new Timing(gateway, 'named'), new Timing(gateway, 'only-to')];
+  const all = [open, new Timing(gateway, 'named')];
   for (const { call } of all) await callFor(call, scaled(warmUpSeconds), 1);
   for (let round = 0; round < rounds; round++) for (const timing of all) await timing.round();
 

@@ -46,7 +46,11 @@ export function writeStarter(dir: string): Starter {
 }
 
 /** Adds the help-desk example, whose role nobody holds. Its names all begin with "example", to meet no real item's. */
-export function writeHelpDesk(dir: string): { created: string[]; tokenFile: string; filesWithAddress: string[] } {
+export function writeHelpDesk(dir: string): {
+  created: string[];
+  tokenFile: string;
+  filesWithAddress: string[];
+} {
   const files = ['items/example-help-desk.yaml', 'items/example-unlock-account.ps1'];
   const token = 'secrets/example-directory.token';
   return {

@@ -61,9 +61,14 @@ async function save(path: string, content: string): Promise<void> {
 }
 
 async function signIn(user: string): Promise<void> {
-  const [, printed] = await gateway.prints(/with the password (\w+)/);
-  browser = await startBrowser();
+  browser ??= await startBrowser();
   reader = await Visitor.arrive(browser, url);
+  if (user !== 'admin')
+    return reader.signIn(
+      user,
+      readFileSync(join(clone, `.pwshgate/secrets/${user}.password`), 'utf8').trim(),
+    );
+  const [, printed] = await gateway.prints(/with the password (\w+)/);
   await reader.signIn(user, printed);
   const password = 'a long phrase for the tutorial';
   await reader.fill({ 'New password': password, 'New password again': password });
@@ -74,7 +79,7 @@ async function signIn(user: string): Promise<void> {
 const instructions: [RegExp, (...found: string[]) => unknown][] = [
   [/```console\n(.*?)```/gs, runCommands],
   [/```sh\n(.*?)```/gs, (lines) => (pasted += lines)],
-  [/`([^`\n]+)`:\s+```yaml\n(.*?)```/gs, save],
+  [/`([^`\n]+)`:\s+```(?:yaml|powershell)\n(.*?)```/gs, save],
   [/Sign in as `(.+?)`/g, signIn],
   [/choose \*\*(.+?)\*\*/gi, (name) => reader.link(name).click()],
   [/type `([^`]+)` in \*\*(.+?)\*\*/gi, (value, label) => reader.field(label).fill(value)],
