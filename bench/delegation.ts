@@ -7,14 +7,15 @@ import { type Gateway, startGateway } from './gateway.ts';
 import { processorMeter } from './processor-meter.ts';
 import { report, scaled } from './report.ts';
 
-const rounds = 9;
-const roundSeconds = 2;
+/** Many short ones, since the machine's speed drifts. */
+const rounds = 41;
+const roundSeconds = 0.5;
 const warmUpSeconds = 10;
 
 /** Each way is a stored script of this name. */
 const titles = {
   open: 'network: true and a literal token',
-  named: 'runAs, a secret and a named host',
+  named: 'A named host and a secret',
   'only-to': 'The same with onlyTo',
 };
 type Way = keyof typeof titles;
@@ -28,7 +29,8 @@ function itemsFor(host: string, token: string): object[] {
     { kind: 'Script', name, runAs: name, body: bodyWith(`$(Get-Secret ${name} -AsPlainText)`) },
   ];
   return [
-    { kind: 'Script', name: 'open', body: bodyWith(token) },
+    { kind: 'Policy', name: 'open', sandbox: { network: true }, inlineScripts: false },
+    { kind: 'Script', name: 'open', runAs: 'open', body: bodyWith(token) },
     ...delegated('named', {}),
     ...delegated('only-to', { onlyTo: [host] }),
   ];
@@ -54,7 +56,7 @@ class Timing {
 
   round(): Promise<void> {
     return this.meter.during(async () => {
-      const { times } = await callFor(this.call, scaled(roundSeconds), 1);
+      const { times } = await callFor(this.call, roundSeconds, 1);
       this.medians.push(quantile(times, 0.5));
       return times.length;
     });
@@ -70,7 +72,7 @@ async function compareWays(gateway: Gateway): Promise<void> {
   const open = new Timing(gateway, 'open');
   const all = [open, new Timing(gateway, 'named')];
   for (const { call } of all) await callFor(call, scaled(warmUpSeconds), 1);
-  for (let round = 0; round < rounds; round++) for (const timing of all) await timing.round();
+  for (let round = 0; round < scaled(rounds); round++) for (const timing of all) await timing.round();
 
   for (const { way, medians, meter } of all) {
     report(titles[way], spread(medians, 'ms'));
@@ -93,7 +95,7 @@ export async function measureDelegation(): Promise<void> {
   await once(api.listen(0, '127.0.0.1'), 'listening');
   const gateway = await startGateway('on', {
     items: itemsFor(`127.0.0.1:${(api.address() as AddressInfo).port}`, token),
-    policy: { approvedScripts: Object.keys(titles), sandbox: { network: true } },
+    policy: { approvedScripts: Object.keys(titles) },
   });
   try {
     await compareWays(gateway);

@@ -45,7 +45,7 @@ test('a folder from before the example gains it, and its API wants the token', a
   expect((await fetch(`${first.api}/accounts/sales01`)).status).toBe(401);
   expect(await first.unlock('sales01')).toBe('sales01 was unlocked by example-agent for INC-1.\n');
   expect(await first.unlock('nobody')).toContain('There is no account named nobody.');
-  expect(await first.unlock('../sales02')).toContain('invalid-arguments');
+  expect(await first.unlock('../sales02')).toContain("Cannot validate argument on parameter 'UserName'");
 });
 
 test('a second start on that folder fails, and leaves the first working', async () => {
