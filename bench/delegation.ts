@@ -10,7 +10,7 @@ import { report, scaled } from './report.ts';
 /** Many short ones, since the machine's speed drifts. */
 const rounds = 41;
 const roundSeconds = 0.5;
-const warmUpSeconds = 10;
+const warmUpSeconds = 12;
 
 /** Each way is a stored script of this name. */
 const titles = {
@@ -70,7 +70,7 @@ function spread(values: number[], unit: string): string {
 
 async function compareWays(gateway: Gateway): Promise<void> {
   const open = new Timing(gateway, 'open');
-  const all = [open, new Timing(gateway, 'named')];
+  const all = [open, new Timing(gateway, 'named'), new Timing(gateway, 'only-to')];
   for (const { call } of all) await callFor(call, scaled(warmUpSeconds), 1);
   for (let round = 0; round < scaled(rounds); round++) for (const timing of all) await timing.round();
 
