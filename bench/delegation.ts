@@ -10,7 +10,7 @@ import { report, scaled } from './report.ts';
 /** Many short ones, since the machine's speed drifts. */
 const rounds = 41;
 const roundSeconds = 0.5;
-const warmUpSeconds = 12;
+const warmUpSeconds = 10;
 
 /** Each way is a stored script of this name. */
 const titles = {
