@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import { contract, type RunValuesAnswer, type RunValuesQuestion } from '../../../contracts/index.ts';
+import { AnswerSubjects } from './answer-subjects.ts';
 import { type Connection, decode, encode } from './connection.ts';
 import { type Listener, listen } from './hops.ts';
 import { subjects } from './subjects.ts';
@@ -7,6 +7,7 @@ import { retryThroughOutage } from './through-outage.ts';
 
 const questions = contract<RunValuesQuestion>('RunValuesQuestion');
 const answers = contract<RunValuesAnswer>('RunValuesAnswer');
+const askers = new WeakMap<Connection, AnswerSubjects>();
 
 /** Asking changes nothing, so it is repeated until `giveUpAt` while no policy answers. */
 export async function askRunValues(
@@ -14,10 +15,12 @@ export async function askRunValues(
   question: RunValuesQuestion,
   giveUpAt: number,
 ): Promise<RunValuesAnswer> {
-  const answer = await retryThroughOutage(() => {
-    const options = { timeout: 2000, noMux: true, reply: subjects.runValuesAnswers(randomUUID()) };
-    return connection.nats.request(subjects.runValues, encode(question), options);
-  }, giveUpAt);
+  const asker = askers.get(connection) ?? new AnswerSubjects(connection.nats, subjects.runValuesAnswers);
+  askers.set(connection, asker);
+  const answer = await retryThroughOutage(
+    () => asker.ask(subjects.runValues, encode(question), 2000),
+    giveUpAt,
+  );
   return answers.parse(decode(answer.data));
 }
 
