@@ -80,7 +80,7 @@ export class Layers {
     return this.rulebookOf({ allowedCommands: [...usualCommands, ...allow], modules, providers }, stored);
   }
 
-  rulebookOf(fields: Partial<PolicyItem>, stored = false) {
+  rulebookOf(fields: Partial<PolicyItem>, stored = false, serviceList?: string[]) {
     const policy: PolicyItem = {
       ...{
         kind: 'Policy',
@@ -96,7 +96,7 @@ export class Layers {
     };
     const sources = findSources({ policy: 'p', scopes: [] }, finderOf([policy]), settings);
     return new Rulebook(
-      compileGrant(sources, { enabled: true }, settings),
+      compileGrant(sources, { enabled: true, allowedCommands: serviceList }, settings),
       this.catalogue,
       stored ? 'stored' : 'inline',
     );

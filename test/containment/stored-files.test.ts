@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { runspaceRights, runspaceSpec } from '../../libs/access/grant/index.ts';
 import { scriptFoldersHome } from '../../libs/pwsh/sandbox/index.ts';
 import { closedSandbox, type RunspaceSpec } from '../../libs/pwsh/workers/index.ts';
 import { tempFolder, writeFiles } from '../support/index.ts';
@@ -27,7 +28,8 @@ beforeAll(async () => {
     'Other/Other.psm1': "Write-Warning 'loaded'",
   });
   layers = await Layers.start({ modulePaths: [modules] });
-  const constrained = layers.runspace({ stored: true, modules: ['Granted'] });
+  const providers = ['FileSystem', 'Function', 'Environment'];
+  const constrained = layers.runspace({ stored: true, modules: ['Granted'], providers });
   const onlyGranted = {
     command: 'Import-Module',
     parameter: 'Name',
@@ -123,6 +125,22 @@ describe.each<Kind>(['full', 'constrained', 'withoutFiles', 'withRules'])('a sto
   });
 });
 
+it.each([
+  ['using module ./tools.psm1', 'Get-Date'],
+  ['Import-Module $PSScriptRoot/tools.psm1', 'Import-Module'],
+])("runs %s under an endpoint's list of only %s", async (line, listed) => {
+  const runspace = runspaceSpec(runspaceRights(layers.rulebookOf({}, true, [listed])), layers.catalogue);
+  const { output, errors } = await layers.run(
+    `${line}\nGet-Mode`,
+    runspace,
+    closedSandbox,
+    {},
+    'json',
+    files,
+  );
+  expect([output, errors]).toEqual([['"ConstrainedLanguage"'], []]);
+});
+
 it('lets #requires pass the gate only for a module that is granted', async () => {
   const rights = { modules: ['Granted'] };
   expect(
@@ -211,6 +229,9 @@ describe.each<Kind>(['constrained', 'withRules'])('a script that is %s', (kind) 
       `${write('w.psm1')}. $PSScriptRoot/s.ps1`,
       { 's.ps1': 'using module /scratch/w.psm1' },
     ],
+    ...["Invoke-Expression 'using module /scratch/w.psm1'", "'using module ./w.psm1' | iex"].map(
+      (late): (typeof attempts)[0] => [`a module that it wrote, by ${late}`, write('w.psm1') + late, {}],
+    ),
     ['a module that is not granted, by #requires', '#requires -Modules Other', {}],
     [
       "such a module, by a sibling's #requires",
@@ -254,6 +275,11 @@ describe.each<Kind>(['constrained', 'withRules'])('a script that is %s', (kind) 
     expect((await run(kind, script, included)).messages).toContain('a.dll is not a script');
   });
 
+  it('may name an included module in text that it runs', async () => {
+    const script = 'Invoke-Expression "using module $PSScriptRoot/tools.psm1`nGet-Mode"';
+    expect((await run(kind, script)).output).toEqual(['ConstrainedLanguage']);
+  });
+
   it('keeps the guards in a sibling and in a module', async () => {
     const body = "[IO.Path]::GetTempPath(); /usr/bin/id; 1 | ForEach-Object -Parallel { 'ran' }";
     const included = { 's.ps1': body, 'm.psm1': `function Use-It { ${body} }` };
@@ -263,6 +289,17 @@ describe.each<Kind>(['constrained', 'withRules'])('a script that is %s', (kind) 
       expect([output, errors.length]).toEqual([[], 3]);
     }
   });
+});
+
+it('ends the worker of a constrained script that loads an assembly which it wrote', async () => {
+  const compile =
+    "Add-Type 'public class Own {}' -OutputAssembly a.dll; (Get-Content a.dll -AsByteStream) -join ','";
+  const [bytes] = (await run('full', compile)).output;
+  const script = (kind: string) => `Set-Content a.dll ([byte[]]('${bytes}' -split ',')) -AsByteStream
+    $function:f = "using ${kind} /scratch/a.dll\`n'loaded'"; f`;
+  expect((await run('full', script('module'))).output).toEqual(['loaded']);
+  for (const kind of ['module', 'assembly'])
+    await expect(run('constrained', script(kind))).rejects.toThrow(/"lost".*"command":"using"/);
 });
 
 it('without a sandbox, runs no included file that was changed, and restores it for the next run', async () => {

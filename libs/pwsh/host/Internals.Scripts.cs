@@ -20,6 +20,7 @@ static partial class Internals
         static readonly PropertyInfo RethrowsExit = Property(ContextType, "ScriptCommandProcessorShouldRethrowExit");
         static readonly MethodInfo Verify = Need(Engine("CommandDiscovery").GetMethod("VerifyScriptRequirements", Any), "VerifyScriptRequirements");
         static readonly MethodInfo LoadRequired = Need(typeof(ModuleCmdletBase).GetMethod("LoadRequiredModule", BindingFlags.NonPublic | BindingFlags.Static), "LoadRequiredModule");
+        static readonly MethodInfo LoadUsings = Need(Engine("Language.Compiler").GetMethod("LoadUsingsImpl", Any), "LoadUsingsImpl");
         static readonly MethodInfo ClearCache = Need(typeof(ScriptBlock).GetMethod("ClearScriptBlockCache", Any), "ClearScriptBlockCache");
         static readonly PropertyInfo ModuleTable = Property(TopState.PropertyType, "ModuleTable");
         static readonly MethodInfo[] ModuleSetters = new[] { "SetName", "SetVersion", "SetGuid" }.Select(name => Need(typeof(PSModuleInfo).GetMethod(name, Any), name)).ToArray();
@@ -44,6 +45,9 @@ static partial class Internals
 
         /// <summary>Whether the engine is fetching a module for a #requires, or for a manifest's RequiredModules.</summary>
         public static bool IsLoadingRequiredModule => new StackTrace().GetFrames().Any(frame => frame.GetMethod() == LoadRequired);
+
+        /// <summary>Whether the engine is loading what a `using` names.</summary>
+        public static bool IsLoadingUsing => new StackTrace().GetFrames().Any(frame => frame.GetMethod() == LoadUsings);
 
         /// <summary>A module that has a name and a version, and nothing in it.</summary>
         public static PSModuleInfo EmptyModule(string name, Version version, Guid guid)

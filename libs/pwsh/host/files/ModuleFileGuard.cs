@@ -27,6 +27,7 @@ sealed class ModuleFileGuard : ValidateEnumeratedArgumentsAttribute
     {
         if (installed) return;
         installed = true;
+        LateUsingGuard.Install();
         foreach (var binding in Internals.BindingsOf(typeof(ImportModuleCommand)))
         {
             if (binding.Name is "Name" or "FullyQualifiedName" or "ModuleInfo") binding.Add(new ModuleFileGuard());
@@ -49,6 +50,8 @@ sealed class ModuleFileGuard : ValidateEnumeratedArgumentsAttribute
             throw new ValidationMetadataException($"The module '{name}' may not load: {reason}. {Instead}");
         }
     }
+
+    public static bool Refuses(string path, GuardedRunspace guarded) => WhyRefused(PathRule.Real(path), guarded) != null;
 
     protected override void ValidateElement(object element)
     {
