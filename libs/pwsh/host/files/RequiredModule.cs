@@ -41,7 +41,7 @@ public sealed class RequiredModule : PSCmdlet
     PSModuleInfo Find(RunspaceTemplate template)
     {
         bool IsNamed(string name) => string.Equals(name, Name, StringComparison.OrdinalIgnoreCase);
-        if (template.LoadedModules.FirstOrDefault(loaded => IsNamed(loaded.Name)) is { } granted)
+        if (template.GrantedModules.Values.FirstOrDefault(module => IsNamed(module.Name)) is { } granted)
             return Internals.Scripts.EmptyModule(granted.Name, granted.Version, granted.Guid);
         var builtIn = BuiltIns.Cmdlets.Values.Select(cmdlet => cmdlet.PSSnapIn?.Name).FirstOrDefault(IsNamed);
         return builtIn == null ? null : Internals.Scripts.EmptyModule(builtIn, new Version(PSVersionInfo.PSVersion.Major, 0, 0, 0), Guid.Empty);

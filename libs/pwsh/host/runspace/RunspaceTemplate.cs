@@ -78,9 +78,6 @@ sealed class RunspaceTemplate
         state.Providers.Clear();
     }
 
-    /// <summary>What a constrained grant has loaded for its commands.</summary>
-    public IEnumerable<PSModuleInfo> LoadedModules => RoleSetup.Call(typeSource, "Get-Module").Cast<PSModuleInfo>();
-
     public bool Grants(string command) => Commands?.Contains(command) ?? true;
 
     /// <summary>Whether the path is that of a module or of a granted program, which path rules leave to be found.</summary>
