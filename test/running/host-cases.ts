@@ -25,7 +25,11 @@ export function describeHost(gateway: () => Gateway): void {
       [`'a'; ${usr}; 1; Get-Item /usr | Format-List Name`, ['a', table, 1, '\nName : usr\n']],
       [`@{ t = ${usr} }; , @(1; ${usr})`, [{ t: table }, [1, table]]],
       [`${usr} | Select-Object -First 3; @{ a = 1 }`, ['\nName\n----\nusr', { a: 1 }]],
-      ['Get-Item /usr, /etc | Format-Wide Name', [`\n${'usr'.padEnd(61)}etc\n`]],
+      ['Get-Item /usr, /etc | Format-Wide Name', [`\n${'usr'.padEnd(60)}etc\n`]],
+      [
+        "1..8 | Format-Wide { 'x' * 14 } -Force -AutoSize",
+        [expect.stringMatching(/^\n(x{14} *){7}\nx{14} *\n$/)],
+      ],
       ["Get-Item /usr | Format-Table { 'x' * 300 }, Name", [expect.stringMatching(/\nx{300} usr\n/)]],
       [
         "Get-Item /usr | Format-Table { 'x' * 300 }, Name | Out-String",

@@ -131,7 +131,8 @@ sealed class FormattedText(Runspace runspace, Action<ErrorRecord> onError)
         if (items.Count(item => KindOf(item) == "FormatStartData") > 1 || KindOf(items[^1]) == null) return RawInterface.BufferWidth;
         var longest = items.Select(item => Member(Member(Member(item, "formatEntryInfo", ofKind: "FormatEntryData"), "formatPropertyField"), "propertyValue"))
             .Max(text => (text as string)?.Sum(letter => letter < 0x1100 ? 1 : 2) ?? 0);
-        return (int)Math.Clamp((longest + 2L) * Math.Max(2, columns), RawInterface.WindowWidth, RawInterface.BufferWidth);
+        // The console leaves its last column empty.
+        return (int)Math.Clamp((longest + 2L) * Math.Max(2, columns), RawInterface.WindowWidth - 1, RawInterface.BufferWidth);
     }
 
     static object Member(object owner, string name, string ofKind = null) =>
