@@ -35,6 +35,10 @@ const items =
     },
     { kind: 'Script', name: 'ra/plain', body: 'param($Ticket) 1', auditArguments: ['Ticket'] },
     { kind: 'Script', name: 'ra/unlisted', body: '[IO.Path]::GetTempPath()' },
+    {
+      ...{ kind: 'Script', name: 'ra/reaching' },
+      body: 'param($Url) Get-Item /ra-none; Set-Content $PSScriptRoot/x 1; irm $Url; ra-tool; 1 / 0',
+    },
     { kind: 'Secret', name: 'ra-token', value: 'walnut-lantern-2931' },
     { kind: 'Policy', name: 'ra-holder', fullLanguage: true, secrets: ['ra-token'] },
     { kind: 'Role', name: 'ra-desk', policy: 'ra-desk' },
@@ -175,6 +179,10 @@ export const runAs: Topic = {
     test('a script that fails for want of an approval says so', async () => {
       const { json } = await administrator().send('POST', '/v1/runs', { name: 'ra/unlisted' });
       expect(JSON.stringify(json)).toContain('approves this script');
+      const call = { name: 'ra/reaching', arguments: { Url: gateway().url } };
+      const { errors } = (await administrator().send('POST', '/v1/runs', call)).json;
+      const advised = errors.map(({ message }) => message.includes('too few rights'));
+      expect(advised).toEqual([true, true, true, true, false]);
     });
 
     test('an Operator cannot give, change or take away runAs', async () => {
@@ -203,28 +211,35 @@ export const runAs: Topic = {
       expect(item).toMatchObject({ body: '1', runAs: 'ra-renamed' });
     });
 
-    test.each(['approval', 'policy'])('a job and a kept answer end with the %s', async (gone) => {
-      const admin = administrator();
-      const [own, desk] = [`ra-own-${gone}`, `ra-desk-${gone}`];
-      await admin.create('Policy', own);
-      await admin.create('Script', own, { body: 'param($Seconds) Start-Sleep $Seconds', runAs: own });
-      await admin.create('Policy', desk, { approvedScripts: [own] });
-      await admin.create('Role', desk, { policy: desk });
-      const user = await (await person(desk, [desk])).delegate();
-      await until('the token', async () => (await user.status()) === 200);
-      const call = (Seconds: number, headers: object) =>
-        user.send('POST', '/v1/runs', { name: own, arguments: { Seconds } }, headers);
-      expect((await call(0, { 'idempotency-key': 'once' })).status).toBe(200);
-      const { json: started } = await call(60, { prefer: 'respond-async' });
-      const job = () => user.get(`/v1/runs/${started.id}`);
-      await until('the job to run', async () => (await job()).state === 'running', 30_000);
+    test.each(['approval', 'policy', 'role', 'nesting'])(
+      'a job and a kept answer end with the %s',
+      async (gone) => {
+        const admin = administrator();
+        const [own, desk] = [`ra-own-${gone}`, `ra-desk-${gone}`];
+        await admin.create('Policy', own);
+        await admin.create('Script', own, { body: 'param($Seconds) Start-Sleep $Seconds', runAs: own });
+        await admin.create('Policy', desk, { approvedScripts: [own] });
+        await admin.create('Role', desk, { policy: desk });
+        await admin.create('Role', `${desk}-outer`, { roles: [desk] });
+        const user = await (await person(desk, [`${desk}-outer`, 'ra-desk'])).delegate();
+        await until('the token', async () => (await user.status()) === 200);
+        const call = (Seconds: number, headers: object) =>
+          user.send('POST', '/v1/runs', { name: own, arguments: { Seconds } }, headers);
+        expect((await call(0, { 'idempotency-key': 'once' })).status).toBe(200);
+        const { json: started } = await call(60, { prefer: 'respond-async' });
+        const job = () => user.get(`/v1/runs/${started.id}`);
+        await until('the job to run', async () => (await job()).state === 'running', 30_000);
 
-      await (gone === 'policy'
-        ? admin.remove('Policy', own)
-        : admin.edit('Policy', desk, { approvedScripts: [] }));
-      await until('the job to end', async () => (await job()).state === 'cancelled');
-      expect(JSON.stringify(await job())).toContain('may no longer run');
-      expect((await call(0, { 'idempotency-key': 'once' })).status).toBe(403);
-    });
+        await {
+          policy: () => admin.remove('Policy', own),
+          approval: () => admin.edit('Policy', desk, { approvedScripts: [] }),
+          role: () => admin.edit('Identity', desk, { roles: ['ra-desk'] }),
+          nesting: () => admin.edit('Role', `${desk}-outer`, { roles: [] }),
+        }[gone]();
+        await until('the job to end', async () => (await job()).state === 'cancelled');
+        expect(JSON.stringify(await job())).toContain('may no longer run');
+        expect((await call(0, { 'idempotency-key': 'once' })).status).toBe(403);
+      },
+    );
   },
 };

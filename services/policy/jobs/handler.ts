@@ -28,6 +28,7 @@ import { auditContextOf } from '../decide/audit-context.ts';
 import { currentCaller } from '../decide/current-caller.ts';
 import type { Decider } from '../decide/decider.ts';
 import { type Decision, refuse } from '../decide/decision.ts';
+import { delegationOf } from './delegated-jobs.ts';
 import type { JobKeeper } from './keeper.ts';
 import { isRevoked } from './revocation.ts';
 import { issueTicket, readTicket, type Starter } from './tickets.ts';
@@ -161,7 +162,7 @@ export class JobHandler {
       scriptName: context.scriptName,
       dryRun: granted.work.options.dryRun,
       audit: context,
-      delegation: granted.work.options.delegated && { caller, itemsRevision: this.parts.store.revision },
+      delegation: granted.work.options.delegated && delegationOf(caller, this.parts.store),
     };
     const work: Work = {
       ...{ v: 1, id, replyTo, startBy, callerId: caller.id, audit: context, jobDepth: depth },

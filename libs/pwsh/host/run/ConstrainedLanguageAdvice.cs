@@ -1,5 +1,9 @@
 using System;
+using System.IO;
 using System.Management.Automation;
+using System.Net.Http;
+using System.Net.NetworkInformation;
+using System.Net.Sockets;
 
 namespace PwshGate;
 
@@ -11,6 +15,8 @@ static class ConstrainedLanguageAdvice
 
     const string Unapproved = " None of the caller's policies approves this script, so it has only the bare rights of the role Execute. Add it to a policy's approvedScripts.";
 
+    const string MayBeUnapproved = " (Its caller may have too few rights." + Unapproved + ")";
+
     /// <summary>Whether the present run has the bare grant, whose policy nobody can edit.</summary>
     public static bool IsBare { get; set; }
 
@@ -18,7 +24,10 @@ static class ConstrainedLanguageAdvice
     public static string For(ErrorRecord error)
     {
         var id = error.FullyQualifiedErrorId ?? "";
-        if (!id.Contains("ConstrainedLanguage") && !id.Contains("OnlyToCoreTypes") && !error.ToString().Contains("language mode")) return "";
+        if (!id.Contains("ConstrainedLanguage") && !id.Contains("OnlyToCoreTypes") && !error.ToString().Contains("language mode"))
+        {
+            return IsBare && MayLackRights(error.Exception) ? MayBeUnapproved : "";
+        }
         var source = error.InvocationInfo?.Statement ?? "";
         if (source.Contains("pscustomobject]", StringComparison.OrdinalIgnoreCase) || source.Contains("psobject]", StringComparison.OrdinalIgnoreCase))
         {
@@ -30,4 +39,9 @@ static class ConstrainedLanguageAdvice
         }
         return Why + Otherwise + (IsBare ? Unapproved : "");
     }
+
+    /// <summary>To a script, a file, a program or a host that the sandbox hides is just not there.</summary>
+    static bool MayLackRights(Exception error) => error is IOException or UnauthorizedAccessException or SocketException or PingException
+        or HttpRequestException { StatusCode: null } or ItemNotFoundException or System.Management.Automation.DriveNotFoundException or CommandNotFoundException
+        || (error?.InnerException is { } inner && MayLackRights(inner));
 }
