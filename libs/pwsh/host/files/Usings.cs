@@ -27,7 +27,8 @@ static class Usings
             if (statement.UsingStatementKind != UsingStatementKind.Module) continue;
             var name = NameIn(statement);
             if (path != null && name != null && ModuleFileGuard.IsPath(name)) name = Path.GetFullPath(name.Replace('\\', '/'), Path.GetDirectoryName(path));
-            ParameterGuard.Check("Import-Module", "Name", name, rules);
+            // The gate has judged its own modules with the script, so they need no Import-Module on a list.
+            if (!judgesFiles || name == null || !ModuleFileGuard.IsOwn(name)) ParameterGuard.Check("Import-Module", "Name", name, rules);
             if (judgesFiles && name != null) ModuleFileGuard.Check(name, guarded);
         }
     }
