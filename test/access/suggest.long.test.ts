@@ -211,7 +211,7 @@ test.each(delegated.map((one, index) => [...one, `d${index}`]))(
 test('what --stored prints passes validate as it is, and names what is still to write', async () => {
   const items = tempFolder();
   writeFiles(items, { ...delegatedScripts, ...siblings, ...printed });
-  const { code, stdout, stderr } = await runPwshgate(['validate', '--items', items]);
+  const { code, stdout, stderr } = await runPwshgate(['validate', items]);
   expect(code, stdout + stderr).toBe(0);
   expect(printed['d1.yaml']).toMatch(
     /# +approvedScripts:\n# +- d1\n.*# +kind: Secret\n# +name: api-token\n/s,

@@ -33,6 +33,11 @@ export const reachesNetwork = (command: string): boolean =>
 export const isClientType = ({ kind, owner, name = '' }: Fact): boolean =>
   kind !== 'command' && networkTypes.test(owner ?? name);
 
+export const makesClient = ({ kind, name, arguments: given }: Mention): boolean =>
+  kind === 'command' &&
+  /^New-Object$/i.test(name) &&
+  given.some(({ values }) => networkTypes.test(values[0] ?? ''));
+
 export function reaches(sandbox: Sandbox, { host, port }: HostEntry): boolean {
   return sandbox === 'host' || sandbox.network || listsHost(sandbox.hosts ?? [], host, port);
 }

@@ -3,7 +3,13 @@ import type { Fact, Mention } from '../../../contracts/index.ts';
 import { hostEntryText } from '../../base/addresses/index.ts';
 import { fold, type Rulebook } from '../grant/index.ts';
 import type { AccessContext } from './context.ts';
-import { beyondTcp, destinationsOfCommand, destinationsOfMethod, isClientType } from './script-hosts.ts';
+import {
+  beyondTcp,
+  destinationsOfCommand,
+  destinationsOfMethod,
+  isClientType,
+  makesClient,
+} from './script-hosts.ts';
 import { secretsIn } from './script-secrets.ts';
 
 export interface ReadScript {
@@ -57,6 +63,7 @@ export function reachOf(
   const unknown = (line: number, what: string): number =>
     reach.unknown.push(`${file}:${line}: The text does not show every host and TCP port that ${what} uses.`);
   const clients = facts.filter(isClientType);
+  const hasClient = clients.length > 0 || withOthers.some(makesClient);
   let isClientSeen = false;
   for (const mention of withOthers) {
     const { kind, name, line } = mention;
@@ -69,7 +76,7 @@ export function reachOf(
     const command = kind === 'command' ? index.resolve(name) : undefined;
     const found = command
       ? destinationsOfCommand(command, mention)
-      : destinationsOfMethod(mention, kind === 'method' && clients.length > 0);
+      : destinationsOfMethod(mention, kind === 'method' && hasClient);
     if (!found) continue;
     const what = command?.name ?? name.replace(/^::/, '');
     isClientSeen ||= !command || command.name === 'New-Object';

@@ -105,8 +105,15 @@ async function needsOf(
     run.notes.push(
       `${file}: Whether ConstrainedLanguage allows a method depends on the object's type, which only a run shows.`,
     );
-  const allowedCommands = used.length > 0 ? undefined : policy.allowedCommands;
   const fullLanguage = isStored ? fullLanguageFor.length > 0 : policy.fullLanguage;
+  // The gate drops its list for a computed name, but a constrained stored script still needs its programs listed.
+  const programs = facts.flatMap(({ kind, name }) =>
+    kind === 'command' && name && rulebook.commands.isProgram(name) ? name : [],
+  );
+  const allowedCommands =
+    used.length > 0
+      ? undefined
+      : (policy.allowedCommands ?? (isStored && !fullLanguage ? programs : undefined));
   const reach = reachOf(script, rulebook.commands, functions);
   return { file, policy: { ...policy, fullLanguage, allowedCommands }, fullLanguageFor, run, reach };
 }
