@@ -33,6 +33,6 @@ it('follows the links that no script can have made, even when a writable path is
 it.each(['read', 'write', 'needs'])('mounts nothing for a bent path in %s', (list) => {
   const { read = [], write = [], needs = [] } = { [list]: [at('open/bent/a')] };
   const plan = { sandbox: { read, write, network: false }, needs, protect: [], hide: [], scratchBytes: 1 };
-  expect(fileSystem(plan, [], undefined).args).toContain(at('secret/a'));
-  expect(() => fileSystem({ ...plan, writable: [at('open')] }, [], undefined)).toThrow(UntrustedLink);
+  expect(fileSystem(plan, [], undefined, {}).args).toContain(at('secret/a'));
+  expect(() => fileSystem({ ...plan, writable: [at('open')] }, [], undefined, {})).toThrow(UntrustedLink);
 });
