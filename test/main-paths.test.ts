@@ -7,7 +7,15 @@ import { readState } from '../cli/dev/index.ts';
 import { serviceNames } from '../contracts/service-names.ts';
 import { basic, Client } from './admin/client.ts';
 import { bearer } from './http/call.ts';
-import { type Gateway, keyItem, runPwshgate, startGateway, tempFolder, until } from './support/index.ts';
+import {
+  type Gateway,
+  keyItem,
+  runPwshgate,
+  secretFor,
+  startGateway,
+  tempFolder,
+  until,
+} from './support/index.ts';
 
 const password = 'plum-orbit-canvas-71';
 const origin = 'https://app.example';
@@ -48,6 +56,17 @@ test('pwshgate run prints the output, or what was refused', async () => {
 test('a key past its limit gets 429', async () => {
   expect((await gateway.run('limited', 'Get-Item .')).status).toBe(403);
   expect((await gateway.run('limited', '1')).status).toBe(429);
+});
+
+test('a key made through the API works, and its profile narrows its policy', async () => {
+  await admin.create('Policy', 'files', { allowedCommands: ['Get-Date', 'Remove-Item'] });
+  const login = { accessKeyId: 'made', sharedSecret: secretFor('made'), impersonateUser: 'made' };
+  await admin.create('ApiKey', 'made', { ...login, policy: 'files', profile: 'read-only' });
+  await until('the new key', async () => (await gateway.run('made', 'Get-Date')).status === 200);
+  expect((await gateway.run('made', 'Remove-Item ./a')).body).toMatchObject({
+    code: 'command-blocked',
+    profile: 'read-only',
+  });
 });
 
 test('a session keeps its variables', async () => {

@@ -1,4 +1,4 @@
-// The cases of admin-api.test.ts for the kind Secret. They share its gateway.
+// The cases of admin-api.long.test.ts for the kind Secret. They share its gateway.
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
