@@ -104,7 +104,7 @@ const delegated: [string, string, object][] = [
   [
     `$c = New-Object Net.Sockets.TcpClient; $c.Connect('localhost', ${port}); $c.Connected`,
     'true',
-    { ...full, sandbox: { ...reachesServer.sandbox, hosts: [`localhost:${port}`, `127.0.0.1:${port}`] } },
+    { ...full, sandbox: { ...reachesServer.sandbox, hosts: [`127.0.0.1:${port}`, `localhost:${port}`] } },
   ],
   ["$verb = 'Get-' + (Write-Output Date); & $verb 2020-02-03 -Format yyyy; uname", '2020,Linux', {}],
   [
