@@ -1724,11 +1724,19 @@ components:
           }
         script: { type: string, minLength: 1, description: PowerShell text. }
         name: { type: string, minLength: 1, maxLength: 1024, description: A stored script. }
-        arguments: { type: object, description: "Becomes $params, and binds to the script's parameters, their aliases and the common ones, such as WhatIf." }
+        arguments:
+          {
+            type: object,
+            description: "Becomes $params, and binds to the script's parameters, their aliases and the common ones, such as WhatIf.",
+          }
         captureStreams:
           { type: boolean, default: false, description: Turns the verbose and debug streams on. }
         dryRun:
-          { type: boolean, default: false, description: "Passes WhatIf, and refuses a script that does not take it." }
+          {
+            type: boolean,
+            default: false,
+            description: "Passes WhatIf, and refuses a script that does not take it.",
+          }
         refuseHighImpact:
           type: boolean
           default: false
@@ -2053,7 +2061,8 @@ components:
         policy: { type: string }
         profile: { type: string }
         languageMode: { type: string }
-        ownRights: { const: true, description: The stored script has runAs. Only a Reader then gets its rights. }
+        ownRights:
+          { const: true, description: The stored script has runAs. Only a Reader then gets its rights. }
         rights: { $ref: "#/components/schemas/RunRights" }
         allowed: { type: array, items: { $ref: "#/components/schemas/AccessReason" } }
         refusals: { type: array, items: { $ref: "#/components/schemas/AccessReason" } }
@@ -2106,7 +2115,8 @@ components:
       additionalProperties: false
       required: [scripts]
       properties:
-        stored: { type: boolean, description: "Store the scripts, and make the policy the one that they run as." }
+        stored:
+          { type: boolean, description: "Store the scripts, and make the policy the one that they run as." }
         name: { type: string }
         scripts:
           type: array
@@ -2121,8 +2131,7 @@ components:
         policy: { type: object }
         fullLanguageFor: { type: array, items: { type: string } }
         notes: { type: array, items: { type: string } }
-        stored:
-          { type: array, items: { type: object }, description: The Script items. }
+        stored: { type: array, items: { type: object }, description: The Script items. }
     ApplyRequest:
       type: object
       additionalProperties: false
