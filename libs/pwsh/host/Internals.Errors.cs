@@ -41,7 +41,7 @@ static partial class Internals
     /// <summary>Each text that a record or an exception holds itself. The id of `throw 'text'` is that text.</summary>
     public static void RewriteTexts(object error, Func<string, string> rewrite)
     {
-        foreach (var field in FieldsOf(error.GetType()).Concat(error is Exception ? [Errors.Message] : []))
+        foreach (var field in FieldsOf(error.GetType()).Concat((error is Exception) ? [Errors.Message] : []))
         {
             if (field.GetValue(error) is string text) field.SetValue(error, rewrite(text));
         }

@@ -130,7 +130,7 @@ sealed class FormattedText(Runspace runspace, Action<ErrorRecord> onError)
         if (Member(Member(items[0], "shapeInfo", ofKind: "FormatStartData"), "columns") is not int columns) return RawInterface.BufferWidth;
         if (items.Count(item => KindOf(item) == "FormatStartData") > 1 || KindOf(items[^1]) == null) return RawInterface.BufferWidth;
         var longest = items.Select(item => Member(Member(Member(item, "formatEntryInfo", ofKind: "FormatEntryData"), "formatPropertyField"), "propertyValue"))
-            .Max(text => (text as string)?.Sum(letter => letter < 0x1100 ? 1 : 2) ?? 0);
+            .Max(text => (text as string)?.Sum(int (char letter) => letter < 0x1100 ? 1 : 2) ?? 0);
         // The console leaves its last column empty.
         return (int)Math.Clamp((longest + 2L) * Math.Max(2, columns), RawInterface.WindowWidth - 1, RawInterface.BufferWidth);
     }
