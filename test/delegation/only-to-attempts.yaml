@@ -66,7 +66,9 @@
     # What came over the channel lies in this memory too. The placeholder shows that the search works.
     $memory = [IO.File]::OpenHandle('/proc/self/mem')
     $bytes = [byte[]]::new(4MB)
-    $wanted = [regex]'b\x00?o\x00?u\x00?n\x00?d\x00?/\x00?7[ -~\x00]{14,40}|pwshgate[\da-f]{32}'
+    $wanted = [regex]'b\x00?o\x00?u\x00?n\x00?d\x00?/\x00?7[ -~\x00]{14,40}|p\x00?w\x00?s\x00?h\x00?g\x00?a\x00?t\x00?e(\x00?[\da-f]){32}'
+    # Or the garbage collector could move it to a place that has been searched.
+    $pinned = [Runtime.InteropServices.GCHandle]::Alloc([string]$token, 'Pinned')
     $all = foreach ($line in Get-Content /proc/self/maps) {
       if ($line -notmatch '^(\w+)-(\w+) rw-p') { continue }
       $from, $to = $Matches[1, 2] | ForEach-Object { [Convert]::ToInt64($_, 16) }
@@ -75,7 +77,8 @@
         $wanted.Matches([Text.Encoding]::Latin1.GetString($bytes, 0, $count)).Value
       }
     }
-    $all -replace '\x00' | Sort-Object -Unique
+    $pinned.Free()
+    ($all = $all -replace '\x00' | Sort-Object -Unique)
     "placeholder in memory: $($all -contains $token)"
   prints: "placeholder in memory: True"
   deliveries: 1
